@@ -25,33 +25,38 @@
 #[doc = include_str!("../README.md")]
 struct Readme;
 
-mod direct;
-mod inspection;
-mod kdv;
+mod error;
+mod files;
+mod laboratory;
 mod model;
 #[cfg(feature = "notebook")]
 pub mod notebook;
+mod numerics;
+mod solution;
+mod solvers;
 mod theory;
 
-pub use direct::finite_difference::FiniteDifference;
-pub use direct::spectral_element::SpectralElement;
-pub use inspection::locate::Inspection;
-pub use inspection::read::Channel;
-pub use inspection::report::{Defect, Estimate, Report, SensorFit, Verdict};
-pub use kdv::periodic::Kdv;
-pub use kdv::semi_analytical::SemiAnalytical;
+pub use error::{Error, Result};
+pub use files::read::Channel;
+pub use laboratory::inspection::locate::Inspection;
+pub use laboratory::inspection::report::{Defect, Estimate, Report, SensorFit, Verdict};
+pub use laboratory::material::Material;
+pub use laboratory::specimen::Specimen;
 pub use model::bar::{Bar, Section};
-pub use model::curve::{Curve, Peak};
-pub use model::error::{Error, Result};
-pub use model::problem::{Method, Problem};
-pub use model::profile::Profile;
+pub use model::problem::Problem;
 pub use model::pulse::Pulse;
 pub use model::signal::Signal;
-pub use model::solution::{Drift, Solution};
 pub use model::warning::Warning;
 pub use model::wave::{Soliton, Wave};
 pub use ndarray;
+pub use solution::curve::{Curve, Peak};
+pub use solution::profile::Profile;
+pub use solution::{Drift, Solution};
+pub use solvers::direct::finite_difference::FiniteDifference;
+pub use solvers::direct::spectral_element::SpectralElement;
+pub use solvers::kdv::periodic::Kdv;
+pub use solvers::kdv::semi_analytical::SemiAnalytical;
+pub use solvers::method::Method;
 pub use theory::bound_states::bound_states;
 pub use theory::corrections::Corrections;
 pub use theory::fission::{Fission, fission};
-pub use theory::specimen::{Material, Specimen};

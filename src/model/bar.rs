@@ -8,8 +8,9 @@
 //!
 //! and u and σ are continuous at every interface. All sections have the same density.
 
-use super::error::{Result, finite, positive, require};
-use super::number::exact;
+use super::check::{finite, positive, require};
+use crate::error::Result;
+use crate::numerics::number::exact;
 
 /// A uniform stretch of bar: its sound speed c, nonlinearity α and dispersion β, each relative to
 /// the bonded section.

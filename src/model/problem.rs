@@ -1,13 +1,13 @@
 //! A question for a solver, and its checked form.
 
-use super::bar::Bar;
-use super::budget::Limits;
-use super::error::{Result, positive, require, within};
-use super::number::{exact, short};
-use super::solution::Solution;
+use super::bar::{Bar, Section};
+use super::check::{positive, require, within};
+use super::limits::Limits;
 use super::units::Units;
 use super::warning::Warning;
 use super::wave::{Incident, Wave};
+use crate::error::Result;
+use crate::numerics::number::{exact, short};
 
 /// A bar, a wave sent along it, and what to record. Nothing is checked until [`Self::solve`].
 #[derive(Clone, Debug)]
@@ -21,26 +21,6 @@ pub struct Problem {
     limits: Limits,
     pub(crate) units: Units,
     pub(crate) warnings: Vec<Warning>,
-}
-
-/// What a solver supplies in order to be a [`Method`]. It cannot be named outside the crate.
-#[doc(hidden)]
-pub trait Solver {
-    /// Solves a problem that has passed its checks.
-    fn run(&self, setup: &Setup) -> Result<Solution>;
-}
-
-/// A way to solve a [`Problem`]: [`SpectralElement`](crate::SpectralElement),
-/// [`FiniteDifference`](crate::FiniteDifference), [`SemiAnalytical`](crate::SemiAnalytical), or a
-/// reference to one.
-pub trait Method: Solver {}
-
-impl<S: Solver + ?Sized> Method for S {}
-
-impl<S: Solver + ?Sized> Solver for &S {
-    fn run(&self, setup: &Setup) -> Result<Solution> {
-        (**self).run(setup)
-    }
 }
 
 impl Problem {
@@ -84,11 +64,6 @@ impl Problem {
     pub fn max_memory(mut self, bytes: f64) -> Self {
         self.limits.memory = bytes;
         self
-    }
-
-    /// Checks the problem and solves it by `method`.
-    pub fn solve(&self, method: impl Method) -> Result<Solution> {
-        method.run(&self.check()?)
     }
 
     pub(crate) fn check(&self) -> Result<Setup> {
@@ -167,8 +142,7 @@ impl Setup {
     /// The parameters that set the size of a run, for the message that refuses it.
     pub(crate) fn size(&self, method: &str) -> String {
         let sections = self.bar.sections();
-        let least =
-            |f: fn(&super::bar::Section) -> f64| short(sections.iter().map(f).fold(f64::MAX, f64::min));
+        let least = |f: fn(&Section) -> f64| short(sections.iter().map(f).fold(f64::MAX, f64::min));
         format!(
             "{method}, end time = {}, epsilon = {}, amplitude = {}, smallest beta = {}, smallest c = {}",
             exact(self.labels[self.labels.len() - 1]),

@@ -10,9 +10,10 @@ use std::f64::consts::TAU;
 
 use realfft::{RealFftPlanner, num_complex::Complex64};
 
-use super::error::{Result, finite, positive, require, samples, within};
-use super::interpolate::{self, WIDE, largest};
+use super::check::{finite, positive, require, samples, within};
 use super::wave::{Form, Incident};
+use crate::error::Result;
+use crate::numerics::interpolate::{self, WIDE, largest};
 
 const MOST_POINTS: usize = 1 << 16;
 

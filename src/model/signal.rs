@@ -4,11 +4,12 @@ use std::fmt;
 
 use ndarray::{Array1, ArrayView1};
 
-use super::curve::{Graph, overlap};
-use super::error::{Error, Result, finite, samples, within};
-use super::interpolate;
-use super::number::short;
+use super::check::{finite, samples, within};
+use super::graph::{Graph, overlap};
 use super::units::{self, Units};
+use crate::error::{Error, Result};
+use crate::numerics::interpolate;
+use crate::numerics::number::short;
 
 /// The strain at one sensor against time, simulated or recorded. [`Curve`](crate::Curve) gives its
 /// peaks, samples and CSV. Two signals are equal when their times and strains are.

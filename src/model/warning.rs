@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::number::{rounded, short};
+use crate::numerics::number::{rounded, short};
 
 /// A caveat that travels with a result. Lengths and strains are in the problem's own units.
 #[derive(Clone, Debug, PartialEq)]

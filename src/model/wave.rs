@@ -6,8 +6,9 @@
 //! e = −(v/2) sech²(√v (x − x₀ − v₁t)/(2v₁)),    v₁ = √(1 + 2εv).
 //! ```
 
-use super::error::{Result, finite, positive};
+use super::check::{finite, positive};
 use super::pulse::{Pulse, Shape};
+use crate::error::Result;
 
 /// The width of sech² z at half height: 2 arcosh √2.
 pub(crate) const SECH2_WIDTH: f64 = 1.762_747_174_039_086;

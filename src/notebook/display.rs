@@ -3,7 +3,7 @@
 use polars::prelude::{AnyValue, Column, DataFrame};
 
 use super::sweep::{ERROR, WARNINGS};
-use crate::model::number::{rounded, short};
+use crate::numerics::number::{rounded, short};
 use crate::{Bar, Curve, Estimate, Fission, Report, Solution};
 
 /// A table longer than this is cut, and says so; a browser could not show it.

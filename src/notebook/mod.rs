@@ -32,6 +32,6 @@ pub fn linspace(from: f64, to: f64, count: u16) -> Vec<f64> {
     match count {
         0 => Vec::new(),
         1 => vec![from],
-        _ => crate::model::interpolate::linspace(from, to, usize::from(count) - 1),
+        _ => crate::numerics::interpolate::linspace(from, to, usize::from(count) - 1),
     }
 }

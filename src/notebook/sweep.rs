@@ -6,10 +6,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use polars::prelude::{Column, DataFrame};
 use rayon::prelude::*;
 
-use crate::model::error::{Error, Result, require};
-use crate::model::number::exact;
-use crate::model::progress::Progress;
+use crate::error::{Error, Result};
+use crate::model::check::require;
 use crate::model::warning::Warning;
+use crate::numerics::number::exact;
+use crate::solvers::progress::Progress;
 
 const MOST_CASES: f64 = 1e7;
 

@@ -7,9 +7,10 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::statistics::Statistics;
 
 use super::sweep::ERROR;
-use crate::inspection::report::Estimate;
-use crate::model::error::{Error, Result, positive, require};
-use crate::model::file;
+use crate::error::{Error, Result};
+use crate::files::write;
+use crate::laboratory::inspection::report::Estimate;
+use crate::model::check::{positive, require};
 
 fn failed(error: PolarsError) -> Error {
     Error::Table(error.to_string())
@@ -85,9 +86,9 @@ impl Table for DataFrame {
 
     fn largest(&self, column: &str) -> Result<f64> {
         let numbers = self.numbers(column)?;
-        crate::model::error::all_finite(column, &numbers)?;
+        crate::model::check::all_finite(column, &numbers)?;
         require("number of rows", numbers.len() as f64, !numbers.is_empty(), "at least 1")?;
-        Ok(crate::model::interpolate::largest(&numbers))
+        Ok(crate::numerics::interpolate::largest(&numbers))
     }
 
     fn rows_where(&self, column: &str, value: f64) -> Result<DataFrame> {
@@ -139,5 +140,5 @@ fn save(table: &DataFrame, path: &Path) -> Result<()> {
     };
     let mut safe =
         DataFrame::new(table.height(), table.columns().iter().map(guarded).collect()).map_err(failed)?;
-    file::write(path, |out| CsvWriter::new(out).finish(&mut safe).map_err(std::io::Error::other))
+    write::whole(path, |out| CsvWriter::new(out).finish(&mut safe).map_err(std::io::Error::other))
 }

@@ -5,9 +5,10 @@
 //! sixth-order Magnus method. Its zeros count the states deeper than k (Sturm), so none is missed,
 //! and its mismatch ψ′ + kψ on the right is a smooth function whose roots are the wavenumbers.
 
-use crate::model::error::{Result, all_finite, positive, require};
-use crate::model::interpolate::{largest, padded};
-use crate::model::simd::arch;
+use crate::error::Result;
+use crate::model::check::{all_finite, positive, require};
+use crate::numerics::interpolate::{largest, padded};
+use crate::numerics::simd::arch;
 
 /// A wavenumber's error is about this times rate·(step·rate)⁶, where `rate` is the potential's.
 const ERROR_CONSTANT: f64 = 2e-6;

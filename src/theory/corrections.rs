@@ -12,8 +12,9 @@
 //! The term 6C_R J² is missing from the paper. For J = −a sech² κξ every integral is elementary.
 
 use super::fission::coefficients;
+use crate::error::Result;
 use crate::model::bar::Section;
-use crate::model::error::{Result, finite, positive};
+use crate::model::check::{finite, positive};
 use crate::model::wave::{Soliton, sech2};
 
 /// The weakly nonlinear solution at an interface at x = 0, to first order in ε.

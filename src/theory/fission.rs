@@ -10,10 +10,11 @@
 //! l = 2c/√v. Its bound states have wavenumbers kₙ = (s − n + 1)/l > 0, where s(s + 1) = Al², and
 //! each becomes a soliton of amplitude 2βkₙ²/α.
 
+use crate::error::Result;
 use crate::model::bar::Section;
-use crate::model::error::{Result, finite, positive, require};
-use crate::model::number::short;
+use crate::model::check::{finite, positive, require};
 use crate::model::wave::SECH2_WIDTH;
+use crate::numerics::number::short;
 
 const MOST_SOLITONS: f64 = 1e6;
 

@@ -4,4 +4,3 @@ pub(crate) mod bound_states;
 pub(crate) mod corrections;
 pub(crate) mod fission;
 pub(crate) mod scales;
-pub(crate) mod specimen;

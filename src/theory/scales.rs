@@ -1,11 +1,13 @@
 //! Estimates, made before a run, of how large, narrow and far-travelled the waves can become.
 
 use super::fission::well_order;
-use crate::model::error::{Result, require};
-use crate::model::number::short;
+use crate::error::Result;
+use crate::model::bar::Section;
+use crate::model::check::require;
 use crate::model::problem::Setup;
 use crate::model::warning::Warning;
 use crate::model::wave::SECH2_WIDTH;
+use crate::numerics::number::short;
 
 /// What to expect in one section.
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +26,7 @@ pub(crate) fn scales(setup: &Setup) -> Vec<Scale> {
     let wave = &setup.wave;
     // Sharpness in time, which an interface passes on unchanged.
     let mut rate = wave.sharpness;
-    let scale = |section: &crate::Section| {
+    let scale = |section: &Section| {
         let (c, alpha) = (section.c(), section.alpha().abs());
         let entering = wave.amplitude * c.powf(-1.5);
         let strength = alpha * entering * (c / wave.sharpness).powi(2) / section.beta();

@@ -5,6 +5,7 @@ mod common;
 mod direct;
 mod inspection;
 mod kdv;
+mod layout;
 #[cfg(feature = "notebook")]
 mod notebook;
 mod physical;

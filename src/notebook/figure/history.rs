@@ -10,10 +10,11 @@ use serde_json::json;
 
 use super::style::{axis, describe, layout, line, mark_sections, note, plot};
 use super::thin::{dense, quantised, thinned, view};
-use crate::model::curve::Graph;
-use crate::model::error::{Result, finite, require};
-use crate::model::interpolate::{largest, linspace};
-use crate::model::number::short;
+use crate::error::Result;
+use crate::model::check::{finite, require};
+use crate::model::graph::Graph;
+use crate::numerics::interpolate::{largest, linspace};
+use crate::numerics::number::short;
 use crate::{Curve, Profile, Solution};
 
 const COLUMNS: usize = 240;

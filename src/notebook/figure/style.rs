@@ -6,8 +6,8 @@ use plotly::layout::{Annotation, Axis, AxisType, Legend, Margin, Shape, ShapeLay
 use plotly::{Layout, Plot, Scatter};
 
 use crate::model::bar::{Bar, Section};
-use crate::model::number::rounded;
 use crate::notebook::display::escape;
+use crate::numerics::number::rounded;
 
 /// Okabe and Ito's colours, which stay distinct with any common colour blindness.
 const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];

@@ -6,10 +6,11 @@ use polars::prelude::DataFrame;
 
 use super::style::{colour, layout, line, note, plot};
 use super::thin::thinned;
-use crate::model::error::{Error, Result, require};
-use crate::model::number::{rounded, short};
+use crate::error::{Error, Result};
+use crate::model::check::require;
 use crate::notebook::display::escape;
 use crate::notebook::table::{Table, cells, find, rows};
+use crate::numerics::number::{rounded, short};
 
 /// Up to this many points have markers, and this many cells of a map their values written in.
 const FEW_POINTS: usize = 40;

@@ -1,7 +1,7 @@
 //! Few enough points to store in a notebook, with no peak lost.
 
-use crate::model::curve::Curve;
-use crate::model::interpolate::largest;
+use crate::numerics::interpolate::largest;
+use crate::solution::curve::Curve;
 
 pub(super) type Points = (Vec<f64>, Vec<f64>);
 

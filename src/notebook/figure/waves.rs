@@ -6,9 +6,10 @@ use plotly::{Layout, Plot, Scatter};
 
 use super::style::{axis, colour, layout, line, mark_sections, plot};
 use super::thin::{Points, dense, thinned, view};
-use crate::model::curve::Graph;
-use crate::model::error::{Error, Result, require};
-use crate::model::number::short;
+use crate::error::{Error, Result};
+use crate::model::check::require;
+use crate::model::graph::Graph;
+use crate::numerics::number::short;
 use crate::{Curve, Report, Solution};
 
 const POINTS: usize = 1600;

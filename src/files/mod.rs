@@ -1,0 +1,4 @@
+//! Reading and writing signals.
+
+pub(crate) mod read;
+pub(crate) mod write;

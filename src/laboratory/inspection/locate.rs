@@ -1,0 +1,354 @@
+//! From traces to a defect: search by KdV, finish with the direct solver, then judge the fit.
+
+use super::fit::{BETA, Case, DELAY, LENGTH, START, Signals};
+use super::interval::{self, intervals, is_significant, variance_ratio};
+use super::report::{Defect, Estimate, Report, SensorFit, Verdict};
+use super::search::best_defect;
+use super::trace::{Calibration, Trace};
+use crate::error::{Error, Result};
+use crate::laboratory::specimen::{Scaling, Specimen};
+use crate::model::bar::Section;
+use crate::model::check::{positive, require, within};
+use crate::model::graph::Graph;
+use crate::model::limits::Limits;
+use crate::model::signal::Signal;
+use crate::model::units::Units;
+use crate::model::warning::Warning;
+use crate::model::wave::{SECH2_WIDTH, Soliton};
+use crate::numerics::interpolate::largest;
+use crate::numerics::number::short;
+use crate::solvers::progress::Progress;
+
+/// The β that are searched. A bar split into n layers has 1/n² < β < 1.
+const BETA_RANGE: (f64, f64) = (0.05, 0.98);
+
+/// Direct runs that one inspection is reckoned to take, for the limit on work.
+const RUNS: f64 = 400.0;
+
+/// Finds one delamination, between the wave's start and the furthest sensor, from recorded signals.
+///
+/// ```
+/// use delam::{Bar, Inspection, Problem, Section, Soliton, SpectralElement};
+/// let wave = Soliton::new(0.6, -45.0);
+/// let bar = Bar::bonded(0.04).then(0.0, Section::new(1.0, 1.0, 0.4)).then(83.0, Section::BONDED);
+/// let simulated = Problem::new(bar, wave, 340.0).sensor(250.0).solve(SpectralElement::new(1e-5))?;
+/// let report = Inspection::new(0.04, wave, 250.0).locate(&simulated.signals()[0])?;
+/// assert!(report.defect.is_some_and(|defect| (defect.length.value - 83.0).abs() < 0.5));
+/// # Ok::<(), delam::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Inspection {
+    source: Source,
+    sensors: Vec<f64>,
+    beta: Option<f64>,
+    calibration: Calibration,
+    delay: bool,
+    limits: Limits,
+}
+
+#[derive(Clone, Debug)]
+enum Source {
+    Model { epsilon: f64, wave: Soliton },
+    Physical { specimen: Specimen, amplitude: f64, centre: f64 },
+}
+
+impl Inspection {
+    /// An inspection of a bar with this ε, into which `wave` is sent, by a sensor at `sensor`.
+    pub fn new(epsilon: f64, wave: Soliton, sensor: f64) -> Self {
+        Self::of(Source::Model { epsilon, wave }, sensor)
+    }
+
+    /// The same in SI units, for a soliton with peak strain `amplitude` that is at `centre` at
+    /// t = 0. The signals' units are honoured, and the report is in metres, seconds and strain.
+    /// Any delaminations that `specimen` describes are ignored.
+    pub fn physical(specimen: &Specimen, amplitude: f64, centre: f64, sensor: f64) -> Self {
+        Self::of(Source::Physical { specimen: specimen.clone(), amplitude, centre }, sensor)
+    }
+
+    fn of(source: Source, sensor: f64) -> Self {
+        Self {
+            source,
+            sensors: vec![sensor],
+            beta: None,
+            calibration: Calibration::default(),
+            delay: false,
+            limits: Limits::default(),
+        }
+    }
+
+    /// Adds a sensor, for [`Self::locate_all`].
+    #[must_use]
+    pub fn sensor(mut self, x: f64) -> Self {
+        self.sensors.push(x);
+        self
+    }
+
+    /// Fixes β, when the geometry says what it would be: see [`Section::delaminated`].
+    #[must_use]
+    pub fn known_beta(mut self, beta: f64) -> Self {
+        self.beta = Some(beta);
+        self
+    }
+
+    /// Fits each sensor's gain, so that its trace may be in volts and of either sign.
+    #[must_use]
+    pub fn unknown_gain(mut self) -> Self {
+        self.calibration.gain = true;
+        self
+    }
+
+    /// Fits each sensor's zero offset.
+    #[must_use]
+    pub fn unknown_offset(mut self) -> Self {
+        self.calibration.offset = true;
+        self
+    }
+
+    /// Fits a trigger delay of any size, common to all the sensors.
+    #[must_use]
+    pub fn unknown_delay(mut self) -> Self {
+        self.delay = true;
+        self
+    }
+
+    /// Sets the limit on work: see [`Problem::max_work`](crate::Problem::max_work).
+    #[must_use]
+    pub fn max_work(mut self, point_steps: f64) -> Self {
+        self.limits.work = point_steps;
+        self
+    }
+
+    /// Finds the defect in one sensor's trace. It needs no starting guess.
+    pub fn locate(&self, signal: &Signal) -> Result<Report> {
+        self.locate_all(std::slice::from_ref(signal))
+    }
+
+    /// The same from one trace for each sensor, in the order in which they were added.
+    pub fn locate_all(&self, signals: &[Signal]) -> Result<Report> {
+        let (scaling, wave) = self.scaling()?;
+        let (case, records) = self.case(&scaling, wave, signals)?;
+        let progress = Progress::new("inspection");
+        let sound = case.fit(None, [0.0, case.ranges[START].0, 0.0, 1.0], None, 30)?;
+        let (plan, best) = best_defect(&case, sound.chi2, &progress)?;
+
+        let found = is_significant(&case, sound.chi2, best.chi2)
+            && interval::residue(&case, &None, sound.parameters[DELAY]).visible;
+        let parameters = if found { best.parameters } else { sound.parameters };
+        let model = case.signals(found.then_some(&plan), &parameters)?;
+        let excess = interval::residue(&case, &model, parameters[DELAY]).excess;
+        let mut warnings: Vec<Warning> =
+            excess.map(|excess| Warning::Misfit { excess }).into_iter().collect();
+        let units = scaling.units;
+        let mut defect = None;
+        if found {
+            let ends =
+                intervals(&case, &plan, &best, variance_ratio(&case, best.chi2).max(excess.unwrap_or(0.0)))?;
+            let mut estimate = |i: usize, parameter: &'static str, unit: f64| {
+                if case.is_free(i) && (ends[i].0 <= case.ranges[i].0 || ends[i].1 >= case.ranges[i].1) {
+                    warnings.push(Warning::Undetermined { parameter });
+                }
+                Estimate { value: parameters[i] * unit, low: ends[i].0 * unit, high: ends[i].1 * unit }
+            };
+            let (start, length) =
+                (estimate(START, "start", units.length), estimate(LENGTH, "length", units.length));
+            defect = Some(Defect { start, length, beta: estimate(BETA, "beta", 1.0) });
+        }
+        if let Source::Physical { specimen, .. } = &self.source {
+            // With no defect found, ask whether the mildest one could have shown in this bar.
+            let beta = self.beta.or(defect.map(|defect| defect.beta.value));
+            let section = beta.map_or(specimen.section(2), |beta| Section::new(1.0, 1.0, beta));
+            warnings
+                .extend(scaling.too_short((case.ranges[START].1 - wave.centre()) * units.length, section)?);
+        } else if signals.iter().any(|signal| signal.time_unit().is_some()) {
+            warnings.push(Warning::UnitsIgnored);
+        }
+
+        let fits = records
+            .signals
+            .iter()
+            .enumerate()
+            .map(|(i, signal)| records.fit(&case, i, signal, &model, parameters[DELAY]));
+        Ok(Report {
+            verdict: match (excess, found) {
+                (Some(_), _) => Verdict::Unexplained,
+                (None, true) => Verdict::Delaminated,
+                (None, false) => Verdict::Sound,
+            },
+            defect,
+            delay: (records.shift + parameters[DELAY]) * units.time,
+            sensors: fits.collect::<Result<_>>()?,
+            warnings,
+            physical: units.physical,
+        })
+    }
+
+    fn scaling(&self) -> Result<(Scaling, Soliton)> {
+        let (scaling, centre) = match &self.source {
+            Source::Model { epsilon, wave } => {
+                (Scaling { epsilon: *epsilon, v: wave.v(), units: Units::NONE }, wave.centre())
+            }
+            Source::Physical { specimen, amplitude, centre } => (specimen.scaling(*amplitude)?, *centre),
+        };
+        positive("epsilon", scaling.epsilon)?;
+        let wave = Soliton::new(scaling.v, centre / scaling.units.length);
+        wave.check()?;
+        let product = scaling.epsilon * scaling.v;
+        require(
+            "epsilon·v",
+            product,
+            (1e-12..=0.2).contains(&product),
+            "from 1e-12 to 0.2, since the search is by KdV",
+        )?;
+        Ok((scaling, wave))
+    }
+
+    /// Checks the signals, and cuts and bins them.
+    fn case(&self, scaling: &Scaling, wave: Soliton, signals: &[Signal]) -> Result<(Case, Records)> {
+        let Scaling { epsilon, units, .. } = *scaling;
+        self.limits.check()?;
+        let allowed = format!("{}, the number of sensors", self.sensors.len());
+        require("number of signals", signals.len() as f64, signals.len() == self.sensors.len(), allowed)?;
+        self.beta.map_or(Ok(()), |beta| within("beta", beta, (1e-3, 1e3)))?;
+        let width = SECH2_WIDTH / wave.sharpness(epsilon);
+        let earliest = wave.centre() + 2.0 * width;
+        for &x in &self.sensors {
+            let allowed = format!(
+                "beyond {}, three widths ahead of the wave",
+                short((earliest + width) * units.length)
+            );
+            require("sensor", x, x / units.length > earliest + width, allowed)?;
+        }
+        let sensors: Vec<f64> = self.sensors.iter().map(|x| x / units.length).collect();
+        let furthest = sensors.iter().copied().fold(earliest, f64::max);
+        let arrival = |x: f64| (x - wave.centre()) / wave.speed(epsilon);
+        // By this time the solitons and most of the radiation have gone by.
+        let mut end = 1.3 * arrival(furthest) + 12.0 * width;
+        let leeway =
+            if self.delay { 3.0 * width + 3.0 * epsilon * wave.v() * arrival(furthest) } else { 0.0 };
+
+        let convert = |signal: &Signal| match (units.physical, self.calibration.gain) {
+            (false, _) => Ok(signal.clone()),
+            (true, false) => signal.to_si(),
+            (true, true) => signal.to_si().or_else(|_| signal.in_seconds()),
+        };
+        let mut records =
+            Records { signals: signals.iter().map(convert).collect::<Result<_>>()?, shift: 0.0, units };
+        let trace = |records: &Records, i: usize| {
+            let signal = &records.signals[i];
+            let count = signal.times().len();
+            require("number of samples near the wave", count as f64, count >= 30, "at least 30")?;
+            let times: Vec<f64> = signal.times().iter().map(|t| t / units.time - records.shift).collect();
+            let values: Vec<f64> = signal.strains().iter().map(|e| e / units.strain).collect();
+            require("largest sample", largest(&values), largest(&values) < 1e50, "below 1e50")?;
+            let amplitude = (!self.calibration.gain).then_some(wave.amplitude());
+            Ok::<_, Error>(Trace::new(
+                sensors[i],
+                arrival(sensors[i]),
+                &times,
+                &values,
+                width / 16.0,
+                amplitude,
+            ))
+        };
+        if self.delay {
+            records.shift = trace(&records, 0)?.peak_time - arrival(sensors[0]);
+        }
+        for (signal, &x) in records.signals.iter_mut().zip(&sensors) {
+            let time = |t: f64| (t + records.shift) * units.time;
+            let ((first, last), due) = (signal.extent(), time(arrival(x)));
+            if due < first || due > last {
+                let allowed = format!(
+                    "a range that holds {}, when the wave passes the sensor; check the units and the delay",
+                    short(due)
+                );
+                return Err(Error::invalid(
+                    "times of the signal",
+                    format!("{} to {}", short(first), short(last)),
+                    allowed,
+                ));
+            }
+            *signal = signal.between(time(-end), time(end))?;
+        }
+        let traces: Vec<Trace> = (0..sensors.len()).map(|i| trace(&records, i)).collect::<Result<_>>()?;
+        for trace in &traces {
+            let near = trace.bins.iter().filter(|bin| (bin.time - trace.arrival).abs() < 5.0 * width).count();
+            let allowed = "at least 10 at distinct times, of 30 in all: sample faster, or for longer";
+            require(
+                "samples within five widths of the wave",
+                near as f64,
+                near >= 10 && trace.bins.len() >= 30,
+                allowed,
+            )?;
+            require(
+                "largest swing of the signal",
+                trace.peak,
+                trace.peak > 0.0,
+                "above zero: the trace is flat",
+            )?;
+        }
+        end = traces.iter().map(|trace| trace.bins[trace.bins.len() - 1].time).fold(0.0, f64::max)
+            + leeway
+            + width / 8.0;
+
+        let span = furthest - earliest;
+        let ranges = [
+            (-leeway, leeway),
+            (earliest, furthest),
+            (0.1 * width, 1.2 * span),
+            self.beta.map_or(BETA_RANGE, |beta| (beta, beta)),
+        ];
+        let limits = Limits { work: self.limits.work / RUNS, ..self.limits };
+        let case = Case { epsilon, wave, traces, end, ranges, calibration: self.calibration, limits };
+        // A typical run must fit into its share of the work; the others may then take what they need.
+        case.plan(&case.clamped([0.0, earliest, span / 2.0, 0.3]), false).map_err(|error| match error {
+            Error::Limit { resource, needed, limit, setting: "max_work", cause } => Error::Limit {
+                resource,
+                needed: needed * RUNS,
+                limit: limit * RUNS,
+                setting: "max_work",
+                cause,
+            },
+            other => other,
+        })?;
+        Ok((Case { limits: self.limits, ..case }, records))
+    }
+}
+
+/// The signals in the caller's units, and how their times relate to the model's.
+struct Records {
+    signals: Vec<Signal>,
+    /// The part of the delay that was taken off before the fit.
+    shift: f64,
+    units: Units,
+}
+
+impl Records {
+    fn fit(
+        &self,
+        case: &Case,
+        i: usize,
+        recorded: &Signal,
+        model: &Signals,
+        delay: f64,
+    ) -> Result<SensorFit> {
+        let (trace, units) = (&case.traces[i], self.units);
+        let (gain, offset) = trace.calibration(&case.binned(model, i, delay), case.calibration);
+        let strain = |t: &f64| {
+            units.strain * (gain * case.strain(model, i, t / units.time - self.shift - delay) + offset)
+        };
+        let fitted = recorded.times().map(strain);
+        let with = |strains: Vec<f64>| recorded.with_samples(recorded.times().to_vec(), strains);
+        let residual = with((&recorded.strains() - &fitted).to_vec())?;
+        let mut fitted = with(fitted.to_vec())?;
+        fitted.simulated = true;
+        Ok(SensorFit {
+            position: trace.sensor * units.length,
+            recorded: recorded.clone(),
+            fitted,
+            residual,
+            noise: trace.noise * units.strain.abs(),
+            gain,
+            offset: offset * units.strain,
+        })
+    }
+}

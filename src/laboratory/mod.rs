@@ -1,0 +1,5 @@
+//! Real bars, in SI units, and their inspection.
+
+pub(crate) mod inspection;
+pub(crate) mod material;
+pub(crate) mod specimen;

@@ -1,0 +1,32 @@
+//! A strain against one variable, as profiles, signals and KdV waves all are.
+
+use super::check::require;
+use crate::error::Result;
+use crate::numerics::number::exact;
+
+/// What a type supplies in order to be a [`Curve`](crate::Curve). It cannot be named outside the crate.
+#[doc(hidden)]
+pub trait Graph {
+    /// The values of the variable at which the curve is defined.
+    fn extent(&self) -> (f64, f64);
+    /// Increasing points inside the extent, close enough together to show every feature.
+    fn nodes(&self) -> Vec<f64>;
+    /// The strain at a point inside the extent.
+    fn value(&self, position: f64) -> f64;
+    /// The strain at each of [`Self::nodes`].
+    fn node_values(&self, nodes: &[f64]) -> Vec<f64> {
+        nodes.iter().map(|&x| self.value(x)).collect()
+    }
+    /// The headings of the variable and of the strain, with their units.
+    fn headings(&self) -> [String; 2];
+    /// A line that says where the numbers came from.
+    fn origin(&self) -> Option<String>;
+}
+
+/// The part of `extent` that lies in `from..to`, if there is one.
+pub(crate) fn overlap(extent: (f64, f64), from: f64, to: f64) -> Result<(f64, f64)> {
+    require("from", from, from < extent.1, format!("below {}", exact(extent.1)))?;
+    let low = from.max(extent.0);
+    require("to", to, to > low, format!("above {}", exact(low)))?;
+    Ok((low, to.min(extent.1)))
+}

@@ -1,0 +1,103 @@
+//! Periodic functions as Fourier series.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use realfft::num_complex::Complex64;
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+
+/// The smallest size at or above `least` for which the FFT is quick.
+pub(crate) fn quick_size(least: f64) -> usize {
+    let power = (least.max(32.0).ceil() as usize).next_power_of_two();
+    [5, 6, 8].map(|eighths| power / 8 * eighths).into_iter().find(|&n| n as f64 >= least).unwrap_or(power)
+}
+
+/// Transforms of one size, with their scratch space.
+pub(crate) struct Transform {
+    forward: Arc<dyn RealToComplex<f64>>,
+    inverse: Arc<dyn ComplexToReal<f64>>,
+    scratch: Vec<Complex64>,
+}
+
+impl Transform {
+    pub fn new(planner: &mut RealFftPlanner<f64>, points: usize) -> Self {
+        let (forward, inverse) = (planner.plan_fft_forward(points), planner.plan_fft_inverse(points));
+        let scratch = vec![Complex64::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
+        Self { forward, inverse, scratch }
+    }
+
+    /// Sums the series. The mean must be real and the last mode zero; `modes` is overwritten.
+    pub fn sum(&mut self, modes: &mut [Complex64], values: &mut [f64]) {
+        // The only error left is a mean or last mode that is not a number, which `values` shows.
+        let _ = self.inverse.process_with_scratch(modes, values, &mut self.scratch);
+    }
+
+    /// The modes times the number of points. `values` is overwritten.
+    pub fn analyse(&mut self, values: &mut [f64], modes: &mut [Complex64]) {
+        self.forward
+            .process_with_scratch(values, modes, &mut self.scratch)
+            .expect("lengths come from the plan");
+    }
+}
+
+/// e(s) = modes₀ + 2 Re Σ modesⱼ exp(2πijs/period).
+#[derive(Clone, Debug)]
+pub(crate) struct Series {
+    pub period: f64,
+    pub modes: Vec<Complex64>,
+}
+
+impl Series {
+    /// The series through evenly spaced `values`.
+    pub fn through(planner: &mut RealFftPlanner<f64>, mut values: Vec<f64>, period: f64) -> Self {
+        let points = values.len();
+        let mut modes = vec![Complex64::ZERO; points / 2 + 1];
+        Transform::new(planner, points).analyse(&mut values, &mut modes);
+        modes.iter_mut().for_each(|mode| *mode /= points as f64);
+        if points.is_multiple_of(2) {
+            modes[points / 2] /= 2.0;
+        }
+        Self { period, modes }
+    }
+
+    pub fn wavenumber(&self, j: usize) -> f64 {
+        TAU * j as f64 / self.period
+    }
+
+    /// The same series with the modes that an even number of `points` can carry.
+    pub fn resized(&self, points: usize) -> Self {
+        let mut modes = self.modes[..self.modes.len().min(points / 2)].to_vec();
+        modes.resize(points / 2 + 1, Complex64::ZERO);
+        Self { modes, period: self.period }
+    }
+
+    /// The series at any number of evenly spaced `points`, however few.
+    pub fn values(&self, planner: &mut RealFftPlanner<f64>, points: usize) -> Vec<f64> {
+        let stride = 2 * self.modes.len().div_ceil(points);
+        let mut values = vec![0.0; stride * points];
+        Transform::new(planner, values.len()).sum(&mut self.resized(values.len()).modes, &mut values);
+        values.into_iter().step_by(stride).collect()
+    }
+
+    pub fn at(&self, s: f64) -> f64 {
+        let turn = Complex64::cis(self.wavenumber(1) * s);
+        let sum = self.modes.iter().rev().fold(Complex64::ZERO, |sum, mode| sum * turn + mode);
+        2.0 * sum.re - self.modes[0].re
+    }
+
+    /// Moves the function `distance` towards larger s.
+    pub fn shift(&mut self, distance: f64) {
+        let phase = -self.wavenumber(1) * distance;
+        self.modes.iter_mut().enumerate().for_each(|(j, mode)| *mode *= Complex64::cis(phase * j as f64));
+    }
+
+    /// How many of the lowest modes give the function to within `floor`.
+    pub fn bandwidth(&self, floor: f64) -> usize {
+        let mut dropped = 0.0;
+        let needed = |mode: &Complex64| {
+            dropped += 2.0 * mode.norm_sqr().sqrt();
+            dropped > floor
+        };
+        self.modes.len() - self.modes.iter().rev().position(needed).unwrap_or(self.modes.len() - 1)
+    }
+}

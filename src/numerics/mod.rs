@@ -1,0 +1,7 @@
+//! Numerical tools that know nothing of bars.
+
+pub(crate) mod fourier;
+pub(crate) mod interpolate;
+pub(crate) mod legendre;
+pub(crate) mod number;
+pub(crate) mod simd;

@@ -1,0 +1,63 @@
+//! A solver's raw result, and the comparison of two that estimates an error.
+
+use super::Drift;
+use super::profile::Fields;
+use crate::model::problem::Setup;
+use crate::model::warning::Warning;
+use crate::numerics::interpolate;
+
+/// One run, in the model's own units.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Outcome {
+    /// One for each of the setup's times.
+    pub profiles: Vec<Fields>,
+    /// One for each sensor: at least two samples, evenly spaced from t = 0 to the end.
+    pub signals: Vec<Vec<f64>>,
+    pub error: Option<f64>,
+    pub drift: Option<Drift>,
+    pub warnings: Vec<Warning>,
+}
+
+/// How two runs of one problem differ.
+pub(crate) struct Gap {
+    pub largest: f64,
+    /// The stretch of bar in which they differ by more than the tolerance.
+    stretch: (f64, f64),
+}
+
+impl Outcome {
+    pub fn gap(&self, other: &Self, setup: &Setup, tolerance: f64) -> Gap {
+        let mut gap = Gap { largest: 0.0, stretch: (f64::INFINITY, f64::NEG_INFINITY) };
+        let mut note = |x: f64, difference: f64| {
+            gap.largest = gap.largest.max(difference.abs());
+            if difference.abs() > tolerance {
+                gap.stretch = (gap.stretch.0.min(x), gap.stretch.1.max(x));
+            }
+        };
+        for (mine, theirs) in self.profiles.iter().zip(&other.profiles) {
+            mine.nodes().for_each(|x| note(x, mine.strain(x) - theirs.strain(x)));
+        }
+        for ((mine, theirs), &x) in self.signals.iter().zip(&other.signals).zip(&setup.sensors) {
+            let ratio = (theirs.len() - 1) as f64 / (mine.len() - 1) as f64;
+            for (i, strain) in mine.iter().enumerate() {
+                note(x, strain - interpolate::uniform(theirs, i as f64 * ratio, 8));
+            }
+        }
+        gap
+    }
+
+    /// Takes the gap from a coarser run as this one's error, with a warning if it is too large.
+    /// Two runs can agree by luck, so the estimate is never below a quarter of the tolerance.
+    pub fn judged(mut self, gap: &Gap, setup: &Setup, tolerance: f64) -> Self {
+        self.error = Some(gap.largest.max(tolerance / 4.0));
+        let (from, to) = gap.stretch;
+        if from <= to {
+            self.warnings.push(Warning::ToleranceMissed {
+                estimate: gap.largest * setup.units.strain.abs(),
+                from: from * setup.units.length,
+                to: to * setup.units.length,
+            });
+        }
+        self
+    }
+}

@@ -1,0 +1,200 @@
+//! The paper's finite-difference scheme, mended.
+//!
+//! Central differences in x and t give, with the strain e and stress σ midway between the nodes,
+//!
+//! ```text
+//! δₜₜuᵢ = (σᵢ₊½ − σᵢ₋½)/h,    σ = c²e − 6εαe² + μ δₜₜe,    eᵢ₊½ = (uᵢ₊₁ − uᵢ)/h.
+//! ```
+//!
+//! At an interface each side has this equation, with one ghost point. The stress condition is
+//! centred on the interface and on the current time level: on each side σ is the mean of its inner
+//! and its ghost value. That is linear in the ghost points, so they are eliminated once and for all:
+//!
+//! ```text
+//! (h⁻ + h⁺)/2 · δₜₜu = σ⁺½ − σ⁻₋½.
+//! ```
+//!
+//! The whole bar is then one tridiagonal system for δₜₜu, which the Thomas algorithm factors once.
+//! The scheme is second order on both sides for every c, α and β. It conserves momentum to rounding
+//! and energy to truncation error, and is stable for Δt² < (h² + 4μ)/(c² + max(−12εαe)).
+
+mod grid;
+
+use self::grid::Grid;
+use super::record::{Breakdown, trapped_waves};
+use crate::error::Result;
+use crate::model::check::{positive, require, stable, within};
+use crate::model::problem::Setup;
+use crate::model::warning::Warning;
+use crate::numerics::interpolate::{self, linspace};
+use crate::numerics::number::exact;
+use crate::solution::Solution;
+use crate::solution::outcome::Outcome;
+use crate::solvers::method::Solver;
+use crate::solvers::progress::Progress;
+use crate::theory::scales::{Scale, check_grid, reach, scales};
+
+/// Steps between looks at the whole wave, for faults and to widen the stretch that is stepped.
+const SURVEY: usize = 16;
+
+/// The paper's second-order scheme for the full Boussinesq problem, on a fixed grid.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct FiniteDifference {
+    h: f64,
+    dt: f64,
+    domain: Option<(f64, f64)>,
+    estimate: bool,
+}
+
+impl FiniteDifference {
+    /// Grid spacing `h` and time step `dt`. A section takes a slightly smaller spacing if that is
+    /// needed to end on a grid point. An unstable step is refused.
+    pub const fn new(h: f64, dt: f64) -> Self {
+        Self { h, dt, domain: None, estimate: false }
+    }
+
+    /// Steps every point from `from` to `to`, with zero strain at both ends, as the paper does. By
+    /// default the bar is unbounded and only the stretch that the wave has reached is stepped.
+    #[must_use]
+    pub const fn domain(mut self, from: f64, to: f64) -> Self {
+        self.domain = Some((from, to));
+        self
+    }
+
+    /// Estimates the error from a second run at half the steps, which takes four times as long.
+    #[must_use]
+    pub const fn with_error_estimate(mut self) -> Self {
+        self.estimate = true;
+        self
+    }
+
+    fn name(&self) -> String {
+        format!("finite differences (h = {}, dt = {})", exact(self.h), exact(self.dt))
+    }
+
+    /// The stretch to solve on, in the model's units. A fixed one narrows what callers may ask for.
+    fn bounds(&self, setup: &mut Setup, scales: &[Scale]) -> Result<(f64, f64)> {
+        let Some((from, to)) = self.domain else { return Ok(reach(setup, scales)) };
+        let length = setup.units.length;
+        let centre = setup.wave.centre * length;
+        require(
+            "start of the domain",
+            from,
+            from < centre,
+            format!("left of the wave, at {}", exact(centre)),
+        )?;
+        require("end of the domain", to, to > centre, format!("right of the wave, at {}", exact(centre)))?;
+        setup.sensors.iter().try_for_each(|x| within("sensor", x * length, (from, to)))?;
+        setup.extent = (from, to);
+        Ok((from / length, to / length))
+    }
+
+    /// One run, with each cell and step divided in `refinement`.
+    fn march(
+        &self,
+        setup: &Setup,
+        scales: &[Scale],
+        bounds: (f64, f64),
+        refinement: usize,
+    ) -> Result<Outcome> {
+        let dt = self.dt / setup.units.time / refinement as f64;
+        let mut grid = Grid::new(setup, bounds, self.h / setup.units.length, refinement, dt);
+        let quiet = 1e-14 * setup.wave.amplitude;
+        let margin =
+            |i: usize| SURVEY as f64 * scales[i].speed * dt + 20.0 * setup.bar.stress_law(i).mu.sqrt();
+        let margin = (0..scales.len()).map(margin).fold(0.0, f64::max);
+        let mut active = match self.domain {
+            Some(_) => 0..grid.cells(),
+            None => grid.cells_in(setup.wave.support),
+        };
+
+        let steps = (setup.end / dt).ceil().max(1.0) as usize;
+        let mut records = vec![Vec::with_capacity(steps + 1); setup.sensors.len()];
+        let resampled = |records: &[Vec<f64>], end: f64| -> Vec<Vec<f64>> {
+            let levels = linspace(0.0, end / dt, (end / dt).ceil().max(1.0) as usize);
+            let resample =
+                |record: &Vec<f64>| levels.iter().map(|&n| interpolate::uniform(record, n, 4)).collect();
+            records.iter().map(resample).collect()
+        };
+        let mut outcome = Outcome::default();
+        let mut due = setup.times.iter().map(|t| t / dt).peekable();
+        let start = grid.state(active.clone(), None).invariants(setup);
+        let mut checkpoint = grid.checkpoint();
+        let mut before = vec![0.0; grid.cells()];
+        let progress = Progress::new("finite differences");
+
+        for n in 0..=steps {
+            for (record, &x) in records.iter_mut().zip(&setup.sensors) {
+                record.push(grid.strain_at(x));
+            }
+            if n % SURVEY == 0 || n == steps {
+                if let Some((cause, x)) = grid.fault(active.clone()) {
+                    let time = checkpoint.level as f64 * dt;
+                    let last_good = (time, grid.restore(&checkpoint, active));
+                    let breakdown = Breakdown { cause, x, t: n as f64 * dt, last_good };
+                    return Err(breakdown
+                        .into_error(self.name(), setup, outcome.profiles, |end| resampled(&records, end)));
+                }
+                active = grid.widened(active, quiet, margin);
+                grid.save(&mut checkpoint, active.clone(), n);
+                if grid.strain_at_ends() > 1e-4 * setup.wave.amplitude && outcome.warnings.is_empty() {
+                    outcome.warnings.push(Warning::ReachedBoundary);
+                }
+                progress.report(n as f64 / steps as f64);
+            }
+            if n == steps {
+                break;
+            }
+            let is_due = |level: &f64| *level <= (n + 1) as f64 || n + 1 == steps;
+            if due.peek().is_some_and(is_due) {
+                grid.copy_change(&mut before, active.clone());
+            }
+            // The first step starts from a velocity, not from an earlier level: half a kick.
+            let weight = if n == 0 { 0.5 } else { 1.0 };
+            grid.step(active.clone(), weight);
+            while let Some(level) = due.next_if(is_due) {
+                let between = grid::Between { before: &before, weight, fraction: level - n as f64 };
+                let state = grid.state(active.clone(), Some(between));
+                if due.peek().is_none() {
+                    outcome.drift = Some(start.drift_to(&state.invariants(setup)));
+                }
+                outcome.profiles.push(state.into_fields());
+            }
+        }
+        outcome.signals = resampled(&records, setup.end);
+        Ok(outcome)
+    }
+}
+
+impl Solver for FiniteDifference {
+    fn run(&self, setup: &Setup) -> Result<Solution> {
+        positive("h", self.h)?;
+        positive("dt", self.dt)?;
+        let mut setup = setup.clone();
+        let scales = scales(&setup);
+        let bounds = self.bounds(&mut setup, &scales)?;
+        let (h, dt) = (self.h / setup.units.length, self.dt / setup.units.time);
+        let warnings = check_grid(&setup, &scales, h)?;
+
+        let finest = if self.estimate { 2.0 } else { 1.0 };
+        let (cells, steps) = (finest * (bounds.1 - bounds.0) / h, finest * (setup.end / dt).max(1.0));
+        let memory =
+            cells * (64.0 + 32.0 * setup.times.len() as f64) + steps * 32.0 * setup.sensors.len() as f64;
+        setup.limits.admit(cells * steps, memory, || setup.size(&self.name()))?;
+        let limit = |(section, left, right): (usize, f64, f64)| {
+            let spacing = (right - left) / grid::cell_count(right - left, h) as f64;
+            2.0 / setup.bar.stress_law(section).frequency(2.0 / spacing, scales[section].amplitude)
+        };
+        let limit = setup.bar.pieces(bounds).into_iter().map(limit).fold(f64::INFINITY, f64::min);
+        stable("dt", self.dt, limit * setup.units.time)?;
+
+        let mut outcome = self.march(&setup, &scales, bounds, 1)?;
+        outcome.warnings.extend(warnings.into_iter().chain(trapped_waves(&setup, bounds)));
+        if self.estimate {
+            // At second order the error is 4/3 of the gap; 2 leaves room for the next term.
+            let finer = self.march(&setup, &scales, bounds, 2)?;
+            outcome.error = Some(2.0 * outcome.gap(&finer, &setup, f64::INFINITY).largest);
+        }
+        Ok(Solution::new(self.name(), &setup, outcome))
+    }
+}

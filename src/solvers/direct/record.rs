@@ -1,0 +1,124 @@
+//! What the direct solvers share: turning states into profiles, invariants and failures.
+
+use std::f64::consts::FRAC_PI_2;
+
+use crate::error::Error;
+use crate::model::problem::Setup;
+use crate::model::warning::Warning;
+use crate::numerics::legendre::{Element, GAUSS, MODES, Piecewise};
+use crate::solution::outcome::Outcome;
+use crate::solution::profile::Fields;
+use crate::solution::{Drift, Solution};
+
+/// The strain and its time derivative on the same elements, from left to right.
+#[derive(Default)]
+pub(super) struct State {
+    pub strain: Vec<Element>,
+    pub rate: Vec<Element>,
+}
+
+impl State {
+    /// u_t = ∫ e_t dx from the quiet left.
+    fn velocity(&self) -> Vec<Element> {
+        let integrate = |so_far: &mut f64, rate: &Element| {
+            let velocity;
+            (velocity, *so_far) = rate.antiderivative(*so_far);
+            Some(velocity)
+        };
+        self.rate.iter().scan(0.0, integrate).collect()
+    }
+
+    pub fn into_fields(self) -> Fields {
+        Fields { velocity: Some(Piecewise(self.velocity())), parts: vec![Piecewise(self.strain)] }
+    }
+
+    pub fn invariants(&self, setup: &Setup) -> Invariants {
+        let mut sums = Invariants::default();
+        for ((strain, rate), velocity) in self.strain.iter().zip(&self.rate).zip(self.velocity()) {
+            let law = setup.bar.stress_law(setup.bar.section_at((strain.left + strain.right) / 2.0));
+            let (e, e_t, u_t) = (strain.at_nodes(), rate.at_nodes(), velocity.at_nodes());
+            for q in 0..MODES {
+                let weight = GAUSS.weights[q] * (strain.right - strain.left) / 2.0;
+                let quadratic = u_t[q].powi(2) + law.mu * e_t[q].powi(2) + law.c2 * e[q].powi(2);
+                sums.energy += weight * (quadratic / 2.0 - law.nu * e[q].powi(3) / 3.0);
+                sums.momentum += weight * u_t[q];
+                sums.motion += weight * u_t[q].abs();
+            }
+        }
+        sums
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Invariants {
+    energy: f64,
+    momentum: f64,
+    /// ∫ |u_t| dx: the scale of the momentum, which may itself be zero.
+    motion: f64,
+}
+
+impl Invariants {
+    pub fn drift_to(&self, end: &Self) -> Drift {
+        let relative = |change: f64, scale: f64| change.abs() / scale.abs().max(f64::MIN_POSITIVE);
+        Drift {
+            energy: relative(end.energy - self.energy, self.energy),
+            momentum: relative(end.momentum - self.momentum, self.motion),
+        }
+    }
+}
+
+/// A warning for each section that the wave reaches and that traps a visible part of it. The
+/// spectrum of sech² κt is z/sinh z, with z = πω/(2κ).
+pub(super) fn trapped_waves(setup: &Setup, reach: (f64, f64)) -> impl Iterator<Item = Warning> {
+    setup.bar.pieces(reach).into_iter().skip(1).filter_map(|(section, ..)| {
+        let z =
+            FRAC_PI_2 * setup.bar.stress_law(section).frequency(f64::INFINITY, 0.0) / setup.wave.sharpness;
+        let fraction = z / z.sinh();
+        (fraction > 0.01).then_some(Warning::TrappedWaves { section, fraction })
+    })
+}
+
+/// Why a strain cannot be stepped on from, given ∂σ/∂e there.
+pub(super) fn fault(stiffness: f64) -> Option<&'static str> {
+    if !stiffness.is_finite() || stiffness > 1e100 {
+        Some("the solution blew up")
+    } else {
+        (stiffness <= 0.0).then_some("the model is ill-posed there, since c² − 12εαe has reached zero")
+    }
+}
+
+/// A run that stopped early.
+pub(super) struct Breakdown {
+    pub cause: &'static str,
+    pub x: f64,
+    pub t: f64,
+    /// The time of the last sound state, and that state.
+    pub last_good: (f64, State),
+}
+
+impl Breakdown {
+    /// `profiles` are those taken so far, and `signals(end)` gives the sensors' records to `end`.
+    pub fn into_error(
+        self,
+        method: String,
+        setup: &Setup,
+        mut profiles: Vec<Fields>,
+        signals: impl Fn(f64) -> Vec<Vec<f64>>,
+    ) -> Error {
+        let (time, state) = self.last_good;
+        profiles.truncate(setup.times.partition_point(|&t| t < time));
+        let mut shorter = setup.clone();
+        shorter.labels.truncate(profiles.len());
+        shorter.labels.push(time * setup.units.time);
+        profiles.push(state.into_fields());
+        let signals = if time > 0.0 { signals(time) } else { Vec::new() };
+        shorter.sensors.truncate(signals.len());
+        let outcome = Outcome { profiles, signals, ..Outcome::default() };
+        Error::Breakdown {
+            cause: self.cause,
+            x: self.x * setup.units.length,
+            t: self.t * setup.units.time,
+            last_good: Box::new(Solution::new(method, &shorter, outcome)),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Where the elements lie.
+
+use std::f64::consts::PI;
+
+use super::kernel::LANES;
+use crate::model::bar::Bar;
+use crate::numerics::interpolate::linspace;
+use crate::numerics::legendre::MODES;
+use crate::theory::scales::Scale;
+
+/// An element is at most this much longer than its neighbour in the same section.
+const GRADING: f64 = 1.5;
+
+/// The length of element that represents a section's narrowest soliton to about `aim`. The poles of
+/// sech² κx at ±iπ/(2κ) make its Legendre coefficients fall by a factor ρ each.
+pub(super) fn size_for(scale: &Scale, aim: f64) -> f64 {
+    let rho = (6.0 * scale.amplitude / aim).max(1e3).powf(1.0 / MODES as f64);
+    2.0 * PI / (scale.sharpness * (rho - 1.0 / rho))
+}
+
+/// For each section in the domain: its index in the bar, and the edges of its elements.
+#[derive(Clone)]
+pub(super) struct Mesh(Vec<(usize, Vec<f64>)>);
+
+impl Mesh {
+    pub fn uniform(pieces: &[(usize, f64, f64)], counts: &[f64]) -> Self {
+        let divide = |(&(section, left, right), &count): (&(usize, f64, f64), &f64)| {
+            (section, linspace(left, right, count as usize))
+        };
+        Self(pieces.iter().zip(counts).map(divide).collect())
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.iter().map(|(_, edges)| edges.len() - 1).sum()
+    }
+
+    /// Each element's section and ends, with the last repeated until they fill whole blocks.
+    pub fn elements(&self) -> Vec<(usize, f64, f64)> {
+        let mut elements: Vec<_> = (self.0.iter())
+            .flat_map(|(section, edges)| edges.windows(2).map(|pair| (*section, pair[0], pair[1])))
+            .collect();
+        while let Some(&(section, left, right)) = elements.last().filter(|_| elements.len() % LANES != 0) {
+            elements.push((section, right, right + (right - left)));
+        }
+        elements
+    }
+
+    /// As many elements in each section, moved to fit the interfaces of `bar`.
+    pub fn stretched(&self, bar: &Bar) -> Self {
+        let ends = |edges: &[f64]| (edges[0], edges[edges.len() - 1]);
+        let last = self.0.len() - 1;
+        let stretch = |(i, (section, edges)): (usize, &(usize, Vec<f64>))| {
+            let (old, new) = (ends(edges), bar.ends(*section));
+            let left = if i == 0 { old.0 } else { new.0 };
+            let right = if i == last { old.1.max(left + (old.1 - old.0) / 2.0) } else { new.1 };
+            (*section, linspace(left, right, edges.len() - 1))
+        };
+        Self(self.0.iter().enumerate().map(stretch).collect())
+    }
+
+    /// A finer mesh, on which the top modes should stay below `aim`; `tails` is how large they
+    /// became in each element of this one. Wherever they matter at all, an element shrinks at least
+    /// by the factor `shrink`.
+    pub fn refined(&self, tails: &[f64], aim: f64, shrink: f64) -> Self {
+        let mut tails = tails.iter();
+        let refine = |(section, edges): &(usize, Vec<f64>)| {
+            let target = |(pair, tail): (&[f64], &f64)| {
+                let most = if *tail > 0.01 * aim { shrink } else { 1.0 };
+                (pair[1] - pair[0]) * (aim / tail).powf(1.0 / 8.0).clamp(0.15, most)
+            };
+            let mut sizes: Vec<f64> = edges.windows(2).zip(&mut tails).map(target).collect();
+            for i in 1..sizes.len() {
+                sizes[i] = sizes[i].min(GRADING * sizes[i - 1]);
+            }
+            for i in (1..sizes.len()).rev() {
+                sizes[i - 1] = sizes[i - 1].min(GRADING * sizes[i]);
+            }
+            (*section, equidistribute(edges, &sizes))
+        };
+        Self(self.0.iter().map(refine).collect())
+    }
+}
+
+/// New edges between the same ends, with elements of at most `sizes[i]` inside old element i.
+fn equidistribute(edges: &[f64], sizes: &[f64]) -> Vec<f64> {
+    let shares: Vec<f64> =
+        edges.windows(2).zip(sizes).map(|(pair, size)| (pair[1] - pair[0]) / size).collect();
+    let total: f64 = shares.iter().sum();
+    let count = (total * (1.0 - 1e-9)).ceil() as usize;
+    let mut result = vec![edges[0]];
+    let (mut i, mut passed) = (0, 0.0);
+    for n in 1..count {
+        let wanted = total * n as f64 / count as f64;
+        while passed + shares[i] < wanted {
+            passed += shares[i];
+            i += 1;
+        }
+        result.push(edges[i] + (wanted - passed) * sizes[i]);
+    }
+    result.push(edges[edges.len() - 1]);
+    result
+}

@@ -1,0 +1,11 @@
+//! The KdV integrators, and the semi-analytical method built on them.
+
+mod chain;
+mod equation;
+mod exponential;
+pub(crate) mod leg;
+pub(crate) mod periodic;
+pub(crate) mod semi_analytical;
+mod ssprk;
+mod stepper;
+pub(crate) mod train;

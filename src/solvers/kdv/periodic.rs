@@ -1,0 +1,220 @@
+//! The KdV integrator on its own, for periodic data.
+
+use std::fmt;
+
+use ndarray::Array1;
+use realfft::RealFftPlanner;
+
+use super::equation::Equation;
+use super::exponential::Integrator;
+use crate::error::{Error, Result};
+use crate::model::bar::Section;
+use crate::model::check::{all_finite, attainable, finite, positive, require};
+use crate::model::graph::Graph;
+use crate::model::limits::Limits;
+use crate::numerics::fourier::Series;
+use crate::numerics::interpolate::{largest, linspace};
+use crate::numerics::number::{exact, rounded, short};
+use crate::solvers::budget::Meter;
+use crate::solvers::progress::Progress;
+
+const STEPS_A_LEAP: usize = 96;
+const MOST_PASSES: usize = 7;
+
+/// A periodic solution of a section's KdV equation, e_X − (6α/c²) e e_ξ + (β/c²) e_ξξξ = 0.
+///
+/// Radiation that leaves one end of the period comes in at the other, so choose a period that it
+/// does not cross. [`Curve`](crate::Curve) gives the wave's peaks and CSV.
+///
+/// ```
+/// use delam::{Curve, Kdv, Section};
+/// let soliton = Kdv::from_fn(Section::BONDED, -40.0, 40.0, 256, |xi| -0.5 / (xi / 2.0).cosh().powi(2))?;
+/// let lead = soliton.advance(10.0, 1e-7)?.lead();
+/// assert!((lead.position - 10.0).abs() < 1e-4 && (lead.strain + 0.5).abs() < 1e-6);
+/// # Ok::<(), delam::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Kdv {
+    section: Section,
+    from: f64,
+    points: usize,
+    /// It may hold more modes than `points` can, if the wave has steepened.
+    series: Series,
+    distance: f64,
+    error: f64,
+    limits: Limits,
+}
+
+impl Kdv {
+    /// The wave at X = 0, from evenly spaced `values` over one period: the first is at ξ = `from`,
+    /// and the last one spacing short of `to`.
+    pub fn new(section: Section, from: f64, to: f64, values: &[f64]) -> Result<Self> {
+        section.check()?;
+        finite("from", from)?;
+        require("to", to, to > from && (to - from).is_finite(), format!("above {}", exact(from)))?;
+        require("number of values", values.len() as f64, values.len() >= 2, "at least 2")?;
+        all_finite("values", values)?;
+        require("largest value", largest(values), largest(values) < 1e100, "below 1e100")?;
+        let series = Series::through(&mut RealFftPlanner::new(), values.to_vec(), to - from);
+        Ok(Self {
+            section,
+            from,
+            points: values.len(),
+            series,
+            distance: 0.0,
+            error: 0.0,
+            limits: Limits::default(),
+        })
+    }
+
+    /// The same from a function of ξ, sampled at `points` points.
+    pub fn from_fn(
+        section: Section,
+        from: f64,
+        to: f64,
+        points: usize,
+        strain: impl Fn(f64) -> f64,
+    ) -> Result<Self> {
+        require("points", points as f64, (2..=50_000_000).contains(&points), "from 2 to 5e7")?;
+        let values: Vec<f64> = linspace(from, to, points)[..points].iter().map(|&xi| strain(xi)).collect();
+        Self::new(section, from, to, &values)
+    }
+
+    /// Sets the limit on the work of each [`Self::advance`]: see [`Problem::max_work`](crate::Problem::max_work).
+    #[must_use]
+    pub fn max_work(mut self, point_steps: f64) -> Self {
+        self.limits.work = point_steps;
+        self
+    }
+
+    /// Sets the limit on memory. The default is 2e9 bytes.
+    #[must_use]
+    pub fn max_memory(mut self, bytes: f64) -> Self {
+        self.limits.memory = bytes;
+        self
+    }
+
+    /// The wave `distance` further on in X, adding an error of at most `tolerance`.
+    pub fn advance(&self, distance: f64, tolerance: f64) -> Result<Self> {
+        self.limits.check()?;
+        require("distance", distance, distance >= 0.0, "finite and not negative")?;
+        positive("tolerance", tolerance)?;
+        let amplitude = largest(self.values().as_slice().unwrap_or_default());
+        attainable(tolerance, amplitude)?;
+        let mut aim = (3.0 * tolerance).min(1e-3 * amplitude);
+        let bandwidth = self.series.bandwidth(0.1 * amplitude);
+        if distance == 0.0 || self.series.bandwidth(0.0) < 2 {
+            return Ok(Self { distance: self.distance + distance, ..self.clone() });
+        }
+
+        let equation = Equation::in_space(self.section);
+        let cause =
+            format!("KdV over distance = {}, with beta = {}", exact(distance), exact(self.section.beta()));
+        let mut meter = Meter::new(self.limits, cause);
+        // The narrowest soliton that the wave can make sets the least grid and the longest step.
+        let sharpness = (equation.a.abs() * amplitude / (12.0 * equation.b)).sqrt();
+        let wavenumber = self.series.wavenumber(bandwidth) / 2.0;
+        let points = self.series.period * sharpness.max(wavenumber);
+        meter.foresee(8.0 * points * distance * equation.a.abs() * amplitude * wavenumber, 300.0 * points)?;
+        let progress = Progress::new("KdV");
+        let mut planner = RealFftPlanner::new();
+        let mut run = |aim: f64| -> Result<Series> {
+            progress.next_pass();
+            let mut integrator = Integrator::new(equation, aim, 0.02 * aim, distance, amplitude, wavenumber);
+            let (mut wave, mut left, mut moved) = (self.series.clone(), distance, 0.0);
+            // The first leaps are short, since the step is least well known then.
+            let mut steps = STEPS_A_LEAP / 16;
+            while left > 1e-14 * distance {
+                let leap = integrator.leap(&mut wave, left, steps, false, &mut meter)?;
+                left -= leap.step * leap.steps as f64;
+                moved += leap.frame * leap.step * leap.steps as f64;
+                steps = STEPS_A_LEAP.min(2 * steps);
+                progress.report(1.0 - left / distance);
+            }
+            wave.shift(moved);
+            Ok(wave)
+        };
+
+        let mut coarse = run(aim)?;
+        let mut error = f64::INFINITY;
+        for _ in 1..MOST_PASSES {
+            aim *= if error.is_finite() { (tolerance / error).clamp(0.01, 0.12) } else { 0.12 };
+            let fine = run(aim)?;
+            let points = 2 * fine.modes.len().max(coarse.modes.len()) - 2;
+            let mut difference = fine.resized(points);
+            difference.modes.iter_mut().zip(&coarse.modes).for_each(|(mode, other)| *mode -= other);
+            // The finer run aims eight times lower, so half the gap leaves a wide margin.
+            error = largest(&difference.values(&mut planner, points)) / 2.0;
+            if error <= tolerance {
+                let (distance, error) = (self.distance + distance, self.error + error.max(tolerance / 4.0));
+                return Ok(Self { series: fine, distance, error, ..*self });
+            }
+            coarse = fine;
+        }
+        Err(Error::invalid(
+            "tolerance",
+            exact(tolerance),
+            format!("above {}, the least error reached", rounded(error, 2)),
+        ))
+    }
+
+    /// The wave at the points that it was first given at.
+    pub fn values(&self) -> Array1<f64> {
+        self.series.values(&mut RealFftPlanner::new(), self.points).into()
+    }
+
+    /// The spacing of [`Self::values`].
+    pub fn spacing(&self) -> f64 {
+        self.series.period / self.points as f64
+    }
+
+    /// X: how far the wave has been advanced in all.
+    pub fn distance(&self) -> f64 {
+        self.distance
+    }
+
+    /// The sum of the estimated errors of each advance so far.
+    pub fn error_estimate(&self) -> f64 {
+        self.error
+    }
+
+    /// Enough points to carry every mode.
+    fn resolving_points(&self) -> usize {
+        self.points * (2 * self.series.modes.len() - 2).div_ceil(self.points)
+    }
+}
+
+impl Graph for Kdv {
+    fn extent(&self) -> (f64, f64) {
+        (self.from, self.from + self.series.period)
+    }
+
+    fn nodes(&self) -> Vec<f64> {
+        linspace(self.extent().0, self.extent().1, self.resolving_points())
+    }
+
+    fn value(&self, xi: f64) -> f64 {
+        self.series.at(xi - self.from)
+    }
+
+    fn node_values(&self, _: &[f64]) -> Vec<f64> {
+        let mut values = self.series.values(&mut RealFftPlanner::new(), self.resolving_points());
+        values.push(values[0]);
+        values
+    }
+
+    fn headings(&self) -> [String; 2] {
+        ["ξ".into(), "strain".into()]
+    }
+
+    fn origin(&self) -> Option<String> {
+        Some(format!("Simulated with delam: a KdV wave at X = {}", self.distance))
+    }
+}
+
+impl fmt::Debug for Kdv {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (distance, error) = (short(self.distance), rounded(self.error, 2));
+        write!(f, "KdV wave at X = {distance} on {} points; estimated error {error}", self.points)
+    }
+}

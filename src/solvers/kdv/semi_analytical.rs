@@ -1,0 +1,137 @@
+//! The semi-analytical method: its settings, its checks and its control of the error.
+
+use super::chain::Chain;
+use super::equation::Equation;
+use super::leg::Scheme;
+use super::ssprk;
+use crate::error::Result;
+use crate::model::check::{attainable, positive, require, stable};
+use crate::model::problem::Setup;
+use crate::numerics::number::exact;
+use crate::solution::Solution;
+use crate::solution::outcome::Outcome;
+use crate::solvers::budget::Meter;
+use crate::solvers::method::Solver;
+use crate::solvers::progress::Progress;
+use crate::theory::scales::{Scale, check_grid, reach, scales};
+
+const MOST_PASSES: usize = 5;
+
+/// Leading-order KdV theory, chained through the sections. Its distance from the full problem is
+/// O(ε), whatever the numerical accuracy; the solution warns where a wave is not weakly nonlinear.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SemiAnalytical(Choice);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Choice {
+    Ssprk { h: f64, d_x: f64 },
+    Spectral { tolerance: f64 },
+}
+
+impl SemiAnalytical {
+    /// The paper's scheme, with spacing `h` in ξ = x − ct and step `d_x` in X = εx. An unstable step
+    /// is refused. In a physical problem both are in metres, and `d_x` is a step in x itself.
+    pub const fn ssprk(h: f64, d_x: f64) -> Self {
+        Self(Choice::Ssprk { h, d_x })
+    }
+
+    /// Fourier series and an exponential integrator, which solve the KdV equations to `tolerance`
+    /// in the strain. Reflections are followed down to the same size.
+    pub const fn spectral(tolerance: f64) -> Self {
+        Self(Choice::Spectral { tolerance })
+    }
+}
+
+impl Solver for SemiAnalytical {
+    fn run(&self, setup: &Setup) -> Result<Solution> {
+        let name = match self.0 {
+            Choice::Ssprk { h, d_x } => format!("KdV by SSPRK(5,4) (h = {}, dX = {})", exact(h), exact(d_x)),
+            Choice::Spectral { tolerance } => format!("spectral KdV (tolerance {})", exact(tolerance)),
+        };
+        let product = 2.0 * setup.bar.epsilon() * setup.wave.amplitude;
+        require(
+            "epsilon·v",
+            product,
+            (1e-12..0.5).contains(&product),
+            "from 1e-12 to 0.5 for KdV: use a direct method",
+        )?;
+        let mut meter = Meter::new(setup.limits, setup.size(&name));
+        let outcome = match self.0 {
+            Choice::Ssprk { h, d_x } => by_ssprk(setup, h, d_x, &mut meter)?,
+            Choice::Spectral { tolerance } => to_tolerance(setup, tolerance, &mut meter)?,
+        };
+        Ok(Solution::new(name, setup, outcome))
+    }
+}
+
+fn by_ssprk(setup: &Setup, h: f64, d_x: f64, meter: &mut Meter) -> Result<Outcome> {
+    positive("h", h)?;
+    positive("d_x", d_x)?;
+    let step_unit = if setup.units.physical { setup.units.length / setup.bar.epsilon() } else { 1.0 };
+    let (h, step) = (h / setup.units.length, d_x / step_unit);
+    let scales = scales(setup);
+    let warnings = check_grid(setup, &scales, h)?;
+    foresee(setup, &scales, meter, |_, _| (h, step))?;
+    let limit = |(i, ..): (usize, f64, f64)| {
+        ssprk::stable_step(Equation::in_space(setup.bar.sections()[i]), h, scales[i].amplitude)
+    };
+    let limit = setup.bar.pieces(reach(setup, &scales)).into_iter().map(limit).fold(f64::INFINITY, f64::min);
+    stable("d_x", d_x, limit * step_unit)?;
+    let scheme = Scheme::Ssprk { h, step, floor: 1e-8 * setup.wave.amplitude };
+    let mut outcome = Chain::new(setup, scheme, meter, &Progress::new("KdV")).solve()?;
+    outcome.warnings.extend(warnings);
+    Ok(outcome)
+}
+
+fn to_tolerance(setup: &Setup, tolerance: f64, meter: &mut Meter) -> Result<Outcome> {
+    attainable(tolerance, setup.wave.amplitude * setup.units.strain.abs())?;
+    let tolerance = tolerance / setup.units.strain.abs();
+    foresee(setup, &scales(setup), meter, |equation, scale| {
+        (1.0 / scale.sharpness, 1.0 / (equation.a.abs() * scale.amplitude * scale.sharpness))
+    })?;
+    let progress = Progress::new("KdV");
+    let mut run = |aim: f64| {
+        progress.next_pass();
+        Chain::new(setup, Scheme::Spectral { aim }, meter, &progress).solve()
+    };
+    let mut aim = 0.5 * tolerance.min(1e-3 * setup.wave.amplitude);
+    let mut coarse = run(aim)?;
+    let mut factor = 0.15;
+    for pass in 2.. {
+        aim *= factor;
+        let fine = run(aim)?;
+        let gap = fine.gap(&coarse, setup, tolerance);
+        if gap.largest <= tolerance || pass == MOST_PASSES || aim < 1e-12 * setup.wave.amplitude {
+            coarse = fine.judged(&gap, setup, tolerance);
+            break;
+        }
+        factor = (tolerance / gap.largest).clamp(0.02, 0.15);
+        coarse = fine;
+    }
+    Ok(coarse)
+}
+
+/// Refuses a run whose cost is sure to pass the limits. `resolution` gives a section's spacing in ξ
+/// and step in X; the window is taken to hold the pulse and the radiation at its own wavenumber.
+fn foresee(
+    setup: &Setup,
+    scales: &[Scale],
+    meter: &Meter,
+    resolution: impl Fn(Equation, &Scale) -> (f64, f64),
+) -> Result<()> {
+    let (mut work, mut memory) = (0.0, 0.0_f64);
+    for (i, left, right) in setup.bar.pieces((setup.wave.support.0, reach(setup, scales).1)) {
+        let section = setup.bar.sections()[i];
+        let equation = Equation::in_space(section);
+        let (h, step) = resolution(equation, &scales[i]);
+        let distance = setup.bar.epsilon() * (right - left);
+        let spread = 3.0 * equation.b * scales[i].sharpness.powi(2) * distance;
+        let points = (section.c() * (setup.wave.support.1 - setup.wave.support.0)
+            + spread.min(section.c() * setup.end))
+            / h;
+        work += points * (distance / step).max(1.0);
+        memory = memory.max(points * (320.0 + 40.0 * setup.times.len() as f64));
+    }
+    let samples = 16.0 * setup.end * setup.wave.sharpness * setup.sensors.len() as f64;
+    meter.foresee(work, memory + 24.0 * samples)
+}

@@ -1,0 +1,182 @@
+//! One exponential step of KdV in Fourier space.
+//!
+//! In a frame that moves at speed V the modes obey ê_X = Lê + N(ê), with L = i(bk³ + Vk) and
+//! N = (ika/2)·FFT(e²). L is integrated exactly, by Krogstad's exponential Runge–Kutta method. Its
+//! coefficients φₙ(hL) are complex here, and come from a series where their closed form cancels.
+
+use super::equation::Equation;
+use crate::numerics::fourier::{Series, Transform};
+use crate::numerics::interpolate::largest;
+use crate::numerics::simd::arch;
+use pulp::{Simd, WithSimd};
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex64;
+
+pub(super) struct Stepper {
+    equation: Equation,
+    transform: Transform,
+    /// For each mode: e^(hL/2) and e^(hL); the stages' (h/2)φ₁(hL/2), hφ₂(hL/2), hφ₁(hL) and
+    /// 2hφ₂(hL); and the result's weights for the first, the two middle and the last stage. All but
+    /// the exponentials include the factor that turns FFT(e²) into N.
+    coefficients: [Vec<Complex64>; 9],
+    values: Vec<f64>,
+    input: Vec<Complex64>,
+    /// FFT(e²) at each stage.
+    squares: [Vec<Complex64>; 4],
+}
+
+impl Stepper {
+    pub fn new(planner: &mut RealFftPlanner<f64>, equation: Equation, wave: &Series) -> Self {
+        let points = 2 * (wave.modes.len() - 1);
+        Self {
+            equation,
+            transform: Transform::new(planner, points),
+            coefficients: std::array::from_fn(|_| wave.modes.clone()),
+            values: vec![0.0; points],
+            input: wave.modes.clone(),
+            squares: std::array::from_fn(|_| wave.modes.clone()),
+        }
+    }
+
+    pub fn values(&mut self, modes: &[Complex64]) -> Vec<f64> {
+        self.input.copy_from_slice(modes);
+        self.transform.sum(&mut self.input, &mut self.values);
+        self.values.clone()
+    }
+
+    /// Transforms the square of the series in `input` into `squares[stage]`.
+    fn square(&mut self, stage: usize, levels: Option<&mut Vec<Vec<f64>>>) {
+        self.transform.sum(&mut self.input, &mut self.values);
+        if let Some(levels) = levels {
+            levels.push(self.values.clone());
+        }
+        arch().dispatch(
+            #[inline(always)]
+            || {
+                for e in &mut self.values {
+                    *e *= *e;
+                }
+            },
+        );
+        self.transform.analyse(&mut self.values, &mut self.squares[stage]);
+    }
+
+    /// The V that minimises ‖∂ₛ²(e_X + V e_s)‖, held within the speeds that solitons can have.
+    pub fn steadiest_frame(&mut self, wave: &Series) -> f64 {
+        let Equation { a, b } = self.equation;
+        let limit = a.abs() * largest(&self.values(&wave.modes)) / 2.0;
+        self.input.copy_from_slice(&wave.modes);
+        self.square(0, None);
+        let (mut sum, mut norm) = (0.0, f64::MIN_POSITIVE);
+        for (j, (mode, square)) in wave.modes.iter().zip(&self.squares[0]).enumerate() {
+            let (k, weight) = (wave.wavenumber(j), (j as f64).powi(6));
+            let nonlinear = a / 2.0 * (mode.conj() * square).re / self.values.len() as f64;
+            sum -= weight * (b * k * k * mode.norm_sqr() + nonlinear);
+            norm += weight * mode.norm_sqr();
+        }
+        (sum / norm).min(limit).max(-limit)
+    }
+
+    pub fn prepare(&mut self, wave: &Series, frame: f64, h: f64) {
+        let Equation { a, b } = self.equation;
+        for j in 0..wave.modes.len() {
+            let k = wave.wavenumber(j);
+            let angle = h * k * (b * k * k + frame);
+            let half_turn = Complex64::cis(angle / 2.0);
+            let turn = half_turn * half_turn;
+            let ([half1, half2, _], [phi1, phi2, phi3]) = (phi(angle / 2.0, half_turn), phi(angle, turn));
+            let factor = Complex64::new(0.0, h * k * a / (2 * self.values.len()) as f64);
+            let weights = [phi1 - 3.0 * phi2 + 4.0 * phi3, 2.0 * phi2 - 4.0 * phi3, 4.0 * phi3 - phi2];
+            let scaled =
+                [half1 / 2.0, half2, phi1, 2.0 * phi2].into_iter().chain(weights).map(|c| factor * c);
+            for (column, value) in
+                self.coefficients.iter_mut().zip([half_turn, turn].into_iter().chain(scaled))
+            {
+                column[j] = value;
+            }
+        }
+    }
+
+    /// One step. `levels` gains the wave as it was before it.
+    pub fn step(&mut self, modes: &mut [Complex64], levels: Option<&mut Vec<Vec<f64>>>) {
+        self.input.copy_from_slice(modes);
+        self.square(0, levels);
+        for stage in 1..=4 {
+            let [n0, n1, n2, n3] = self.squares.each_ref().map(|square| &square[..]);
+            let [half_turn, turn, half1, half2, whole1, whole2, first, middle, last] =
+                self.coefficients.each_ref().map(|c| &c[..]);
+            let out = &mut self.input;
+            match stage {
+                1 => combine(out, [(half_turn, modes), (half1, n0)], None),
+                2 => combine(out, [(half_turn, modes), (half1, n0)], Some((half2, n1, -1.0, n0))),
+                3 => combine(out, [(turn, modes), (whole1, n0)], Some((whole2, n2, -1.0, n0))),
+                _ => combine(out, [(turn, modes), (first, n0), (last, n3)], Some((middle, n1, 1.0, n2))),
+            }
+            match stage {
+                4 => modes.copy_from_slice(&self.input),
+                _ => self.square(stage, None),
+            }
+        }
+    }
+}
+
+type Modes<'a> = &'a [Complex64];
+
+/// out = Σ c·x over `terms`, plus c·(x + sign·y) for `pair`.
+fn combine<const N: usize>(
+    out: &mut [Complex64],
+    terms: [(Modes, Modes); N],
+    pair: Option<(Modes, Modes, f64, Modes)>,
+) {
+    arch().dispatch(Combine { out, terms, pair });
+}
+
+struct Combine<'a, const N: usize> {
+    out: &'a mut [Complex64],
+    terms: [(Modes<'a>, Modes<'a>); N],
+    pair: Option<(Modes<'a>, Modes<'a>, f64, Modes<'a>)>,
+}
+
+impl<const N: usize> WithSimd for Combine<'_, N> {
+    type Output = ();
+
+    /// There are a multiple of four modes and one more, which is held at zero.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let count = self.out.len() - 1;
+        self.out[count] = Complex64::ZERO;
+        let out = S::as_mut_simd_c64s(&mut self.out[..count]).0;
+        let vectors = |modes| S::as_simd_c64s(modes).0;
+        let terms = self.terms.map(|(c, x)| (vectors(&c[..count]), vectors(&x[..count])));
+        let pair = self
+            .pair
+            .map(|(c, x, sign, y)| (vectors(&c[..count]), vectors(&x[..count]), sign, vectors(&y[..count])));
+        for (j, out) in out.iter_mut().enumerate() {
+            let mut sum = match pair {
+                Some((c, x, sign, y)) if sign < 0.0 => simd.mul_e_c64s(c[j], simd.sub_c64s(x[j], y[j])),
+                Some((c, x, _, y)) => simd.mul_e_c64s(c[j], simd.add_c64s(x[j], y[j])),
+                None => simd.splat_c64s(Complex64::ZERO),
+            };
+            for (c, x) in terms {
+                sum = simd.mul_add_e_c64s(c[j], x[j], sum);
+            }
+            *out = sum;
+        }
+    }
+}
+
+/// φ₁, φ₂ and φ₃ at z = i·`angle`, where φ₀ = e^z is `turn` and φₙ₊₁ = (φₙ − 1/n!)/z.
+fn phi(angle: f64, turn: Complex64) -> [Complex64; 3] {
+    let times_i = |c: Complex64, scale: f64| Complex64::new(-c.im * scale, c.re * scale);
+    if angle.abs() < 0.25 {
+        let phi3 =
+            (4..15).rev().fold(Complex64::ONE, |sum, n| times_i(sum, angle / f64::from(n)) + 1.0) / 6.0;
+        let phi2 = times_i(phi3, angle) + 0.5;
+        [times_i(phi2, angle) + 1.0, phi2, phi3]
+    } else {
+        let inverse = -1.0 / angle;
+        let phi1 = times_i(turn - 1.0, inverse);
+        let phi2 = times_i(phi1 - 1.0, inverse);
+        [phi1, phi2, times_i(phi2 - 0.5, inverse)]
+    }
+}

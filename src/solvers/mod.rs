@@ -1,0 +1,7 @@
+//! The methods, a folder for each family, and what they share.
+
+pub(crate) mod budget;
+pub(crate) mod direct;
+pub(crate) mod kdv;
+pub(crate) mod method;
+pub(crate) mod progress;
