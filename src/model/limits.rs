@@ -22,3 +22,24 @@ impl Limits {
         positive("max_memory", self.memory)
     }
 }
+
+/// The public setters of a type that has a field `limits`.
+macro_rules! limit_setters {
+    () => {
+        /// Sets the limit on the work of each run, in grid points times steps. The default, 2e11,
+        /// is about ten minutes.
+        #[must_use]
+        pub fn max_work(mut self, point_steps: f64) -> Self {
+            self.limits.work = point_steps;
+            self
+        }
+
+        /// Sets the limit on memory. The default is 2e9 bytes.
+        #[must_use]
+        pub fn max_memory(mut self, bytes: f64) -> Self {
+            self.limits.memory = bytes;
+            self
+        }
+    };
+}
+pub(crate) use limit_setters;

@@ -2,7 +2,7 @@
 
 use super::bar::{Bar, Section};
 use super::check::{positive, require, within};
-use super::limits::Limits;
+use super::limits::{Limits, limit_setters};
 use super::units::Units;
 use super::warning::Warning;
 use super::wave::{Incident, Wave};
@@ -52,19 +52,7 @@ impl Problem {
         self
     }
 
-    /// Sets the limit on work, in grid points times steps. The default, 2e11, is about ten minutes.
-    #[must_use]
-    pub fn max_work(mut self, point_steps: f64) -> Self {
-        self.limits.work = point_steps;
-        self
-    }
-
-    /// Sets the limit on memory. The default is 2e9 bytes.
-    #[must_use]
-    pub fn max_memory(mut self, bytes: f64) -> Self {
-        self.limits.memory = bytes;
-        self
-    }
+    limit_setters!();
 
     pub(crate) fn check(&self) -> Result<Setup> {
         self.bar.check()?;

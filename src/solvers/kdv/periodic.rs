@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::model::bar::Section;
 use crate::model::check::{all_finite, attainable, finite, positive, require};
 use crate::model::graph::Graph;
-use crate::model::limits::Limits;
+use crate::model::limits::{Limits, limit_setters};
 use crate::numerics::fourier::Series;
 use crate::numerics::interpolate::{largest, linspace};
 use crate::numerics::number::{exact, rounded, short};
@@ -80,19 +80,7 @@ impl Kdv {
         Self::new(section, from, to, &values)
     }
 
-    /// Sets the limit on the work of each [`Self::advance`]: see [`Problem::max_work`](crate::Problem::max_work).
-    #[must_use]
-    pub fn max_work(mut self, point_steps: f64) -> Self {
-        self.limits.work = point_steps;
-        self
-    }
-
-    /// Sets the limit on memory. The default is 2e9 bytes.
-    #[must_use]
-    pub fn max_memory(mut self, bytes: f64) -> Self {
-        self.limits.memory = bytes;
-        self
-    }
+    limit_setters!();
 
     /// The wave `distance` further on in X, adding an error of at most `tolerance`.
     pub fn advance(&self, distance: f64, tolerance: f64) -> Result<Self> {
