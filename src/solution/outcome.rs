@@ -22,7 +22,7 @@ pub(crate) struct Outcome {
 pub(crate) struct Gap {
     pub largest: f64,
     /// The stretch of bar in which they differ by more than the tolerance.
-    stretch: (f64, f64),
+    pub stretch: (f64, f64),
 }
 
 impl Outcome {
@@ -44,20 +44,5 @@ impl Outcome {
             }
         }
         gap
-    }
-
-    /// Takes the gap from a coarser run as this one's error, with a warning if it is too large.
-    /// Two runs can agree by luck, so the estimate is never below a quarter of the tolerance.
-    pub fn judged(mut self, gap: &Gap, setup: &Setup, tolerance: f64) -> Self {
-        self.error = Some(gap.largest.max(tolerance / 4.0));
-        let (from, to) = gap.stretch;
-        if from <= to {
-            self.warnings.push(Warning::ToleranceMissed {
-                estimate: gap.largest * setup.units.strain.abs(),
-                from: from * setup.units.length,
-                to: to * setup.units.length,
-            });
-        }
-        self
     }
 }

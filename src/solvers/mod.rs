@@ -5,3 +5,4 @@ pub(crate) mod direct;
 pub(crate) mod kdv;
 pub(crate) mod method;
 pub(crate) mod progress;
+mod refine;

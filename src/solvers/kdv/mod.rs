@@ -1,5 +1,6 @@
 //! The KdV integrators, and the semi-analytical method built on them.
 
+mod advance;
 mod chain;
 mod equation;
 mod exponential;

@@ -5,9 +5,9 @@ use std::fmt;
 use ndarray::Array1;
 use realfft::RealFftPlanner;
 
+use super::advance::advance;
 use super::equation::Equation;
-use super::exponential::Integrator;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::bar::Section;
 use crate::model::check::{all_finite, attainable, finite, positive, require};
 use crate::model::graph::Graph;
@@ -16,10 +16,7 @@ use crate::numerics::fourier::Series;
 use crate::numerics::interpolate::{largest, linspace};
 use crate::numerics::number::{exact, rounded, short};
 use crate::solvers::budget::Meter;
-use crate::solvers::progress::Progress;
-
-const STEPS_A_LEAP: usize = 96;
-const MOST_PASSES: usize = 7;
+use crate::solvers::refine::Refined;
 
 /// A periodic solution of a section's KdV equation, e_X − (6α/c²) e e_ξ + (β/c²) e_ξξξ = 0.
 ///
@@ -89,61 +86,18 @@ impl Kdv {
         positive("tolerance", tolerance)?;
         let amplitude = largest(self.values().as_slice().unwrap_or_default());
         attainable(tolerance, amplitude)?;
-        let mut aim = (3.0 * tolerance).min(1e-3 * amplitude);
-        let bandwidth = self.series.bandwidth(0.1 * amplitude);
         if distance == 0.0 || self.series.bandwidth(0.0) < 2 {
             return Ok(Self { distance: self.distance + distance, ..self.clone() });
         }
 
-        let equation = Equation::in_space(self.section);
         let cause =
             format!("KdV over distance = {}, with beta = {}", exact(distance), exact(self.section.beta()));
-        let mut meter = Meter::new(self.limits, cause);
-        // The narrowest soliton that the wave can make sets the least grid and the longest step.
-        let sharpness = (equation.a.abs() * amplitude / (12.0 * equation.b)).sqrt();
-        let wavenumber = self.series.wavenumber(bandwidth) / 2.0;
-        let points = self.series.period * sharpness.max(wavenumber);
-        meter.foresee(8.0 * points * distance * equation.a.abs() * amplitude * wavenumber, 300.0 * points)?;
-        let progress = Progress::new("KdV");
-        let mut planner = RealFftPlanner::new();
-        let mut run = |aim: f64| -> Result<Series> {
-            progress.next_pass();
-            let mut integrator = Integrator::new(equation, aim, 0.02 * aim, distance, amplitude, wavenumber);
-            let (mut wave, mut left, mut moved) = (self.series.clone(), distance, 0.0);
-            // The first leaps are short, since the step is least well known then.
-            let mut steps = STEPS_A_LEAP / 16;
-            while left > 1e-14 * distance {
-                let leap = integrator.leap(&mut wave, left, steps, false, &mut meter)?;
-                left -= leap.step * leap.steps as f64;
-                moved += leap.frame * leap.step * leap.steps as f64;
-                steps = STEPS_A_LEAP.min(2 * steps);
-                progress.report(1.0 - left / distance);
-            }
-            wave.shift(moved);
-            Ok(wave)
-        };
-
-        let mut coarse = run(aim)?;
-        let mut error = f64::INFINITY;
-        for _ in 1..MOST_PASSES {
-            aim *= if error.is_finite() { (tolerance / error).clamp(0.01, 0.12) } else { 0.12 };
-            let fine = run(aim)?;
-            let points = 2 * fine.modes.len().max(coarse.modes.len()) - 2;
-            let mut difference = fine.resized(points);
-            difference.modes.iter_mut().zip(&coarse.modes).for_each(|(mode, other)| *mode -= other);
-            // The finer run aims eight times lower, so half the gap leaves a wide margin.
-            error = largest(&difference.values(&mut planner, points)) / 2.0;
-            if error <= tolerance {
-                let (distance, error) = (self.distance + distance, self.error + error.max(tolerance / 4.0));
-                return Ok(Self { series: fine, distance, error, ..*self });
-            }
-            coarse = fine;
-        }
-        Err(Error::invalid(
-            "tolerance",
-            exact(tolerance),
-            format!("above {}, the least error reached", rounded(error, 2)),
-        ))
+        let (equation, meter) = (Equation::in_space(self.section), Meter::new(self.limits, cause));
+        let Refined { run: series, error, missed } =
+            advance(&self.series, equation, amplitude, distance, tolerance, meter)?;
+        let allowed = format!("above {}, the least error reached", rounded(error, 2));
+        require("tolerance", tolerance, missed.is_none(), allowed)?;
+        Ok(Self { series, distance: self.distance + distance, error: self.error + error, ..*self })
     }
 
     /// The wave at the points that it was first given at.

@@ -9,13 +9,25 @@ use crate::model::check::{attainable, positive, require, stable};
 use crate::model::problem::Setup;
 use crate::numerics::number::exact;
 use crate::solution::Solution;
-use crate::solution::outcome::Outcome;
+use crate::solution::outcome::{Gap, Outcome};
 use crate::solvers::budget::Meter;
 use crate::solvers::method::Solver;
 use crate::solvers::progress::Progress;
+use crate::solvers::refine::{Refine, refine};
 use crate::theory::scales::{Scale, check_grid, reach, scales};
 
-const MOST_PASSES: usize = 5;
+/// The first run aims at this share of the tolerance, so that the first comparison usually passes.
+const FIRST_AIM: f64 = 0.5;
+
+/// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
+const COARSEST: f64 = 1e-3;
+
+/// Each run aims lower by a factor in this range: enough for the gap to be the coarser run's error,
+/// and not so much that one freak gap makes the next run dear.
+const TIGHTENING: (f64, f64) = (0.02, 0.15);
+
+/// Below this share of the amplitude an aim is lost in rounding.
+const FINEST: f64 = 1e-12;
 
 /// Leading-order KdV theory, chained through the sections. Its distance from the full problem is
 /// O(ε), whatever the numerical accuracy; the solution warns where a wave is not weakly nonlinear.
@@ -89,26 +101,44 @@ fn to_tolerance(setup: &Setup, tolerance: f64, meter: &mut Meter) -> Result<Outc
     foresee(setup, &scales(setup), meter, |equation, scale| {
         (1.0 / scale.sharpness, 1.0 / (equation.a.abs() * scale.amplitude * scale.sharpness))
     })?;
-    let progress = Progress::new("KdV");
-    let mut run = |aim: f64| {
-        progress.next_pass();
-        Chain::new(setup, Scheme::Spectral { aim }, meter, &progress).solve()
-    };
-    let mut aim = 0.5 * tolerance.min(1e-3 * setup.wave.amplitude);
-    let mut coarse = run(aim)?;
-    let mut factor = 0.15;
-    for pass in 2.. {
-        aim *= factor;
-        let fine = run(aim)?;
-        let gap = fine.gap(&coarse, setup, tolerance);
-        if gap.largest <= tolerance || pass == MOST_PASSES || aim < 1e-12 * setup.wave.amplitude {
-            coarse = fine.judged(&gap, setup, tolerance);
-            break;
-        }
-        factor = (tolerance / gap.largest).clamp(0.02, 0.15);
-        coarse = fine;
+    let aim = FIRST_AIM * tolerance.min(COARSEST * setup.wave.amplitude);
+    let mut passes = Passes { setup, tolerance, aim, meter, progress: Progress::new("KdV") };
+    let first = passes.run()?;
+    Ok(refine(&mut passes, first, tolerance)?.into_outcome(setup))
+}
+
+/// Runs of the spectral chain, each with a lower aim.
+struct Passes<'a> {
+    setup: &'a Setup,
+    tolerance: f64,
+    aim: f64,
+    meter: &'a mut Meter,
+    progress: Progress,
+}
+
+impl Passes<'_> {
+    fn run(&mut self) -> Result<Outcome> {
+        self.progress.next_pass();
+        Chain::new(self.setup, Scheme::Spectral { aim: self.aim }, self.meter, &self.progress).solve()
     }
-    Ok(coarse)
+}
+
+impl Refine for Passes<'_> {
+    type Run = Outcome;
+    const MOST_RUNS: usize = 5;
+
+    fn finer(&mut self, _: &mut Outcome, gap: Option<f64>) -> Result<Outcome> {
+        self.aim *= gap.map_or(1.0, |gap| self.tolerance / gap).clamp(TIGHTENING.0, TIGHTENING.1);
+        self.run()
+    }
+
+    fn gap(&mut self, fine: &Outcome, coarse: &Outcome) -> Gap {
+        fine.gap(coarse, self.setup, self.tolerance)
+    }
+
+    fn is_spent(&self) -> bool {
+        self.aim < FINEST * self.setup.wave.amplitude
+    }
 }
 
 /// Refuses a run whose cost is sure to pass the limits. `resolution` gives a section's spacing in ξ

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::kernel::{Block, Kernel, LANES, Modes, STAGES};
 use super::mesh::Mesh;
-use super::{Plan, sensor};
+use super::plan::Plan;
+use super::sensor;
 use crate::error::Result;
 use crate::model::bar::StressLaw;
 use crate::model::problem::Setup;
@@ -51,6 +52,12 @@ pub(super) struct Run {
 impl Run {
     pub fn largest_tail(&self) -> f64 {
         largest(&self.tails)
+    }
+}
+
+impl From<Run> for Outcome {
+    fn from(run: Run) -> Self {
+        run.outcome
     }
 }
 

@@ -1,0 +1,139 @@
+//! How each run's mesh and step follow from the run before.
+
+use super::march::{Run, march};
+use super::plan::Plan;
+use crate::error::{Error, Result};
+use crate::model::problem::Setup;
+use crate::solution::outcome::Gap;
+use crate::solvers::progress::Progress;
+use crate::solvers::refine::Refine;
+use crate::theory::scales::Scale;
+
+/// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
+const COARSEST: f64 = 0.01;
+
+/// What each pass multiplies the aim by; the length of an element that matters, at most; and the
+/// strain below which the bar is not stepped. Each error then falls severalfold, so that the gap
+/// between two runs is mostly the coarser one's.
+const TIGHTER: f64 = 0.3;
+const SHORTER: f64 = 0.8;
+const QUIETER: f64 = 0.15;
+
+/// The step shrinks by a factor in this range: by more where it was to blame for the last gap.
+const STEP_FACTORS: (f64, f64) = (0.3, 0.8);
+
+/// A gap this many times the largest top mode is not the mesh's doing.
+const BEYOND_THE_MESH: f64 = 5.0;
+
+/// A mesh whose top modes pass the aim by these factors is mended before it is compared. Modes that
+/// are large only while the wave crosses an interface leave no error behind, so until a comparison
+/// has failed only a gross excess is acted on.
+const GROSS_EXCESS: f64 = 1e3;
+const EXCESS: f64 = 3.0;
+const MOST_MENDS: usize = 5;
+
+/// A pass costs about this times the one before.
+const GROWTH: f64 = 2.5;
+
+/// Refinement stops when the next pass would cost this many times the first, and more than
+/// `CHEAP` point-steps, which is a few seconds.
+const MOST_GROWTH: f64 = 30.0;
+const CHEAP: f64 = 5e9;
+
+pub(super) struct Passes<'a> {
+    setup: &'a Setup,
+    scales: &'a [Scale],
+    name: &'a str,
+    tolerance: f64,
+    /// That of the latest run, as is the aim.
+    plan: Plan,
+    aim: f64,
+    /// The most work that one run may take.
+    allowance: f64,
+    mends: usize,
+    /// The largest top mode of the coarser run in the latest comparison.
+    compared_tail: f64,
+    progress: Progress,
+}
+
+impl<'a> Passes<'a> {
+    pub fn new(setup: &'a Setup, scales: &'a [Scale], tolerance: f64, name: &'a str) -> Result<Self> {
+        let aim = tolerance.min(COARSEST * setup.wave.amplitude);
+        // A coarse mesh sheds noise, which keeps the whole bar awake: for a long run a finer one is cheaper.
+        let sharpest = scales.iter().map(|scale| scale.sharpness * scale.speed).fold(0.0, f64::max);
+        let mesh_aim = aim.min(setup.wave.amplitude * (10.0 / (setup.end * sharpest)).powi(2).max(3e-6));
+        let plan = Plan::first(setup, scales, aim, mesh_aim, name)?;
+        let allowance = (MOST_GROWTH * plan.work(setup)).max(CHEAP).min(setup.limits.work);
+        let progress = Progress::new("spectral elements");
+        Ok(Self {
+            setup,
+            scales,
+            name,
+            tolerance,
+            plan,
+            aim,
+            allowance,
+            mends: 0,
+            compared_tail: 0.0,
+            progress,
+        })
+    }
+
+    pub fn first(&mut self) -> Result<Run> {
+        match self.run() {
+            // The step was chosen for an estimated amplitude: make sure that it is not to blame.
+            Err(Error::Breakdown { .. }) => {
+                self.plan.step /= 3.0;
+                self.run()
+            }
+            first => first,
+        }
+    }
+
+    fn run(&self) -> Result<Run> {
+        self.progress.next_pass();
+        march(self.setup, &self.plan, self.name, &self.progress)
+    }
+
+    /// While the mesh is known to be too coarse somewhere, mends it there and nowhere else.
+    fn mend(&mut self, run: &mut Run, excess: f64) -> Result<()> {
+        while run.largest_tail() > excess * self.aim && self.mends < MOST_MENDS {
+            let mesh = self.plan.mesh.refined(&run.tails, TIGHTER * self.aim, 1.0);
+            let mended = self.plan.refined(self.setup, self.scales, mesh, self.plan.step);
+            if mended.work(self.setup) > self.allowance || mended.admit(self.setup, self.name).is_err() {
+                break;
+            }
+            (self.plan, self.mends) = (mended, self.mends + 1);
+            *run = self.run()?;
+        }
+        Ok(())
+    }
+}
+
+impl Refine for Passes<'_> {
+    type Run = Run;
+    const MOST_RUNS: usize = 6;
+
+    fn finer(&mut self, coarse: &mut Run, gap: Option<f64>) -> Result<Run> {
+        self.mend(coarse, if gap.is_some() { EXCESS } else { GROSS_EXCESS })?;
+        let of_the_step = gap.filter(|&gap| gap > BEYOND_THE_MESH * self.compared_tail);
+        // The step's error, of order six, should come down to half the tolerance.
+        let shortfall = 2.0 * of_the_step.map_or(1.0, |gap| gap / self.tolerance);
+        let step = self.plan.step * shortfall.powf(-1.0 / 6.0).clamp(STEP_FACTORS.0, STEP_FACTORS.1);
+        self.aim *= TIGHTER;
+        let mesh = self.plan.mesh.refined(&coarse.tails, self.aim, SHORTER);
+        self.plan = self.plan.refined(self.setup, self.scales, mesh, step);
+        self.plan.quiet *= QUIETER;
+        self.plan.admit(self.setup, self.name)?;
+        self.run()
+    }
+
+    fn gap(&mut self, fine: &Run, coarse: &Run) -> Gap {
+        self.compared_tail = coarse.largest_tail();
+        fine.outcome.gap(&coarse.outcome, self.setup, self.tolerance)
+    }
+
+    fn is_spent(&self) -> bool {
+        GROWTH * self.plan.work(self.setup) > self.allowance
+    }
+}

@@ -1,0 +1,91 @@
+//! The mesh and the step of one run, and what they cost.
+
+use super::march::{self, march};
+use super::mesh::{self, Mesh};
+use crate::error::Result;
+use crate::model::problem::Setup;
+use crate::solvers::progress::Progress;
+use crate::theory::scales::{Scale, reach, scales};
+
+/// The discretisation of one run.
+#[derive(Clone)]
+pub(crate) struct Plan {
+    pub(super) mesh: Mesh,
+    pub(super) step: f64,
+    /// Parts of the bar whose strain is below this are not stepped.
+    pub(super) quiet: f64,
+    /// Nor, if this is given, are parts from which a wave of this speed cannot reach a sensor in time.
+    pub(super) horizon_speed: Option<f64>,
+}
+
+impl Plan {
+    /// The discretisation that should give an error of about `aim`, from the expected solitons.
+    /// Its mesh is chosen for `mesh_aim`.
+    pub(super) fn first(
+        setup: &Setup,
+        scales: &[Scale],
+        aim: f64,
+        mesh_aim: f64,
+        name: &str,
+    ) -> Result<Self> {
+        let pieces = setup.bar.pieces(reach(setup, scales));
+        let sizes: Vec<f64> = scales.iter().map(|scale| mesh::size_for(scale, mesh_aim)).collect();
+        let counts: Vec<f64> =
+            pieces.iter().map(|&(i, left, right)| ((right - left) / sizes[i]).ceil()).collect();
+        // A soliton's phase error grows as the step to the sixth times its sharpness to the seventh.
+        let accurate = |&(i, ..): &(usize, f64, f64)| {
+            let rate = scales[i].sharpness * scales[i].speed;
+            let growth = 2e-5 * scales[i].amplitude * (1.0 + setup.end * rate);
+            (aim / growth).powf(1.0 / 6.0).min(0.6) / rate
+        };
+        let step = pieces.iter().map(accurate).fold(setup.end / 8.0, f64::min);
+        admit(setup, counts.iter().sum(), step, name)?;
+        let mesh = Mesh::uniform(&pieces, &counts);
+        let plan = Self {
+            step: march::stable_step(setup, scales, &mesh, step),
+            mesh,
+            quiet: 0.1 * aim,
+            horizon_speed: None,
+        };
+        plan.admit(setup, name).map(|()| plan)
+    }
+
+    /// This plan on another mesh, with `step` or the longest stable one below it.
+    pub(super) fn refined(&self, setup: &Setup, scales: &[Scale], mesh: Mesh, step: f64) -> Self {
+        Self { step: march::stable_step(setup, scales, &mesh, step), mesh, ..*self }
+    }
+
+    pub(super) fn work(&self, setup: &Setup) -> f64 {
+        march::work(self.mesh.len() as f64, setup.end / self.step)
+    }
+
+    pub(super) fn admit(&self, setup: &Setup, name: &str) -> Result<()> {
+        admit(setup, self.mesh.len() as f64, self.step, name)
+    }
+
+    /// A plan for [`Self::signals`], with an error of about `aim`.
+    pub(crate) fn fixed(setup: &Setup, aim: f64) -> Result<Self> {
+        let scales = scales(setup);
+        let horizon_speed = Some(1.05 * scales.iter().map(|scale| scale.speed).fold(0.0, f64::max));
+        Ok(Self { horizon_speed, ..Self::first(setup, &scales, aim, aim, FIXED)? })
+    }
+
+    /// The sensors' signals from a single run. The bar may differ a little from the one planned
+    /// for: the mesh stretches with it, so the result is smooth enough to differentiate.
+    pub(crate) fn signals(&self, setup: &Setup) -> Result<Vec<Vec<f64>>> {
+        let plan = self.refined(setup, &scales(setup), self.mesh.stretched(&setup.bar), self.step);
+        plan.admit(setup, FIXED)?;
+        Ok(march(setup, &plan, FIXED, &Progress::silent())?.outcome.signals)
+    }
+}
+
+const FIXED: &str = "spectral elements (fixed mesh)";
+
+fn admit(setup: &Setup, elements: f64, step: f64, name: &str) -> Result<()> {
+    let steps = setup.end / step;
+    // Two runs' profiles and signals are held at once.
+    let memory =
+        elements * (800.0 + 450.0 * setup.times.len() as f64) + steps * 150.0 * setup.sensors.len() as f64;
+    let work = march::work(elements, steps + setup.times.len() as f64);
+    setup.limits.admit(work, memory, || setup.size(name))
+}

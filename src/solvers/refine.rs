@@ -1,0 +1,70 @@
+//! Refining a run until two agree: the one loop behind every method that takes a tolerance.
+//!
+//! The difference between two runs shows only the errors that they do not share. So each run must
+//! be finer than the last in every respect, and what no run can change, such as the samples of the
+//! input, must be judged apart.
+
+use crate::error::Result;
+use crate::model::problem::Setup;
+use crate::model::warning::Warning;
+use crate::solution::outcome::{Gap, Outcome};
+
+/// Two runs can agree by luck, so no error is stated below this share of the tolerance.
+const LEAST_STATED: f64 = 0.25;
+
+/// What a method supplies in order to be refined.
+pub(super) trait Refine {
+    type Run;
+
+    /// A method that has not converged after this many runs is not going to.
+    const MOST_RUNS: usize;
+
+    /// A run that is finer than `coarse` in every source of error. `gap` is the one that sent
+    /// `coarse` back, unless it is the first. A `coarse` that is unfit to compare may be replaced.
+    fn finer(&mut self, coarse: &mut Self::Run, gap: Option<f64>) -> Result<Self::Run>;
+
+    /// A bound on the error of `fine`, from how it differs from `coarse`.
+    fn gap(&mut self, fine: &Self::Run, coarse: &Self::Run) -> Gap;
+
+    /// Whether another run would cost too much, or be lost in rounding.
+    fn is_spent(&self) -> bool {
+        false
+    }
+}
+
+/// The finest run, and how far to trust it.
+pub(super) struct Refined<Run> {
+    pub run: Run,
+    pub error: f64,
+    /// The stretch in which the tolerance was not met.
+    pub missed: Option<(f64, f64)>,
+}
+
+pub(super) fn refine<M: Refine>(method: &mut M, first: M::Run, tolerance: f64) -> Result<Refined<M::Run>> {
+    let (mut coarse, mut last_gap, mut runs) = (first, None, 1);
+    loop {
+        let fine = method.finer(&mut coarse, last_gap)?;
+        let gap = method.gap(&fine, &coarse);
+        runs += 1;
+        let met = gap.largest <= tolerance;
+        if met || runs == M::MOST_RUNS || method.is_spent() {
+            let error = gap.largest.max(LEAST_STATED * tolerance);
+            return Ok(Refined { run: fine, error, missed: (!met).then_some(gap.stretch) });
+        }
+        (coarse, last_gap) = (fine, Some(gap.largest));
+    }
+}
+
+impl<Run: Into<Outcome>> Refined<Run> {
+    /// The outcome with its error, and a warning if that is too large.
+    pub fn into_outcome(self, setup: &Setup) -> Outcome {
+        let (mut outcome, units) = (self.run.into(), setup.units);
+        outcome.error = Some(self.error);
+        outcome.warnings.extend(self.missed.map(|(from, to)| Warning::ToleranceMissed {
+            estimate: self.error * units.strain.abs(),
+            from: from * units.length,
+            to: to * units.length,
+        }));
+        outcome
+    }
+}
