@@ -1,12 +1,13 @@
 //! The strain along the bar at one time.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::error::{Error, Result};
 use crate::model::check::within;
 use crate::model::graph::{Graph, overlap};
 use crate::model::units::Units;
+use crate::numerics::interpolate::largest;
 use crate::numerics::legendre::{MODES, Piecewise};
 use crate::numerics::number::short;
 
@@ -17,6 +18,8 @@ pub struct Profile {
     extent: (f64, f64),
     fields: Arc<Fields>,
     physical: bool,
+    /// The nodes and the strain at each, found when they are first asked for.
+    points: OnceLock<Vec<(f64, f64)>>,
 }
 
 /// A solver's state at one time.
@@ -51,7 +54,7 @@ impl Profile {
         if let Some(velocity) = &mut fields.velocity {
             velocity.rescale(units.length, units.strain * units.length / units.time);
         }
-        Self { time, extent, fields: Arc::new(fields), physical: units.physical }
+        Self { time, extent, fields: Arc::new(fields), physical: units.physical, points: OnceLock::new() }
     }
 
     /// The time of this profile.
@@ -80,7 +83,30 @@ impl Profile {
 
     /// The part of this profile from `from` to `to`.
     pub fn between(&self, from: f64, to: f64) -> Result<Self> {
-        Ok(Self { extent: overlap(self.extent, from, to)?, ..self.clone() })
+        let extent = overlap(self.extent, from, to)?;
+        Ok(Self { extent, fields: self.fields.clone(), points: OnceLock::new(), ..*self })
+    }
+
+    fn kept_points(&self) -> impl Iterator<Item = &(f64, f64)> {
+        self.points.get_or_init(|| self.find_points()).iter()
+    }
+
+    fn find_points(&self) -> Vec<(f64, f64)> {
+        let (from, to) = self.extent;
+        let mut nodes: Vec<f64> = self.fields.nodes().map(|x| x.clamp(from, to)).collect();
+        nodes.sort_by(f64::total_cmp);
+        nodes.dedup();
+        if nodes.len() < 2 {
+            nodes = vec![from, to];
+        }
+        // One point at each element's edge is enough where the strain does not jump there.
+        let values: Vec<f64> = nodes.iter().map(|&x| self.value(x)).collect();
+        let size = largest(&values);
+        let needed = |&i: &usize| {
+            let twin = i > 1 && nodes[i] - nodes[i - 1] < 1e-3 * (nodes[i - 1] - nodes[i - 2]);
+            !twin || (values[i] - values[i - 1]).abs() > 1e-3 * size
+        };
+        (0..nodes.len()).filter(needed).map(|i| (nodes[i], values[i])).collect()
     }
 }
 
@@ -90,23 +116,11 @@ impl Graph for Profile {
     }
 
     fn nodes(&self) -> Vec<f64> {
-        let (from, to) = self.extent;
-        let mut nodes: Vec<f64> = self.fields.nodes().map(|x| x.clamp(from, to)).collect();
-        nodes.sort_by(f64::total_cmp);
-        nodes.dedup();
-        if nodes.len() < 2 {
-            return vec![from, to];
-        }
-        // One point at each element's edge is enough where the strain does not jump there.
-        let size = nodes.iter().map(|&x| self.value(x).abs()).fold(0.0, f64::max);
-        let mut kept: Vec<f64> = Vec::with_capacity(nodes.len());
-        for (i, &x) in nodes.iter().enumerate() {
-            let twin = i > 1 && x - nodes[i - 1] < 1e-3 * (nodes[i - 1] - nodes[i - 2]);
-            if !twin || (self.value(x) - self.value(nodes[i - 1])).abs() > 1e-3 * size {
-                kept.push(x);
-            }
-        }
-        kept
+        self.kept_points().map(|point| point.0).collect()
+    }
+
+    fn node_values(&self, _: &[f64]) -> Vec<f64> {
+        self.kept_points().map(|point| point.1).collect()
     }
 
     fn value(&self, x: f64) -> f64 {
