@@ -2,27 +2,24 @@
 
 use std::ops::Range;
 
-use super::kernel::{Block, Kernel, LANES, Modes, STAGES};
+use super::elements::{Elements, SURVEY};
+use super::kernel::{Block, Kernel, STAGES};
 use super::mesh::Mesh;
 use super::plan::Plan;
 use super::sensor;
 use crate::error::Result;
-use crate::model::bar::StressLaw;
 use crate::model::problem::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::interpolate::largest;
-use crate::numerics::legendre::{Element, GAUSS, MODES};
-use crate::numerics::simd::arch;
+use crate::numerics::legendre::MODES;
 use crate::solution::outcome::Outcome;
-use crate::solvers::direct::record::{Breakdown, State, fault};
+use crate::solution::profile::Fields;
+use crate::solvers::direct::record::Breakdown;
 use crate::solvers::progress::Progress;
 use crate::theory::scales::Scale;
 
 /// The largest wavenumber that an element carries, times its length.
 const TOP_WAVENUMBER: f64 = 117.0;
-
-/// Steps between looks at the whole wave.
-const SURVEY: usize = 2;
 
 /// Point-steps for `elements` over `steps`.
 pub(super) fn work(elements: f64, steps: f64) -> f64 {
@@ -61,215 +58,125 @@ impl From<Run> for Outcome {
     }
 }
 
-pub(super) fn march(setup: &Setup, plan: &Plan, method: &str, progress: &Progress) -> Result<Run> {
-    let dt = plan.step;
-    let steps = (setup.end / dt).round() as usize;
-    let mut bar = Elements::new(setup, plan);
-    let lengths: Vec<_> = bar.edges.windows(2).zip(&bar.laws).map(|(x, &law)| (x[1] - x[0], law)).collect();
-    let mut kernel = Kernel::new(&lengths);
-    let start = bar.state(&bar.blocks).invariants(setup);
-    let (mut checkpoint, mut checkpoint_time) = (bar.blocks.clone(), 0.0);
-    let mut records = vec![Vec::with_capacity(steps + 1); setup.sensors.len()];
-    let signals =
-        |records: &[Vec<(f64, f64)>], end| records.iter().map(|r| sensor::resample(r, dt, end)).collect();
-    let mut outcome = Outcome::default();
-    let mut due = setup.times[..setup.times.len() - 1].iter().peekable();
-    let mut runs = std::iter::once(0..bar.blocks.len()).collect::<Vec<_>>();
-    let mut primed = false;
-
-    for n in 0..=steps {
-        let t = n as f64 * dt;
-        for (record, &x) in records.iter_mut().zip(&setup.sensors) {
-            record.push(bar.sample(x));
-        }
-        if n % SURVEY == 0 || n == steps {
-            let mut awake = match bar.survey(&runs, dt, plan.quiet) {
-                Ok(awake) => awake,
-                Err((cause, x)) => {
-                    let breakdown =
-                        Breakdown { cause, x, t, last_good: (checkpoint_time, bar.state(&checkpoint)) };
-                    return Err(breakdown
-                        .into_error(method.into(), setup, outcome.profiles, |end| signals(&records, end)));
-                }
-            };
-            runs.iter().for_each(|run| checkpoint[run.clone()].copy_from_slice(&bar.blocks[run.clone()]));
-            if let Some(speed) = plan.horizon_speed {
-                let audible = bar.blocks_near(&setup.sensors, speed * (setup.end - t));
-                awake
-                    .iter_mut()
-                    .for_each(|run| *run = run.start.max(audible.start)..run.end.min(audible.end));
-                awake.retain(|run| !run.is_empty());
-            }
-            // The domain is chosen so that this should never happen.
-            if bar.strain_at_ends() > 1e3 * plan.quiet && outcome.warnings.is_empty() {
-                outcome.warnings.push(Warning::ReachedBoundary);
-            }
-            primed &= awake == runs;
-            (runs, checkpoint_time) = (awake, t);
-            progress.report(t / setup.end);
-        }
-        // A snapshot is a short step to the side, so asking for one does not change the run.
-        while let Some(time) = due.next_if(|&&time| time < t + dt || n == steps) {
-            let mut side = bar.blocks.clone();
-            runs.iter().for_each(|run| kernel.step(&mut side, run.clone(), time - t, false));
-            outcome.profiles.push(bar.state(&side).into_fields());
-            primed = false;
-        }
-        if n < steps {
-            runs.iter().for_each(|run| kernel.step(&mut bar.blocks, run.clone(), dt, primed));
-            primed = true;
-        }
-    }
-
-    let end = bar.state(&bar.blocks);
-    outcome.drift = Some(start.drift_to(&end.invariants(setup)));
-    outcome.profiles.push(end.into_fields());
-    outcome.signals = signals(&records, setup.end);
-    Ok(Run { outcome, tails: bar.tails.into_iter().flatten().collect() })
+pub(super) struct March<'a> {
+    setup: &'a Setup,
+    plan: &'a Plan,
+    method: &'a str,
+    bar: Elements,
+    kernel: Kernel,
+    /// The runs of blocks that are being stepped.
+    awake: Vec<Range<usize>>,
+    /// Whether the kernel's last step was of these same runs, and left these same blocks.
+    primed: bool,
+    /// The last state that was found sound, and its time.
+    checkpoint: (f64, Vec<Block>),
+    /// For each sensor, the strain and its rate at each step.
+    records: Vec<Vec<(f64, f64)>>,
+    snapshots: Vec<Fields>,
+    reached_boundary: bool,
 }
 
-/// The mesh with the solution on it.
-struct Elements {
-    edges: Vec<f64>,
-    laws: Vec<StressLaw>,
-    blocks: Vec<Block>,
-    tails: Vec<[f64; LANES]>,
-    /// For each block, a strain below which every element of it is well-posed.
-    safe: Vec<f64>,
-    /// For each block, the blocks that a wave in it could disturb before the next survey.
-    neighbours: Vec<Range<usize>>,
-}
-
-impl Elements {
-    fn new(setup: &Setup, plan: &Plan) -> Self {
-        let elements = plan.mesh.elements();
-        let mut blocks = vec![Block::default(); elements.len() / LANES];
-        let (from, to) = setup.wave.support;
-        for (i, &(_, left, right)) in elements.iter().enumerate().filter(|(_, e)| e.1 < to && e.2 > from) {
-            let strain = Element::fit(left, right, |x| setup.wave.state(x).0);
-            let rate = Element::fit(left, right, |x| setup.wave.state(x).1);
-            for j in 0..MODES {
-                blocks[i / LANES].strain[j].0[i % LANES] = strain.modes[j];
-                blocks[i / LANES].rate[j].0[i % LANES] = rate.modes[j];
-            }
-        }
-        let laws: Vec<_> = elements.iter().map(|element| setup.bar.stress_law(element.0)).collect();
-        let edges: Vec<f64> =
-            [elements[0].1].into_iter().chain(elements.iter().map(|element| element.2)).collect();
-
-        // Distance is measured here in each element's own reach between surveys.
-        let reach = |law: &StressLaw| 1.5 * SURVEY as f64 * plan.step * law.c2.sqrt() + 5.0 * law.mu.sqrt();
-        let mut distance = vec![0.0];
-        for (x, law) in edges.windows(2).zip(&laws) {
-            distance.push(distance[distance.len() - 1] + (x[1] - x[0]) / reach(law));
-        }
-        let distance: Vec<f64> = distance.into_iter().step_by(LANES).collect();
-        let neighbours = (0..blocks.len()).map(|b| {
-            let first = distance.partition_point(|&d| d < distance[b] - 1.0).saturating_sub(1);
-            first..distance.partition_point(|&d| d < distance[b + 1] + 1.0).min(blocks.len())
-        });
-        let safe =
-            |laws: &[StressLaw]| laws.iter().map(|law| law.c2 / (2.0 * law.nu.abs())).fold(1e50, f64::min);
+impl<'a> March<'a> {
+    pub fn new(setup: &'a Setup, plan: &'a Plan, method: &'a str) -> Self {
+        let bar = Elements::new(setup, plan);
+        let lengths: Vec<_> =
+            bar.edges.windows(2).zip(&bar.laws).map(|(x, &law)| (x[1] - x[0], law)).collect();
         Self {
-            neighbours: neighbours.collect(),
-            safe: laws.chunks(LANES).map(safe).collect(),
-            tails: vec![[0.0; LANES]; blocks.len()],
-            edges,
-            laws,
-            blocks,
+            setup,
+            plan,
+            method,
+            kernel: Kernel::new(&lengths),
+            awake: std::iter::once(0..bar.blocks.len()).collect(),
+            primed: false,
+            checkpoint: (0.0, bar.blocks.clone()),
+            records: vec![Vec::new(); setup.sensors.len()],
+            snapshots: Vec::new(),
+            reached_boundary: false,
+            bar,
         }
     }
 
-    fn element(&self, modes: &Modes, i: usize) -> Element {
-        Element {
-            left: self.edges[i],
-            right: self.edges[i + 1],
-            modes: modes.each_ref().map(|m| m.0[i % LANES]),
-        }
+    /// Everything that the setup asks for.
+    pub fn run(mut self, progress: &Progress) -> Result<Run> {
+        let start = self.bar.state(&self.bar.blocks).invariants(self.setup);
+        self.step_to_the_end(progress)?;
+        let end = self.bar.state(&self.bar.blocks);
+        let outcome = Outcome {
+            drift: Some(start.drift_to(&end.invariants(self.setup))),
+            signals: self.signals_to(self.setup.end),
+            profiles: self.snapshots.into_iter().chain([end.into_fields()]).collect(),
+            warnings: self.reached_boundary.then_some(Warning::ReachedBoundary).into_iter().collect(),
+            ..Outcome::default()
+        };
+        Ok(Run { outcome, tails: self.bar.tails.into_iter().flatten().collect() })
     }
 
-    /// The blocks within `distance` of the stretch that holds `places`, and half a block more.
-    fn blocks_near(&self, places: &[f64], distance: f64) -> Range<usize> {
-        let element = |x: f64| self.edges.partition_point(|&edge| edge <= x);
-        let first = places.iter().map(|x| element(x - distance)).min().unwrap_or(0);
-        let last = places.iter().map(|x| element(x + distance)).max().unwrap_or(0);
-        first.saturating_sub(1 + LANES / 2) / LANES..(last + LANES / 2).div_ceil(LANES)
+    /// The sensors' signals alone.
+    pub fn signals(mut self) -> Result<Vec<Vec<f64>>> {
+        self.step_to_the_end(&Progress::silent())?;
+        Ok(self.signals_to(self.setup.end))
     }
 
-    fn strain_at_ends(&self) -> f64 {
-        let mean = |block: usize, lane: usize| self.blocks[block].strain[0].0[lane].abs();
-        mean(0, 0).max(mean(self.blocks.len() - 1, LANES - 1))
+    fn signals_to(&self, end: f64) -> Vec<Vec<f64>> {
+        self.records.iter().map(|record| sensor::resample(record, self.plan.step, end)).collect()
     }
 
-    /// The strain and its rate at `x`.
-    fn sample(&self, x: f64) -> (f64, f64) {
-        match self.edges.partition_point(|&edge| edge <= x).checked_sub(1).filter(|&i| i < self.laws.len()) {
-            Some(i) => {
-                let Block { strain, rate } = &self.blocks[i / LANES];
-                (self.element(strain, i).at(x), self.element(rate, i).at(x))
+    fn step_to_the_end(&mut self, progress: &Progress) -> Result<()> {
+        let (setup, dt) = (self.setup, self.plan.step);
+        let steps = (setup.end / dt).round() as usize;
+        self.records.iter_mut().for_each(|record| record.reserve_exact(steps + 1));
+        let mut due = setup.times[..setup.times.len() - 1].iter().peekable();
+        for n in 0..=steps {
+            let t = n as f64 * dt;
+            for (record, &x) in self.records.iter_mut().zip(&setup.sensors) {
+                record.push(self.bar.sample(x));
             }
-            None => (0.0, 0.0),
-        }
-    }
-
-    /// `blocks`, less the stretches at either end that no wave has touched.
-    fn state(&self, blocks: &[Block]) -> State {
-        let touched = |block: &Block| block.strain[0].0.iter().any(|&e| e != 0.0);
-        let first = blocks.iter().position(touched).unwrap_or(0);
-        let last = blocks.iter().rposition(touched).unwrap_or(0);
-        let elements = first * LANES..(last + 1) * LANES;
-        State {
-            strain: elements.clone().map(|i| self.element(&blocks[i / LANES].strain, i)).collect(),
-            rate: elements.map(|i| self.element(&blocks[i / LANES].rate, i)).collect(),
-        }
-    }
-
-    /// Looks over the blocks in `runs`, and returns the runs to step next, or a fault and its place.
-    /// A block left out keeps its state, which is below `quiet`, until a wave comes near again.
-    fn survey(
-        &mut self,
-        runs: &[Range<usize>],
-        dt: f64,
-        quiet: f64,
-    ) -> std::result::Result<Vec<Range<usize>>, (&'static str, f64)> {
-        let mut awake: Vec<Range<usize>> = Vec::with_capacity(runs.len());
-        for b in runs.iter().cloned().flatten() {
-            let (block, tails) = (&self.blocks[b], &mut self.tails[b]);
-            // Since |Pⱼ| ≤ 1, the sum of the modes' sizes bounds the strain.
-            let bounds = arch().dispatch(
-                #[inline(always)]
-                || {
-                    let mut bounds = [0.0; LANES];
-                    for lane in 0..LANES {
-                        let size = |j: usize| block.strain[j].0[lane].abs();
-                        tails[lane] = tails[lane].max(size(MODES - 1) + size(MODES - 2));
-                        bounds[lane] = dt * block.rate[0].0[lane].abs();
-                    }
-                    for mode in &block.strain {
-                        bounds.iter_mut().zip(mode.0).for_each(|(bound, e)| *bound += e.abs());
-                    }
-                    bounds
-                },
-            );
-            if !bounds.iter().all(|&bound| bound < self.safe[b]) {
-                (b * LANES..(b + 1) * LANES).try_for_each(|i| self.check(i))?;
+            if n % SURVEY == 0 || n == steps {
+                self.survey(t)?;
+                progress.report(t / setup.end);
             }
-            if bounds.iter().any(|&bound| bound > quiet) {
-                let near = self.neighbours[b].clone();
-                match awake.last_mut() {
-                    Some(run) if near.start <= run.end => run.end = near.end,
-                    _ => awake.push(near),
+            while let Some(time) = due.next_if(|&&time| time < t + dt || n == steps) {
+                self.snapshot(time - t);
+            }
+            if n < steps {
+                for run in &self.awake {
+                    self.kernel.step(&mut self.bar.blocks, run.clone(), dt, self.primed);
                 }
+                self.primed = true;
             }
         }
-        Ok(awake)
+        Ok(())
     }
 
-    fn check(&self, i: usize) -> std::result::Result<(), (&'static str, f64)> {
-        let element = self.element(&self.blocks[i / LANES].strain, i);
-        element.at_nodes().into_iter().zip(GAUSS.nodes).try_for_each(|(e, z)| {
-            let x = element.left + (element.right - element.left) * (z + 1.0) / 2.0;
-            fault(self.laws[i].stiffness(e)).map_or(Ok(()), |cause| Err((cause, x)))
-        })
+    /// Checks the state at time `t`, keeps it, and chooses the blocks to step next.
+    fn survey(&mut self, t: f64) -> Result<()> {
+        let Self { setup, plan, .. } = *self;
+        let mut awake = self.bar.survey(&self.awake, plan.step, plan.quiet).map_err(|(cause, x)| {
+            let last_good = (self.checkpoint.0, self.bar.state(&self.checkpoint.1));
+            let (breakdown, snapshots) = (Breakdown { cause, x, t, last_good }, self.snapshots.clone());
+            breakdown.into_error(self.method.into(), setup, snapshots, |end| self.signals_to(end))
+        })?;
+        self.checkpoint.0 = t;
+        for run in &self.awake {
+            self.checkpoint.1[run.clone()].copy_from_slice(&self.bar.blocks[run.clone()]);
+        }
+        if let Some(speed) = plan.horizon_speed {
+            let audible = self.bar.blocks_near(&setup.sensors, speed * (setup.end - t));
+            awake.iter_mut().for_each(|run| *run = run.start.max(audible.start)..run.end.min(audible.end));
+            awake.retain(|run| !run.is_empty());
+        }
+        // The domain is chosen so that this should never happen.
+        self.reached_boundary |= self.bar.strain_at_ends() > 1e3 * plan.quiet;
+        self.primed &= awake == self.awake;
+        self.awake = awake;
+        Ok(())
+    }
+
+    /// A snapshot is a short step to the side, so asking for one does not change the run.
+    fn snapshot(&mut self, dt: f64) {
+        let mut side = self.bar.blocks.clone();
+        self.awake.iter().for_each(|run| self.kernel.step(&mut side, run.clone(), dt, false));
+        self.snapshots.push(self.bar.state(&side).into_fields());
+        self.primed = false;
     }
 }

@@ -14,6 +14,7 @@
 //! everywhere. When two runs agree to the tolerance the finer is returned, with their difference as
 //! its error estimate.
 
+mod elements;
 mod kernel;
 mod march;
 mod mesh;

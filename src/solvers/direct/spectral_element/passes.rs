@@ -1,6 +1,6 @@
 //! How each run's mesh and step follow from the run before.
 
-use super::march::{Run, march};
+use super::march::{March, Run};
 use super::plan::Plan;
 use crate::error::{Error, Result};
 use crate::model::problem::Setup;
@@ -92,7 +92,7 @@ impl<'a> Passes<'a> {
 
     fn run(&self) -> Result<Run> {
         self.progress.next_pass();
-        march(self.setup, &self.plan, self.name, &self.progress)
+        March::new(self.setup, &self.plan, self.name).run(&self.progress)
     }
 
     /// While the mesh is known to be too coarse somewhere, mends it there and nowhere else.

@@ -1,10 +1,9 @@
 //! The mesh and the step of one run, and what they cost.
 
-use super::march::{self, march};
+use super::march::{self, March};
 use super::mesh::{self, Mesh};
 use crate::error::Result;
 use crate::model::problem::Setup;
-use crate::solvers::progress::Progress;
 use crate::theory::scales::{Scale, reach, scales};
 
 /// The discretisation of one run.
@@ -75,7 +74,7 @@ impl Plan {
     pub(crate) fn signals(&self, setup: &Setup) -> Result<Vec<Vec<f64>>> {
         let plan = self.refined(setup, &scales(setup), self.mesh.stretched(&setup.bar), self.step);
         plan.admit(setup, FIXED)?;
-        Ok(march(setup, &plan, FIXED, &Progress::silent())?.outcome.signals)
+        March::new(setup, &plan, FIXED).signals()
     }
 }
 

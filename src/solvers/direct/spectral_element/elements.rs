@@ -1,0 +1,160 @@
+//! The solution on its mesh: where it starts from, where it is in motion, and reading it off.
+
+use std::ops::Range;
+
+use super::kernel::{Block, LANES, Modes};
+use super::plan::Plan;
+use crate::model::bar::StressLaw;
+use crate::model::problem::Setup;
+use crate::numerics::legendre::{Element, GAUSS, MODES};
+use crate::numerics::simd::arch;
+use crate::solvers::direct::record::{State, fault};
+
+/// Steps between looks at the whole wave.
+pub(super) const SURVEY: usize = 2;
+
+/// The mesh with the solution on it.
+pub(super) struct Elements {
+    pub edges: Vec<f64>,
+    pub laws: Vec<StressLaw>,
+    pub blocks: Vec<Block>,
+    pub tails: Vec<[f64; LANES]>,
+    /// For each block, a strain below which every element of it is well-posed.
+    safe: Vec<f64>,
+    /// For each block, the blocks that a wave in it could disturb before the next survey.
+    neighbours: Vec<Range<usize>>,
+}
+
+impl Elements {
+    pub fn new(setup: &Setup, plan: &Plan) -> Self {
+        let elements = plan.mesh.elements();
+        let mut blocks = vec![Block::default(); elements.len() / LANES];
+        let (from, to) = setup.wave.support;
+        for (i, &(_, left, right)) in elements.iter().enumerate().filter(|(_, e)| e.1 < to && e.2 > from) {
+            let strain = Element::fit(left, right, |x| setup.wave.state(x).0);
+            let rate = Element::fit(left, right, |x| setup.wave.state(x).1);
+            for j in 0..MODES {
+                blocks[i / LANES].strain[j].0[i % LANES] = strain.modes[j];
+                blocks[i / LANES].rate[j].0[i % LANES] = rate.modes[j];
+            }
+        }
+        let laws: Vec<_> = elements.iter().map(|element| setup.bar.stress_law(element.0)).collect();
+        let edges: Vec<f64> =
+            [elements[0].1].into_iter().chain(elements.iter().map(|element| element.2)).collect();
+
+        // Distance is measured here in each element's own reach between surveys.
+        let reach = |law: &StressLaw| 1.5 * SURVEY as f64 * plan.step * law.c2.sqrt() + 5.0 * law.mu.sqrt();
+        let mut distance = vec![0.0];
+        for (x, law) in edges.windows(2).zip(&laws) {
+            distance.push(distance[distance.len() - 1] + (x[1] - x[0]) / reach(law));
+        }
+        let distance: Vec<f64> = distance.into_iter().step_by(LANES).collect();
+        let neighbours = (0..blocks.len()).map(|b| {
+            let first = distance.partition_point(|&d| d < distance[b] - 1.0).saturating_sub(1);
+            first..distance.partition_point(|&d| d < distance[b + 1] + 1.0).min(blocks.len())
+        });
+        let safe =
+            |laws: &[StressLaw]| laws.iter().map(|law| law.c2 / (2.0 * law.nu.abs())).fold(1e50, f64::min);
+        Self {
+            neighbours: neighbours.collect(),
+            safe: laws.chunks(LANES).map(safe).collect(),
+            tails: vec![[0.0; LANES]; blocks.len()],
+            edges,
+            laws,
+            blocks,
+        }
+    }
+
+    fn element(&self, modes: &Modes, i: usize) -> Element {
+        Element {
+            left: self.edges[i],
+            right: self.edges[i + 1],
+            modes: modes.each_ref().map(|m| m.0[i % LANES]),
+        }
+    }
+
+    /// The blocks within `distance` of the stretch that holds `places`, and half a block more.
+    pub fn blocks_near(&self, places: &[f64], distance: f64) -> Range<usize> {
+        let element = |x: f64| self.edges.partition_point(|&edge| edge <= x);
+        let first = places.iter().map(|x| element(x - distance)).min().unwrap_or(0);
+        let last = places.iter().map(|x| element(x + distance)).max().unwrap_or(0);
+        first.saturating_sub(1 + LANES / 2) / LANES..(last + LANES / 2).div_ceil(LANES)
+    }
+
+    pub fn strain_at_ends(&self) -> f64 {
+        let mean = |block: usize, lane: usize| self.blocks[block].strain[0].0[lane].abs();
+        mean(0, 0).max(mean(self.blocks.len() - 1, LANES - 1))
+    }
+
+    /// The strain and its rate at `x`.
+    pub fn sample(&self, x: f64) -> (f64, f64) {
+        match self.edges.partition_point(|&edge| edge <= x).checked_sub(1).filter(|&i| i < self.laws.len()) {
+            Some(i) => {
+                let Block { strain, rate } = &self.blocks[i / LANES];
+                (self.element(strain, i).at(x), self.element(rate, i).at(x))
+            }
+            None => (0.0, 0.0),
+        }
+    }
+
+    /// `blocks`, less the stretches at either end that no wave has touched.
+    pub fn state(&self, blocks: &[Block]) -> State {
+        let touched = |block: &Block| block.strain[0].0.iter().any(|&e| e != 0.0);
+        let first = blocks.iter().position(touched).unwrap_or(0);
+        let last = blocks.iter().rposition(touched).unwrap_or(0);
+        let elements = first * LANES..(last + 1) * LANES;
+        State {
+            strain: elements.clone().map(|i| self.element(&blocks[i / LANES].strain, i)).collect(),
+            rate: elements.map(|i| self.element(&blocks[i / LANES].rate, i)).collect(),
+        }
+    }
+
+    /// Looks over the blocks in `runs`, and returns the runs to step next, or a fault and its place.
+    /// A block left out keeps its state, which is below `quiet`, until a wave comes near again.
+    pub fn survey(
+        &mut self,
+        runs: &[Range<usize>],
+        dt: f64,
+        quiet: f64,
+    ) -> Result<Vec<Range<usize>>, (&'static str, f64)> {
+        let mut awake: Vec<Range<usize>> = Vec::with_capacity(runs.len());
+        for b in runs.iter().cloned().flatten() {
+            let (block, tails) = (&self.blocks[b], &mut self.tails[b]);
+            // Since |Pⱼ| ≤ 1, the sum of the modes' sizes bounds the strain.
+            let bounds = arch().dispatch(
+                #[inline(always)]
+                || {
+                    let mut bounds = [0.0; LANES];
+                    for lane in 0..LANES {
+                        let size = |j: usize| block.strain[j].0[lane].abs();
+                        tails[lane] = tails[lane].max(size(MODES - 1) + size(MODES - 2));
+                        bounds[lane] = dt * block.rate[0].0[lane].abs();
+                    }
+                    for mode in &block.strain {
+                        bounds.iter_mut().zip(mode.0).for_each(|(bound, e)| *bound += e.abs());
+                    }
+                    bounds
+                },
+            );
+            if !bounds.iter().all(|&bound| bound < self.safe[b]) {
+                (b * LANES..(b + 1) * LANES).try_for_each(|i| self.check(i))?;
+            }
+            if bounds.iter().any(|&bound| bound > quiet) {
+                let near = self.neighbours[b].clone();
+                match awake.last_mut() {
+                    Some(run) if near.start <= run.end => run.end = near.end,
+                    _ => awake.push(near),
+                }
+            }
+        }
+        Ok(awake)
+    }
+
+    fn check(&self, i: usize) -> Result<(), (&'static str, f64)> {
+        let element = self.element(&self.blocks[i / LANES].strain, i);
+        element.at_nodes().into_iter().zip(GAUSS.nodes).try_for_each(|(e, z)| {
+            let x = element.left + (element.right - element.left) * (z + 1.0) / 2.0;
+            fault(self.laws[i].stiffness(e)).map_or(Ok(()), |cause| Err((cause, x)))
+        })
+    }
+}
