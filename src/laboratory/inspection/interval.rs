@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use statrs::distribution::{ChiSquared, ContinuousCDF, FisherSnedecor, StudentsT};
 
 use super::fit::{Case, Fit, LENGTH, Parameters, START, Signals};
+use super::search::Best;
 use crate::error::Result;
 use crate::solvers::direct::spectral_element::Plan;
 
@@ -68,7 +69,8 @@ pub(super) fn residue(case: &Case, signals: &Signals, delay: f64) -> Residue {
 /// The 95% interval of each parameter of the defect: the values at which the best χ², with the others refitted,
 /// has risen by t² (the profile likelihood). A weak defect's χ² is far from a parabola, so the
 /// covariance serves only as the first guess. `scale` is the noise variance over that assumed.
-pub(super) fn intervals(case: &Case, plan: &Plan, best: &Fit, scale: f64) -> Result<[(f64, f64); 4]> {
+pub(super) fn intervals(case: &Case, best: &Best, scale: f64) -> Result<[(f64, f64); 4]> {
+    let Best { plan, fit: best, through } = best;
     let t = StudentsT::new(0.0, 1.0, case.freedom()).expect("there are spare bins").inverse_cdf(0.975);
     let rise = t * scale.sqrt();
     let sides: Vec<(usize, f64)> = (START..4).flat_map(|i| [(i, -1.0), (i, 1.0)]).collect();
@@ -78,8 +80,7 @@ pub(super) fn intervals(case: &Case, plan: &Plan, best: &Fit, scale: f64) -> Res
     (START..4).zip(ends.chunks(2)).for_each(|(i, pair)| intervals[i] = (pair[0], pair[1]));
     // That a defect should end just at the sensor is a coincidence, and needs strong evidence.
     let open_ended = intervals[LENGTH].1 >= case.ranges[LENGTH].1
-        || (case.nears_sensor(&best.parameters)
-            && !is_significant(case, case.fit_through(&best.parameters)?.1.chi2, best.chi2));
+        || through.is_some_and(|chi2| !is_significant(case, chi2, best.chi2));
     if open_ended {
         // Then all that is known is that the defect reaches the sensor.
         let shortest = intervals[LENGTH].0.min(case.ranges[START].1 - intervals[START].1);

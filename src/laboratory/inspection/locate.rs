@@ -129,12 +129,12 @@ impl Inspection {
         let (case, records) = self.case(&scaling, wave, signals)?;
         let progress = Progress::new("inspection");
         let sound = case.fit(None, [0.0, case.ranges[START].0, 0.0, 1.0], None, 30)?;
-        let (plan, best) = best_defect(&case, sound.chi2, &progress)?;
+        let best = best_defect(&case, sound.chi2, &progress)?;
 
-        let found = is_significant(&case, sound.chi2, best.chi2)
+        let found = is_significant(&case, sound.chi2, best.fit.chi2)
             && interval::residue(&case, &None, sound.parameters[DELAY]).visible;
-        let parameters = if found { best.parameters } else { sound.parameters };
-        let model = case.signals(found.then_some(&plan), &parameters)?;
+        let parameters = if found { best.fit.parameters } else { sound.parameters };
+        let model = case.signals(found.then_some(&best.plan), &parameters)?;
         let excess = interval::residue(&case, &model, parameters[DELAY]).excess;
         let mut warnings: Vec<Warning> =
             excess.map(|excess| Warning::Misfit { excess }).into_iter().collect();
@@ -142,7 +142,7 @@ impl Inspection {
         let mut defect = None;
         if found {
             let ends =
-                intervals(&case, &plan, &best, variance_ratio(&case, best.chi2).max(excess.unwrap_or(0.0)))?;
+                intervals(&case, &best, variance_ratio(&case, best.fit.chi2).max(excess.unwrap_or(0.0)))?;
             let mut estimate = |i: usize, parameter: &'static str, unit: f64| {
                 if case.is_free(i) && (ends[i].0 <= case.ranges[i].0 || ends[i].1 >= case.ranges[i].1) {
                     warnings.push(Warning::Undetermined { parameter });

@@ -25,8 +25,16 @@ const BETAS: usize = 9;
 /// Starting points taken from the grid.
 const STARTS: usize = 6;
 
+/// The best single defect, with the mesh that it was fitted on.
+pub(super) struct Best {
+    pub plan: Plan,
+    pub fit: Fit,
+    /// If it ends near the sensor, the χ² of the best one that goes on far beyond.
+    pub through: Option<f64>,
+}
+
 /// The best single defect. Each start is improved on a rough mesh, and the best two on a fine one.
-pub(super) fn best_defect(case: &Case, sound_chi2: f64, progress: &Progress) -> Result<(Plan, Fit)> {
+pub(super) fn best_defect(case: &Case, sound_chi2: f64, progress: &Progress) -> Result<Best> {
     let starts = candidates(case, STARTS)?;
     progress.report(0.2);
     let done = AtomicUsize::new(0);
@@ -51,17 +59,17 @@ pub(super) fn best_defect(case: &Case, sound_chi2: f64, progress: &Progress) -> 
     if fine.first().is_some_and(|(_, fit)| is_significant(case, sound_chi2, fit.chi2)) {
         fine = improve(best_of(fine, 1), false, 20)?;
     }
+    let nothing = || Error::NoConvergence("the search found no defect to start from".into());
+    let (plan, fit) = fine.into_iter().next().ok_or_else(nothing)?;
+    if !case.nears_sensor(&fit.parameters) {
+        return Ok(Best { plan, fit, through: None });
+    }
     // A defect that ends at the sensor looks almost like one that goes on past it, but χ² has a
     // ridge between the two.
-    if let Some((_, fit)) = fine.first().filter(|(_, fit)| case.nears_sensor(&fit.parameters)) {
-        let (plan, through) = case.fit_through(&fit.parameters)?;
-        if through.chi2 < fit.chi2 {
-            return Ok((plan, through));
-        }
-    }
-    fine.into_iter()
-        .next()
-        .ok_or_else(|| Error::NoConvergence("the search found no defect to start from".into()))
+    let other = case.fit_through(&fit.parameters)?;
+    let through = Some(other.1.chi2);
+    let (plan, fit) = if other.1.chi2 < fit.chi2 { other } else { (plan, fit) };
+    Ok(Best { plan, fit, through })
 }
 
 /// Up to `count` unlike defects that fit the furthest sensor's trace, best first.
