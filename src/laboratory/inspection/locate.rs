@@ -1,21 +1,20 @@
 //! From traces to a defect: search by KdV, finish with the direct solver, then judge the fit.
 
-use super::fit::{BETA, Case, DELAY, LENGTH, START, Signals};
+use super::fit::{BETA, Case, DELAY, LENGTH, START};
 use super::interval::{self, intervals, is_significant, variance_ratio};
-use super::report::{Defect, Estimate, Report, SensorFit, Verdict};
+use super::records::{Expected, Records};
+use super::report::{Defect, Estimate, Report, Verdict};
 use super::search::best_defect;
 use super::trace::{Calibration, Trace};
 use crate::error::{Error, Result};
 use crate::laboratory::specimen::{Scaling, Specimen};
 use crate::model::bar::Section;
 use crate::model::check::{positive, require, within};
-use crate::model::graph::Graph;
 use crate::model::limits::Limits;
 use crate::model::signal::Signal;
 use crate::model::units::Units;
 use crate::model::warning::Warning;
 use crate::model::wave::{SECH2_WIDTH, Soliton};
-use crate::numerics::interpolate::largest;
 use crate::numerics::number::short;
 use crate::solvers::progress::Progress;
 
@@ -163,11 +162,7 @@ impl Inspection {
             warnings.push(Warning::UnitsIgnored);
         }
 
-        let fits = records
-            .signals
-            .iter()
-            .enumerate()
-            .map(|(i, signal)| records.fit(&case, i, signal, &model, parameters[DELAY]));
+        let fits = (0..signals.len()).map(|i| records.fit(&case, i, &model, parameters[DELAY]));
         Ok(Report {
             verdict: match (excess, found) {
                 (Some(_), _) => Verdict::Unexplained,
@@ -218,77 +213,25 @@ impl Inspection {
             );
             require("sensor", x, x / units.length > earliest + width, allowed)?;
         }
-        let sensors: Vec<f64> = self.sensors.iter().map(|x| x / units.length).collect();
-        let furthest = sensors.iter().copied().fold(earliest, f64::max);
+        let furthest = self.sensors.iter().map(|x| x / units.length).fold(earliest, f64::max);
         let arrival = |x: f64| (x - wave.centre()) / wave.speed(epsilon);
-        // By this time the solitons and most of the radiation have gone by.
-        let mut end = 1.3 * arrival(furthest) + 12.0 * width;
-        let leeway =
-            if self.delay { 3.0 * width + 3.0 * epsilon * wave.v() * arrival(furthest) } else { 0.0 };
-
-        let convert = |signal: &Signal| match (units.physical, self.calibration.gain) {
-            (false, _) => Ok(signal.clone()),
-            (true, false) => signal.to_si(),
-            (true, true) => signal.to_si().or_else(|_| signal.in_seconds()),
+        let amplitude = (!self.calibration.gain).then_some(wave.amplitude());
+        let expected = |i: usize| {
+            let sensor = self.sensors[i] / units.length;
+            Expected { sensor, arrival: arrival(sensor), width, amplitude }
         };
-        let mut records =
-            Records { signals: signals.iter().map(convert).collect::<Result<_>>()?, shift: 0.0, units };
-        let trace = |records: &Records, i: usize| {
-            let signal = &records.signals[i];
-            let count = signal.times().len();
-            require("number of samples near the wave", count as f64, count >= 30, "at least 30")?;
-            let times: Vec<f64> = signal.times().iter().map(|t| t / units.time - records.shift).collect();
-            let values: Vec<f64> = signal.strains().iter().map(|e| e / units.strain).collect();
-            require("largest sample", largest(&values), largest(&values) < 1e50, "below 1e50")?;
-            let amplitude = (!self.calibration.gain).then_some(wave.amplitude());
-            Ok::<_, Error>(Trace::new(
-                sensors[i],
-                arrival(sensors[i]),
-                &times,
-                &values,
-                width / 16.0,
-                amplitude,
-            ))
-        };
+        let mut records = Records::new(signals, units, self.calibration)?;
+        let mut leeway = 0.0;
         if self.delay {
-            records.shift = trace(&records, 0)?.peak_time - arrival(sensors[0]);
+            records.align(expected(0))?;
+            leeway = 3.0 * width + 3.0 * epsilon * wave.v() * arrival(furthest);
         }
-        for (signal, &x) in records.signals.iter_mut().zip(&sensors) {
-            let time = |t: f64| (t + records.shift) * units.time;
-            let ((first, last), due) = (signal.extent(), time(arrival(x)));
-            if due < first || due > last {
-                let allowed = format!(
-                    "a range that holds {}, when the wave passes the sensor; check the units and the delay",
-                    short(due)
-                );
-                return Err(Error::invalid(
-                    "times of the signal",
-                    format!("{} to {}", short(first), short(last)),
-                    allowed,
-                ));
-            }
-            *signal = signal.between(time(-end), time(end))?;
-        }
-        let traces: Vec<Trace> = (0..sensors.len()).map(|i| trace(&records, i)).collect::<Result<_>>()?;
-        for trace in &traces {
-            let near = trace.bins.iter().filter(|bin| (bin.time - trace.arrival).abs() < 5.0 * width).count();
-            let allowed = "at least 10 at distinct times, of 30 in all: sample faster, or for longer";
-            require(
-                "samples within five widths of the wave",
-                near as f64,
-                near >= 10 && trace.bins.len() >= 30,
-                allowed,
-            )?;
-            require(
-                "largest swing of the signal",
-                trace.peak,
-                trace.peak > 0.0,
-                "above zero: the trace is flat",
-            )?;
-        }
-        end = traces.iter().map(|trace| trace.bins[trace.bins.len() - 1].time).fold(0.0, f64::max)
-            + leeway
-            + width / 8.0;
+        // By this time the solitons and most of the radiation have gone by.
+        let gone = 1.3 * arrival(furthest) + 12.0 * width;
+        let traces: Vec<Trace> =
+            (0..signals.len()).map(|i| records.trace(i, expected(i), gone)).collect::<Result<_>>()?;
+        let last = traces.iter().map(|trace| trace.bins[trace.bins.len() - 1].time).fold(0.0, f64::max);
+        let end = last + leeway + width / 8.0;
 
         let span = furthest - earliest;
         let ranges = [
@@ -297,58 +240,20 @@ impl Inspection {
             (0.1 * width, 1.2 * span),
             self.beta.map_or(BETA_RANGE, |beta| (beta, beta)),
         ];
-        let limits = Limits { work: self.limits.work / RUNS, ..self.limits };
-        let case = Case { epsilon, wave, traces, end, ranges, calibration: self.calibration, limits };
-        // A typical run must fit into its share of the work; the others may then take what they need.
-        case.plan(&case.clamped([0.0, earliest, span / 2.0, 0.3]), false).map_err(|error| match error {
-            Error::Limit { resource, needed, limit, setting: "max_work", cause } => Error::Limit {
-                resource,
-                needed: needed * RUNS,
-                limit: limit * RUNS,
-                setting: "max_work",
-                cause,
-            },
-            other => other,
-        })?;
-        Ok((Case { limits: self.limits, ..case }, records))
+        let case =
+            Case { epsilon, wave, traces, end, ranges, calibration: self.calibration, limits: self.limits };
+        Ok((affordable(case)?, records))
     }
 }
 
-/// The signals in the caller's units, and how their times relate to the model's.
-struct Records {
-    signals: Vec<Signal>,
-    /// The part of the delay that was taken off before the fit.
-    shift: f64,
-    units: Units,
-}
-
-impl Records {
-    fn fit(
-        &self,
-        case: &Case,
-        i: usize,
-        recorded: &Signal,
-        model: &Signals,
-        delay: f64,
-    ) -> Result<SensorFit> {
-        let (trace, units) = (&case.traces[i], self.units);
-        let (gain, offset) = trace.calibration(&case.binned(model, i, delay), case.calibration);
-        let strain = |t: &f64| {
-            units.strain * (gain * case.strain(model, i, t / units.time - self.shift - delay) + offset)
-        };
-        let fitted = recorded.times().map(strain);
-        let with = |strains: Vec<f64>| recorded.with_samples(recorded.times().to_vec(), strains);
-        let residual = with((&recorded.strains() - &fitted).to_vec())?;
-        let mut fitted = with(fitted.to_vec())?;
-        fitted.simulated = true;
-        Ok(SensorFit {
-            position: trace.sensor * units.length,
-            recorded: recorded.clone(),
-            fitted,
-            residual,
-            noise: trace.noise * units.strain.abs(),
-            gain,
-            offset: offset * units.strain,
-        })
+/// A typical run must fit into its share of the work; the others may then take what they need.
+fn affordable(case: Case) -> Result<Case> {
+    let (limits, (earliest, furthest)) = (case.limits, case.ranges[START]);
+    let share = Case { limits: Limits { work: limits.work / RUNS, ..limits }, ..case };
+    match share.plan(&share.clamped([0.0, earliest, (furthest - earliest) / 2.0, 0.3]), false) {
+        Err(Error::Limit { resource, needed, limit, setting: setting @ "max_work", cause }) => {
+            Err(Error::Limit { resource, needed: needed * RUNS, limit: limit * RUNS, setting, cause })
+        }
+        plan => plan.map(|_| Case { limits, ..share }),
     }
 }

@@ -3,6 +3,7 @@
 mod fit;
 mod interval;
 pub(crate) mod locate;
+mod records;
 pub(crate) mod report;
 mod search;
 mod trace;
