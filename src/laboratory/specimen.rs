@@ -4,11 +4,11 @@
 //! moduli l, m and n,
 //!
 //! ```text
-//! B = 3E + 2l(1 − 2ν)³ + 4m(1 + ν)²(1 − 2ν) + 6nν²,    D = ν²(a² + b²)(1 + 2ν)/(6(1 + ν)),
+//! B = 3E + 2l(1 − 2ν)³ + 4m(1 + ν)²(1 − 2ν) + 6nν²,    D = ν²(a² + b²)/3,
 //! ```
 //!
 //! and the model's units of length, speed and strain are √(D/(2ε)), √(E/ρ) and −12εE/B. Only the
-//! product εv is physical.
+//! product εv is physical. D is Love's: ν² times the square of the polar radius of gyration.
 
 use super::material::Material;
 use crate::error::{Error, Result};
@@ -27,7 +27,7 @@ use crate::theory::fission::fission;
 /// ```
 /// use delam::{Material, Specimen};
 /// let bar = Specimen::new(Material::POLYSTYRENE, 0.01, 0.01);
-/// assert!((bar.soliton_width(-2e-4)? - 0.174).abs() < 5e-4);
+/// assert!((bar.soliton_width(-2e-4)? - 0.219).abs() < 5e-4);
 /// # Ok::<(), delam::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
@@ -158,11 +158,10 @@ impl Specimen {
         require(
             "Poisson's ratio",
             nu,
-            nu > -0.5 && nu <= 0.5 && nu != 0.0,
-            "above −0.5, at most 0.5 and not 0",
+            nu > -1.0 && nu <= 0.5 && nu != 0.0,
+            "above −1, at most 0.5 and not 0",
         )?;
-        let radius2 = (self.width.powi(2) + self.height.powi(2)) / 4.0;
-        Ok(nu * nu * radius2 * (1.0 + 2.0 * nu) / (6.0 * (1.0 + nu)))
+        Ok(nu * nu * (self.width.powi(2) + self.height.powi(2)) / 12.0)
     }
 
     pub(crate) fn scaling(&self, amplitude: f64) -> Result<Scaling> {

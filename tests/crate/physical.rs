@@ -14,7 +14,7 @@ fn polystyrene_has_its_worked_values_and_calibration_inverts_them() {
     assert_close(polystyrene().nonlinearity().unwrap(), -27.64e9, 5e6);
     assert_close(polystyrene().sound_speed().unwrap(), 1868.0, 0.5);
     let width = polystyrene().soliton_width(-2e-4).unwrap();
-    assert_close(width, 0.174, 5e-4);
+    assert_close(width, 0.219, 5e-4);
     let measured = Specimen::new(Material::new(1060.0, 3.7e9, 0.34), 0.01, 0.01).calibrated(-2e-4, width);
     assert_close(measured.nonlinearity().unwrap(), -27.64e9, 5e6);
 }
@@ -38,7 +38,7 @@ fn results_are_in_si_units_whatever_epsilon() {
                 .unwrap()
         });
         assert!(gap(&a, &b) < 1e-9, "{:e}: {a}", gap(&a, &b));
-        assert_close(a.profiles()[0].at(-1.0 + 0.087).unwrap(), -1e-4, 5e-7);
+        assert_close(a.profiles()[0].at(-1.0 + 0.1095).unwrap(), -1e-4, 5e-7);
         assert_close(a.signals()[0].lead().position, 2.0 / 1868.3, 1e-6);
         assert_close(a.bar().interfaces()[1], 0.5, 1e-12);
         assert!(
@@ -66,4 +66,35 @@ fn a_physical_inspection_honours_the_units_of_the_file() {
     assert!((first.start.value - 0.1).abs() < 0.02 && (first.length.value - 0.6).abs() < 0.02, "{a}");
     assert_close(first.length.value, second.length.value, 1e-3);
     assert_close(a.sensors[0].noise, 1e-4, 1e-5);
+}
+
+/// x J₀(x)/J₁(x) as a continued fraction in x², which may have either sign.
+fn bessel_ratio(square: f64) -> f64 {
+    (1..12).rev().fold(24.0, |below, n| 2.0 * f64::from(n) - square / below)
+}
+
+/// Three-dimensional elasticity gives a round rod's phase speed exactly (Pochhammer and Chree). A
+/// long wave's is √(E/ρ)(1 − Dk²/2), and D depends on the section only through its radius of gyration.
+#[test]
+fn the_dispersion_is_the_long_wave_limit_of_elasticity() {
+    for (nu, width, height) in
+        [(0.34, 0.01, 0.01_f64), (0.2, 0.005, 0.03), (0.45, 0.02, 0.004), (-0.6, 0.01, 0.02)]
+    {
+        // With the radius and the shear speed as units, at k = 0.02; `s` is the speed squared.
+        let k2 = 4e-4;
+        let mismatch = |s: f64| {
+            let (p2, q2) = (k2 * (s * (1.0 - 2.0 * nu) / (2.0 - 2.0 * nu) - 1.0), k2 * (s - 1.0));
+            2.0 * p2 * (q2 + k2) - (q2 - k2).powi(2) * bessel_ratio(p2) - 4.0 * k2 * p2 * bessel_ratio(q2)
+        };
+        let slow = 2.0 * (1.0 + nu);
+        let speed2 = (0..6).fold(slow, |s, _| s - mismatch(s) * 1e-6 / (mismatch(s + 1e-6) - mismatch(s)));
+        let exact = (1.0 - speed2 / slow) / k2 * (width * width + height * height) / 6.0;
+
+        // The soliton's width gives D back: it is 2·1.7627·√(D(1 + 3E/(Be))).
+        let bar =
+            Specimen::new(Material::new(1060.0, 3.7e9, nu).murnaghan(-19e9, -13e9, -1e10), width, height);
+        let stretch = 1.0 + 3.0 * 3.7e9 / (bar.nonlinearity().unwrap() * -2e-4);
+        let used = (bar.soliton_width(-2e-4).unwrap() / (4.0 * 2_f64.sqrt().acosh())).powi(2) / stretch;
+        assert_close(used / exact, 1.0, 2e-3);
+    }
 }
