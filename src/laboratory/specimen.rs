@@ -11,7 +11,7 @@
 //! product εv is physical. D is Love's: ν² times the square of the polar radius of gyration.
 
 use super::material::Material;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::bar::{Bar, Section};
 use crate::model::check::{finite, positive, require};
 use crate::model::problem::Problem;
@@ -80,33 +80,21 @@ impl Specimen {
 
     /// The speed of long linear waves, √(E/ρ).
     pub fn sound_speed(&self) -> Result<f64> {
-        positive("density", self.material.density)?;
-        positive("Young's modulus", self.material.young)?;
-        let speed = (self.material.young / self.material.density).sqrt();
-        positive("sound speed", speed).map(|()| speed)
+        self.material.sound_speed()
     }
 
     /// The nonlinear modulus B in Pa. Solitons are compressive where it is negative.
     pub fn nonlinearity(&self) -> Result<f64> {
         self.sound_speed()?;
         let dispersion = self.dispersion()?;
-        let Material { young, poisson: nu, murnaghan, .. } = self.material;
         let modulus = if let Some((amplitude, width)) = self.calibration {
             require("measured amplitude", amplitude, amplitude != 0.0, "finite and not zero")?;
             let narrowest = 2.0 * SECH2_WIDTH * dispersion.sqrt();
             let allowed = format!("above {} m, the narrowest soliton of this bar", short(narrowest));
             require("measured width", width, width > narrowest, allowed)?;
-            3.0 * young / (amplitude * ((width / narrowest).powi(2) - 1.0))
+            3.0 * self.material.young / (amplitude * ((width / narrowest).powi(2) - 1.0))
         } else {
-            let [l, m, n] = murnaghan.ok_or_else(|| {
-                Error::invalid(
-                    "nonlinearity",
-                    "none",
-                    "given, by `Material::murnaghan` or `Specimen::calibrated`",
-                )
-            })?;
-            let shrink = 1.0 - 2.0 * nu;
-            3.0 * young + 2.0 * l * shrink.powi(3) + 4.0 * m * (1.0 + nu).powi(2) * shrink + 6.0 * n * nu * nu
+            self.material.nonlinear_modulus()?
         };
         require("nonlinear modulus B", modulus, modulus != 0.0, "finite and not zero").map(|()| modulus)
     }

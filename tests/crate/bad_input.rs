@@ -110,6 +110,27 @@ fn bad_settings_and_queries_are_named() {
 }
 
 #[test]
+fn a_material_in_other_units_than_si_is_refused() {
+    let bar = |material| Specimen::new(material, 0.01, 0.01);
+    for (density, young, words) in [
+        (1060.0, 3.7, ["Young's modulus = 3.7", "in Pa"]),
+        (1.85, 287.0, ["Young's modulus = 287", "in Pa"]),
+        (7850.0, 210e3, ["sound speed = 5.17", "in Pa"]),
+        (2.7, 70e9, ["sound speed = 161", "kg/m³"]),
+    ] {
+        let bar = bar(Material::new(density, young, 0.3)).calibrated(-2e-4, 0.2);
+        assert_names(bar.sound_speed(), &words);
+        assert_names(bar.problem(-2e-4, -1.0, 1e-3), &words);
+    }
+    let mixed = Material::new(1060.0, 3.7e9, 0.34).murnaghan(-18.9, -13.3, -10.0);
+    assert_names(bar(mixed).nonlinearity(), &["Murnaghan's moduli = 18.9", "in Pa"]);
+    // A silicone, a foam and diamond.
+    for (density, young) in [(1070.0, 6e4), (20.0, 3e6), (3510.0, 1.15e12)] {
+        assert!(bar(Material::new(density, young, 0.3)).sound_speed().is_ok());
+    }
+}
+
+#[test]
 fn absurd_work_is_refused_and_the_limit_can_be_moved() {
     let problem = paper(Section::BONDED, 100.0);
     assert_names(problem.solve(FiniteDifference::new(1e-9, 1e-9)), &["h = 1e-9", "max_work"]);
