@@ -18,8 +18,11 @@ use crate::model::problem::Problem;
 use crate::model::units::Units;
 use crate::model::warning::Warning;
 use crate::model::wave::{SECH2_WIDTH, Soliton};
-use crate::numerics::number::short;
+use crate::numerics::number::{rounded, short};
 use crate::theory::fission::fission;
+
+/// Two positions that differ by less than this share of their size are one.
+const TOUCHING: f64 = 1e-9;
 
 /// A bar of one material and one rectangular cross-section. Lengths are in metres, times in
 /// seconds, and strains are physical: negative in compression.
@@ -56,7 +59,7 @@ impl Specimen {
     }
 
     /// Splits the bar into `layers` equal layers over `length`, from `start`. Add several from left
-    /// to right.
+    /// to right; they may touch.
     #[must_use]
     pub fn delamination(mut self, start: f64, length: f64, layers: u32) -> Self {
         self.delaminations.push((start, length, layers));
@@ -121,21 +124,43 @@ impl Specimen {
     /// results are in metres, seconds and physical strain.
     pub fn problem(&self, amplitude: f64, centre: f64, duration: f64) -> Result<Problem> {
         let scaling = self.scaling(amplitude)?;
-        let metre = 1.0 / scaling.units.length;
+        let unit = scaling.units.length;
         let mut bar = Bar::bonded(scaling.epsilon);
         let mut warnings = Vec::new();
-        let mut free_from = f64::NEG_INFINITY;
-        for &(start, length, layers) in &self.delaminations {
-            let allowed = "finite, and beyond the end of any delamination before it";
-            require("start of a delamination", start, start > free_from, allowed)?;
-            positive("length of a delamination", length)?;
-            free_from = start + length;
-            bar = bar.then(start * metre, self.section(layers)).then(free_from * metre, Section::BONDED);
-            warnings.extend(scaling.too_short(length, self.section(layers))?);
+        let splits = self.splits()?;
+        for (i, &(start, end, layers)) in splits.iter().enumerate() {
+            bar = bar.then(start / unit, self.section(layers));
+            if splits.get(i + 1).is_none_or(|next| next.0 > end) {
+                bar = bar.then(end / unit, Section::BONDED);
+            }
+            warnings.extend(scaling.too_short(end - start, self.section(layers))?);
         }
-        let mut problem = Problem::new(bar, Soliton::new(scaling.v, centre * metre), duration);
+        let mut problem = Problem::new(bar, Soliton::new(scaling.v, centre / unit), duration);
         (problem.units, problem.warnings) = (scaling.units, warnings);
         Ok(problem)
+    }
+
+    /// The start, end and layers of each delamination. Two that touch but for rounding are made to
+    /// touch exactly, and to be one if they have the same layers.
+    fn splits(&self) -> Result<Vec<(f64, f64, u32)>> {
+        let mut splits: Vec<(f64, f64, u32)> = Vec::new();
+        for &(start, length, layers) in &self.delaminations {
+            finite("start of a delamination", start)?;
+            positive("length of a delamination", length)?;
+            if let Some(last) = splits.last_mut() {
+                let slack = TOUCHING * (last.0.abs() + last.1.abs());
+                let allowed = format!("at or beyond the end of the one before it, {}", rounded(last.1, 9));
+                require("start of a delamination", start, start >= last.1 - slack, allowed)?;
+                if start <= last.1 + slack && layers == last.2 {
+                    last.1 = start + length;
+                    continue;
+                } else if start <= last.1 + slack {
+                    last.1 = start;
+                }
+            }
+            splits.push((start, start + length, layers));
+        }
+        Ok(splits)
     }
 
     /// D, in m².

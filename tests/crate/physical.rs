@@ -68,6 +68,23 @@ fn a_physical_inspection_honours_the_units_of_the_file() {
     assert_close(a.sensors[0].noise, 1e-4, 1e-5);
 }
 
+#[test]
+fn delaminations_may_touch_but_not_overlap() {
+    let solve = |bar: Specimen| bar.problem(-0.01, -0.3, 5e-4)?.solve(SpectralElement::new(1e-8));
+    // In binary 0.1 + 0.2 is above 0.3, 0.1 + 0.7 is below 0.8, and 0.1 + 0.15 is 0.25.
+    for (length, next) in [(0.2, 0.3), (0.7, 0.8), (0.15, 0.25)] {
+        let first = || polystyrene().delamination(0.1, length, 2);
+        let whole = solve(polystyrene().delamination(0.1, length + 0.1, 2)).unwrap();
+        let joined = solve(first().delamination(next, 0.1, 2)).unwrap();
+        assert!(gap(&whole, &joined) < 2e-8 && joined.warnings().len() == whole.warnings().len());
+        let stepped = solve(first().delamination(next, 0.1, 4)).unwrap();
+        let betas: Vec<f64> = stepped.bar().sections().iter().map(|section| section.beta()).collect();
+        assert_eq!(betas, [1.0, 5.0 / 8.0, 17.0 / 32.0, 1.0]);
+        let message = solve(first().delamination(next - 1e-3, 0.1, 4)).unwrap_err().to_string();
+        assert!(message.contains(&format!("the one before it, {next}")), "{message}");
+    }
+}
+
 /// x J₀(x)/J₁(x) as a continued fraction in x², which may have either sign.
 fn bessel_ratio(square: f64) -> f64 {
     (1..12).rev().fold(24.0, |below, n| 2.0 * f64::from(n) - square / below)
