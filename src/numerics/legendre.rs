@@ -100,12 +100,4 @@ impl Piecewise {
             _ => 0.0,
         }
     }
-
-    pub fn rescale(&mut self, length: f64, value: f64) {
-        for element in &mut self.0 {
-            element.left *= length;
-            element.right *= length;
-            element.modes.iter_mut().for_each(|mode| *mode *= value);
-        }
-    }
 }

@@ -17,7 +17,7 @@ pub struct Profile {
     time: f64,
     extent: (f64, f64),
     fields: Arc<Fields>,
-    physical: bool,
+    units: Units,
     /// The nodes and the strain at each, found when they are first asked for.
     points: OnceLock<Vec<(f64, f64)>>,
 }
@@ -33,7 +33,7 @@ pub(crate) struct Fields {
 
 impl Fields {
     pub fn strain(&self, x: f64) -> f64 {
-        self.parts.iter().map(|part| part.at(x)).sum::<f64>() + 0.0
+        self.parts.iter().map(|part| part.at(x)).sum()
     }
 
     /// Points in no particular order, from just inside one end of each element to just inside the
@@ -48,13 +48,10 @@ impl Fields {
 }
 
 impl Profile {
-    /// `time` and `extent` are in the caller's units already; `fields` are converted to them.
-    pub(crate) fn new(time: f64, extent: (f64, f64), mut fields: Fields, units: Units) -> Self {
-        fields.parts.iter_mut().for_each(|part| part.rescale(units.length, units.strain));
-        if let Some(velocity) = &mut fields.velocity {
-            velocity.rescale(units.length, units.strain * units.length / units.time);
-        }
-        Self { time, extent, fields: Arc::new(fields), physical: units.physical, points: OnceLock::new() }
+    /// `time` and `extent` are in the caller's units. `fields` stay in the model's, so that a
+    /// position is rounded just as an interface given by the same number was.
+    pub(crate) fn new(time: f64, extent: (f64, f64), fields: Fields, units: Units) -> Self {
+        Self { time, extent, fields: Arc::new(fields), units, points: OnceLock::new() }
     }
 
     /// The time of this profile.
@@ -78,7 +75,8 @@ impl Profile {
             self.fields.velocity.as_ref().ok_or_else(|| {
                 Error::invalid("method", "SemiAnalytical", "a direct one to give the velocity")
             })?;
-        Ok(velocity.at(x))
+        let Units { length, time, strain, .. } = self.units;
+        Ok(velocity.at(x / length) * strain * length / time)
     }
 
     /// The part of this profile from `from` to `to`.
@@ -93,7 +91,8 @@ impl Profile {
 
     fn find_points(&self) -> Vec<(f64, f64)> {
         let (from, to) = self.extent;
-        let mut nodes: Vec<f64> = self.fields.nodes().map(|x| x.clamp(from, to)).collect();
+        let mut nodes: Vec<f64> =
+            self.fields.nodes().map(|x| (x * self.units.length).clamp(from, to)).collect();
         nodes.sort_by(f64::total_cmp);
         nodes.dedup();
         if nodes.len() < 2 {
@@ -124,11 +123,11 @@ impl Graph for Profile {
     }
 
     fn value(&self, x: f64) -> f64 {
-        self.fields.strain(x)
+        self.fields.strain(x / self.units.length) * self.units.strain + 0.0
     }
 
     fn headings(&self) -> [String; 2] {
-        [if self.physical { "x (m)" } else { "x" }.into(), "strain".into()]
+        [if self.units.physical { "x (m)" } else { "x" }.into(), "strain".into()]
     }
 
     fn origin(&self) -> Option<String> {

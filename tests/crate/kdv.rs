@@ -1,6 +1,6 @@
 use delam::{
-    Bar, Curve, Error, Kdv, Method, Problem, Pulse, Section, SemiAnalytical, Soliton, SpectralElement,
-    Warning,
+    Bar, Curve, Error, FiniteDifference, Kdv, Method, Problem, Pulse, Section, SemiAnalytical, Soliton,
+    SpectralElement, Warning,
 };
 
 use crate::common::*;
@@ -127,4 +127,32 @@ fn behind_a_long_delamination_the_lead_soliton_tends_to_its_limit() {
         Problem::new(defect_bar(0.05, 0.0, 1500.0, 0.25), Soliton::new(0.5, -50.0), 2500.0).sensor(2400.0);
     let solution = problem.solve(SemiAnalytical::spectral(1e-3)).unwrap();
     assert_close(solution.signals()[0].lead().strain / -0.25, 0.7540, 2e-3);
+}
+
+/// Where the strain jumps, as the wave crosses, a point on the interface has the value on its right.
+#[test]
+fn an_interface_belongs_to_the_section_on_its_right() {
+    let section = Section::new(1.82, 0.0, 0.31);
+    let bars = [0.0, 0.1, 1.0 / 3.0].map(|x| {
+        let bar = Bar::bonded(0.007).then(x, section);
+        let bar =
+            if x > 0.0 { bar.then(x + 0.7, Section::new(0.9, 1.0, 0.5)).then(x + 2.3, section) } else { bar };
+        Problem::new(bar, Soliton::new(1.55, -13.0), 13.0)
+    });
+    let methods: [&dyn Method; 4] = [
+        &SemiAnalytical::spectral(1e-6),
+        &SemiAnalytical::ssprk(0.1, 2e-4),
+        &SpectralElement::new(1e-6),
+        &FiniteDifference::new(0.05, 0.01),
+    ];
+    for (problem, method) in bars.iter().flat_map(|problem| methods.map(|method| (problem, method))) {
+        let solution = problem.solve(method).unwrap();
+        for &x in solution.bar().interfaces() {
+            let [left, on, right] = [x - 1e-12, x, x + 1e-12].map(|x| solution.strain(x).unwrap());
+            assert!(
+                (on - right).abs() < 1e-9 && (on - left).abs() > 0.01,
+                "{left}, {on}, {right}: {solution}"
+            );
+        }
+    }
 }

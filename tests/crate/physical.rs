@@ -85,6 +85,17 @@ fn delaminations_may_touch_but_not_overlap() {
     }
 }
 
+#[test]
+fn an_interface_in_metres_belongs_to_the_section_on_its_right() {
+    for start in grid(0.3, 0.33, 0.001) {
+        let problem = polystyrene().delamination(start, 0.1, 4).problem(-0.01, 0.0, 1.65e-4).unwrap();
+        let solution = problem.sensor(start).solve(SpectralElement::new(1e-8)).unwrap();
+        let [left, on, right] = [-1e-12, 0.0, 1e-12].map(|off| solution.strain(start + off).unwrap());
+        assert!((on - right).abs() < 1e-3 * (on - left).abs(), "{start}: {left}, {on}, {right}");
+        assert_close(solution.signals()[0].at(1.65e-4).unwrap(), on, 1e-12);
+    }
+}
+
 /// x J₀(x)/J₁(x) as a continued fraction in x², which may have either sign.
 fn bessel_ratio(square: f64) -> f64 {
     (1..12).rev().fold(24.0, |below, n| 2.0 * f64::from(n) - square / below)

@@ -111,6 +111,10 @@ impl<'a> Chain<'a> {
             RIGHTWARD => (left, right - left, 1.0),
             _ => (right, right - left, -1.0),
         };
+        // The section's left end is its own, and its right end the next one's.
+        let far = if direction == RIGHTWARD { right } else { left };
+        let position =
+            |d: f64| (if d < length { origin + sign * d } else { far }).clamp(left, right.next_down());
         let mut stops: Vec<(f64, Option<usize>)> = (sensors.iter().enumerate())
             .filter(|&(_, &x)| bar.section_at(x) == section && sign * (x - origin) >= 0.0)
             .map(|(i, x)| (sign * (x - origin), Some(i)))
@@ -124,8 +128,7 @@ impl<'a> Chain<'a> {
         for (distance, sensor) in stops {
             while let Some(levels) = leg.leap(distance, self.meter)? {
                 for (profile, &t) in crossing.profiles.iter_mut().zip(times) {
-                    profile
-                        .extend(levels.profile(t, leg.travelled, self.scheme.floor(), |d| origin + sign * d));
+                    profile.extend(levels.profile(t, leg.travelled, self.scheme.floor(), position));
                 }
                 self.meter
                     .foresee(0.0, crossing.profiles.iter().map(|p| 3.0 * size_of_val(&p[..]) as f64).sum())?;
