@@ -2,6 +2,7 @@
 
 pub(crate) mod fourier;
 pub(crate) mod interpolate;
+pub(crate) mod least_squares;
 pub(crate) mod legendre;
 pub(crate) mod number;
 pub(crate) mod simd;

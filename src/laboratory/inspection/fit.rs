@@ -3,15 +3,14 @@
 //! Gains and offsets enter linearly and are solved for at each evaluation. The rest is fitted by
 //! Levenberg–Marquardt, on a mesh that stretches with the defect so that derivatives are smooth.
 
-use rmpfit::{MPConfig, MPError, MPFitter, MPPar, MPResult};
-
 use super::trace::{Calibration, Trace};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::bar::{Bar, Section};
 use crate::model::limits::Limits;
 use crate::model::problem::{Problem, Setup};
 use crate::model::wave::{SECH2_WIDTH, Soliton, sech2};
 use crate::numerics::interpolate;
+use crate::numerics::least_squares::{Minimum, Parameter, Stop, minimise};
 use crate::solvers::direct::spectral_element::Plan;
 
 /// The parameters, as indices. The delay comes first so that its derivative can reuse the last run.
@@ -34,14 +33,7 @@ pub(super) struct Case {
     pub limits: Limits,
 }
 
-/// The best parameters found from one start.
-#[derive(Clone)]
-pub(super) struct Fit {
-    pub parameters: Parameters,
-    pub chi2: f64,
-    /// Four by four, with zeros for a parameter that is fixed or rests on a bound.
-    pub covariance: Vec<f64>,
-}
+pub(super) type Fit = Minimum<4>;
 
 /// The sensors' signals, evenly spaced from 0 to the case's end; `None` for a sound bar.
 pub(super) type Signals = Option<Vec<Vec<f64>>>;
@@ -150,76 +142,25 @@ impl Case {
         held: Option<usize>,
         iterations: usize,
     ) -> Result<Fit> {
-        let mut parameters = self.clamped(from);
-        let free = |i: usize| self.is_free(i) && held != Some(i) && (plan.is_some() || i == DELAY);
-        if !(0..4).any(free) {
-            return Ok(Fit { parameters, chi2: self.chi2(plan, &parameters)?, covariance: vec![0.0; 16] });
-        }
-        let steps = [1e-5 * self.width(), 2e-3 * self.width(), 2e-3 * self.width(), 2e-4 * parameters[BETA]];
-        let constraint = |i: usize| MPPar {
-            fixed: !free(i),
-            limited_low: free(i),
-            limited_up: free(i),
-            limit_low: self.ranges[i].0,
-            limit_up: self.ranges[i].1,
-            step: steps[i],
-            ..MPPar::new()
-        };
-        let mut fitter = Fitter {
-            case: self,
-            plan,
-            constraints: std::array::from_fn(constraint),
-            // A change of χ² by 0.03 is a sixth of a standard deviation.
-            config: MPConfig {
-                ftol: 0.03 / self.freedom(),
-                max_iter: iterations,
-                step_factor: 1.0,
-                ..MPConfig::new()
-            },
-            last: None,
-            failure: None,
-        };
-        let status = fitter.mpfit(&mut parameters);
-        let status = status.map_err(|error| {
-            fitter.failure.unwrap_or_else(|| Error::NoConvergence(format!("the fit failed: {error}")))
-        })?;
-        Ok(Fit { parameters: self.clamped(parameters), chi2: status.best_norm, covariance: status.covar })
-    }
-}
-
-struct Fitter<'a> {
-    case: &'a Case,
-    plan: Option<&'a Plan>,
-    constraints: [MPPar; 4],
-    config: MPConfig,
-    last: Option<(Parameters, Signals)>,
-    failure: Option<Error>,
-}
-
-impl MPFitter for Fitter<'_> {
-    fn eval(&mut self, parameters: &[f64], residuals: &mut [f64]) -> MPResult<()> {
-        let p = self.case.clamped(parameters.try_into().map_err(|_| MPError::Input)?);
-        let signals = match self.last.take() {
-            Some((last, signals)) if last[START..] == p[START..] => signals,
-            _ => self.case.signals(self.plan, &p).map_err(|error| {
-                self.failure = Some(error);
-                MPError::Eval
-            })?,
-        };
-        residuals.copy_from_slice(&self.case.residuals(&signals, p[DELAY]));
-        self.last = Some((p, signals));
-        Ok(())
-    }
-
-    fn number_of_points(&self) -> usize {
-        self.case.traces.iter().map(|trace| trace.bins.len()).sum()
-    }
-
-    fn config(&self) -> &MPConfig {
-        &self.config
-    }
-
-    fn parameters(&self) -> &[MPPar] {
-        &self.constraints
+        let from = self.clamped(from);
+        let steps = [1e-5 * self.width(), 2e-3 * self.width(), 2e-3 * self.width(), 2e-4 * from[BETA]];
+        let parameters = std::array::from_fn(|i| {
+            let free = held != Some(i) && (plan.is_some() || i == DELAY);
+            Parameter {
+                start: from[i],
+                range: if free { self.ranges[i] } else { (from[i], from[i]) },
+                step: steps[i],
+            }
+        });
+        // A change of χ² by 0.03 is a sixth of a standard deviation.
+        let stop = Stop { steps: iterations, fall: 0.03 / self.freedom() };
+        let mut last: Option<(Parameters, Signals)> = None;
+        minimise(parameters, self.traces.iter().map(|trace| trace.bins.len()).sum(), stop, |p| {
+            let signals = match last.take() {
+                Some((last, signals)) if last[START..] == p[START..] => signals,
+                _ => self.signals(plan, p)?,
+            };
+            Ok(self.residuals(&last.insert((*p, signals)).1, p[DELAY]))
+        })
     }
 }

@@ -97,10 +97,10 @@ fn end(case: &Case, plan: &Plan, best: &Fit, i: usize, sign: f64, rise: f64) -> 
     if room == 0.0 {
         return Ok(bound);
     }
-    let variance = best.covariance[5 * i];
+    let variance = best.covariance[i][i];
     // How the others follow this parameter along the floor of the valley.
     let mut follow: Parameters = std::array::from_fn(|j| match variance > 0.0 {
-        true => best.covariance[4 * i + j] / variance,
+        true => best.covariance[i][j] / variance,
         false => f64::from(j == i),
     });
     let mut distance =
