@@ -2,6 +2,7 @@
 
 mod advance;
 mod chain;
+mod combine;
 mod equation;
 mod exponential;
 pub(crate) mod leg;

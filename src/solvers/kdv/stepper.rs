@@ -4,13 +4,14 @@
 //! N = (ika/2)·FFT(e²). L is integrated exactly, by Krogstad's exponential Runge–Kutta method. Its
 //! coefficients φₙ(hL) are complex here, and come from a series where their closed form cancels.
 
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex64;
+
+use super::combine::combine;
 use super::equation::Equation;
 use crate::numerics::fourier::{Series, Transform};
 use crate::numerics::interpolate::largest;
 use crate::numerics::simd::arch;
-use pulp::{Simd, WithSimd};
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
 
 pub(super) struct Stepper {
     equation: Equation,
@@ -112,55 +113,12 @@ impl Stepper {
                 3 => combine(out, [(turn, modes), (whole1, n0)], Some((whole2, n2, -1.0, n0))),
                 _ => combine(out, [(turn, modes), (first, n0), (last, n3)], Some((middle, n1, 1.0, n2))),
             }
+            // The last mode of an even grid cannot travel, so it is held at zero.
+            out[modes.len() - 1] = Complex64::ZERO;
             match stage {
                 4 => modes.copy_from_slice(&self.input),
                 _ => self.square(stage, None),
             }
-        }
-    }
-}
-
-type Modes<'a> = &'a [Complex64];
-
-/// out = Σ c·x over `terms`, plus c·(x + sign·y) for `pair`.
-fn combine<const N: usize>(
-    out: &mut [Complex64],
-    terms: [(Modes, Modes); N],
-    pair: Option<(Modes, Modes, f64, Modes)>,
-) {
-    arch().dispatch(Combine { out, terms, pair });
-}
-
-struct Combine<'a, const N: usize> {
-    out: &'a mut [Complex64],
-    terms: [(Modes<'a>, Modes<'a>); N],
-    pair: Option<(Modes<'a>, Modes<'a>, f64, Modes<'a>)>,
-}
-
-impl<const N: usize> WithSimd for Combine<'_, N> {
-    type Output = ();
-
-    /// There are a multiple of four modes and one more, which is held at zero.
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let count = self.out.len() - 1;
-        self.out[count] = Complex64::ZERO;
-        let out = S::as_mut_simd_c64s(&mut self.out[..count]).0;
-        let vectors = |modes| S::as_simd_c64s(modes).0;
-        let terms = self.terms.map(|(c, x)| (vectors(&c[..count]), vectors(&x[..count])));
-        let pair = self
-            .pair
-            .map(|(c, x, sign, y)| (vectors(&c[..count]), vectors(&x[..count]), sign, vectors(&y[..count])));
-        for (j, out) in out.iter_mut().enumerate() {
-            let mut sum = match pair {
-                Some((c, x, sign, y)) if sign < 0.0 => simd.mul_e_c64s(c[j], simd.sub_c64s(x[j], y[j])),
-                Some((c, x, _, y)) => simd.mul_e_c64s(c[j], simd.add_c64s(x[j], y[j])),
-                None => simd.splat_c64s(Complex64::ZERO),
-            };
-            for (c, x) in terms {
-                sum = simd.mul_add_e_c64s(c[j], x[j], sum);
-            }
-            *out = sum;
         }
     }
 }

@@ -1,0 +1,84 @@
+//! Sums of products of complex modes, in vector registers.
+
+use pulp::{Simd, WithSimd};
+use realfft::num_complex::Complex64;
+
+use crate::numerics::simd::arch;
+
+type Modes<'a> = &'a [Complex64];
+
+/// out = Σ c·x over `terms`, plus c·(x + sign·y) for `pair`.
+pub(super) fn combine<const N: usize>(
+    out: &mut [Complex64],
+    terms: [(Modes, Modes); N],
+    pair: Option<(Modes, Modes, f64, Modes)>,
+) {
+    arch().dispatch(Combine { out, terms, pair });
+}
+
+struct Combine<'a, const N: usize> {
+    out: &'a mut [Complex64],
+    terms: [(Modes<'a>, Modes<'a>); N],
+    pair: Option<(Modes<'a>, Modes<'a>, f64, Modes<'a>)>,
+}
+
+impl<const N: usize> WithSimd for Combine<'_, N> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let done = self.whole_vectors(simd, 0);
+        self.whole_vectors(pulp::Scalar::new(), done);
+    }
+}
+
+impl<const N: usize> Combine<'_, N> {
+    /// Does the modes from `first` on that fill whole vectors, and returns the first that is left.
+    #[inline(always)]
+    fn whole_vectors<S: Simd>(&mut self, simd: S, first: usize) -> usize {
+        let count = self.out.len();
+        let (out, rest) = S::as_mut_simd_c64s(&mut self.out[first..]);
+        let vectors = |modes| S::as_simd_c64s(modes).0;
+        let terms = self.terms.map(|(c, x)| (vectors(&c[first..count]), vectors(&x[first..count])));
+        let pair = (self.pair).map(|(c, x, sign, y)| {
+            (vectors(&c[first..count]), vectors(&x[first..count]), sign, vectors(&y[first..count]))
+        });
+        for (j, out) in out.iter_mut().enumerate() {
+            let mut sum = match pair {
+                Some((c, x, sign, y)) if sign < 0.0 => simd.mul_e_c64s(c[j], simd.sub_c64s(x[j], y[j])),
+                Some((c, x, _, y)) => simd.mul_e_c64s(c[j], simd.add_c64s(x[j], y[j])),
+                None => simd.splat_c64s(Complex64::ZERO),
+            };
+            for (c, x) in terms {
+                sum = simd.mul_add_e_c64s(c[j], x[j], sum);
+            }
+            *out = sum;
+        }
+        count - rest.len()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::simd::testing::{assert_same, at_each_width, numbers};
+
+    #[test]
+    fn it_is_the_plain_sum_at_every_length_and_width() {
+        at_each_width(|| {
+            for count in 1..=40 {
+                let [a, b, c, x, y, z, w]: [Vec<Complex64>; 7] = std::array::from_fn(|seed| {
+                    numbers(seed, 2 * count).chunks(2).map(|z| Complex64::new(z[0], z[1])).collect()
+                });
+                for sign in [-1.0, 0.0, 1.0] {
+                    let mut out = vec![Complex64::new(9.0, 9.0); count];
+                    combine(&mut out, [(&a, &x), (&b, &y)], (sign != 0.0).then_some((&c, &z, sign, &w)));
+                    let plain =
+                        |j: usize| a[j] * x[j] + b[j] * y[j] + sign.abs() * c[j] * (z[j] + sign * w[j]);
+                    let errors: Vec<f64> = (0..count).map(|j| (out[j] - plain(j)).norm()).collect();
+                    assert_same(&errors, &vec![0.0; count], 1e-14);
+                }
+            }
+        });
+    }
+}
