@@ -8,8 +8,21 @@ use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 
 /// The smallest size at or above `least` for which the FFT is quick.
 pub(crate) fn quick_size(least: f64) -> usize {
-    let power = (least.max(32.0).ceil() as usize).next_power_of_two();
-    [5, 6, 8].map(|eighths| power / 8 * eighths).into_iter().find(|&n| n as f64 >= least).unwrap_or(power)
+    size_among([10, 12, 16], least)
+}
+
+/// The same among sizes that [`quick_size`] never gives.
+pub(crate) fn other_size(least: f64) -> usize {
+    size_among([9, 11, 14], least)
+}
+
+/// The smallest size at or above `least` that is a power of two times one of `leading`.
+fn size_among(leading: [usize; 3], least: f64) -> usize {
+    let least = least.max(32.0);
+    leading
+        .map(|n| n * ((least / n as f64).ceil() as usize).next_power_of_two())
+        .into_iter()
+        .fold(usize::MAX, usize::min)
 }
 
 /// Transforms of one size, with their scratch space.
@@ -73,7 +86,9 @@ impl Series {
 
     /// The series at any number of evenly spaced `points`, however few.
     pub fn values(&self, planner: &mut RealFftPlanner<f64>, points: usize) -> Vec<f64> {
-        let stride = 2 * self.modes.len().div_ceil(points);
+        // The last mode of an even grid must be zero.
+        let modes = self.modes.iter().rposition(|mode| *mode != Complex64::ZERO).map_or(1, |last| last + 1);
+        let stride = (2 * modes).div_ceil(points).next_multiple_of(1 + points % 2);
         let mut values = vec![0.0; stride * points];
         Transform::new(planner, values.len()).sum(&mut self.resized(values.len()).modes, &mut values);
         values.into_iter().step_by(stride).collect()
@@ -93,11 +108,24 @@ impl Series {
 
     /// How many of the lowest modes give the function to within `floor`.
     pub fn bandwidth(&self, floor: f64) -> usize {
-        let mut dropped = 0.0;
-        let needed = |mode: &Complex64| {
-            dropped += 2.0 * mode.norm_sqr().sqrt();
-            dropped > floor
-        };
-        self.modes.len() - self.modes.iter().rev().position(needed).unwrap_or(self.modes.len() - 1)
+        bandwidth(self.modes.iter().map(|mode| mode.norm_sqr().sqrt()), floor)
     }
+
+    /// The mean of the square of the function.
+    pub fn power(&self) -> f64 {
+        2.0 * self.modes.iter().map(Complex64::norm_sqr).sum::<f64>() - self.modes[0].norm_sqr()
+    }
+}
+
+/// How many of the lowest modes, of these `sizes`, leave out no more than `floor`.
+pub(crate) fn bandwidth(
+    sizes: impl DoubleEndedIterator<Item = f64> + ExactSizeIterator,
+    floor: f64,
+) -> usize {
+    let (count, mut dropped) = (sizes.len(), 0.0);
+    let needed = |size: f64| {
+        dropped += 2.0 * size;
+        dropped > floor
+    };
+    count - sizes.rev().position(needed).unwrap_or(count - 1)
 }

@@ -16,6 +16,7 @@ use crate::model::wave::sech2;
 use crate::numerics::interpolate::{self, index_of_largest};
 use crate::solvers::budget::Meter;
 use crate::solvers::direct::spectral_element::Plan;
+use crate::solvers::kdv::exponential::Effort;
 use crate::solvers::kdv::leg::{Leg, Scheme};
 use crate::solvers::kdv::train::Train;
 use crate::solvers::progress::Progress;
@@ -104,7 +105,7 @@ fn scan(case: &Case, beta: f64) -> Result<Vec<(f64, Parameters)>> {
     let span = sensor - earliest;
     // The trace changes with distance on the scale 1/(εv^(3/2)).
     let stops = (2.0 * epsilon * v.powf(1.5) * span).clamp(8.0, 24.0).ceil();
-    let scheme = Scheme::Spectral { aim: 1e-2 * case.wave.amplitude() };
+    let scheme = Scheme::Spectral(Effort::first(1e-2 * case.wave.amplitude()));
     let mut meter = Meter::new(case.limits, format!("the search for a defect, at beta = {beta}"));
     let (rate, width) = (v.sqrt() / 2.0, case.width());
     let soliton = Train::sampled(-8.0 * width, 8.0 * width, width / 8.0, |t| -v / 2.0 * sech2(rate * t));

@@ -1,11 +1,12 @@
 //! Carrying a periodic wave a given distance, to a tolerance.
 
 use realfft::RealFftPlanner;
+use realfft::num_complex::Complex64;
 
 use super::equation::Equation;
-use super::exponential::Integrator;
+use super::exponential::{Effort, Integrator, Journey, Purpose};
 use crate::error::Result;
-use crate::numerics::fourier::Series;
+use crate::numerics::fourier::{Series, quick_size};
 use crate::numerics::interpolate::largest;
 use crate::solution::outcome::Gap;
 use crate::solvers::budget::Meter;
@@ -20,77 +21,94 @@ const FIRST_AIM: f64 = 3.0;
 /// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
 const COARSEST: f64 = 1e-3;
 
-/// Each run aims lower by a factor in this range.
-const TIGHTENING: (f64, f64) = (0.01, 0.12);
-
 /// The finer run aims at least eight times lower, so this share of the gap leaves a wide margin.
 const SHARE_OF_GAP: f64 = 0.5;
 
+/// What each leap drops from the spectrum, over the aim. It changes the speeds a little, so a run
+/// of more than `LONG` nonlinear lengths drops less in proportion.
+const FLOOR: f64 = 0.02;
+const LONG: f64 = 100.0;
+
+/// No floor is below this share of the amplitude, which is the noise of rounding.
+const LEAST_FLOOR: f64 = 2e-14;
+
+/// The size and the typical wavenumber of what `wave` has besides its mean.
+pub(super) fn journey(wave: &Series, distance: f64) -> Journey {
+    let mut ripple = wave.clone();
+    ripple.modes[0] = Complex64::ZERO;
+    let points = quick_size(2.0 * ripple.modes.len() as f64);
+    let amplitude = largest(&ripple.values(&mut RealFftPlanner::new(), points));
+    Journey { amplitude, wavenumber: wave.wavenumber(ripple.bandwidth(0.1 * amplitude)) / 2.0, distance }
+}
+
+/// The mean only carries the rest along, at speed −a·mean. So it is taken out, and costs nothing.
 pub(super) fn advance(
     wave: &Series,
     equation: Equation,
-    amplitude: f64,
-    distance: f64,
+    journey: Journey,
     tolerance: f64,
     meter: Meter,
 ) -> Result<Refined<Series>> {
+    let Journey { amplitude, wavenumber, .. } = journey;
+    let mut ripple = wave.clone();
+    let mean = std::mem::take(&mut ripple.modes[0]);
     // The narrowest soliton that the wave can make sets the least grid and the longest step.
     let sharpness = (equation.a.abs() * amplitude / (12.0 * equation.b)).sqrt();
-    let wavenumber = wave.wavenumber(wave.bandwidth(0.1 * amplitude)) / 2.0;
     let points = wave.period * sharpness.max(wavenumber);
-    meter.foresee(8.0 * points * distance * equation.a.abs() * amplitude * wavenumber, 300.0 * points)?;
-    let aim = (FIRST_AIM * tolerance).min(COARSEST * amplitude);
-    let progress = Progress::new("KdV");
+    meter.foresee(8.0 * points * journey.nonlinear_lengths(equation), 300.0 * points)?;
+    let effort = Effort::first((FIRST_AIM * tolerance).min(COARSEST * amplitude));
     let mut passes =
-        Passes { wave, equation, amplitude, wavenumber, distance, tolerance, aim, meter, progress };
+        Passes { ripple, equation, journey, tolerance, effort, meter, progress: Progress::new("KdV") };
     let first = passes.run()?;
-    refine(&mut passes, first, tolerance)
+    let mut refined = refine(&mut passes, first, tolerance)?;
+    refined.run.shift(-equation.a * mean.re * journey.distance);
+    refined.run.modes[0] = mean;
+    Ok(refined)
 }
 
-/// Runs from the same wave, each with a lower aim.
-struct Passes<'a> {
-    wave: &'a Series,
+/// Runs from the same wave, each with more effort.
+struct Passes {
+    ripple: Series,
     equation: Equation,
-    amplitude: f64,
-    wavenumber: f64,
-    distance: f64,
+    journey: Journey,
     tolerance: f64,
-    aim: f64,
+    effort: Effort,
     meter: Meter,
     progress: Progress,
 }
 
-impl Passes<'_> {
+impl Passes {
     fn run(&mut self) -> Result<Series> {
-        let Self { equation, aim, distance, amplitude, wavenumber, .. } = *self;
+        let Self { equation, effort, journey, .. } = *self;
         self.progress.next_pass();
-        let mut integrator = Integrator::new(equation, aim, 0.02 * aim, distance, amplitude, wavenumber);
-        let (mut wave, mut left, mut moved) = (self.wave.clone(), distance, 0.0);
+        let floor = FLOOR * effort.aim / (journey.nonlinear_lengths(equation) / LONG).max(1.0);
+        let floor = floor.max(LEAST_FLOOR * journey.amplitude);
+        let mut integrator = Integrator::new(equation, Purpose::Periodic, effort, floor, journey);
+        let (mut wave, mut left) = (self.ripple.clone(), journey.distance);
         // The first leaps are short, since the step is least well known then.
         let mut steps = STEPS_A_LEAP / 16;
-        while left > 1e-14 * distance {
-            let leap = integrator.leap(&mut wave, left, steps, false, &mut self.meter)?;
+        while left > 1e-14 * journey.distance {
+            let leap = integrator.leap(&mut wave, left, steps, &mut self.meter)?;
             left -= leap.step * leap.steps as f64;
-            moved += leap.frame * leap.step * leap.steps as f64;
+            wave.shift(leap.frame * leap.step * leap.steps as f64);
             steps = STEPS_A_LEAP.min(2 * steps);
-            self.progress.report(1.0 - left / distance);
+            self.progress.report(1.0 - left / journey.distance);
         }
-        wave.shift(moved);
         Ok(wave)
     }
 }
 
-impl Refine for Passes<'_> {
+impl Refine for Passes {
     type Run = Series;
     const MOST_RUNS: usize = 7;
 
     fn finer(&mut self, _: &mut Series, gap: Option<f64>) -> Result<Series> {
-        self.aim *= gap.map_or(1.0, |gap| self.tolerance / gap).clamp(TIGHTENING.0, TIGHTENING.1);
+        self.effort = self.effort.finer(gap, self.tolerance);
         self.run()
     }
 
     fn gap(&mut self, fine: &Series, coarse: &Series) -> Gap {
-        let points = 2 * fine.modes.len().max(coarse.modes.len()) - 2;
+        let points = quick_size(2.0 * fine.modes.len().max(coarse.modes.len()) as f64);
         let mut difference = fine.resized(points);
         difference.modes.iter_mut().zip(&coarse.modes).for_each(|(mode, other)| *mode -= other);
         let largest = SHARE_OF_GAP * largest(&difference.values(&mut RealFftPlanner::new(), points));

@@ -28,4 +28,18 @@ impl Equation {
         let Self { a, b } = Self::in_space(section);
         Self { a: -a / section.c(), b: -b / section.c().powi(3) }
     }
+
+    /// Ω in ê_X = iΩê + i·gain·FFT(flux), at wavenumber `k`.
+    pub fn turning(&self, k: f64) -> f64 {
+        self.b * k * k * k
+    }
+
+    pub fn gain(&self, k: f64) -> f64 {
+        self.a * k / 2.0
+    }
+
+    #[inline(always)]
+    pub fn flux(&self, e: f64) -> f64 {
+        e * e
+    }
 }

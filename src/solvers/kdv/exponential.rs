@@ -3,22 +3,115 @@
 //! The method is exact for a wave that stands still, so its frame moves at the speed that makes the
 //! wave most nearly steady. A run is a series of leaps, each with its own frame, step and grid.
 
+use std::f64::consts::TAU;
+
 use realfft::RealFftPlanner;
 
+use super::balance::Balance;
 use super::equation::Equation;
 use super::stepper::Stepper;
 use crate::error::{Error, Result};
-use crate::numerics::fourier::{Series, quick_size};
-use crate::numerics::interpolate::largest;
+use crate::numerics::fourier::{Series, other_size, quick_size};
 use crate::solvers::budget::Meter;
 
 /// Point-steps that one point of one exponential step is worth.
 const COST: f64 = 8.0;
 
+/// A leap that has been sent back this often is not going to pass.
+const MOST_TRIES: usize = 60;
+
+/// Each pass multiplies its aim by a factor in this range: enough for the gap to be the coarser
+/// run's error, and not so much that one freak gap makes the next run dear.
+const TIGHTENING: (f64, f64) = (0.01, 0.12);
+
+/// Each pass shortens by this every step that its aim does not set, cutting the error fourfold.
+const SLOWER: f64 = 0.7;
+
+/// The most that steepening may turn a wave's phase in one step. A steady wave shows no error at any
+/// step, but what disturbs it blows up beyond about twice this.
+const MOST_STEEPENING: f64 = 0.6;
+
+/// KdV keeps ∫e². A leap that changes it by this share has blown up.
+const BLOWN_UP: f64 = 0.1;
+
+/// A free mode that turns by a multiple of 2π in a step resonates with the stepping. On a periodic
+/// wave it then grows at about this times a·k·mean|e|, however short the step (from the eigenvalues
+/// of the step, linearised about a soliton). More than `HARMLESS` e-foldings are guarded against.
+const RESONANT_GROWTH: f64 = 0.15;
+const HARMLESS: f64 = 3.0;
+
+/// How hard one of several runs tries. No two share their steps or their grids, even where the aim
+/// sets neither, so that no error hides in both.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Effort {
+    /// The error to aim at.
+    pub aim: f64,
+    pass: i32,
+}
+
+impl Effort {
+    pub fn first(aim: f64) -> Self {
+        Self { aim, pass: 0 }
+    }
+
+    /// The next pass, given how the last comparison stood to the `tolerance`.
+    pub fn finer(self, gap: Option<f64>, tolerance: f64) -> Self {
+        let factor = gap.map_or(1.0, |gap| tolerance / gap).clamp(TIGHTENING.0, TIGHTENING.1);
+        Self { aim: self.aim * factor, pass: self.pass + 1 }
+    }
+
+    fn pace(&self) -> f64 {
+        SLOWER.powi(self.pass)
+    }
+
+    fn grid(&self, least: f64) -> usize {
+        if self.pass % 2 == 0 { other_size(least) } else { quick_size(least) }
+    }
+}
+
+/// What a run is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    /// A wave in a window that its radiation leaves. The grid and the steps are fine enough to
+    /// interpolate between, and every level is returned.
+    Dense,
+    /// The end of a wave that meets its own radiation again and again.
+    Periodic,
+}
+
+impl Purpose {
+    /// Points for each mode that matters, when a leap begins and at least when it ends.
+    fn oversampling(self) -> (f64, f64) {
+        if self == Self::Dense { (2.7, 2.4) } else { (2.2, 2.05) }
+    }
+
+    fn least_steps(self) -> f64 {
+        if self == Self::Dense { 8.0 } else { 2.0 }
+    }
+}
+
+/// A wave's size, its typical wavenumber, and how far it is to go.
+#[derive(Clone, Copy)]
+pub(super) struct Journey {
+    pub amplitude: f64,
+    pub wavenumber: f64,
+    pub distance: f64,
+}
+
+impl Journey {
+    /// The distance, in those over which steepening changes the wave.
+    pub fn nonlinear_lengths(&self, equation: Equation) -> f64 {
+        self.distance * equation.a.abs() * self.amplitude * self.wavenumber
+    }
+}
+
 /// Chooses and takes the steps for one wave.
 pub(super) struct Integrator {
     pub planner: RealFftPlanner<f64>,
     equation: Equation,
+    purpose: Purpose,
+    effort: Effort,
+    journey: Journey,
     /// The error allowed in one step, over its length.
     error_rate: f64,
     /// What is dropped from the top of the spectrum.
@@ -34,73 +127,55 @@ pub(super) struct Leap {
     pub steps: usize,
     /// The speed of the frame. The series is left in that frame.
     pub frame: f64,
-    /// The wave at every step, the start included, if that was asked for.
+    /// The wave at every step, the start included, if the run is dense.
     pub levels: Vec<Vec<f64>>,
 }
 
 impl Integrator {
-    /// Aims at an error of `aim` after `distance`, for a wave of about this amplitude and wavenumber.
-    pub fn new(
-        equation: Equation,
-        aim: f64,
-        floor: f64,
-        distance: f64,
-        amplitude: f64,
-        wavenumber: f64,
-    ) -> Self {
-        let rate =
-            equation.b.abs() * (2.0 * wavenumber).powi(3) + equation.a.abs() * amplitude * 2.0 * wavenumber;
+    pub fn new(equation: Equation, purpose: Purpose, effort: Effort, floor: f64, journey: Journey) -> Self {
+        let k = 2.0 * journey.wavenumber;
+        let rate = equation.turning(k).abs() + equation.a.abs() * journey.amplitude * k;
         Self {
             planner: RealFftPlanner::new(),
             equation,
-            error_rate: aim / distance.max(1.0 / rate),
+            purpose,
+            effort,
+            journey,
+            error_rate: effort.aim / journey.distance.max(1.0 / rate),
             floor,
-            step: 0.1 / rate,
+            step: 0.1 * effort.pace() / rate,
         }
     }
 
-    /// Advances `wave` by at most `most_steps` steps and at most `distance`. With `dense`, the grid
-    /// and the steps are fine enough to interpolate between, and every level is returned.
+    /// Advances `wave` by at most `most_steps` steps and at most `distance`.
     pub fn leap(
         &mut self,
         wave: &mut Series,
         distance: f64,
         most_steps: usize,
-        dense: bool,
         meter: &mut Meter,
     ) -> Result<Leap> {
-        let mut points = quick_size(if dense { 2.7 } else { 2.2 } * wave.bandwidth(self.floor) as f64);
-        if dense {
-            self.step = self.step.min(self.step_for_interpolation(wave));
-        }
-        for _ in 0..60 {
-            let least_steps = if dense { 8.0 } else { 2.0 };
+        let dense = self.purpose == Purpose::Dense;
+        let mut start = Balance::new(&mut self.planner, self.equation, wave);
+        let frame = start.steadiest_frame();
+        self.step = self.step.min(self.longest_step(&mut start, frame));
+        let (at_first, at_last) = self.purpose.oversampling();
+        let reach = distance.min(most_steps as f64 * self.step);
+        let mut points = self.effort.grid(at_first * start.bandwidth(reach, self.floor) as f64);
+        for _ in 0..MOST_TRIES {
             let distance = distance.min(most_steps as f64 * self.step);
-            let steps = (distance / self.step - 1e-9).ceil().max(least_steps) as usize;
-            let step = distance / steps as f64;
-            meter.spend(
-                COST * (points * (steps + 4)) as f64,
-                (points * 8 * if dense { steps + 40 } else { 40 }) as f64,
-            )?;
+            let steps =
+                (distance / self.step - 1e-9).max(self.purpose.least_steps() / self.effort.pace()).ceil();
+            let (step, steps) = (distance / steps, steps as usize);
+            let arrays = if dense { steps + 40 } else { 40 };
+            meter.spend(COST * (points * (steps + 4)) as f64, (points * 8 * arrays) as f64)?;
 
-            let mut next = wave.resized(points);
+            let mut next = start.wave.resized(points);
             let mut stepper = Stepper::new(&mut self.planner, self.equation, &next);
-            let frame = stepper.steadiest_frame(&next);
-            let mut doubled = next.modes.clone();
-            stepper.prepare(&next, frame, 2.0 * step);
-            stepper.step(&mut doubled, None);
-            stepper.prepare(&next, frame, step);
             let mut levels = Vec::new();
-            (0..2).for_each(|_| stepper.step(&mut next.modes, dense.then_some(&mut levels)));
-
-            // Two steps and one of twice the length differ by 15 times the error of the two.
-            doubled.iter_mut().zip(&next.modes).for_each(|(one, two)| *one -= two);
-            let difference = stepper.values(&doubled);
-            let error = if difference[0].is_finite() { largest(&difference) / 15.0 } else { f64::INFINITY };
-            let excess = error
-                / (2.0 * step * self.error_rate
-                    + 1e-16 * self.floor.max(next.modes[0].norm())
-                    + 1e-6 * self.floor);
+            let error = stepper.two_steps(&mut next, frame, step, dense.then_some(&mut levels));
+            let rounding = 1e-16 * self.floor.max(next.modes[0].norm()) + 1e-6 * self.floor;
+            let excess = error / (2.0 * step * self.error_rate + rounding);
             // The error comes and goes as the modes beat, so one small sample earns little growth.
             let factor = (0.9 * excess.powf(-0.25)).clamp(0.2, if excess < 1e-2 { 2.0 } else { 1.15 });
             if excess > 2.0 {
@@ -108,30 +183,48 @@ impl Integrator {
                 continue;
             }
             (2..steps).for_each(|_| stepper.step(&mut next.modes, dense.then_some(&mut levels)));
-            if !next.modes.iter().all(|mode| mode.is_finite()) {
+            let change = (next.power() - wave.power()).abs();
+            if change.is_nan() || change > BLOWN_UP * wave.power() + self.floor * self.floor {
                 self.step = step / 4.0;
-            } else if next.bandwidth(3.0 * self.floor) as f64
-                > if dense { 0.42 } else { 0.48 } * points as f64
-            {
-                points = quick_size(1.2 * points as f64);
-            } else {
-                if dense {
-                    levels.push(stepper.values(&next.modes));
-                }
-                // A step that was cut short to land on the distance says little about the next.
-                self.step = if factor >= 1.0 { self.step.max(step * factor) } else { step * factor };
-                *wave = next;
-                return Ok(Leap { step, steps, frame, levels });
+                continue;
             }
+            let needed =
+                Balance::new(&mut self.planner, self.equation, &next).bandwidth(distance, 3.0 * self.floor);
+            if at_last * needed as f64 > points as f64 {
+                points = self.effort.grid(at_first * needed as f64);
+                continue;
+            }
+            levels.extend(dense.then(|| stepper.values(&next.modes)));
+            // A step that was cut short to land on the distance says little about the next.
+            self.step = if factor >= 1.0 { self.step.max(step * factor) } else { step * factor };
+            *wave = next;
+            return Ok(Leap { step, steps, frame, levels });
         }
         Err(Error::NoConvergence("the KdV integrator found no step and grid that resolve this wave".into()))
     }
 
+    /// The limits on the step that its own error does not show. On a long periodic run the modes
+    /// that could resonate are settled, so that they have nothing to grow from.
+    fn longest_step(&self, start: &mut Balance, frame: f64) -> f64 {
+        let steepening = self.equation.a.abs() * self.journey.wavenumber;
+        let stable = self.effort.pace() * MOST_STEEPENING / (steepening * start.amplitude);
+        match self.purpose {
+            Purpose::Dense => stable.min(self.step_for_interpolation(&start.wave)),
+            Purpose::Periodic
+                if RESONANT_GROWTH * steepening * start.bulk * self.journey.distance > HARMLESS =>
+            {
+                stable.min(0.9 * TAU / start.settle(frame, self.floor))
+            }
+            Purpose::Periodic => stable,
+        }
+    }
+
     /// The step at which a polynomial through eight levels still follows the modes as they turn.
     fn step_for_interpolation(&self, wave: &Series) -> f64 {
-        let turning = |j: usize| (self.equation.b * wave.wavenumber(j).powi(3)).abs();
+        let turning = |j: usize| self.equation.turning(wave.wavenumber(j)).abs();
+        let modes = &wave.modes[..wave.bandwidth(0.0)];
         let error = |step: f64| -> f64 {
-            let terms = wave.modes.iter().enumerate();
+            let terms = modes.iter().enumerate();
             terms.map(|(j, mode)| mode.l1_norm() * (0.02 * (turning(j) * step).powi(8)).min(1.0)).sum()
         };
         let mut step = self.step;

@@ -6,7 +6,7 @@
 //! different X at every x, so it is read off the levels of each leap as they pass.
 
 use super::equation::Equation;
-use super::exponential::Integrator;
+use super::exponential::{Effort, Integrator, Journey, Purpose};
 use super::ssprk;
 use super::train::Train;
 use crate::error::Result;
@@ -23,16 +23,19 @@ const STEPS_A_LEAP: usize = 32;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Scheme {
     /// The spacing in ξ, the step in X, and the strain below which the window may be cut.
-    Ssprk { h: f64, step: f64, floor: f64 },
-    /// The error to aim at.
-    Spectral { aim: f64 },
+    Ssprk {
+        h: f64,
+        step: f64,
+        floor: f64,
+    },
+    Spectral(Effort),
 }
 
 impl Scheme {
     pub fn floor(&self) -> f64 {
         match *self {
             Self::Ssprk { floor, .. } => floor,
-            Self::Spectral { aim } => 0.1 * aim,
+            Self::Spectral(effort) => 0.1 * effort.aim,
         }
     }
 }
@@ -85,16 +88,12 @@ impl Leg {
         train.trim(scheme.floor(), horizon);
         let distance = epsilon * length.min(speed * (horizon - train.start));
         let amplitude = train.amplitude();
-        let mut integrator = Integrator::new(
-            equation,
-            10.0 * scheme.floor(),
-            scheme.floor(),
-            distance,
-            amplitude,
-            train.frequency(),
-        );
+        let effort =
+            if let Scheme::Spectral(effort) = scheme { effort } else { Effort::first(scheme.floor()) };
+        let journey = Journey { amplitude, wavenumber: train.frequency(), distance };
+        let mut integrator = Integrator::new(equation, Purpose::Dense, effort, scheme.floor(), journey);
         // The window's padding grows as the cube of the grid's fineness, so drop any that is idle.
-        if matches!(scheme, Scheme::Spectral { .. }) && !train.is_empty() {
+        if matches!(scheme, Scheme::Spectral(_)) && !train.is_empty() {
             train.pad(WIDE, quick_size((train.values.len() + 2 * WIDE) as f64) - train.values.len() - WIDE);
             let period = train.spacing * train.values.len() as f64;
             let wave = Series::through(&mut integrator.planner, train.values.clone(), period);
@@ -122,7 +121,7 @@ impl Leg {
         let spacing = self.train.spacing;
         let (step, fastest) = match self.scheme {
             Scheme::Ssprk { step, .. } => (step, 4.0 * b.abs() / spacing.powi(2)),
-            Scheme::Spectral { .. } => (self.integrator.step, 3.0 * b.abs() * (2.5 / spacing).powi(2)),
+            Scheme::Spectral(_) => (self.integrator.step, 3.0 * b.abs() * (2.5 / spacing).powi(2)),
         };
         let left = self.epsilon * (distance - self.travelled);
         // In one leap the wave goes no further than the run lets it.
@@ -148,7 +147,7 @@ impl Leg {
                     ssprk::levels(self.equation, spacing, reach / steps, steps as usize, start),
                 )
             }
-            Scheme::Spectral { .. } => {
+            Scheme::Spectral(_) => {
                 let spare = quick_size(points) - self.train.values.len();
                 self.train.pad(before as usize, spare - before as usize);
                 let period = spacing * self.train.values.len() as f64;
@@ -157,7 +156,7 @@ impl Leg {
                     std::mem::take(&mut self.train.values),
                     period,
                 );
-                let leap = self.integrator.leap(&mut wave, reach, STEPS_A_LEAP, true, meter)?;
+                let leap = self.integrator.leap(&mut wave, reach, STEPS_A_LEAP, meter)?;
                 (leap.step, leap.frame, period / leap.levels[0].len() as f64, leap.levels)
             }
         };

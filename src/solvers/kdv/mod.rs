@@ -1,10 +1,11 @@
 //! The KdV integrators, and the semi-analytical method built on them.
 
 mod advance;
+mod balance;
 mod chain;
 mod combine;
 mod equation;
-mod exponential;
+pub(crate) mod exponential;
 pub(crate) mod leg;
 pub(crate) mod periodic;
 pub(crate) mod semi_analytical;

@@ -5,7 +5,7 @@ use std::fmt;
 use ndarray::Array1;
 use realfft::RealFftPlanner;
 
-use super::advance::advance;
+use super::advance::{advance, journey};
 use super::equation::Equation;
 use crate::error::Result;
 use crate::model::bar::Section;
@@ -94,7 +94,7 @@ impl Kdv {
             format!("KdV over distance = {}, with beta = {}", exact(distance), exact(self.section.beta()));
         let (equation, meter) = (Equation::in_space(self.section), Meter::new(self.limits, cause));
         let Refined { run: series, error, missed } =
-            advance(&self.series, equation, amplitude, distance, tolerance, meter)?;
+            advance(&self.series, equation, journey(&self.series, distance), tolerance, meter)?;
         let allowed = format!("above {}, the least error reached", rounded(error, 2));
         require("tolerance", tolerance, missed.is_none(), allowed)?;
         Ok(Self { series, distance: self.distance + distance, error: self.error + error, ..*self })

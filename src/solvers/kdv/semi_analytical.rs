@@ -2,6 +2,7 @@
 
 use super::chain::Chain;
 use super::equation::Equation;
+use super::exponential::Effort;
 use super::leg::Scheme;
 use super::ssprk;
 use crate::error::Result;
@@ -21,10 +22,6 @@ const FIRST_AIM: f64 = 0.5;
 
 /// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
 const COARSEST: f64 = 1e-3;
-
-/// Each run aims lower by a factor in this range: enough for the gap to be the coarser run's error,
-/// and not so much that one freak gap makes the next run dear.
-const TIGHTENING: (f64, f64) = (0.02, 0.15);
 
 /// Below this share of the amplitude an aim is lost in rounding.
 const FINEST: f64 = 1e-12;
@@ -101,8 +98,8 @@ fn to_tolerance(setup: &Setup, tolerance: f64, meter: &mut Meter) -> Result<Outc
     foresee(setup, &scales(setup), meter, |equation, scale| {
         (1.0 / scale.sharpness, 1.0 / (equation.a.abs() * scale.amplitude * scale.sharpness))
     })?;
-    let aim = FIRST_AIM * tolerance.min(COARSEST * setup.wave.amplitude);
-    let mut passes = Passes { setup, tolerance, aim, meter, progress: Progress::new("KdV") };
+    let effort = Effort::first(FIRST_AIM * tolerance.min(COARSEST * setup.wave.amplitude));
+    let mut passes = Passes { setup, tolerance, effort, meter, progress: Progress::new("KdV") };
     let first = passes.run()?;
     Ok(refine(&mut passes, first, tolerance)?.into_outcome(setup))
 }
@@ -111,7 +108,7 @@ fn to_tolerance(setup: &Setup, tolerance: f64, meter: &mut Meter) -> Result<Outc
 struct Passes<'a> {
     setup: &'a Setup,
     tolerance: f64,
-    aim: f64,
+    effort: Effort,
     meter: &'a mut Meter,
     progress: Progress,
 }
@@ -119,7 +116,7 @@ struct Passes<'a> {
 impl Passes<'_> {
     fn run(&mut self) -> Result<Outcome> {
         self.progress.next_pass();
-        Chain::new(self.setup, Scheme::Spectral { aim: self.aim }, self.meter, &self.progress).solve()
+        Chain::new(self.setup, Scheme::Spectral(self.effort), self.meter, &self.progress).solve()
     }
 }
 
@@ -128,7 +125,7 @@ impl Refine for Passes<'_> {
     const MOST_RUNS: usize = 5;
 
     fn finer(&mut self, _: &mut Outcome, gap: Option<f64>) -> Result<Outcome> {
-        self.aim *= gap.map_or(1.0, |gap| self.tolerance / gap).clamp(TIGHTENING.0, TIGHTENING.1);
+        self.effort = self.effort.finer(gap, self.tolerance);
         self.run()
     }
 
@@ -137,7 +134,7 @@ impl Refine for Passes<'_> {
     }
 
     fn is_spent(&self) -> bool {
-        self.aim < FINEST * self.setup.wave.amplitude
+        self.effort.aim < FINEST * self.setup.wave.amplitude
     }
 }
 

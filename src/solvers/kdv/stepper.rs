@@ -51,42 +51,45 @@ impl Stepper {
         if let Some(levels) = levels {
             levels.push(self.values.clone());
         }
+        let equation = self.equation;
         arch().dispatch(
             #[inline(always)]
             || {
                 for e in &mut self.values {
-                    *e *= *e;
+                    *e = equation.flux(*e);
                 }
             },
         );
         self.transform.analyse(&mut self.values, &mut self.squares[stage]);
     }
 
-    /// The V that minimises ‖∂ₛ²(e_X + V e_s)‖, held within the speeds that solitons can have.
-    pub fn steadiest_frame(&mut self, wave: &Series) -> f64 {
-        let Equation { a, b } = self.equation;
-        let limit = a.abs() * largest(&self.values(&wave.modes)) / 2.0;
-        self.input.copy_from_slice(&wave.modes);
-        self.square(0, None);
-        let (mut sum, mut norm) = (0.0, f64::MIN_POSITIVE);
-        for (j, (mode, square)) in wave.modes.iter().zip(&self.squares[0]).enumerate() {
-            let (k, weight) = (wave.wavenumber(j), (j as f64).powi(6));
-            let nonlinear = a / 2.0 * (mode.conj() * square).re / self.values.len() as f64;
-            sum -= weight * (b * k * k * mode.norm_sqr() + nonlinear);
-            norm += weight * mode.norm_sqr();
-        }
-        (sum / norm).min(limit).max(-limit)
+    /// Takes the first two steps of length `h`, and returns their error: a single step of twice the
+    /// length differs from them by 15 times that.
+    pub fn two_steps(
+        &mut self,
+        wave: &mut Series,
+        frame: f64,
+        h: f64,
+        mut levels: Option<&mut Vec<Vec<f64>>>,
+    ) -> f64 {
+        let mut doubled = wave.modes.clone();
+        self.prepare(wave, frame, 2.0 * h);
+        self.step(&mut doubled, None);
+        self.prepare(wave, frame, h);
+        (0..2).for_each(|_| self.step(&mut wave.modes, levels.as_deref_mut()));
+        doubled.iter_mut().zip(&wave.modes).for_each(|(one, two)| *one -= two);
+        let difference = self.values(&doubled);
+        if difference[0].is_finite() { largest(&difference) / 15.0 } else { f64::INFINITY }
     }
 
-    pub fn prepare(&mut self, wave: &Series, frame: f64, h: f64) {
-        let Equation { a, b } = self.equation;
+    fn prepare(&mut self, wave: &Series, frame: f64, h: f64) {
         for j in 0..wave.modes.len() {
             let k = wave.wavenumber(j);
-            let angle = h * k * (b * k * k + frame);
+            let angle = h * (self.equation.turning(k) + frame * k);
             let half_turn = Complex64::cis(angle / 2.0);
             let turn = half_turn * half_turn;
             let ([half1, half2, _], [phi1, phi2, phi3]) = (phi(angle / 2.0, half_turn), phi(angle, turn));
-            let factor = Complex64::new(0.0, h * k * a / (2 * self.values.len()) as f64);
+            let factor = Complex64::new(0.0, h * self.equation.gain(k) / self.values.len() as f64);
             let weights = [phi1 - 3.0 * phi2 + 4.0 * phi3, 2.0 * phi2 - 4.0 * phi3, 4.0 * phi3 - phi2];
             let scaled =
                 [half1 / 2.0, half2, phi1, 2.0 * phi2].into_iter().chain(weights).map(|c| factor * c);
