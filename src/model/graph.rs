@@ -17,6 +17,10 @@ pub trait Graph {
     fn node_values(&self, nodes: &[f64]) -> Vec<f64> {
         nodes.iter().map(|&x| self.value(x)).collect()
     }
+    /// The mean, if the curve repeats with its extent as the period.
+    fn periodic_mean(&self) -> Option<f64> {
+        None
+    }
     /// The headings of the variable and of the strain, with their units.
     fn headings(&self) -> [String; 2];
     /// A line that says where the numbers came from.

@@ -4,25 +4,16 @@ use std::path::Path;
 
 use ndarray::Array1;
 
+use super::peaks::{self, Peak};
 use crate::error::{Error, Result};
 use crate::files::write;
-use crate::model::check::{require, within};
+use crate::model::check::{positive, within};
 use crate::model::graph::Graph;
-use crate::numerics::interpolate::{index_of_largest, linspace};
+use crate::numerics::interpolate::linspace;
 use crate::numerics::number::exact;
 
 /// The most points that one call will sample: 800 MB.
 const MOST_SAMPLES: f64 = 1e8;
-
-/// An extreme of the strain, located between the grid points.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Peak {
-    /// Its x on a profile, or its t on a signal.
-    pub position: f64,
-    /// The strain there, with its sign.
-    pub strain: f64,
-}
 
 /// A strain against position or time.
 pub trait Curve: Graph {
@@ -43,39 +34,18 @@ pub trait Curve: Graph {
 
     /// The extreme of greatest size.
     fn lead(&self) -> Peak {
-        let nodes = self.nodes();
-        refine(self, &nodes, index_of_largest(&self.node_values(&nodes)))
+        peaks::lead(self)
     }
 
-    /// Every local extreme at least `min_height` in size, largest first. Radiation has peaks too:
+    /// The crests and troughs at least `min_height` in size, largest first. Radiation has peaks too:
     /// count solitons with [`bound_states`](crate::bound_states).
+    ///
+    /// The gap between two pulses that overlap is not a peak. So a crest below zero, or a trough
+    /// above it, counts only if it stands `min_height` clear of its neighbours, and points the way
+    /// that the largest peak does or away from a periodic wave's mean.
     fn peaks(&self, min_height: f64) -> Result<Vec<Peak>> {
-        require("min_height", min_height, min_height > 0.0, "positive and finite")?;
-        let nodes = self.nodes();
-        let values = self.node_values(&nodes);
-        // A peak must stand this far above the dips beside it, so that rounding makes none.
-        let ripple = 1e-3 * min_height;
-        let mut peaks = Vec::new();
-        for sign in [1.0, -1.0] {
-            let (mut dip, mut top) = (f64::INFINITY, None::<usize>);
-            for (i, height) in values.iter().map(|value| sign * value).enumerate() {
-                match top {
-                    None if height > dip + ripple => top = Some(i),
-                    None => dip = dip.min(height),
-                    Some(j) if height > sign * values[j] => top = Some(i),
-                    Some(j) if height < sign * values[j] - ripple => {
-                        if sign * values[j] > min_height / 2.0 {
-                            peaks.push(refine(self, &nodes, j));
-                        }
-                        (dip, top) = (height, None);
-                    }
-                    Some(_) => {}
-                }
-            }
-        }
-        peaks.retain(|peak| peak.strain.abs() >= min_height);
-        peaks.sort_by(|a, b| b.strain.abs().total_cmp(&a.strain.abs()));
-        Ok(peaks)
+        positive("min_height", min_height)?;
+        Ok(peaks::all(self, min_height))
     }
 
     /// The largest difference from `other`, over the range in which both are defined.
@@ -102,23 +72,3 @@ pub trait Curve: Graph {
 }
 
 impl<G: Graph + ?Sized> Curve for G {}
-
-/// The extreme beside `nodes[i]`, by golden-section search.
-fn refine<G: Graph + ?Sized>(curve: &G, nodes: &[f64], i: usize) -> Peak {
-    const RATIO: f64 = 0.381_966_011_250_105;
-    let (mut low, mut high) = (nodes[i.saturating_sub(1)], nodes[(i + 1).min(nodes.len() - 1)]);
-    let mut best = Peak { position: nodes[i], strain: curve.value(nodes[i]) };
-    let sign = best.strain.signum();
-    for _ in 0..40 {
-        let rightwards = high - best.position > best.position - low;
-        let position = best.position + RATIO * (if rightwards { high } else { low } - best.position);
-        let strain = curve.value(position);
-        if sign * strain > sign * best.strain {
-            *(if rightwards { &mut low } else { &mut high }) = best.position;
-            best = Peak { position, strain };
-        } else {
-            *(if rightwards { &mut high } else { &mut low }) = position;
-        }
-    }
-    best
-}

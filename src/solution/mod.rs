@@ -2,6 +2,7 @@
 
 pub(crate) mod curve;
 pub(crate) mod outcome;
+pub(crate) mod peaks;
 pub(crate) mod profile;
 
 use std::fmt;

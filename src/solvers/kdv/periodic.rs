@@ -145,6 +145,10 @@ impl Graph for Kdv {
         values
     }
 
+    fn periodic_mean(&self) -> Option<f64> {
+        Some(self.series.modes[0].re)
+    }
+
     fn headings(&self) -> [String; 2] {
         ["ξ".into(), "strain".into()]
     }
