@@ -31,6 +31,10 @@ const SLOWER: f64 = 0.7;
 /// step, but what disturbs it blows up beyond about twice this.
 const MOST_STEEPENING: f64 = 0.6;
 
+/// A leap is sent back if the error of its first, or of its last, two steps is this many times the
+/// share allowed to them. An error that large at the end has been so only briefly.
+const MOST_EXCESS: (f64, f64) = (2.0, 6.0);
+
 /// KdV keeps ∫e². A leap that changes it by this share has blown up.
 const BLOWN_UP: f64 = 0.1;
 
@@ -86,7 +90,7 @@ impl Purpose {
     }
 
     fn least_steps(self) -> f64 {
-        if self == Self::Dense { 8.0 } else { 2.0 }
+        if self == Self::Dense { 8.0 } else { 4.0 }
     }
 }
 
@@ -171,18 +175,23 @@ impl Integrator {
             meter.spend(COST * (points * (steps + 4)) as f64, (points * 8 * arrays) as f64)?;
 
             let mut next = start.wave.resized(points);
-            let mut stepper = Stepper::new(&mut self.planner, self.equation, &next);
+            let mut stepper = Stepper::new(&mut self.planner, self.equation, &next, frame, step);
             let mut levels = Vec::new();
-            let error = stepper.two_steps(&mut next, frame, step, dense.then_some(&mut levels));
             let rounding = 1e-16 * self.floor.max(next.modes[0].norm()) + 1e-6 * self.floor;
-            let excess = error / (2.0 * step * self.error_rate + rounding);
-            // The error comes and goes as the modes beat, so one small sample earns little growth.
+            let allowed = 2.0 * step * self.error_rate + rounding;
+            // A wave may steepen on the way, so the last two steps are judged as well as the first.
+            let mut excess = stepper.two_steps(&mut next.modes, dense.then_some(&mut levels)) / allowed;
+            if excess <= MOST_EXCESS.0 {
+                (4..steps).for_each(|_| stepper.step(&mut next.modes, dense.then_some(&mut levels)));
+                let last = stepper.two_steps(&mut next.modes, dense.then_some(&mut levels)) / allowed;
+                excess = excess.max(last * MOST_EXCESS.0 / MOST_EXCESS.1);
+            }
+            // The error comes and goes as the modes beat, so small samples earn little growth.
             let factor = (0.9 * excess.powf(-0.25)).clamp(0.2, if excess < 1e-2 { 2.0 } else { 1.15 });
-            if excess > 2.0 {
+            if excess > MOST_EXCESS.0 {
                 self.step = step * factor;
                 continue;
             }
-            (2..steps).for_each(|_| stepper.step(&mut next.modes, dense.then_some(&mut levels)));
             let change = (next.power() - wave.power()).abs();
             if change.is_nan() || change > BLOWN_UP * wave.power() + self.floor * self.floor {
                 self.step = step / 4.0;
