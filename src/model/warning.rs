@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::numerics::number::{rounded, short};
+use crate::numerics::resolution::Doubt;
 
 /// A caveat that travels with a result. Lengths and strains are in the problem's own units.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,6 +43,17 @@ pub enum Warning {
         section: usize,
         /// The incident wave's spectrum at that frequency, over its peak.
         fraction: f64,
+    },
+    /// The samples of a wave do not fix it to the accuracy asked for: they are too far apart, or it
+    /// has a jump, a cut end or noise. A stated error includes this one.
+    #[non_exhaustive]
+    UnresolvedInput {
+        /// How far the wave may be from the one that was solved for.
+        error: f64,
+        /// Where that is largest.
+        position: f64,
+        /// A spacing of the samples that should do, if the wave is smooth.
+        spacing: f64,
     },
     /// A fixed grid is too coarse for the solitons expected in a section.
     #[non_exhaustive]
@@ -83,6 +95,18 @@ pub enum Warning {
     UnitsIgnored,
 }
 
+impl Warning {
+    /// A warning if `doubt` in a wave of this `size` is above what is `allowed`.
+    pub(crate) fn unresolved(doubt: Doubt, size: f64, allowed: f64) -> Option<Self> {
+        let Doubt { error, position, .. } = doubt;
+        (error > allowed).then(|| Self::UnresolvedInput {
+            error,
+            position,
+            spacing: doubt.spacing_for(allowed, size),
+        })
+    }
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let text = match *self {
@@ -101,6 +125,10 @@ impl fmt::Display for Warning {
             Self::TrappedWaves { section, fraction } => format!(
                 "short waves are trapped beside the interface of section {section}, which cannot carry the wave's higher frequencies (the spectrum is still {} of its peak at the cut-off): the strain there is outside the model's validity and no accuracy is promised for it",
                 rounded(fraction, 2)
+            ),
+            Self::UnresolvedInput { error, position, spacing } => format!(
+                "the samples of the wave leave it uncertain by up to {}, most near {}: if it is smooth there, sample it every {} or closer; a jump, a cut end or noise needs smoothing first",
+                rounded(error, 2), short(position), rounded(spacing, 2)
             ),
             Self::CoarseGrid { section, points } => format!(
                 "the grid has only {} points across the narrowest soliton of section {section}: reduce h",

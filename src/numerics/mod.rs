@@ -5,4 +5,5 @@ pub(crate) mod interpolate;
 pub(crate) mod least_squares;
 pub(crate) mod legendre;
 pub(crate) mod number;
+pub(crate) mod resolution;
 pub(crate) mod simd;

@@ -8,6 +8,7 @@ mod equation;
 pub(crate) mod exponential;
 pub(crate) mod leg;
 pub(crate) mod periodic;
+mod sampling;
 pub(crate) mod semi_analytical;
 mod ssprk;
 mod stepper;

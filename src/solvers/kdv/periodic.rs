@@ -7,16 +7,23 @@ use realfft::RealFftPlanner;
 
 use super::advance::{advance, journey};
 use super::equation::Equation;
+use super::sampling;
 use crate::error::Result;
 use crate::model::bar::Section;
 use crate::model::check::{all_finite, attainable, finite, positive, require};
 use crate::model::graph::Graph;
 use crate::model::limits::{Limits, limit_setters};
+use crate::model::warning::{self, Warning};
 use crate::numerics::fourier::Series;
 use crate::numerics::interpolate::{largest, linspace};
 use crate::numerics::number::{exact, rounded, short};
+use crate::numerics::resolution::Doubt;
 use crate::solvers::budget::Meter;
-use crate::solvers::refine::Refined;
+use crate::solvers::refine::{INPUT_SHARE, Refined, VISIBLE, left_for_runs};
+
+/// An error in the wave changes the speeds of its solitons a little, and so grows by about this
+/// share of itself in each nonlinear length.
+const DRIFT: f64 = 0.01;
 
 /// A periodic solution of a section's KdV equation, e_X − (6α/c²) e e_ξ + (β/c²) e_ξξξ = 0.
 ///
@@ -38,13 +45,19 @@ pub struct Kdv {
     /// It may hold more modes than `points` can, if the wave has steepened.
     series: Series,
     distance: f64,
+    /// That of the advances alone.
     error: f64,
+    /// That of the wave as it was given.
+    doubt: Doubt,
+    /// What that has grown to here.
+    inherited: f64,
+    warning: Option<Warning>,
     limits: Limits,
 }
 
 impl Kdv {
     /// The wave at X = 0, from evenly spaced `values` over one period: the first is at ξ = `from`,
-    /// and the last one spacing short of `to`.
+    /// and the last one spacing short of `to`. What they leave unresolved counts in the error.
     pub fn new(section: Section, from: f64, to: f64, values: &[f64]) -> Result<Self> {
         section.check()?;
         finite("from", from)?;
@@ -52,19 +65,30 @@ impl Kdv {
         require("number of values", values.len() as f64, values.len() >= 2, "at least 2")?;
         all_finite("values", values)?;
         require("largest value", largest(values), largest(values) < 1e100, "below 1e100")?;
-        let series = Series::through(&mut RealFftPlanner::new(), values.to_vec(), to - from);
-        Ok(Self {
-            section,
-            from,
-            points: values.len(),
-            series,
-            distance: 0.0,
-            error: 0.0,
-            limits: Limits::default(),
-        })
+        let (series, doubt) = sampling::from_samples(from, to - from, values);
+        Ok(Self::starting(section, from, values.len(), series, doubt))
     }
 
-    /// The same from a function of ξ, sampled at `points` points.
+    fn starting(section: Section, from: f64, points: usize, series: Series, doubt: Doubt) -> Self {
+        let (distance, error, limits) = (0.0, 0.0, Limits::default());
+        let size = journey(&series, 0.0).amplitude;
+        let warning = Warning::unresolved(doubt, size, VISIBLE * size);
+        Self {
+            section,
+            from,
+            points,
+            series,
+            distance,
+            error,
+            doubt,
+            inherited: doubt.error,
+            warning,
+            limits,
+        }
+    }
+
+    /// The same from a function of ξ. [`Self::values`] are at `points` points, but the function is
+    /// sampled more finely if it is smooth and they do not resolve it.
     pub fn from_fn(
         section: Section,
         from: f64,
@@ -74,30 +98,41 @@ impl Kdv {
     ) -> Result<Self> {
         require("points", points as f64, (2..=50_000_000).contains(&points), "from 2 to 5e7")?;
         let values: Vec<f64> = linspace(from, to, points)[..points].iter().map(|&xi| strain(xi)).collect();
-        Self::new(section, from, to, &values)
+        let sampled = Self::new(section, from, to, &values)?;
+        let probed = sampling::from_fn(from, to, points, strain);
+        Ok(probed.map_or(sampled, |(series, doubt)| Self::starting(section, from, points, series, doubt)))
     }
 
     limit_setters!();
 
-    /// The wave `distance` further on in X, adding an error of at most `tolerance`.
+    /// The wave `distance` further on in X, adding an error of at most `tolerance`. If the wave was
+    /// not given that accurately, the result has one of its [`Self::warnings`].
     pub fn advance(&self, distance: f64, tolerance: f64) -> Result<Self> {
         self.limits.check()?;
         require("distance", distance, distance >= 0.0, "finite and not negative")?;
         positive("tolerance", tolerance)?;
-        let amplitude = largest(self.values().as_slice().unwrap_or_default());
-        attainable(tolerance, amplitude)?;
-        if distance == 0.0 || self.series.bandwidth(0.0) < 2 {
-            return Ok(Self { distance: self.distance + distance, ..self.clone() });
+        let (equation, journey) = (Equation::in_space(self.section), journey(&self.series, distance));
+        attainable(tolerance, journey.amplitude.max(self.series.modes[0].re.abs()))?;
+        let inherited = self.inherited + DRIFT * self.doubt.error * journey.nonlinear_lengths(equation);
+        let warning = Warning::unresolved(
+            Doubt { error: inherited, ..self.doubt },
+            journey.amplitude,
+            INPUT_SHARE * tolerance,
+        );
+        let mut next = Self { distance: self.distance + distance, inherited, ..self.clone() };
+        next.warning = warning.or(next.warning);
+        if distance == 0.0 || journey.amplitude == 0.0 {
+            return Ok(next);
         }
 
         let cause =
             format!("KdV over distance = {}, with beta = {}", exact(distance), exact(self.section.beta()));
-        let (equation, meter) = (Equation::in_space(self.section), Meter::new(self.limits, cause));
+        let meter = Meter::new(self.limits, cause);
         let Refined { run: series, error, missed } =
-            advance(&self.series, equation, journey(&self.series, distance), tolerance, meter)?;
+            advance(&self.series, equation, journey, left_for_runs(tolerance, inherited), meter)?;
         let allowed = format!("above {}, the least error reached", rounded(error, 2));
         require("tolerance", tolerance, missed.is_none(), allowed)?;
-        Ok(Self { series, distance: self.distance + distance, error: self.error + error, ..*self })
+        Ok(Self { series, error: self.error + error, ..next })
     }
 
     /// The wave at the points that it was first given at.
@@ -115,9 +150,14 @@ impl Kdv {
         self.distance
     }
 
-    /// The sum of the estimated errors of each advance so far.
+    /// The sum of the estimated errors of each advance so far, and of the wave as it was given.
     pub fn error_estimate(&self) -> f64 {
-        self.error
+        self.error + self.inherited
+    }
+
+    /// Reasons to trust this wave less.
+    pub fn warnings(&self) -> &[Warning] {
+        self.warning.as_slice()
     }
 
     /// Enough points to carry every mode.
@@ -160,7 +200,8 @@ impl Graph for Kdv {
 
 impl fmt::Debug for Kdv {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (distance, error) = (short(self.distance), rounded(self.error, 2));
-        write!(f, "KdV wave at X = {distance} on {} points; estimated error {error}", self.points)
+        let (distance, error) = (short(self.distance), rounded(self.error_estimate(), 2));
+        write!(f, "KdV wave at X = {distance} on {} points; estimated error {error}", self.points)?;
+        warning::write_all(f, self.warnings())
     }
 }
