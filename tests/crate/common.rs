@@ -5,6 +5,12 @@ pub fn sech2(z: f64) -> f64 {
     z.cosh().powi(-2)
 }
 
+/// The exact solution of U_X − 6UU_ξ + U_ξξξ = 0 that starts as −6 sech² ξ.
+pub fn two_solitons(xi: f64, x: f64) -> f64 {
+    let top = 3.0 + 4.0 * (2.0 * xi - 8.0 * x).cosh() + (4.0 * xi - 64.0 * x).cosh();
+    -12.0 * top / (3.0 * (xi - 28.0 * x).cosh() + (3.0 * xi - 36.0 * x).cosh()).powi(2)
+}
+
 pub fn grid(from: f64, to: f64, step: f64) -> Vec<f64> {
     (0..=((to - from) / step).round() as usize).map(|i| from + step * i as f64).collect()
 }

@@ -1,30 +1,9 @@
 use delam::{
-    Bar, Curve, Error, FiniteDifference, Kdv, Method, Problem, Pulse, Section, SemiAnalytical, Soliton,
+    Bar, Curve, Error, FiniteDifference, Method, Problem, Pulse, Section, SemiAnalytical, Soliton,
     SpectralElement, Warning,
 };
 
 use crate::common::*;
-
-/// The exact solution of U_X − 6UU_ξ + U_ξξξ = 0 that starts as −6 sech² ξ.
-fn two_solitons(xi: f64, x: f64) -> f64 {
-    let top = 3.0 + 4.0 * (2.0 * xi - 8.0 * x).cosh() + (4.0 * xi - 64.0 * x).cosh();
-    -12.0 * top / (3.0 * (xi - 28.0 * x).cosh() + (3.0 * xi - 36.0 * x).cosh()).powi(2)
-}
-
-#[test]
-fn the_integrator_meets_its_tolerance_on_two_solitons() {
-    for (points, tolerance) in [(400, 1e-3), (501, 1e-6), (512, 1e-9)] {
-        let start = Kdv::from_fn(Section::BONDED, -20.0, 30.0, points, |xi| two_solitons(xi, 0.0)).unwrap();
-        let end = start.advance(0.5, tolerance).unwrap();
-        let error = worst(
-            end.values()
-                .iter()
-                .zip(0..)
-                .map(|(e, i)| e - two_solitons(-20.0 + f64::from(i) * end.spacing(), 0.5)),
-        );
-        assert!(error <= tolerance && end.error_estimate() <= tolerance, "{error:e}: {end:?}");
-    }
-}
 
 /// For β = 1/3 the transmitted wave is exactly two solitons. This is it at x, at time t.
 fn transmitted(x: f64, t: f64) -> f64 {

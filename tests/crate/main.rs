@@ -8,6 +8,7 @@ mod kdv;
 mod layout;
 #[cfg(feature = "notebook")]
 mod notebook;
+mod periodic;
 mod physical;
 mod printed;
 mod properties;
