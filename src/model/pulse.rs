@@ -1,23 +1,22 @@
 //! An incident pulse of the caller's own.
-//!
-//! A strain e(x) at t = 0 runs to the right, shedding only O(ε²) to the left, if its velocity is
-//!
-//! ```text
-//! u_t = −(1 − 2ε∂ₓ²)^(−1/2) e + 3εe².
-//! ```
-
-use std::f64::consts::TAU;
-
-use realfft::{RealFftPlanner, num_complex::Complex64};
 
 use super::check::{finite, positive, require, samples, within};
-use super::wave::{Form, Incident};
+use super::shape::Shape;
 use crate::error::Result;
-use crate::numerics::interpolate::{self, WIDE, largest};
+use crate::numerics::interpolate::{self, Stencil, largest};
+use crate::numerics::resolution::{Doubt, ROUNDING};
 
-const MOST_POINTS: usize = 1 << 16;
+/// The intervals at which a function is sampled, and the fewest of them that are kept.
+const MOST_INTERVALS: usize = 1 << 16;
+const LEAST_INTERVALS: usize = 1 << 10;
 
-/// Any strain profile at t = 0, set moving to the right. It must die away at both ends.
+/// The share of its peak that a pulse may have left at an end: when it is smooth there, and when
+/// it is lost in noise.
+const QUIET_END: f64 = 1e-3;
+const NOISY_END: f64 = 0.15;
+
+/// Any strain profile at t = 0, set moving to the right. It must die away at both ends, or into its
+/// noise. What its samples leave unresolved counts in a solution's error, and is warned of.
 ///
 /// ```
 /// use delam::{Bar, Problem, Pulse, SpectralElement};
@@ -34,23 +33,23 @@ pub struct Pulse {
 }
 
 impl Pulse {
-    /// The pulse `strain(x)` on `from..to`, and zero outside. The function is sampled here, ever
-    /// more finely until interpolation reproduces it to rounding or 65,537 points are used.
+    /// The pulse `strain(x)` on `from..to`, and zero outside. The function is sampled here, at
+    /// 65,537 points, of which as many are kept as reproduce it to rounding.
     pub fn from_fn(from: f64, to: f64, strain: impl Fn(f64) -> f64) -> Self {
-        let mut intervals = 1024;
-        loop {
-            let positions = interpolate::linspace(from, to, intervals);
-            let strains: Vec<f64> = positions.iter().map(|&x| strain(x)).collect();
-            let coarse: Vec<f64> = strains.iter().copied().step_by(2).collect();
-            let floor = 1e-13 * largest(&strains);
-            let resolved = (1..intervals)
-                .step_by(2)
-                .all(|i| (interpolate::uniform(&coarse, i as f64 / 2.0, 8) - strains[i]).abs() <= floor);
-            if resolved || intervals >= MOST_POINTS {
-                return Self { positions, strains, speed: None };
+        let mut strains: Vec<f64> =
+            interpolate::linspace(from, to, MOST_INTERVALS).into_iter().map(strain).collect();
+        let floor = ROUNDING * largest(&strains);
+        // Samples are kept at twice the density that is seen to be enough.
+        let mut enough = strains.clone();
+        while enough.len() > LEAST_INTERVALS {
+            let half: Vec<f64> = enough.iter().copied().step_by(2).collect();
+            let midway = |i: usize| Stencil::inside(half.len(), i as f64 / 2.0, 8).apply(&half);
+            if !(1..enough.len()).step_by(2).all(|i| (midway(i) - enough[i]).abs() <= floor) {
+                break;
             }
-            intervals *= 2;
+            strains = std::mem::replace(&mut enough, half);
         }
+        Self { positions: interpolate::linspace(from, to, strains.len() - 1), strains, speed: None }
     }
 
     /// The smooth pulse through these samples, and zero outside them. `positions` must increase,
@@ -60,98 +59,60 @@ impl Pulse {
     }
 
     /// Starts the pulse moving rigidly, u_t = −`speed`·e, as a solitary wave of that speed does;
-    /// it may be from 0, for a pulse let go at rest, to 2.
-    /// The KdV methods have no use for an initial velocity and ignore this.
+    /// it may be from 0, for a pulse let go at rest, to 2. At any other speed than its own, part
+    /// of the pulse runs to the left.
     #[must_use]
     pub fn speed(mut self, speed: f64) -> Self {
         self.speed = Some(speed);
         self
     }
 
-    pub(crate) fn incident(&self, epsilon: f64) -> Result<Incident> {
-        samples("pulse positions", &self.positions, &self.strains)?;
-        self.speed.map_or(Ok(()), |speed| within("pulse speed", speed, (0.0, 2.0)))?;
-        let last = self.positions.len() - 1;
-        let (from, to) = (self.positions[0], self.positions[last]);
+    /// Checks the pulse, and puts it on an even grid.
+    pub(super) fn shape(&self, epsilon: f64) -> Result<Shape> {
+        let Self { positions, strains, speed } = self;
+        samples("pulse positions", positions, strains)?;
+        speed.map_or(Ok(()), |speed| within("pulse speed", speed, (0.0, 2.0)))?;
+        let last = positions.len() - 1;
+        let (from, to) = (positions[0], positions[last]);
         finite("pulse length", to - from)?;
-        let amplitude = largest(&self.strains);
+        let amplitude = largest(strains);
         positive("pulse amplitude", amplitude)?;
-        for end in [self.strains[0], self.strains[last]] {
-            let allowed = "at most 0.001 of the pulse's peak: extend the pulse until it dies away";
-            require("strain at an end of the pulse", end, end.abs() <= 1e-3 * amplitude, allowed)?;
-        }
+        let outer = (last / 10).max(8).min(last / 2);
+        dies_away(strains[0], &strains[..=outer], amplitude)?;
+        dies_away(strains[last], &strains[last - outer..], amplitude)?;
 
-        let narrowest = self.positions.windows(2).map(|p| p[1] - p[0]).fold(f64::MAX, f64::min);
-        let intervals = (((to - from) / narrowest).round() as usize).clamp(16, last.max(MOST_POINTS));
+        let spacing = (to - from) / last as f64;
+        let rounding = 8.0 * f64::EPSILON * from.abs().max(to.abs());
+        let in_place = |(x, i): (&f64, u32)| (x - from - f64::from(i) * spacing).abs() <= rounding;
+        if positions.iter().zip(0..).all(in_place) {
+            return Ok(Shape::new(from, spacing, strains, *speed, epsilon));
+        }
+        let narrowest = positions.windows(2).map(|p| p[1] - p[0]).fold(f64::MAX, f64::min);
+        let intervals = (((to - from) / narrowest).round() as usize).clamp(16, last.max(MOST_INTERVALS));
+        let even = interpolate::linspace(from, to, intervals);
+        let even: Vec<f64> = even.iter().map(|&x| interpolate::scattered(positions, strains, x)).collect();
         let spacing = (to - from) / intervals as f64;
-        let mut strain: Vec<f64> = interpolate::linspace(from, to, intervals)
-            .iter()
-            .map(|&x| interpolate::scattered(&self.positions, &self.strains, x))
-            .collect();
-        let peak = interpolate::index_of_largest(&strain);
-        let slope: f64 = strain.windows(2).map(|e| ((e[1] - e[0]) / amplitude).powi(2)).sum();
-        let size: f64 = strain.iter().map(|e| (e / amplitude).powi(2)).sum();
-
-        // The velocity reaches a little beyond the strain, over a few √(2ε).
-        let pad = ((40.0 * (2.0 * epsilon).sqrt() / spacing) as usize).clamp(WIDE, 4 * MOST_POINTS);
-        strain.splice(0..0, vec![0.0; pad]);
-        strain.resize(strain.len() + pad, 0.0);
-        let start = from - pad as f64 * spacing;
-        let rate = self.rate(&strain, spacing, epsilon);
-        Ok(Incident {
-            centre: from + peak as f64 * spacing,
-            support: (start, to + pad as f64 * spacing),
-            amplitude,
-            sharpness: (1.25 * slope / size).sqrt() / spacing,
-            form: Form::Pulse(Shape { start, spacing, strain, rate }),
-        })
-    }
-
-    /// e_t = ∂ₓu_t, by Fourier transform.
-    fn rate(&self, strain: &[f64], spacing: f64, epsilon: f64) -> Vec<f64> {
-        let n = strain.len().next_power_of_two();
-        let mut planner = RealFftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(n), planner.plan_fft_inverse(n));
-        let transform = |power: i32| {
-            let mut values: Vec<f64> = strain.iter().map(|e| e.powi(power)).collect();
-            values.resize(n, 0.0);
-            let mut spectrum = forward.make_output_vec();
-            forward.process(&mut values, &mut spectrum).expect("lengths come from the plan");
-            spectrum
+        let mut shape = Shape::new(from, spacing, &even, *speed, epsilon);
+        // The even grid can pass over samples that are very close together.
+        let lost = |(&position, e): (&f64, &f64)| Doubt {
+            error: (shape.state(position).0 - e).abs(),
+            position,
+            spacing,
         };
-        let (mut spectrum, square) = (transform(1), transform(2));
-        for (j, mode) in spectrum.iter_mut().enumerate() {
-            let k = TAU * j as f64 / (n as f64 * spacing);
-            let velocity = match self.speed {
-                Some(speed) => -speed * *mode,
-                None => -*mode / (1.0 + 2.0 * epsilon * k * k).sqrt() + 3.0 * epsilon * square[j],
-            };
-            *mode = Complex64::new(0.0, k / n as f64) * velocity;
-        }
-        (spectrum[0], spectrum[n / 2]) = Default::default();
-        let mut rate = inverse.make_output_vec();
-        inverse.process(&mut spectrum, &mut rate).expect("lengths come from the plan");
-        rate.truncate(strain.len());
-        rate
+        let doubt =
+            positions.iter().zip(strains).map(lost).fold(Doubt::of_scattered(positions, strains), Doubt::max);
+        shape.doubt = shape.doubt.max(doubt.beyond_rounding(amplitude));
+        Ok(shape)
     }
 }
 
-/// A pulse's strain and strain rate on an even grid.
-#[derive(Clone, Debug)]
-pub(crate) struct Shape {
-    start: f64,
-    spacing: f64,
-    strain: Vec<f64>,
-    rate: Vec<f64>,
-}
-
-impl Shape {
-    pub fn state(&self, x: f64) -> (f64, f64) {
-        let at = (x - self.start) / self.spacing;
-        (interpolate::padded(&self.strain, at), interpolate::padded(&self.rate, at))
-    }
-
-    pub fn spacing(&self) -> f64 {
-        self.spacing
-    }
+/// Refuses a pulse that is cut short at `end`. It has died into its noise if the `outer` samples
+/// have both signs.
+fn dies_away(end: f64, outer: &[f64], amplitude: f64) -> Result<()> {
+    let noisy = outer.iter().any(|&e| e > 0.0) && outer.iter().any(|&e| e < 0.0);
+    let most = if noisy { NOISY_END } else { QUIET_END };
+    let allowed = format!(
+        "at most {most} of the pulse's peak: extend the pulse until it dies away, and remove any offset"
+    );
+    require("strain at an end of the pulse", end, end.abs() <= most * amplitude, allowed)
 }

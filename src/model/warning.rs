@@ -44,8 +44,8 @@ pub enum Warning {
         /// The incident wave's spectrum at that frequency, over its peak.
         fraction: f64,
     },
-    /// The samples of a wave do not fix it to the accuracy asked for: they are too far apart, or it
-    /// has a jump, a cut end or noise. A stated error includes this one.
+    /// A wave's samples, or a fixed grid, do not fix it to the accuracy asked for: the points are
+    /// too far apart, or it has a jump, a cut end or noise. A stated error includes this one.
     #[non_exhaustive]
     UnresolvedInput {
         /// How far the wave may be from the one that was solved for.
@@ -127,7 +127,7 @@ impl fmt::Display for Warning {
                 rounded(fraction, 2)
             ),
             Self::UnresolvedInput { error, position, spacing } => format!(
-                "the samples of the wave leave it uncertain by up to {}, most near {}: if it is smooth there, sample it every {} or closer; a jump, a cut end or noise needs smoothing first",
+                "the wave is not resolved, which leaves it uncertain by up to {}, most near {}: if it is smooth there, samples and any fixed grid need a spacing of about {}; a jump, a cut end or noise needs smoothing first",
                 rounded(error, 2), short(position), rounded(spacing, 2)
             ),
             Self::CoarseGrid { section, points } => format!(

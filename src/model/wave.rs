@@ -7,8 +7,10 @@
 //! ```
 
 use super::check::{finite, positive};
-use super::pulse::{Pulse, Shape};
+use super::pulse::Pulse;
+use super::shape::Shape;
 use crate::error::Result;
+use crate::numerics::resolution::Doubt;
 
 /// The width of sech² z at half height: 2 arcosh √2.
 pub(crate) const SECH2_WIDTH: f64 = 1.762_747_174_039_086;
@@ -119,7 +121,17 @@ pub(crate) enum Form {
 impl Incident {
     pub fn new(wave: &Wave, epsilon: f64) -> Result<Self> {
         match wave {
-            Wave::Pulse(pulse) => pulse.incident(epsilon),
+            Wave::Pulse(pulse) => {
+                let shape = pulse.shape(epsilon)?;
+                let Shape { peak: (centre, amplitude), sharpness, .. } = shape;
+                Ok(Self {
+                    centre,
+                    support: (shape.start, shape.end()),
+                    amplitude,
+                    sharpness,
+                    form: Form::Pulse(shape),
+                })
+            }
             Wave::Soliton(soliton) => {
                 soliton.check()?;
                 let sharpness = soliton.sharpness(epsilon);
@@ -133,6 +145,16 @@ impl Incident {
                 })
             }
         }
+    }
+
+    /// The samples, unless the wave is known exactly.
+    pub fn shape(&self) -> Option<&Shape> {
+        if let Form::Pulse(shape) = &self.form { Some(shape) } else { None }
+    }
+
+    /// How far the wave may be from the caller's, on a grid of spacing `h`, or of 0 for none.
+    pub fn doubt(&self, h: f64) -> Doubt {
+        self.shape().map_or(Doubt::default(), |shape| shape.doubt_on_grid(h))
     }
 
     /// The strain and its time derivative at t = 0.

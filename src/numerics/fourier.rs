@@ -1,10 +1,17 @@
 //! Periodic functions as Fourier series.
 
 use std::f64::consts::TAU;
+use std::ops::MulAssign;
 use std::sync::Arc;
 
 use realfft::num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use statrs::function::erf::erfc;
+
+/// The steepness of [`Series::rolled_off`], which makes it interpolation by a sinc in a Gaussian
+/// window four samples wide; and the samples beyond which that window is below rounding.
+const ROLL_OFF: f64 = 8.9;
+pub(crate) const RINGING: usize = 36;
 
 /// The smallest size at or above `least` for which the FFT is quick.
 pub(crate) fn quick_size(least: f64) -> usize {
@@ -104,6 +111,29 @@ impl Series {
     pub fn shift(&mut self, distance: f64) {
         let phase = -self.wavenumber(1) * distance;
         self.modes.iter_mut().enumerate().for_each(|(j, mode)| *mode *= Complex64::cis(phase * j as f64));
+    }
+
+    /// Multiplies each mode by `factor` of its wavenumber.
+    pub fn filtered<T>(mut self, factor: impl Fn(f64) -> T) -> Self
+    where
+        Complex64: MulAssign<T>,
+    {
+        let first = self.wavenumber(1);
+        self.modes.iter_mut().enumerate().for_each(|(j, mode)| *mode *= factor(first * j as f64));
+        self
+    }
+
+    /// Another series through the same even number of samples, with twice the modes. Its spectrum
+    /// rolls off where this one's stops dead, so what the samples leave open rings for `RINGING`
+    /// of them, and not everywhere.
+    pub fn rolled_off(&self) -> Self {
+        let last = self.modes.len() - 1;
+        let mode = |j: usize| {
+            let folded = if j < last { self.modes[j] } else { self.modes[2 * last - j].conj() };
+            let share = if j == last { 1.0 } else { erfc(ROLL_OFF * (j as f64 / last as f64 - 1.0)) / 2.0 };
+            folded * share
+        };
+        Self { period: self.period, modes: (0..2 * last).map(mode).collect() }
     }
 
     /// How many of the lowest modes give the function to within `floor`.

@@ -1,5 +1,7 @@
 //! Local polynomial interpolation of samples.
 
+use std::ops::Range;
+
 /// The stencil for samples that are only just resolved, as those of a spectral method are.
 pub(crate) const WIDE: usize = 24;
 
@@ -93,9 +95,15 @@ pub(crate) fn padded(values: &[f64], at: f64) -> f64 {
     Stencil::centred(at).apply(values)
 }
 
-/// `values` at `x`, from up to eight of the increasing `points`. The degree drops where the
-/// spacing is irregular, since a high one would magnify noise there.
+/// `values` at `x`, from up to eight of the increasing `points`.
 pub(crate) fn scattered(points: &[f64], values: &[f64], x: f64) -> f64 {
+    let range = window(points, x);
+    lagrange(&points[range.clone()], &values[range], x)
+}
+
+/// The points to interpolate from at `x`. They are fewer where the spacing is irregular, since a
+/// high degree would magnify noise there.
+pub(super) fn window(points: &[f64], x: f64) -> Range<usize> {
     let next = points.partition_point(|&point| point < x).clamp(1, points.len() - 1);
     let window = |count: usize| {
         let count = count.min(points.len());
@@ -106,10 +114,12 @@ pub(crate) fn scattered(points: &[f64], values: &[f64], x: f64) -> f64 {
         let gaps = nodes.windows(2).map(|pair| pair[1] - pair[0]);
         gaps.clone().fold(0.0, f64::max) <= 4.0 * gaps.fold(f64::MAX, f64::min)
     };
-    let range = [8, 4].map(window).into_iter().find(|range| regular(&points[range.clone()]));
-    let range = range.unwrap_or(window(2));
-    let (nodes, values) = (&points[range.clone()], &values[range]);
-    let scale = 1.0 / (points[next] - points[next - 1]);
+    [8, 4].map(window).into_iter().find(|range| regular(&points[range.clone()])).unwrap_or(window(2))
+}
+
+/// The polynomial through all of `values`, at `x`.
+pub(super) fn lagrange(nodes: &[f64], values: &[f64], x: f64) -> f64 {
+    let scale = 1.0 / (nodes[nodes.len() / 2] - nodes[nodes.len() / 2 - 1]);
     let basis = |node: f64| {
         let others = nodes.iter().filter(|&&other| other != node);
         let (above, below) = others.fold((1.0, 1.0), |(above, below), other| {

@@ -5,7 +5,9 @@
 //! difference, which keeps the share sinⁿ(kh/2) of wavenumber k. It is local, so a jump, a cut end,
 //! a spike and noise all show where they are. What falls wholly between the samples cannot.
 
-use super::interpolate::index_of_largest;
+use std::ops::Range;
+
+use super::interpolate::{index_of_largest, lagrange, largest, window};
 
 /// The order of the difference that judges an interpolant close to the Fourier one.
 const ORDER: usize = 48;
@@ -16,6 +18,9 @@ pub(crate) const MARGIN: usize = ORDER / 2;
 /// A jump has this times less roughness than its size, 2⁴⁸/C(47, 23), and may be misplaced by a
 /// whole spacing. For a smooth function the same factor is generous.
 const JUMP: f64 = 17.5;
+
+/// The same for the term that a ninth sample adds to a polynomial through eight: 2¹⁵/35².
+const SCATTERED_JUMP: f64 = 27.0;
 
 /// Doubt below this share of a function's size is rounding.
 pub(crate) const ROUNDING: f64 = 1e-13;
@@ -40,6 +45,25 @@ impl Doubt {
     pub fn of(samples: Vec<f64>, start: f64, spacing: f64) -> Self {
         let doubt = Self::largest(&roughness(samples, ORDER), start, spacing);
         Self { error: JUMP * doubt.error, ..doubt }
+    }
+
+    /// That of `scattered` through samples at any increasing `points`: the term that one more
+    /// sample would add, midway between each two.
+    pub fn of_scattered(points: &[f64], values: &[f64]) -> Self {
+        let between = |pair: &[f64]| {
+            let (x, spacing) = ((pair[0] + pair[1]) / 2.0, pair[1] - pair[0]);
+            let used = window(points, x);
+            let through = |range: Range<usize>| lagrange(&points[range.clone()], &values[range], x);
+            let wider = [used.start.saturating_sub(1)..used.end, used.start..points.len().min(used.end + 1)];
+            let found = through(used);
+            let error = SCATTERED_JUMP * largest(&wider.map(|range| through(range) - found));
+            Self { error, position: x, spacing }
+        };
+        points.windows(2).map(between).fold(Self::default(), Self::max)
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        if other.error > self.error { other } else { self }
     }
 
     /// No doubt, if this is only the rounding of a function of this `size`.

@@ -25,15 +25,20 @@ pub(crate) struct Gap {
     pub stretch: (f64, f64),
 }
 
+impl Gap {
+    /// Takes in a `difference` at `x`.
+    pub fn note(&mut self, x: f64, difference: f64, tolerance: f64) {
+        self.largest = self.largest.max(difference.abs());
+        if difference.abs() > tolerance {
+            self.stretch = (self.stretch.0.min(x), self.stretch.1.max(x));
+        }
+    }
+}
+
 impl Outcome {
     pub fn gap(&self, other: &Self, setup: &Setup, tolerance: f64) -> Gap {
         let mut gap = Gap { largest: 0.0, stretch: (f64::INFINITY, f64::NEG_INFINITY) };
-        let mut note = |x: f64, difference: f64| {
-            gap.largest = gap.largest.max(difference.abs());
-            if difference.abs() > tolerance {
-                gap.stretch = (gap.stretch.0.min(x), gap.stretch.1.max(x));
-            }
-        };
+        let mut note = |x: f64, difference: f64| gap.note(x, difference, tolerance);
         for (mine, theirs) in self.profiles.iter().zip(&other.profiles) {
             mine.nodes().for_each(|x| note(x, mine.strain(x) - theirs.strain(x)));
         }

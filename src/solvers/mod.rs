@@ -2,6 +2,7 @@
 
 pub(crate) mod budget;
 pub(crate) mod direct;
+mod input;
 pub(crate) mod kdv;
 pub(crate) mod method;
 pub(crate) mod progress;

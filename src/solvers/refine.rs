@@ -12,17 +12,6 @@ use crate::solution::outcome::{Gap, Outcome};
 /// Two runs can agree by luck, so no error is stated below this share of the tolerance.
 const LEAST_STATED: f64 = 0.25;
 
-/// The share of a tolerance that doubt in the input may take up without a warning.
-pub(super) const INPUT_SHARE: f64 = 0.5;
-
-/// Where there is no tolerance, the share of the wave's amplitude that it may be.
-pub(super) const VISIBLE: f64 = 1e-3;
-
-/// What is left of `tolerance` for the runs themselves, beside this `doubt` in their input.
-pub(super) fn left_for_runs(tolerance: f64, doubt: f64) -> f64 {
-    tolerance - doubt.min(INPUT_SHARE * tolerance)
-}
-
 /// What a method supplies in order to be refined.
 pub(super) trait Refine {
     type Run;

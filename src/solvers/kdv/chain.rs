@@ -185,7 +185,7 @@ fn incident(setup: &Setup, scheme: Scheme, meter: &mut Meter) -> Result<Train> {
     let wave = &setup.wave;
     let spacing = match (scheme, &wave.form) {
         (Scheme::Ssprk { h, .. }, _) => h,
-        (_, Form::Pulse(shape)) => shape.spacing(),
+        (_, Form::Pulse(shape)) => shape.spacing,
         _ => 0.1 / wave.sharpness,
     };
     let train = Train::incident(setup, wave.support.0, spacing);

@@ -19,7 +19,8 @@ use crate::numerics::interpolate::{largest, linspace};
 use crate::numerics::number::{exact, rounded, short};
 use crate::numerics::resolution::Doubt;
 use crate::solvers::budget::Meter;
-use crate::solvers::refine::{INPUT_SHARE, Refined, VISIBLE, left_for_runs};
+use crate::solvers::input::{INPUT_SHARE, VISIBLE, left_for_runs};
+use crate::solvers::refine::Refined;
 
 /// An error in the wave changes the speeds of its solitons a little, and so grows by about this
 /// share of itself in each nonlinear length.

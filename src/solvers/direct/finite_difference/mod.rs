@@ -30,6 +30,7 @@ use crate::numerics::interpolate::{self, linspace};
 use crate::numerics::number::exact;
 use crate::solution::Solution;
 use crate::solution::outcome::Outcome;
+use crate::solvers::input::allow_for;
 use crate::solvers::method::Solver;
 use crate::solvers::progress::Progress;
 use crate::theory::scales::{Scale, check_grid, reach, scales};
@@ -195,6 +196,7 @@ impl Solver for FiniteDifference {
             let finer = self.march(&setup, &scales, bounds, 2)?;
             outcome.error = Some(2.0 * outcome.gap(&finer, &setup, f64::INFINITY).largest);
         }
+        allow_for(setup.wave.doubt(h), None, &setup, &mut outcome);
         Ok(Solution::new(self.name(), &setup, outcome))
     }
 }

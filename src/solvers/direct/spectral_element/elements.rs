@@ -3,15 +3,40 @@
 use std::ops::Range;
 
 use super::kernel::{Block, LANES, Modes};
+use super::mesh::Mesh;
 use super::plan::Plan;
 use crate::model::bar::StressLaw;
 use crate::model::problem::Setup;
 use crate::numerics::legendre::{Element, GAUSS, MODES};
+use crate::numerics::resolution::Doubt;
 use crate::numerics::simd::arch;
 use crate::solvers::direct::record::{State, fault};
 
 /// Steps between looks at the whole wave.
 pub(super) const SURVEY: usize = 2;
+
+/// The strain and its rate at t = 0, on each of `elements` that the wave touches, with its index.
+fn at_start(setup: &Setup, elements: &[(usize, f64, f64)]) -> impl Iterator<Item = (usize, [Element; 2])> {
+    let (wave, (from, to)) = (&setup.wave, setup.wave.support);
+    let touched = elements.iter().enumerate().filter(move |(_, e)| e.1 < to && e.2 > from);
+    touched.map(|(i, &(_, left, right))| {
+        (i, [Element::fit(left, right, |x| wave.state(x).0), Element::fit(left, right, |x| wave.state(x).1)])
+    })
+}
+
+/// For each element, how far it starts from the samples of a pulse. Its own nodes could all miss a
+/// spike or a jump, and so could those of a finer mesh.
+pub(super) fn misfits(setup: &Setup, mesh: &Mesh) -> Vec<Doubt> {
+    let elements = mesh.elements();
+    let mut misfits = vec![Doubt::default(); elements.len()];
+    if let Some(shape) = setup.wave.shape() {
+        for (i, [strain, rate]) in at_start(setup, &elements) {
+            let spacing = (strain.right - strain.left) / MODES as f64;
+            misfits[i] = shape.misfit((strain.left, strain.right), spacing, |x| (strain.at(x), rate.at(x)));
+        }
+    }
+    misfits
+}
 
 /// The mesh with the solution on it.
 pub(super) struct Elements {
@@ -29,10 +54,7 @@ impl Elements {
     pub fn new(setup: &Setup, plan: &Plan) -> Self {
         let elements = plan.mesh.elements();
         let mut blocks = vec![Block::default(); elements.len() / LANES];
-        let (from, to) = setup.wave.support;
-        for (i, &(_, left, right)) in elements.iter().enumerate().filter(|(_, e)| e.1 < to && e.2 > from) {
-            let strain = Element::fit(left, right, |x| setup.wave.state(x).0);
-            let rate = Element::fit(left, right, |x| setup.wave.state(x).1);
+        for (i, [strain, rate]) in at_start(setup, &elements) {
             for j in 0..MODES {
                 blocks[i / LANES].strain[j].0[i % LANES] = strain.modes[j];
                 blocks[i / LANES].rate[j].0[i % LANES] = rate.modes[j];

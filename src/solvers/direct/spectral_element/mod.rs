@@ -30,6 +30,7 @@ use crate::model::check::attainable;
 use crate::model::problem::Setup;
 use crate::numerics::number::exact;
 use crate::solution::Solution;
+use crate::solvers::input::{allow_for, left_for_runs};
 use crate::solvers::method::Solver;
 use crate::solvers::refine::refine;
 use crate::theory::scales::{reach, scales};
@@ -59,10 +60,13 @@ impl Solver for SpectralElement {
         attainable(self.tolerance, setup.wave.amplitude * strain_unit)?;
         let tolerance = self.tolerance / strain_unit;
         let (name, scales) = (self.name(), scales(setup));
-        let mut passes = Passes::new(setup, &scales, tolerance, &name)?;
+        let doubt = setup.wave.doubt(0.0);
+        let numerical = left_for_runs(tolerance, doubt.error);
+        let mut passes = Passes::new(setup, &scales, numerical, &name)?;
         let first = passes.first()?;
-        let mut refined = refine(&mut passes, first, tolerance)?;
-        refined.run.outcome.warnings.extend(trapped_waves(setup, reach(setup, &scales)));
-        Ok(Solution::new(name.clone(), setup, refined.into_outcome(setup)))
+        let mut outcome = refine(&mut passes, first, numerical)?.into_outcome(setup);
+        allow_for(doubt, Some(tolerance), setup, &mut outcome);
+        outcome.warnings.extend(trapped_waves(setup, reach(setup, &scales)));
+        Ok(Solution::new(name.clone(), setup, outcome))
     }
 }

@@ -1,9 +1,13 @@
 //! How each run's mesh and step follow from the run before.
 
+use super::elements::misfits;
 use super::march::{March, Run};
+use super::mesh::Mesh;
 use super::plan::Plan;
 use crate::error::{Error, Result};
 use crate::model::problem::Setup;
+use crate::numerics::interpolate::largest;
+use crate::numerics::resolution::Doubt;
 use crate::solution::outcome::Gap;
 use crate::solvers::progress::Progress;
 use crate::solvers::refine::Refine;
@@ -31,6 +35,15 @@ const BEYOND_THE_MESH: f64 = 5.0;
 const GROSS_EXCESS: f64 = 1e3;
 const EXCESS: f64 = 3.0;
 const MOST_MENDS: usize = 5;
+
+/// An element that misses the starting wave is at least halved, as it is for an error this many
+/// times the aim, and at most this often.
+const HALVING: f64 = 256.0;
+const MOST_HALVINGS: usize = 24;
+
+/// Short waves have the frequency 1/√μ. Over a longer step than this times √μ two runs both lose
+/// their phase, and may agree by luck.
+const SHORT_WAVE_STEP: f64 = 1.5;
 
 /// A pass costs about this times the one before.
 const GROWTH: f64 = 2.5;
@@ -80,6 +93,7 @@ impl<'a> Passes<'a> {
     }
 
     pub fn first(&mut self) -> Result<Run> {
+        self.fit_the_start();
         match self.run() {
             // The step was chosen for an estimated amplitude: make sure that it is not to blame.
             Err(Error::Breakdown { .. }) => {
@@ -88,6 +102,30 @@ impl<'a> Passes<'a> {
             }
             first => first,
         }
+    }
+
+    /// Refines the mesh until it holds a pulse's short waves, and shortens the step to follow them.
+    fn fit_the_start(&mut self) {
+        let step = self.plan.step.min(SHORT_WAVE_STEP * self.setup.bar.stress_law(0).mu.sqrt());
+        for _ in 0..MOST_HALVINGS {
+            let halve = |misfit: Doubt| {
+                if misfit.error > self.aim { misfit.error.max(HALVING * self.aim) } else { 0.0 }
+            };
+            let errors: Vec<f64> = misfits(self.setup, &self.plan.mesh).into_iter().map(halve).collect();
+            if largest(&errors) == 0.0 || !self.adopt(self.plan.mesh.refined(&errors, self.aim, 1.0), step) {
+                break;
+            }
+        }
+    }
+
+    /// Takes up this mesh and step, if they can be afforded.
+    fn adopt(&mut self, mesh: Mesh, step: f64) -> bool {
+        let plan = self.plan.refined(self.setup, self.scales, mesh, step);
+        let affordable = plan.work(self.setup) <= self.allowance && plan.admit(self.setup, self.name).is_ok();
+        if affordable {
+            self.plan = plan;
+        }
+        affordable
     }
 
     fn run(&self) -> Result<Run> {
@@ -99,11 +137,10 @@ impl<'a> Passes<'a> {
     fn mend(&mut self, run: &mut Run, excess: f64) -> Result<()> {
         while run.largest_tail() > excess * self.aim && self.mends < MOST_MENDS {
             let mesh = self.plan.mesh.refined(&run.tails, TIGHTER * self.aim, 1.0);
-            let mended = self.plan.refined(self.setup, self.scales, mesh, self.plan.step);
-            if mended.work(self.setup) > self.allowance || mended.admit(self.setup, self.name).is_err() {
+            if !self.adopt(mesh, self.plan.step) {
                 break;
             }
-            (self.plan, self.mends) = (mended, self.mends + 1);
+            self.mends += 1;
             *run = self.run()?;
         }
         Ok(())
@@ -130,7 +167,11 @@ impl Refine for Passes<'_> {
 
     fn gap(&mut self, fine: &Run, coarse: &Run) -> Gap {
         self.compared_tail = coarse.largest_tail();
-        fine.outcome.gap(&coarse.outcome, self.setup, self.tolerance)
+        let mut gap = fine.outcome.gap(&coarse.outcome, self.setup, self.tolerance);
+        for misfit in misfits(self.setup, &self.plan.mesh) {
+            gap.note(misfit.position, misfit.error, self.tolerance);
+        }
+        gap
     }
 
     fn is_spent(&self) -> bool {

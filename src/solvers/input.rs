@@ -1,0 +1,31 @@
+//! The error that a wave brings with it, which no refinement removes.
+
+use crate::model::problem::Setup;
+use crate::model::warning::Warning;
+use crate::numerics::resolution::Doubt;
+use crate::solution::outcome::Outcome;
+
+/// The share of a tolerance that doubt in the input may take up without a warning.
+pub(super) const INPUT_SHARE: f64 = 0.5;
+
+/// Where there is no tolerance, the share of the wave's amplitude that it may be.
+pub(super) const VISIBLE: f64 = 1e-3;
+
+/// What is left of `tolerance` for the runs themselves, beside this `doubt` in their input.
+pub(super) fn left_for_runs(tolerance: f64, doubt: f64) -> f64 {
+    tolerance - doubt.min(INPUT_SHARE * tolerance)
+}
+
+/// Adds `doubt` to any stated error, and warns if it is too much for the `tolerance`.
+pub(super) fn allow_for(doubt: Doubt, tolerance: Option<f64>, setup: &Setup, outcome: &mut Outcome) {
+    outcome.error = outcome.error.map(|error| error + doubt.error);
+    let (length, strain) = (setup.units.length, setup.units.strain.abs());
+    let size = setup.wave.amplitude * strain;
+    let allowed = tolerance.map_or(VISIBLE * size, |tolerance| INPUT_SHARE * tolerance * strain);
+    let doubt = Doubt {
+        error: doubt.error * strain,
+        position: doubt.position * length,
+        spacing: doubt.spacing * length,
+    };
+    outcome.warnings.extend(Warning::unresolved(doubt, size, allowed));
+}
