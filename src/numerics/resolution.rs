@@ -29,7 +29,7 @@ pub(crate) const ROUNDING: f64 = 1e-13;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Doubt {
     pub error: f64,
-    /// Where it is largest, and the samples' spacing there.
+    /// Where it is largest, and the spacing there, from which a better one is scaled.
     pub position: f64,
     pub spacing: f64,
 }
@@ -57,7 +57,8 @@ impl Doubt {
             let wider = [used.start.saturating_sub(1)..used.end, used.start..points.len().min(used.end + 1)];
             let found = through(used);
             let error = SCATTERED_JUMP * largest(&wider.map(|range| through(range) - found));
-            Self { error, position: x, spacing }
+            // The degree is lower than on an even grid, so the samples must be about twice as close.
+            Self { error, position: x, spacing: spacing / 2.0 }
         };
         points.windows(2).map(between).fold(Self::default(), Self::max)
     }

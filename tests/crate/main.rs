@@ -13,4 +13,5 @@ mod physical;
 mod printed;
 mod properties;
 mod reader;
+mod resolution;
 mod theory;
