@@ -30,6 +30,8 @@ pub(crate) struct Shape {
     pub spacing: f64,
     pub strain: Vec<f64>,
     rate: Vec<f64>,
+    /// That of a pulse set moving rigidly.
+    pub speed: Option<f64>,
     /// The position and the size of the largest sample.
     pub peak: (f64, f64),
     /// κ of the sech² κx that has the same root-mean-square frequency. Short waves, such as noise,
@@ -82,7 +84,7 @@ impl Shape {
         let mut rate = velocity.filtered(|k| Complex64::new(0.0, k)).values(&mut planner, points);
         strain.truncate(finer * (count - 1) + 1);
         rate.truncate(strain.len());
-        Self { start, spacing: spacing / finer as f64, strain, rate, peak, sharpness, doubt, mu }
+        Self { start, spacing: spacing / finer as f64, strain, rate, speed, peak, sharpness, doubt, mu }
     }
 
     pub fn end(&self) -> f64 {

@@ -25,6 +25,14 @@ pub enum Warning {
         /// μk² at the wave's root-mean-square wavenumber.
         measure: f64,
     },
+    /// KdV is estimated to differ from the full equations by more than 5% of the largest strain.
+    #[non_exhaustive]
+    ModelError {
+        /// The estimated largest difference.
+        estimate: f64,
+        /// The same over the largest strain.
+        fraction: f64,
+    },
     /// Refinement stopped before the tolerance was met everywhere.
     #[non_exhaustive]
     ToleranceMissed {
@@ -117,6 +125,10 @@ impl fmt::Display for Warning {
             Self::NotLongWave { section, measure } => format!(
                 "the wave in section {section} is not long (μk² is {}): KdV is unreliable there and beyond",
                 rounded(measure, 2)
+            ),
+            Self::ModelError { estimate, fraction } => format!(
+                "KdV differs from the full equations by about {} here, {}% of the largest strain: use a direct method",
+                rounded(estimate, 2), rounded(100.0 * fraction, 2)
             ),
             Self::ToleranceMissed { estimate, from, to } => format!(
                 "the tolerance is not met from x = {} to {}, where the error is about {}; beside an interface the cause is short trapped waves",

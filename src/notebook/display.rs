@@ -162,6 +162,9 @@ impl Tabulate for Solution {
             "estimated numerical error".into(),
             self.error_estimate().map_or("not estimated".into(), |e| rounded(e, 2)),
         ]);
+        if let Some(error) = self.model_error() {
+            rows.push(vec!["estimated difference from the full equations".into(), rounded(error, 2)]);
+        }
         if let Some(drift) = self.drift() {
             rows.push(vec!["drift of energy".into(), rounded(drift.energy, 1)]);
             rows.push(vec!["drift of momentum".into(), rounded(drift.momentum, 1)]);

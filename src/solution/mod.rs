@@ -35,6 +35,7 @@ pub struct Solution {
     sensors: Vec<f64>,
     signals: Vec<Signal>,
     error: Option<f64>,
+    model_error: Option<f64>,
     drift: Option<Drift>,
     warnings: Vec<Warning>,
 }
@@ -51,6 +52,7 @@ impl Solution {
             sensors: setup.sensors.iter().map(|x| x * units.length).collect(),
             signals: outcome.signals.iter().map(|s| Signal::simulated(end, s, units)).collect(),
             error: outcome.error.map(|error| error * units.strain.abs()),
+            model_error: outcome.model_error.map(|error| error * units.strain.abs()),
             drift: outcome.drift,
             warnings: [setup.warnings.clone(), outcome.warnings].concat(),
         }
@@ -100,9 +102,15 @@ impl Solution {
     }
 
     /// The estimated largest numerical error in any profile or signal, if the method makes an
-    /// estimate. For a KdV method it leaves out the error of the KdV approximation itself.
+    /// estimate. It includes what a pulse's samples leave open, but not [`Self::model_error`].
     pub fn error_estimate(&self) -> Option<f64> {
         self.error
+    }
+
+    /// For a KdV method, the estimated largest difference from the solution of the full equations, in
+    /// any profile or signal. It includes the drift of phase, and is good to a factor of three.
+    pub fn model_error(&self) -> Option<f64> {
+        self.model_error
     }
 
     /// The drift of energy and momentum, for the direct methods.
@@ -121,6 +129,9 @@ impl fmt::Display for Solution {
         write!(f, "Solution to t = {} by {}", short(self.profile().time()), self.method)?;
         if let Some(error) = self.error {
             write!(f, "; estimated error {}", rounded(error, 2))?;
+        }
+        if let Some(error) = self.model_error {
+            write!(f, "; about {} from the full equations", rounded(error, 2))?;
         }
         if let Some(Drift { energy, momentum }) = self.drift {
             write!(f, "; drift of energy {}, of momentum {}", rounded(energy, 2), rounded(momentum, 2))?;

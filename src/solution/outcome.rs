@@ -14,6 +14,7 @@ pub(crate) struct Outcome {
     /// One for each sensor: at least two samples, evenly spaced from t = 0 to the end.
     pub signals: Vec<Vec<f64>>,
     pub error: Option<f64>,
+    pub model_error: Option<f64>,
     pub drift: Option<Drift>,
     pub warnings: Vec<Warning>,
 }

@@ -16,12 +16,16 @@ pub(super) fn left_for_runs(tolerance: f64, doubt: f64) -> f64 {
     tolerance - doubt.min(INPUT_SHARE * tolerance)
 }
 
+/// The doubt that passes without a warning.
+pub(super) fn allowed(tolerance: Option<f64>, setup: &Setup) -> f64 {
+    tolerance.map_or(VISIBLE * setup.wave.amplitude, |tolerance| INPUT_SHARE * tolerance)
+}
+
 /// Adds `doubt` to any stated error, and warns if it is too much for the `tolerance`.
 pub(super) fn allow_for(doubt: Doubt, tolerance: Option<f64>, setup: &Setup, outcome: &mut Outcome) {
     outcome.error = outcome.error.map(|error| error + doubt.error);
     let (length, strain) = (setup.units.length, setup.units.strain.abs());
-    let size = setup.wave.amplitude * strain;
-    let allowed = tolerance.map_or(VISIBLE * size, |tolerance| INPUT_SHARE * tolerance * strain);
+    let (size, allowed) = (setup.wave.amplitude * strain, allowed(tolerance, setup) * strain);
     let doubt = Doubt {
         error: doubt.error * strain,
         position: doubt.position * length,

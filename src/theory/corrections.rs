@@ -47,7 +47,7 @@ impl Corrections {
         positive("epsilon", epsilon)?;
         section.check()?;
         wave.check()?;
-        let (c_r, c_t) = coefficients(Section::BONDED, section);
+        let (c_r, c_t) = coefficients(1.0, section.c());
         let speed = wave.speed(epsilon);
         Ok(Self {
             section,

@@ -18,9 +18,8 @@ use crate::numerics::number::short;
 
 const MOST_SOLITONS: f64 = 1e6;
 
-/// C_R and C_T for a wave that passes from `from` into `to`.
-pub(crate) fn coefficients(from: Section, to: Section) -> (f64, f64) {
-    let (c1, c2) = (from.c(), to.c());
+/// C_R and C_T for a wave that passes from speed `c1` into speed `c2`.
+pub(crate) fn coefficients(c1: f64, c2: f64) -> (f64, f64) {
     ((c2 - c1) / (c1 + c2), 2.0 * c1 * c1 / (c2 * (c1 + c2)))
 }
 
@@ -70,7 +69,7 @@ pub fn fission(section: Section, v: f64) -> Result<Fission> {
     section.check()?;
     positive("v", v)?;
     let (c, alpha, beta) = (section.c(), section.alpha(), section.beta());
-    let (c_r, c_t) = coefficients(Section::BONDED, section);
+    let (c_r, c_t) = coefficients(1.0, c);
     require("c", c, (1e-50..1e50).contains(&c), "from 1e-50 to 1e50")?;
     let strength = 2.0 * alpha * c_t * c * c / beta;
     let allowed =

@@ -16,6 +16,7 @@ use crate::model::wave::sech2;
 use crate::numerics::interpolate::{self, index_of_largest};
 use crate::solvers::budget::Meter;
 use crate::solvers::direct::spectral_element::Plan;
+use crate::solvers::kdv::equation::Medium;
 use crate::solvers::kdv::exponential::Effort;
 use crate::solvers::kdv::leg::{Leg, Scheme};
 use crate::solvers::kdv::train::Train;
@@ -113,11 +114,13 @@ fn scan(case: &Case, beta: f64) -> Result<Vec<(f64, Parameters)>> {
     let horizon = span + case.end - (sensor - case.wave.centre());
 
     let mut scored = Vec::new();
-    let mut inside = Leg::new(epsilon, Section::new(1.0, 1.0, beta), scheme, soliton, span, horizon);
+    let mut inside =
+        Leg::new(Medium::kdv(epsilon, Section::new(1.0, 1.0, beta)), scheme, soliton, span, horizon);
     for i in 1..=stops as usize {
         let length = span * (i as f64 / stops).powf(1.5);
         inside.carry(length, &mut meter)?;
-        let mut beyond = Leg::new(epsilon, Section::BONDED, scheme, inside.train.clone(), span, horizon);
+        let mut beyond =
+            Leg::new(Medium::kdv(epsilon, Section::BONDED), scheme, inside.train.clone(), span, horizon);
         let gaps = ((span - length) / span * stops).ceil();
         for j in 0..=gaps as usize {
             let gap = (span - length) * j as f64 / gaps.max(1.0);

@@ -5,69 +5,71 @@
 //! before they are evolved, since they interact; those that cross do not, at leading order. Sweeps
 //! along the bar and back add two orders of reflection each, until nothing changes.
 
-use super::leg::{Leg, Scheme};
+use super::crossing::{Crossing, Path, Run};
+use super::interface::leaving;
+use super::launch::launch;
 use super::train::Train;
 use crate::error::{Error, Result};
-use crate::model::problem::Setup;
 use crate::model::warning::Warning;
-use crate::model::wave::Form;
 use crate::numerics::interpolate::linspace;
 use crate::numerics::legendre::{Element, Piecewise};
 use crate::solution::outcome::Outcome;
 use crate::solution::profile::Fields;
-use crate::solvers::budget::Meter;
-use crate::solvers::progress::Progress;
-use crate::theory::fission::coefficients;
 
 const MOST_SWEEPS: usize = 300;
+
+/// KdV is not to be trusted where 12ε|αe|/c², or μk², is above these.
+const WEAKLY_NONLINEAR: f64 = 0.1;
+const LONG_WAVE: f64 = 0.05;
 
 /// Directions, as indices.
 const RIGHTWARD: usize = 0;
 const LEFTWARD: usize = 1;
 
-/// The latest crossing of one section in one direction.
-#[derive(Clone, Default)]
-struct Crossing {
-    entry: Train,
-    exit: Train,
-    amplitude: f64,
-    /// For each of the setup's times.
-    profiles: Vec<Vec<Element>>,
-    /// For each sensor in this section, with its index.
-    signals: Vec<(usize, Train)>,
-}
-
-pub(super) struct Chain<'a> {
-    setup: &'a Setup,
-    scheme: Scheme,
-    meter: &'a mut Meter,
-    progress: &'a Progress,
-    crossings: Vec<[Crossing; 2]>,
-}
-
-impl<'a> Chain<'a> {
-    pub fn new(setup: &'a Setup, scheme: Scheme, meter: &'a mut Meter, progress: &'a Progress) -> Self {
-        Self {
-            setup,
-            scheme,
-            meter,
-            progress,
-            crossings: vec![Default::default(); setup.bar.sections().len()],
-        }
+/// The waves of the whole bar.
+pub(super) fn solve(mut run: Run) -> Result<Outcome> {
+    let (setup, last) = (run.setup, run.setup.bar.interfaces().len());
+    let [rightward, leftward] = launch(setup, run.medium(0), run.scheme, run.meter)?;
+    let mut crossings = vec![<[Crossing; 2]>::default(); last + 1];
+    crossings[0][RIGHTWARD] = run.cross(Path { section: 0, origin: rightward.0, sign: 1.0 }, rightward.1)?;
+    let shed = run.cross(Path { section: 0, origin: leftward.0, sign: -1.0 }, leftward.1)?;
+    let mut chain = Chain { run, crossings, shed };
+    chain.settle(last)?;
+    // Nothing comes back from the two unbounded sections, so they are crossed once, at the end.
+    if last > 0 {
+        chain.cross(last, RIGHTWARD, chain.entry(last, RIGHTWARD))?;
+        chain.cross(0, LEFTWARD, chain.entry(0, LEFTWARD))?;
     }
+    if chain.run.weight > 0.0 {
+        chain.turn_into_strains();
+    }
+    Ok(Outcome {
+        profiles: (0..setup.times.len()).map(|time| chain.profile(time)).collect(),
+        signals: (0..setup.sensors.len()).map(|sensor| chain.signal(sensor)).collect::<Result<_>>()?,
+        warnings: chain.warnings(),
+        ..Outcome::default()
+    })
+}
 
-    pub fn solve(mut self) -> Result<Outcome> {
-        let last = self.crossings.len() - 1;
-        let incident = incident(self.setup, self.scheme, self.meter)?;
-        self.cross(0, RIGHTWARD, incident)?;
+struct Chain<'a> {
+    run: Run<'a>,
+    /// The latest of each section in each direction.
+    crossings: Vec<[Crossing; 2]>,
+    /// The part of the wave that runs to the left from the start, ahead of every reflection.
+    shed: Crossing,
+}
+
+impl Chain<'_> {
+    /// Sweeps the sections between the first and the `last` until their waves stop changing.
+    fn settle(&mut self, last: usize) -> Result<()> {
         let order: Vec<_> =
             (1..last).map(|i| (i, RIGHTWARD)).chain((1..last).rev().map(|i| (i, LEFTWARD))).collect();
-        let (floor, mut before) = (self.scheme.floor(), f64::INFINITY);
+        let (floor, mut before) = (self.run.scheme.floor(), f64::INFINITY);
         for sweep in 1.. {
             let mut change = 0.0_f64;
             for &(section, direction) in &order {
                 let entry = self.entry(section, direction);
-                let gap = entry.gap(&self.crossings[section][direction].entry, self.setup.end);
+                let gap = entry.gap(&self.crossings[section][direction].entry, self.run.setup.end);
                 if gap > 3.0 * floor {
                     change = change.max(gap);
                     self.cross(section, direction, entry)?;
@@ -83,125 +85,77 @@ impl<'a> Chain<'a> {
             }
             before = change;
         }
-        // Nothing comes back from the two unbounded sections, so they are crossed once, at the end.
-        if last > 0 {
-            self.cross(last, RIGHTWARD, self.entry(last, RIGHTWARD))?;
-            self.cross(0, LEFTWARD, self.entry(0, LEFTWARD))?;
-        }
-        self.outcome()
+        Ok(())
     }
 
     /// The wave that enters `section` going in `direction`, from the latest that arrive there.
     fn entry(&self, section: usize, direction: usize) -> Train {
         let behind = if direction == RIGHTWARD { section - 1 } else { section + 1 };
-        let sections = self.setup.bar.sections();
-        let (_, c_t) = coefficients(sections[behind], sections[section]);
-        let (c_r, _) = coefficients(sections[section], sections[behind]);
-        Train::sum([
-            (c_t, &self.crossings[behind][direction].exit),
-            (c_r, &self.crossings[section][1 - direction].exit),
-        ])
+        let (arriving, head_on) =
+            (&self.crossings[behind][direction], &self.crossings[section][1 - direction]);
+        leaving(self.run.medium(behind), &arriving.exit, self.run.medium(section), &head_on.exit)
     }
 
     fn cross(&mut self, section: usize, direction: usize, entry: Train) -> Result<()> {
-        let Setup { bar, sensors, times, end, wave, .. } = self.setup;
-        let (left, right) = bar.ends(section);
-        let (origin, length, sign) = match direction {
-            RIGHTWARD if section == 0 => (wave.support.0, right - wave.support.0, 1.0),
-            RIGHTWARD => (left, right - left, 1.0),
-            _ => (right, right - left, -1.0),
-        };
-        // The section's left end is its own, and its right end the next one's.
-        let far = if direction == RIGHTWARD { right } else { left };
-        let position =
-            |d: f64| (if d < length { origin + sign * d } else { far }).clamp(left, right.next_down());
-        let mut stops: Vec<(f64, Option<usize>)> = (sensors.iter().enumerate())
-            .filter(|&(_, &x)| bar.section_at(x) == section && sign * (x - origin) >= 0.0)
-            .map(|(i, x)| (sign * (x - origin), Some(i)))
-            .collect();
-        stops.sort_by(|a, b| a.0.total_cmp(&b.0));
-        stops.push((length, None));
-
-        let mut leg =
-            Leg::new(bar.epsilon(), bar.sections()[section], self.scheme, entry.clone(), length, *end);
-        let mut crossing = Crossing { entry, profiles: vec![Vec::new(); times.len()], ..Crossing::default() };
-        for (distance, sensor) in stops {
-            while let Some(levels) = leg.leap(distance, self.meter)? {
-                for (profile, &t) in crossing.profiles.iter_mut().zip(times) {
-                    profile.extend(levels.profile(t, leg.travelled, self.scheme.floor(), position));
-                }
-                self.meter
-                    .foresee(0.0, crossing.profiles.iter().map(|p| 3.0 * size_of_val(&p[..]) as f64).sum())?;
-                self.progress.report(leg.train.start / end);
-            }
-            crossing.signals.extend(sensor.map(|i| (i, leg.train.clone())));
-        }
-        (crossing.exit, crossing.amplitude) = (leg.train, leg.amplitude);
-        self.crossings[section][direction] = crossing;
+        let (left, right) = self.run.setup.bar.ends(section);
+        let (origin, sign) = if direction == RIGHTWARD { (left, 1.0) } else { (right, -1.0) };
+        self.crossings[section][direction] = self.run.cross(Path { section, origin, sign }, entry)?;
         Ok(())
     }
 
-    fn outcome(self) -> Result<Outcome> {
-        let setup = self.setup;
-        let mut outcome = Outcome::default();
-        for time in 0..setup.times.len() {
-            let part = |direction: usize| {
-                let legs = self.crossings.iter().filter_map(|pair| pair[direction].profiles.get(time));
-                let mut elements: Vec<Element> = legs.flatten().copied().collect();
-                elements.sort_by(|a, b| a.left.total_cmp(&b.left));
-                Piecewise(elements)
-            };
-            outcome.profiles.push(Fields { parts: vec![part(RIGHTWARD), part(LEFTWARD)], velocity: None });
+    fn turn_into_strains(&mut self) {
+        let setup = self.run.setup;
+        for (section, [rightward, leftward]) in self.crossings.iter_mut().enumerate() {
+            let (medium, (left, right)) = (self.run.medium(section), setup.bar.ends(section));
+            rightward.turn_into_strain(setup, medium, (right, &leftward.entry));
+            // The incident wave meets its reflection beside the first interface, far from its origin.
+            let met = if section == 0 { (right, &rightward.exit) } else { (left, &rightward.entry) };
+            leftward.turn_into_strain(setup, medium, met);
         }
-        for sensor in 0..setup.sensors.len() {
-            let recorded = self.crossings.iter().flatten().flat_map(|crossing| &crossing.signals);
-            let trains: Vec<&Train> =
-                recorded.filter(|(i, train)| *i == sensor && !train.is_empty()).map(|s| &s.1).collect();
-            let spacing = trains.iter().map(|train| train.spacing / 4.0).fold(setup.end / 16.0, f64::min);
-            self.meter.foresee(0.0, 40.0 * setup.end / spacing)?;
-            let times = linspace(0.0, setup.end, (setup.end / spacing).ceil() as usize);
-            outcome.signals.push(
-                times.iter().map(|&t| trains.iter().fold(0.0, |sum, train| sum + train.at(t))).collect(),
-            );
-        }
-        for (section, pair) in self.crossings.iter().enumerate() {
-            let law = setup.bar.stress_law(section);
-            let measure = 2.0 * law.nu.abs() * pair[0].amplitude.max(pair[1].amplitude) / law.c2;
-            if measure > 0.1 {
-                outcome.warnings.push(Warning::NotWeaklyNonlinear { section, measure });
-            }
-            let entry = &pair[RIGHTWARD].entry;
-            let measure = law.mu * entry.frequency().powi(2) / law.c2;
-            if measure > 0.05 {
-                outcome.warnings.push(Warning::NotLongWave { section, measure });
-            }
-        }
-        Ok(outcome)
+        self.shed.turn_into_strain(setup, self.run.medium(0), (0.0, &Train::default()));
     }
-}
 
-/// The incident wave as it passes the left end of its own support, where its leg begins.
-fn incident(setup: &Setup, scheme: Scheme, meter: &mut Meter) -> Result<Train> {
-    let wave = &setup.wave;
-    let spacing = match (scheme, &wave.form) {
-        (Scheme::Ssprk { h, .. }, _) => h,
-        (_, Form::Pulse(shape)) => shape.spacing,
-        _ => 0.1 / wave.sharpness,
-    };
-    let train = Train::incident(setup, wave.support.0, spacing);
-    if let Form::Soliton { .. } = wave.form {
-        return Ok(train);
+    fn profile(&self, time: usize) -> Fields {
+        let part = |crossings: Vec<&Crossing>| {
+            let legs = crossings.into_iter().filter_map(|crossing| crossing.profiles.get(time));
+            let mut elements: Vec<Element> = legs.flatten().copied().collect();
+            elements.sort_by(|a, b| a.left.total_cmp(&b.left));
+            Piecewise(elements)
+        };
+        let going = |direction: usize| self.crossings.iter().map(|pair| &pair[direction]).collect();
+        Fields {
+            parts: [going(RIGHTWARD), going(LEFTWARD), vec![&self.shed]].map(part).into(),
+            velocity: None,
+        }
     }
-    // A pulse is known at its centre. KdV is reversible, so its mirror image is carried back.
-    let length = wave.centre - wave.support.0;
-    let mut leg = Leg::new(
-        setup.bar.epsilon(),
-        setup.bar.sections()[0],
-        scheme,
-        train.reversed(),
-        length,
-        f64::INFINITY,
-    );
-    leg.carry(length, meter)?;
-    Ok(leg.train.reversed())
+
+    fn signal(&self, sensor: usize) -> Result<Vec<f64>> {
+        let end = self.run.setup.end;
+        let recorded =
+            self.crossings.iter().flatten().chain([&self.shed]).flat_map(|crossing| &crossing.signals);
+        let trains: Vec<&Train> =
+            recorded.filter(|(i, train)| *i == sensor && !train.is_empty()).map(|s| &s.1).collect();
+        let spacing = trains.iter().map(|train| train.spacing / 4.0).fold(end / 16.0, f64::min);
+        self.run.meter.foresee(0.0, 40.0 * end / spacing)?;
+        let times = linspace(0.0, end, (end / spacing).ceil() as usize);
+        Ok(times.iter().map(|&t| trains.iter().fold(0.0, |sum, train| sum + train.at(t))).collect())
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        let bar = &self.run.setup.bar;
+        let mut warnings = Vec::new();
+        for (section, pair) in self.crossings.iter().enumerate() {
+            let law = bar.stress_law(section);
+            let shed = if section == 0 { self.shed.amplitude } else { 0.0 };
+            let measure = 2.0 * law.nu.abs() * pair[0].amplitude.max(pair[1].amplitude).max(shed) / law.c2;
+            if measure > WEAKLY_NONLINEAR {
+                warnings.push(Warning::NotWeaklyNonlinear { section, measure });
+            }
+            let measure = law.mu * pair[RIGHTWARD].entry.frequency().powi(2) / law.c2;
+            if measure > LONG_WAVE {
+                warnings.push(Warning::NotLongWave { section, measure });
+            }
+        }
+        warnings
+    }
 }

@@ -5,12 +5,11 @@
 //! end and wraps round, and no later than the end of the run. A profile at one time needs a
 //! different X at every x, so it is read off the levels of each leap as they pass.
 
-use super::equation::Equation;
+use super::equation::{Equation, Medium};
 use super::exponential::{Effort, Integrator, Journey, Purpose};
 use super::ssprk;
 use super::train::Train;
 use crate::error::Result;
-use crate::model::bar::Section;
 use crate::model::check::stable;
 use crate::numerics::fourier::{Series, quick_size};
 use crate::numerics::interpolate::{Stencil, WIDE, largest};
@@ -70,39 +69,23 @@ pub(super) struct Levels {
 
 impl Leg {
     /// `length` is how far the wave may be carried.
-    pub fn new(
-        epsilon: f64,
-        section: Section,
-        scheme: Scheme,
-        mut train: Train,
-        length: f64,
-        horizon: f64,
-    ) -> Self {
-        let (equation, speed) = (Equation::in_time(section), section.c());
-        if let Scheme::Ssprk { h, .. } = scheme
-            && !train.is_empty()
-            && train.spacing != h / speed
-        {
-            train = Train::sampled(train.start, train.end(), h / speed, |t| train.at(t));
-        }
+    pub fn new(medium: Medium, scheme: Scheme, mut train: Train, length: f64, horizon: f64) -> Self {
+        let (equation, epsilon, speed) = (Equation::in_time(medium), medium.epsilon, medium.section.c());
+        train = match scheme {
+            _ if train.is_empty() => train,
+            Scheme::Ssprk { h, .. } if train.spacing == h / speed => train,
+            Scheme::Ssprk { h, .. } => Train::sampled(train.start, train.end(), h / speed, |t| train.at(t)),
+            // The window's padding grows as the cube of the grid's fineness, so drop any that is idle.
+            // That comes first, since the ends are faded over a number of samples.
+            Scheme::Spectral(_) => train.thinned(0.1 * scheme.floor()),
+        };
         train.trim(scheme.floor(), horizon);
         let distance = epsilon * length.min(speed * (horizon - train.start));
         let amplitude = train.amplitude();
         let effort =
             if let Scheme::Spectral(effort) = scheme { effort } else { Effort::first(scheme.floor()) };
         let journey = Journey { amplitude, wavenumber: train.frequency(), distance };
-        let mut integrator = Integrator::new(equation, Purpose::Dense, effort, scheme.floor(), journey);
-        // The window's padding grows as the cube of the grid's fineness, so drop any that is idle.
-        if matches!(scheme, Scheme::Spectral(_)) && !train.is_empty() {
-            train.pad(WIDE, quick_size((train.values.len() + 2 * WIDE) as f64) - train.values.len() - WIDE);
-            let period = train.spacing * train.values.len() as f64;
-            let wave = Series::through(&mut integrator.planner, train.values.clone(), period);
-            let points = quick_size(3.0 * wave.bandwidth(0.1 * scheme.floor()) as f64);
-            if points < train.values.len() {
-                (train.values, train.spacing) =
-                    (wave.values(&mut integrator.planner, points), period / points as f64);
-            }
-        }
+        let integrator = Integrator::new(equation, Purpose::Dense, effort, scheme.floor(), journey);
         Self { train, travelled: 0.0, amplitude, epsilon, speed, equation, scheme, horizon, integrator }
     }
 
@@ -117,11 +100,11 @@ impl Leg {
         if self.train.is_empty() || self.travelled >= distance {
             return Ok(None);
         }
-        let Equation { a, b } = self.equation;
+        let Equation { a, b, .. } = self.equation;
         let spacing = self.train.spacing;
         let (step, fastest) = match self.scheme {
             Scheme::Ssprk { step, .. } => (step, 4.0 * b.abs() / spacing.powi(2)),
-            Scheme::Spectral(_) => (self.integrator.step, 3.0 * b.abs() * (2.5 / spacing).powi(2)),
+            Scheme::Spectral(_) => (self.integrator.step, self.equation.lag(2.5 / spacing)),
         };
         let left = self.epsilon * (distance - self.travelled);
         // In one leap the wave goes no further than the run lets it.

@@ -1,17 +1,20 @@
 //! The semi-analytical method: its settings, its checks and its control of the error.
 
-use super::chain::Chain;
+use super::crossing::Run;
 use super::equation::Equation;
 use super::exponential::Effort;
 use super::leg::Scheme;
-use super::ssprk;
+use super::{chain, launch, model_error, ssprk};
 use crate::error::Result;
 use crate::model::check::{attainable, positive, require, stable};
 use crate::model::problem::Setup;
+use crate::model::wave::Form;
 use crate::numerics::number::exact;
+use crate::numerics::resolution::Doubt;
 use crate::solution::Solution;
 use crate::solution::outcome::{Gap, Outcome};
 use crate::solvers::budget::Meter;
+use crate::solvers::input::{allow_for, allowed, left_for_runs};
 use crate::solvers::method::Solver;
 use crate::solvers::progress::Progress;
 use crate::solvers::refine::{Refine, refine};
@@ -27,7 +30,8 @@ const COARSEST: f64 = 1e-3;
 const FINEST: f64 = 1e-12;
 
 /// Leading-order KdV theory, chained through the sections. Its distance from the full problem is
-/// O(ε), whatever the numerical accuracy; the solution warns where a wave is not weakly nonlinear.
+/// O(ε), whatever the numerical accuracy, and grows along the bar. [`Solution::model_error`]
+/// estimates it, with a warning when it passes 5% of the largest strain.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SemiAnalytical(Choice);
 
@@ -65,15 +69,31 @@ impl Solver for SemiAnalytical {
             "from 1e-12 to 0.5 for KdV: use a direct method",
         )?;
         let mut meter = Meter::new(setup.limits, setup.size(&name));
-        let outcome = match self.0 {
+        let (mut outcome, solved) = match self.0 {
             Choice::Ssprk { h, d_x } => by_ssprk(setup, h, d_x, &mut meter)?,
             Choice::Spectral { tolerance } => to_tolerance(setup, tolerance, &mut meter)?,
         };
+        model_error::estimate(&solved, &mut outcome);
         Ok(Solution::new(name, setup, outcome))
     }
 }
 
-fn by_ssprk(setup: &Setup, h: f64, d_x: f64, meter: &mut Meter) -> Result<Outcome> {
+/// The setup to solve, and the doubt in its wave on a grid of spacing `h`. A pulse that has to be
+/// warned of is smoothed, since its noise or its jump would be all of the cost.
+fn prepared(setup: &Setup, h: f64, tolerance: Option<f64>) -> (Setup, Doubt) {
+    let (mut setup, mut doubt) = (setup.clone(), setup.wave.doubt(h));
+    if doubt.error > allowed(tolerance, &setup)
+        && let Form::Pulse(shape) = &mut setup.wave.form
+    {
+        let smoothed = launch::smoothed(shape, setup.bar.epsilon());
+        doubt.error += smoothed.iter().zip(&shape.strain).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+        shape.strain = smoothed;
+    }
+    (setup, doubt)
+}
+
+/// The outcome, and the setup that it is of.
+fn by_ssprk(setup: &Setup, h: f64, d_x: f64, meter: &mut Meter) -> Result<(Outcome, Setup)> {
     positive("h", h)?;
     positive("d_x", d_x)?;
     let step_unit = if setup.units.physical { setup.units.length / setup.bar.epsilon() } else { 1.0 };
@@ -86,22 +106,30 @@ fn by_ssprk(setup: &Setup, h: f64, d_x: f64, meter: &mut Meter) -> Result<Outcom
     };
     let limit = setup.bar.pieces(reach(setup, &scales)).into_iter().map(limit).fold(f64::INFINITY, f64::min);
     stable("d_x", d_x, limit * step_unit)?;
+    let (setup, doubt) = prepared(setup, h, None);
     let scheme = Scheme::Ssprk { h, step, floor: 1e-8 * setup.wave.amplitude };
-    let mut outcome = Chain::new(setup, scheme, meter, &Progress::new("KdV")).solve()?;
+    let mut outcome =
+        chain::solve(Run { setup: &setup, scheme, weight: 0.0, meter, progress: &Progress::new("KdV") })?;
     outcome.warnings.extend(warnings);
-    Ok(outcome)
+    allow_for(doubt, None, &setup, &mut outcome);
+    Ok((outcome, setup))
 }
 
-fn to_tolerance(setup: &Setup, tolerance: f64, meter: &mut Meter) -> Result<Outcome> {
+fn to_tolerance(setup: &Setup, tolerance: f64, meter: &mut Meter) -> Result<(Outcome, Setup)> {
     attainable(tolerance, setup.wave.amplitude * setup.units.strain.abs())?;
     let tolerance = tolerance / setup.units.strain.abs();
     foresee(setup, &scales(setup), meter, |equation, scale| {
         (1.0 / scale.sharpness, 1.0 / (equation.a.abs() * scale.amplitude * scale.sharpness))
     })?;
-    let effort = Effort::first(FIRST_AIM * tolerance.min(COARSEST * setup.wave.amplitude));
-    let mut passes = Passes { setup, tolerance, effort, meter, progress: Progress::new("KdV") };
+    let (setup, doubt) = prepared(setup, 0.0, Some(tolerance));
+    let numerical = left_for_runs(tolerance, doubt.error);
+    let effort = Effort::first(FIRST_AIM * numerical.min(COARSEST * setup.wave.amplitude));
+    let mut passes =
+        Passes { setup: &setup, tolerance: numerical, effort, meter, progress: Progress::new("KdV") };
     let first = passes.run()?;
-    Ok(refine(&mut passes, first, tolerance)?.into_outcome(setup))
+    let mut outcome = refine(&mut passes, first, numerical)?.into_outcome(&setup);
+    allow_for(doubt, Some(tolerance), &setup, &mut outcome);
+    Ok((outcome, setup))
 }
 
 /// Runs of the spectral chain, each with a lower aim.
@@ -116,7 +144,14 @@ struct Passes<'a> {
 impl Passes<'_> {
     fn run(&mut self) -> Result<Outcome> {
         self.progress.next_pass();
-        Chain::new(self.setup, Scheme::Spectral(self.effort), self.meter, &self.progress).solve()
+        let scheme = Scheme::Spectral(self.effort);
+        chain::solve(Run {
+            setup: self.setup,
+            scheme,
+            weight: 0.0,
+            meter: self.meter,
+            progress: &self.progress,
+        })
     }
 }
 

@@ -1,9 +1,9 @@
 //! A one-way wave as it passes one place.
 
+use realfft::RealFftPlanner;
 use statrs::function::erf::erfc;
 
-use crate::model::problem::Setup;
-use crate::model::wave::{Form, sech2};
+use crate::numerics::fourier::{Series, quick_size};
 use crate::numerics::interpolate::{self, WIDE, largest};
 
 /// Samples over which a train is faded out beyond its horizon, and at a quiet end.
@@ -18,27 +18,19 @@ pub(crate) struct Train {
     pub values: Vec<f64>,
 }
 
+/// A wave at one place and time: its value, its time derivative, and its integral over the past.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Passing {
+    pub value: f64,
+    pub slope: f64,
+    pub passed: f64,
+}
+
 impl Train {
     /// `strain(t)` from `start` to at least `end`.
     pub fn sampled(start: f64, end: f64, spacing: f64, strain: impl Fn(f64) -> f64) -> Self {
         let count = ((end - start) / spacing).ceil() as usize + 1;
         Self { start, spacing, values: (0..count).map(|i| strain(start + i as f64 * spacing)).collect() }
-    }
-
-    /// The incident wave at `x`, if it is a soliton: KdV's own, centred as the exact one at t = 0.
-    /// For a pulse this is the leading-order signal at its centre, whatever `x`.
-    pub fn incident(setup: &Setup, x: f64, spacing: f64) -> Self {
-        let wave = &setup.wave;
-        let (from, to) = (wave.centre - wave.support.1, wave.centre - wave.support.0);
-        match &wave.form {
-            Form::Pulse(_) => Self::sampled(from, to, spacing, |t| wave.state(wave.centre - t).0),
-            Form::Soliton { .. } => {
-                let v = 2.0 * wave.amplitude;
-                let arrival = (x - wave.centre) * (1.0 - setup.bar.epsilon() * v);
-                let strain = |t: f64| -wave.amplitude * sech2(v.sqrt() / 2.0 * (t - arrival));
-                Self::sampled(arrival + from, arrival + to, spacing, strain)
-            }
-        }
     }
 
     /// The sum of `trains`, each times its factor.
@@ -72,6 +64,75 @@ impl Train {
         largest(&self.values)
     }
 
+    /// The wave at each of its samples. The derivative and the integral are good to a few per cent.
+    pub(super) fn passings(&self) -> Vec<Passing> {
+        let sample = |i: usize, offset: isize| {
+            i.checked_add_signed(offset).and_then(|i| self.values.get(i)).map_or(0.0, |e| *e)
+        };
+        let passing = |passed: &mut f64, i: usize| {
+            let across = |reach: isize| sample(i, reach) - sample(i, -reach);
+            *passed += self.spacing * (sample(i, -1) + self.values[i]) / 2.0;
+            let slope = (8.0 * across(1) - across(2)) / (12.0 * self.spacing);
+            Some(Passing { value: self.values[i], slope, passed: *passed })
+        };
+        (0..self.values.len()).scan(0.0, passing).collect()
+    }
+
+    /// The same at any time, by straight lines between the samples.
+    pub(super) fn passing(&self) -> impl Fn(f64) -> Passing + use<> {
+        let (passings, start, spacing) = (self.passings(), self.start, self.spacing);
+        move |t| {
+            let at = (t - start) / spacing;
+            let Some(&[a, b, ..]) = passings.get(at as usize..).filter(|_| at >= 0.0) else {
+                let passed = passings.last().filter(|_| at >= 0.0).map_or(0.0, |last| last.passed);
+                return Passing { passed, ..Passing::default() };
+            };
+            let between = |a: f64, b: f64| a + (b - a) * at.fract();
+            Passing {
+                value: between(a.value, b.value),
+                slope: between(a.slope, b.slope),
+                passed: between(a.passed, b.passed),
+            }
+        }
+    }
+
+    /// The train, with a few zeros after it, as one period. Both its ends must be quiet.
+    pub(super) fn series(&self, planner: &mut RealFftPlanner<f64>) -> Series {
+        let mut values = self.values.clone();
+        values.resize(quick_size(values.len() as f64), 0.0);
+        let period = self.spacing * values.len() as f64;
+        Series::through(planner, values, period)
+    }
+
+    /// The same train to within `floor`, on three samples for each frequency that it needs, if that is fewer.
+    pub(super) fn thinned(mut self, floor: f64) -> Self {
+        self.pad(WIDE, WIDE);
+        let planner = &mut RealFftPlanner::new();
+        let wave = self.series(planner);
+        let points = quick_size(3.0 * wave.bandwidth(floor) as f64);
+        if points < self.values.len() {
+            (self.values, self.spacing) = (wave.values(planner, points), wave.period / points as f64);
+        }
+        self
+    }
+
+    /// The same train with each frequency multiplied by `factor`.
+    pub(super) fn filtered(&self, planner: &mut RealFftPlanner<f64>, factor: impl Fn(f64) -> f64) -> Self {
+        let points = quick_size(self.values.len() as f64);
+        let mut values = self.series(planner).filtered(factor).values(planner, points);
+        values.truncate(self.values.len());
+        Self { values, ..*self }
+    }
+
+    /// The same times, with `value` of each index.
+    pub(super) fn with(&self, value: impl Fn(usize) -> f64) -> Self {
+        Self { values: (0..self.values.len()).map(value).collect(), ..*self }
+    }
+
+    pub(super) fn time(&self, i: usize) -> f64 {
+        self.start + i as f64 * self.spacing
+    }
+
     /// The root-mean-square frequency.
     pub fn frequency(&self) -> f64 {
         let size = self.amplitude();
@@ -82,7 +143,7 @@ impl Train {
     /// The largest difference from `other` up to time `horizon`.
     pub fn gap(&self, other: &Self, horizon: f64) -> f64 {
         let one_way = |a: &Self, b: &Self| {
-            let samples = a.values.iter().enumerate().map(|(i, e)| (a.start + i as f64 * a.spacing, e));
+            let samples = a.values.iter().enumerate().map(|(i, e)| (a.time(i), e));
             samples.take_while(|&(t, _)| t <= horizon).map(|(t, e)| (e - b.at(t)).abs()).fold(0.0, f64::max)
         };
         one_way(self, other).max(one_way(other, self))

@@ -1,0 +1,73 @@
+//! How far a KdV solution is from that of the full equations.
+//!
+//! The whole chain is solved once more, roughly, with the terms of second order in the equation,
+//! at the interfaces and in the starting wave. That solution is closer by a further factor ε, so its
+//! difference from KdV's is KdV's error: in the shapes, and in the phases that drift with distance.
+
+use super::chain;
+use super::crossing::Run;
+use super::exponential::Effort;
+use super::leg::Scheme;
+use crate::error::Result;
+use crate::model::problem::Setup;
+use crate::model::warning::Warning;
+use crate::numerics::interpolate::largest;
+use crate::solution::outcome::Outcome;
+use crate::solvers::budget::Meter;
+use crate::solvers::progress::Progress;
+
+/// An error above this share of the largest strain is warned of.
+const LARGE: f64 = 0.05;
+
+/// The terms of second order are only a correction while 12ε|αe|/c² and μk² are below these. Beyond
+/// that they are weighted down, and their effect scaled up again.
+const MOST_NONLINEAR: f64 = 0.4;
+const MOST_DISPERSIVE: f64 = 0.15;
+
+/// KdV's error is usually about ε(|e| + κ²) of the amplitude. The first run aims at `SHARE` of that,
+/// within these shares of the amplitude. If it finds much less, the next aims at `SHARE` of that.
+const SHARE: f64 = 0.05;
+const AIMS: (f64, f64) = (1e-11, 1e-3);
+const MOST_RUNS: usize = 3;
+
+/// Gives `kdv` its model error, and a warning if that is large.
+pub(super) fn estimate(setup: &Setup, kdv: &mut Outcome) {
+    let excess = |warning: &Warning| match *warning {
+        Warning::NotWeaklyNonlinear { measure, .. } => measure / MOST_NONLINEAR,
+        Warning::NotLongWave { measure, .. } => measure / MOST_DISPERSIVE,
+        _ => 1.0,
+    };
+    let weight = 1.0 / kdv.warnings.iter().map(excess).fold(1.0, f64::max);
+    let profiles = kdv.profiles.iter().flat_map(|fields| fields.nodes().map(|x| fields.strain(x).abs()));
+    let peak = profiles.chain(kdv.signals.iter().map(|signal| largest(signal))).fold(0.0, f64::max);
+    // A wave that is wholly out of place is wrong by its own size. So is one that cannot be judged.
+    let error = gap(setup, kdv, weight).map_or(peak, |gap| (gap / weight).min(peak).max(gap));
+    kdv.model_error = Some(error);
+    if error > LARGE * peak {
+        let estimate = error * setup.units.strain.abs();
+        kdv.warnings.push(Warning::ModelError { estimate, fraction: error / peak });
+    }
+}
+
+/// The largest difference that the terms of second order make, at this `weight`.
+fn gap(setup: &Setup, kdv: &Outcome, weight: f64) -> Result<f64> {
+    let (meter, progress) = (&mut Meter::new(setup.limits, String::new()), &Progress::new("KdV's own error"));
+    let size = setup.wave.amplitude;
+    let mut gap = weight * setup.bar.epsilon() * (size + setup.wave.sharpness.powi(2)) * size;
+    for _ in 0..MOST_RUNS {
+        let aim = (SHARE * gap).clamp(AIMS.0 * size, AIMS.1 * size);
+        let better = chain::solve(Run {
+            setup,
+            scheme: Scheme::Spectral(Effort::first(aim)),
+            weight,
+            meter,
+            progress,
+        })?;
+        let one_way = |a: &Outcome, b: &Outcome| a.gap(b, setup, f64::INFINITY).largest;
+        gap = one_way(kdv, &better).max(one_way(&better, kdv));
+        if gap > 3.0 * aim {
+            break;
+        }
+    }
+    Ok(gap)
+}
