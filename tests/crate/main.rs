@@ -6,6 +6,7 @@ mod direct;
 mod inspection;
 mod kdv;
 mod layout;
+mod model_error;
 #[cfg(feature = "notebook")]
 mod notebook;
 mod periodic;
