@@ -16,6 +16,14 @@ use crate::theory::scales::Scale;
 /// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
 const COARSEST: f64 = 0.01;
 
+/// A soliton sheds noise as it crosses the elements. Noise above the quiet level keeps the whole bar
+/// behind it awake, which costs far more than a finer mesh. So the first mesh is chosen for this
+/// share of the aim. On a run of more than `SHORT_RUN` soliton lengths it is also chosen for a share
+/// of the amplitude that falls as the square of the length, down to `FINEST_FOR_LENGTH`.
+const MESH_SHARE: f64 = 0.05;
+const SHORT_RUN: f64 = 10.0;
+const FINEST_FOR_LENGTH: f64 = 3e-6;
+
 /// What each pass multiplies the aim by; the length of an element that matters, at most; and the
 /// strain below which the bar is not stepped. Each error then falls severalfold, so that the gap
 /// between two runs is mostly the coarser one's.
@@ -72,9 +80,10 @@ pub(super) struct Passes<'a> {
 impl<'a> Passes<'a> {
     pub fn new(setup: &'a Setup, scales: &'a [Scale], tolerance: f64, name: &'a str) -> Result<Self> {
         let aim = tolerance.min(COARSEST * setup.wave.amplitude);
-        // A coarse mesh sheds noise, which keeps the whole bar awake: for a long run a finer one is cheaper.
-        let sharpest = scales.iter().map(|scale| scale.sharpness * scale.speed).fold(0.0, f64::max);
-        let mesh_aim = aim.min(setup.wave.amplitude * (10.0 / (setup.end * sharpest)).powi(2).max(3e-6));
+        let lengths =
+            setup.end * scales.iter().map(|scale| scale.sharpness * scale.speed).fold(0.0, f64::max);
+        let of_the_wave = (SHORT_RUN / lengths).powi(2).max(FINEST_FOR_LENGTH);
+        let mesh_aim = (MESH_SHARE * aim).min(of_the_wave * setup.wave.amplitude);
         let plan = Plan::first(setup, scales, aim, mesh_aim, name)?;
         let allowance = (MOST_GROWTH * plan.work(setup)).max(CHEAP).min(setup.limits.work);
         let progress = Progress::new("spectral elements");
