@@ -79,3 +79,41 @@ pub(super) fn levels(equation: Equation, h: f64, step: f64, steps: usize, start:
     );
     levels
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::simd::testing::{assert_same, at_each_width, numbers};
+
+    #[test]
+    fn a_step_is_the_printed_one_at_every_length_and_width() {
+        let (equation, h, step) = (Equation::in_space(crate::Section::new(1.0, 0.8, 0.4)), 0.5, 0.01);
+        let slope = |p: &[f64], i: usize| match i.checked_sub(2).and_then(|first| p.get(first..first + 5)) {
+            Some(&[far_left, left, own, right, far_right]) => {
+                equation.a * (right + own + left) * (right - left) / (6.0 * h)
+                    - equation.b * (far_right - 2.0 * right + 2.0 * left - far_left) / (2.0 * h.powi(3))
+            }
+            _ => 0.0,
+        };
+        for count in (1..=40).map(|moving| moving + 4) {
+            let mut stages = vec![numbers(count, count)];
+            for [first, last, push] in STAGES {
+                let p = &stages[stages.len() - 1];
+                stages.push(
+                    (0..count)
+                        .map(|i| first * stages[0][i] + last * p[i] + push * step * slope(p, i))
+                        .collect(),
+                );
+            }
+            let sum = |i: usize| {
+                RESULT
+                    .iter()
+                    .zip(&stages[2..])
+                    .map(|([own, push], p)| own * p[i] + push * step * slope(p, i))
+                    .sum()
+            };
+            let plain: Vec<f64> = (0..count).map(sum).collect();
+            at_each_width(|| assert_same(&levels(equation, h, step, 1, stages[0].clone())[1], &plain, 1e-14));
+        }
+    }
+}

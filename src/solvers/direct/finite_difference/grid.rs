@@ -257,3 +257,45 @@ impl WithSimd for Step<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::{DMatrix, DVector};
+
+    use super::*;
+    use crate::numerics::simd::testing::{assert_same, at_each_width, numbers};
+    use crate::{Bar, Problem, Section, Soliton};
+
+    #[test]
+    fn a_step_solves_the_dense_system_at_every_length_and_width() {
+        let bar = Bar::bonded(0.05).then(1.0, Section::new(1.4, -0.6, 0.3));
+        let setup = Problem::new(bar, Soliton::new(0.5, -9.0), 1.0).check().unwrap();
+        // A grid has two cells at least, and the interface comes after four.
+        for cells in 2..=40 {
+            let new = || Grid::new(&setup, (0.0, 0.25 * cells as f64), 0.25, 1, 0.1);
+            let grid = new();
+            let count = grid.cells();
+            let (strain, change) = (numbers(1, count), numbers(2, count));
+            let span = |i: usize| grid.spans.iter().find(|span| span.cells.contains(&i)).unwrap();
+            let (mut matrix, mut load) =
+                (DMatrix::<f64>::zeros(count + 1, count + 1), DVector::zeros(count + 1));
+            for (i, e) in strain.iter().enumerate() {
+                let Span { h, law, .. } = *span(i);
+                for (node, other, sign) in [(i, i + 1, 1.0), (i + 1, i, -1.0)] {
+                    matrix[(node, node)] += h / 2.0 + law.mu / h;
+                    matrix[(node, other)] -= law.mu / h;
+                    load[node] += sign * (law.c2 * e - law.nu * e * e);
+                }
+            }
+            let u_tt = matrix.cholesky().unwrap().solve(&load);
+            let plain: Vec<f64> = (0..count)
+                .map(|i| strain[i] + change[i] + 0.01 * (u_tt[i + 1] - u_tt[i]) / span(i).h)
+                .collect();
+            at_each_width(|| {
+                let mut grid = Grid { strain: strain.clone(), change: change.clone(), ..new() };
+                grid.step(0..count, 1.0);
+                assert_same(&grid.strain, &plain, 1e-13);
+            });
+        }
+    }
+}

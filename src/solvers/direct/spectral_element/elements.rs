@@ -141,23 +141,7 @@ impl Elements {
     ) -> Result<Vec<Range<usize>>, (&'static str, f64)> {
         let mut awake: Vec<Range<usize>> = Vec::with_capacity(runs.len());
         for b in runs.iter().cloned().flatten() {
-            let (block, tails) = (&self.blocks[b], &mut self.tails[b]);
-            // Since |Pⱼ| ≤ 1, the sum of the modes' sizes bounds the strain.
-            let bounds = arch().dispatch(
-                #[inline(always)]
-                || {
-                    let mut bounds = [0.0; LANES];
-                    for lane in 0..LANES {
-                        let size = |j: usize| block.strain[j].0[lane].abs();
-                        tails[lane] = tails[lane].max(size(MODES - 1) + size(MODES - 2));
-                        bounds[lane] = dt * block.rate[0].0[lane].abs();
-                    }
-                    for mode in &block.strain {
-                        bounds.iter_mut().zip(mode.0).for_each(|(bound, e)| *bound += e.abs());
-                    }
-                    bounds
-                },
-            );
+            let bounds = bounds(&self.blocks[b], dt, &mut self.tails[b]);
             if !bounds.iter().all(|&bound| bound < self.safe[b]) {
                 (b * LANES..(b + 1) * LANES).try_for_each(|i| self.check(i))?;
             }
@@ -178,5 +162,48 @@ impl Elements {
             let x = element.left + (element.right - element.left) * (z + 1.0) / 2.0;
             fault(self.laws[i].stiffness(e)).map_or(Ok(()), |cause| Err((cause, x)))
         })
+    }
+}
+
+/// A bound on each element's strain over the next `dt`: since |Pⱼ| ≤ 1, the sum of the modes' sizes.
+/// `tails` rise to the size of the two top modes.
+fn bounds(block: &Block, dt: f64, tails: &mut [f64; LANES]) -> [f64; LANES] {
+    arch().dispatch(
+        #[inline(always)]
+        || {
+            let mut bounds = [0.0; LANES];
+            for lane in 0..LANES {
+                let size = |j: usize| block.strain[j].0[lane].abs();
+                tails[lane] = tails[lane].max(size(MODES - 1) + size(MODES - 2));
+                bounds[lane] = dt * block.rate[0].0[lane].abs();
+            }
+            for mode in &block.strain {
+                bounds.iter_mut().zip(mode.0).for_each(|(bound, e)| *bound += e.abs());
+            }
+            bounds
+        },
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::simd::testing::{assert_same, at_each_width, numbers};
+
+    #[test]
+    fn the_bounds_are_the_plain_sums_at_every_width() {
+        let (mut block, strains) = (Block::default(), numbers(0, LANES * MODES));
+        (0..strains.len()).for_each(|i| block.strain[i % MODES].0[i / MODES] = strains[i]);
+        block.rate[0].0 = [-2.0; LANES];
+        let each = |f: fn(&[f64]) -> f64| strains.chunks(MODES).map(f).collect::<Vec<_>>();
+        at_each_width(|| {
+            let mut tails = [0.9; LANES];
+            assert_same(
+                &bounds(&block, 0.25, &mut tails),
+                &each(|e| 0.5 + e.iter().map(|e| e.abs()).sum::<f64>()),
+                1e-14,
+            );
+            assert_same(&tails, &each(|e| (e[MODES - 1].abs() + e[MODES - 2].abs()).max(0.9)), 0.0);
+        });
     }
 }

@@ -270,3 +270,7 @@ impl WithSimd for Step<'_> {
         }
     }
 }
+
+#[cfg(test)]
+#[path = "kernel_tests.rs"]
+mod tests;
