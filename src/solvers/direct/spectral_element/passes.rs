@@ -5,6 +5,7 @@ use super::march::{March, Run};
 use super::mesh::Mesh;
 use super::plan::Plan;
 use crate::error::{Error, Result};
+use crate::model::limits::Limits;
 use crate::model::problem::Setup;
 use crate::numerics::interpolate::largest;
 use crate::numerics::resolution::Doubt;
@@ -83,8 +84,13 @@ impl<'a> Passes<'a> {
         let lengths =
             setup.end * scales.iter().map(|scale| scale.sharpness * scale.speed).fold(0.0, f64::max);
         let of_the_wave = (SHORT_RUN / lengths).powi(2).max(FINEST_FOR_LENGTH);
-        let mesh_aim = (MESH_SHARE * aim).min(of_the_wave * setup.wave.amplitude);
-        let plan = Plan::first(setup, scales, aim, mesh_aim, name)?;
+        let plan = |setup: &Setup, share: f64| {
+            Plan::first(setup, scales, aim, (share * aim).min(of_the_wave * setup.wave.amplitude), name)
+        };
+        // The finer mesh only saves time, so it must not be what takes a later pass over the limits.
+        let limits =
+            Limits { work: setup.limits.work / GROWTH.powi(2), memory: setup.limits.memory / GROWTH };
+        let plan = plan(&Setup { limits, ..setup.clone() }, MESH_SHARE).or_else(|_| plan(setup, 1.0))?;
         let allowance = (MOST_GROWTH * plan.work(setup)).max(CHEAP).min(setup.limits.work);
         let progress = Progress::new("spectral elements");
         Ok(Self {
