@@ -44,9 +44,11 @@ pub(crate) struct Stencil {
 }
 
 impl Stencil {
+    #[inline(always)]
     fn new(first: isize, points: usize, at: f64) -> Self {
         let offset = at - first as f64;
-        let mut weights = [0.0; WIDE];
+        let mut stencil = Self { first, points, weights: [0.0; WIDE] };
+        let weights = &mut stencil.weights;
         let nearest = (offset + 0.5) as usize;
         if nearest < points && (offset - nearest as f64).abs() < 1e-30 {
             weights[nearest] = 1.0;
@@ -54,10 +56,10 @@ impl Stencil {
             for (j, weight) in weights[..points].iter_mut().enumerate() {
                 *weight = BINOMIAL[points][j] / (offset - f64::from(j as i32));
             }
-            let scale = 1.0 / weights[..points].iter().sum::<f64>();
+            let scale = 1.0 / dot(weights, &[1.0; WIDE]);
             weights[..points].iter_mut().for_each(|weight| *weight *= scale);
         }
-        Self { first, points, weights }
+        stencil
     }
 
     /// Up to `points` samples around index `at`, kept inside `0..len`.
@@ -68,6 +70,7 @@ impl Stencil {
     }
 
     /// The wide stencil around index `at`. Samples beyond either end count as zero.
+    #[inline(always)]
     pub fn centred(at: f64) -> Self {
         let at = at.clamp(-1e15, 1e15);
         Self::new(at.floor() as isize + 1 - (WIDE / 2) as isize, WIDE, at)
@@ -78,11 +81,21 @@ impl Stencil {
         (0..self.points).map(|j| self.weights[j] * sample(self.first as usize + j)).sum()
     }
 
+    #[inline(always)]
     pub fn apply(&self, values: &[f64]) -> f64 {
         let skipped = (-self.first).clamp(0, self.points as isize) as usize;
         let values = values.get(self.first.max(0) as usize..).unwrap_or_default();
-        self.weights[skipped..self.points].iter().zip(values).map(|(w, value)| w * value).sum()
+        dot(&self.weights[skipped..self.points], values)
     }
+}
+
+/// Over the shorter of the two. Four partial sums do not wait for each other, as one would.
+#[inline(always)]
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let count = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (a[..count].as_chunks::<4>(), b[..count].as_chunks::<4>());
+    let sums = a.iter().zip(b).fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
+    a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>() + (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
 
 /// Evenly spaced `values` at the fractional index `at`, from `points` of them.
