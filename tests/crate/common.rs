@@ -1,5 +1,16 @@
 use delam::{Bar, Problem, Section, Signal, Soliton, Solution};
+use proptest::test_runner::{Config as ProptestConfig, RngSeed};
 use rand::prelude::*;
+
+pub fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(2015),
+        failure_persistence: None,
+        max_shrink_iters: 20,
+        ..ProptestConfig::default()
+    }
+}
 
 pub fn sech2(z: f64) -> f64 {
     z.cosh().powi(-2)

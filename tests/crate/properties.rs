@@ -1,18 +1,7 @@
 use delam::*;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use crate::common::*;
-
-fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig {
-        cases,
-        rng_seed: RngSeed::Fixed(2015),
-        failure_persistence: None,
-        max_shrink_iters: 20,
-        ..ProptestConfig::default()
-    }
-}
 
 #[derive(Clone, Debug)]
 struct Case {

@@ -72,7 +72,8 @@ fn spectral_elements_resolve_a_spike_that_a_first_mesh_would_step_over() {
 
 #[test]
 fn a_jump_a_cut_end_or_a_needle_is_warned_of_and_spoils_only_its_own_place() {
-    let cases: [(f64, f64, &dyn Fn(f64) -> f64); 3] = [
+    type Start<'a> = &'a dyn Fn(f64) -> f64;
+    let cases: [(f64, f64, Start); 3] = [
         (60.0, 7.7, &|x| hump(x) * if x > 7.7 { 0.9 } else { 1.0 }),
         (27.0, 27.0, &|x| if x < 27.0 { hump(x) } else { 0.0 }),
         (60.0, -5.0, &spiked(0.1, -5.0, 1e-3)),

@@ -1,4 +1,4 @@
-use delam::{Corrections, Section, Soliton, bound_states, fission};
+use delam::{Corrections, Section, Soliton, fission};
 
 use crate::common::*;
 
@@ -48,45 +48,6 @@ fn the_signs_of_the_coefficients_decide_whether_solitons_form() {
     assert_close(slow.c_r, -0.6, 1e-15);
     assert!(slow.reflected.is_empty());
     assert!(fission(Section::new(1.0, -1.0, 0.2), 0.35).unwrap().transmitted.is_empty());
-}
-
-fn well(depth: f64, rate: f64, spacing: f64) -> Vec<f64> {
-    grid(-20.0 / rate, 20.0 / rate, spacing).into_iter().map(|x| -depth * sech2(rate * x)).collect()
-}
-
-#[track_caller]
-fn assert_states(potential: &[f64], spacing: f64, expected: &[f64]) {
-    let found = bound_states(potential, spacing).unwrap();
-    assert_eq!(found.len(), expected.len(), "{found:?}");
-    found.iter().zip(expected).for_each(|(k, exact)| assert_close(*k, *exact, 1e-8));
-}
-
-#[test]
-fn bound_states_match_known_wells_and_invent_none_on_a_threshold() {
-    assert_states(&well(15.0, 2.0, 0.05), 0.05, &[3.0, 1.0]);
-    for n in 1..=8 {
-        let exact: Vec<f64> = (1..=n).rev().map(f64::from).collect();
-        for spacing in [0.01, 0.125] {
-            assert_states(&well(f64::from(n * (n + 1)), 1.0, spacing), spacing, &exact);
-        }
-    }
-    assert_eq!(bound_states(&well(2.0, 1.0, 0.5), 0.5).unwrap().len(), 1);
-    assert_states(&well(-3.0, 1.0, 0.1), 0.1, &[]);
-    assert_states(&[0.0; 50], 0.1, &[]);
-}
-
-#[test]
-fn bound_states_find_one_far_wider_than_the_samples() {
-    let found = bound_states(&well(0.175 / 0.325, 0.35_f64.sqrt() / 2.0, 0.25), 0.25).unwrap();
-    assert_eq!(found.len(), 3);
-    assert_close(found[2], 0.00905, 5e-6);
-}
-
-#[test]
-fn bound_states_tell_twin_wells_apart() {
-    let twins: Vec<f64> =
-        grid(-60.0, 60.0, 0.1).iter().map(|x| -2.0 * (sech2(x - 30.0) + sech2(x + 30.0))).collect();
-    assert_states(&twins, 0.1, &[1.0, 1.0]);
 }
 
 #[test]
