@@ -87,9 +87,8 @@ impl<'a> Passes<'a> {
         let plan = |setup: &Setup, share: f64| {
             Plan::first(setup, scales, aim, (share * aim).min(of_the_wave * setup.wave.amplitude), name)
         };
-        // The finer mesh only saves time, so it must not be what takes a later pass over the limits.
-        let limits =
-            Limits { work: setup.limits.work / GROWTH.powi(2), memory: setup.limits.memory / GROWTH };
+        // The finer mesh only saves time, so it must not be what takes the second pass over the limits.
+        let limits = Limits { work: setup.limits.work / GROWTH, memory: setup.limits.memory / GROWTH };
         let plan = plan(&Setup { limits, ..setup.clone() }, MESH_SHARE).or_else(|_| plan(setup, 1.0))?;
         let allowance = (MOST_GROWTH * plan.work(setup)).max(CHEAP).min(setup.limits.work);
         let progress = Progress::new("spectral elements");
