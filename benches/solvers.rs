@@ -20,7 +20,9 @@ const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 fn main() {
     common::run(&[
         ("direct", direct),
+        ("duration", duration),
         ("kdv", kdv),
+        ("distance", distance),
         ("states", states),
         ("sweep", parallel),
         ("scaling", scaling),
@@ -113,6 +115,17 @@ fn direct() {
     );
 }
 
+/// The usual case run for longer. Both the steps and the wave's length grow with the end time.
+fn duration() {
+    let solve = |end: f64| n3k3(end).solve(SpectralElement::new(1e-6)).unwrap();
+    let [short, middle, long] =
+        [(1e3, 9), (3e3, 3), (1e4, 2)].map(|(end, repeats)| fastest(repeats, || solve(end)));
+    println!("  {:.3} s to t = 1000, {:.2} s to 3000, {:.1} s to 10000", short.1, middle.1, long.1);
+    let ratio = long.1 / short.1;
+    let met = ratio < 100.0 && long.0.warnings().is_empty();
+    println!("  ten times the end time costs {ratio:.0} times as much (100): {}", verdict(met));
+}
+
 fn transmitted() -> Kdv {
     Kdv::from_fn(Section::delaminated(3, 3.0), -128.0, 128.0, 1024, |xi| {
         -0.175 / (0.35_f64.sqrt() / 2.0 * xi).cosh().powi(2)
@@ -133,17 +146,47 @@ fn kdv() {
     );
 }
 
+/// A steady wave on several means, whose exact answer is known, and then one that is not steady.
+fn distance() {
+    let soliton = |k: f64, xi: f64| -2.0 * (k / (k * ((xi + 40.0).rem_euclid(80.0) - 40.0)).cosh()).powi(2);
+    for (mean, tolerance) in [(0.0, 1e-3), (1.0, 1e-3), (100.0, 1e-3), (0.0, 1e-6)] {
+        let start = Kdv::from_fn(Section::BONDED, -40.0, 40.0, 256, |xi| mean + soliton(0.5, xi)).unwrap();
+        let runs = [1e2, 1e3, 1e4].map(|distance| {
+            let (wave, seconds) = fastest(5, || start.advance(distance, tolerance).unwrap());
+            let exact = |i| {
+                mean + soliton(0.5, -40.0 + f64::from(i) * start.spacing() - (1.0 - 6.0 * mean) * distance)
+            };
+            (seconds, gap(&wave.values(), &(0..256).map(exact).collect::<Vec<_>>()))
+        });
+        let (ratio, error) = (runs[2].0 / runs[0].0, runs.iter().map(|run| run.1).fold(0.0, f64::max));
+        println!(
+            "  a soliton on a mean of {mean}, tolerance {tolerance:e}: {:.4?} s to X = 100, 1000 and 1e4, error {error:.1e}",
+            runs.map(|run| run.0)
+        );
+        println!(
+            "    ratio {ratio:.0} (100, give or take half): {}",
+            verdict(ratio <= 150.0 && error <= tolerance)
+        );
+    }
+    let pair =
+        Kdv::from_fn(Section::BONDED, -40.0, 40.0, 256, |xi| soliton(0.5, xi) + soliton(0.3, xi - 20.0));
+    let pair = pair.unwrap();
+    let [near, far] = [1e2, 1e4].map(|distance| fastest(3, || pair.advance(distance, 1e-3).unwrap()).1);
+    println!("  two solitons that keep colliding: {near:.4} s to X = 100, {far:.2} s to 1e4");
+    println!("    ratio {:.0} (100, give or take half): {}", far / near, verdict(far <= 150.0 * near));
+}
+
 fn states() {
     let exact = fission(Section::delaminated(3, 3.0), 0.35).unwrap().transmitted_wavenumbers;
     let (theirs, peer_seconds) = peer(&["states"]);
     let well = (transmitted().values() / 0.2).to_vec();
     let (ours, seconds) = fastest(2000, || bound_states(&well, 0.25).unwrap());
-    println!("  pyslise: {:.2} ms, error {:.1e}", 1e3 * peer_seconds, gap(&theirs, &exact));
-    println!("  bound_states: {:.2} ms, error {:.1e}", 1e3 * seconds, gap(&ours, &exact));
+    println!("  pyslise: {:.3} ms, error {:.1e}", 1e3 * peer_seconds, gap(&theirs, &exact));
+    println!("  bound_states: {:.3} ms, error {:.1e}", 1e3 * seconds, gap(&ours, &exact));
     println!(
-        "  {:.1} times faster (1): {}",
+        "  {:.1} times faster (1.5): {}",
         peer_seconds / seconds,
-        verdict(seconds <= peer_seconds && ours.len() == 3 && gap(&ours, &exact) <= 1e-8)
+        verdict(peer_seconds >= 1.5 * seconds && ours.len() == 3 && gap(&ours, &exact) <= 1e-8)
     );
 }
 
