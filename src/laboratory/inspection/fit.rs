@@ -35,6 +35,14 @@ pub(super) struct Case {
 
 pub(super) type Fit = Minimum<4>;
 
+/// The best single defect, with the mesh that it was fitted on.
+pub(super) struct Best {
+    pub plan: Plan,
+    pub fit: Fit,
+    /// If it ends near the sensor, the χ² of the best one that goes on far beyond.
+    pub through: Option<f64>,
+}
+
 /// The sensors' signals, evenly spaced from 0 to the case's end; `None` for a sound bar.
 pub(super) type Signals = Option<Vec<Vec<f64>>>;
 

@@ -3,8 +3,7 @@
 use rayon::prelude::*;
 use statrs::distribution::{ChiSquared, ContinuousCDF, FisherSnedecor, StudentsT};
 
-use super::fit::{Case, Fit, LENGTH, Parameters, START, Signals};
-use super::search::Best;
+use super::fit::{Best, Case, Fit, LENGTH, Parameters, START, Signals};
 use crate::error::Result;
 use crate::solvers::direct::spectral_element::Plan;
 

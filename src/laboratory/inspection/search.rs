@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::fit::{BETA, Case, DELAY, Fit, LENGTH, Parameters, START};
+use super::fit::{BETA, Best, Case, DELAY, Fit, LENGTH, Parameters, START};
 use super::interval::is_significant;
 use crate::error::{Error, Result};
 use crate::model::bar::Section;
@@ -26,14 +26,6 @@ const BETAS: usize = 9;
 
 /// Starting points taken from the grid.
 const STARTS: usize = 6;
-
-/// The best single defect, with the mesh that it was fitted on.
-pub(super) struct Best {
-    pub plan: Plan,
-    pub fit: Fit,
-    /// If it ends near the sensor, the χ² of the best one that goes on far beyond.
-    pub through: Option<f64>,
-}
 
 /// The best single defect. Each start is improved on a rough mesh, and the best two on a fine one.
 pub(super) fn best_defect(case: &Case, sound_chi2: f64, progress: &Progress) -> Result<Best> {

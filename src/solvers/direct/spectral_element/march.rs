@@ -3,41 +3,27 @@
 use std::ops::Range;
 
 use super::elements::{Elements, SURVEY};
-use super::kernel::{Block, Kernel, STAGES};
-use super::mesh::Mesh;
-use super::plan::Plan;
+use super::kernel::{Block, Kernel};
+use super::plan::{FIXED, Plan};
 use super::sensor;
 use crate::error::Result;
 use crate::model::problem::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::interpolate::largest;
-use crate::numerics::legendre::MODES;
 use crate::solution::outcome::Outcome;
 use crate::solution::profile::Fields;
 use crate::solvers::direct::record::Breakdown;
 use crate::solvers::progress::Progress;
-use crate::theory::scales::Scale;
+use crate::theory::scales::scales;
 
-/// The largest wavenumber that an element carries, times its length.
-const TOP_WAVENUMBER: f64 = 117.0;
-
-/// Point-steps for `elements` over `steps`.
-pub(super) fn work(elements: f64, steps: f64) -> f64 {
-    elements * (MODES * STAGES) as f64 * steps
-}
-
-/// `wanted`, or less if that is unstable, adjusted to divide the end time.
-///
-/// The method is stable to ωΔt = 6.2, but for a band 0.001 wide at π in which a mode grows by at
-/// most 0.044% a step. A short run can afford that; a long one stays below the band.
-pub(super) fn stable_step(setup: &Setup, scales: &[Scale], mesh: &Mesh, wanted: f64) -> f64 {
-    let frequency = |(section, left, right): (usize, f64, f64)| {
-        setup.bar.stress_law(section).frequency(TOP_WAVENUMBER / (right - left), scales[section].amplitude)
-    };
-    let top = mesh.elements().into_iter().map(frequency).fold(0.0, f64::max);
-    let bold = wanted.min(5.5 / top);
-    let step = if setup.end / bold <= 1e4 { bold } else { wanted.min(3.0 / top) };
-    setup.end / (setup.end / step * (1.0 - 1e-12)).ceil()
+impl Plan {
+    /// The sensors' signals from a single run. The bar may differ a little from the one planned
+    /// for: the mesh stretches with it, so the result is smooth enough to differentiate.
+    pub(crate) fn signals(&self, setup: &Setup) -> Result<Vec<Vec<f64>>> {
+        let plan = self.refined(setup, &scales(setup), self.mesh.stretched(&setup.bar), self.step);
+        plan.admit(setup, FIXED)?;
+        March::new(setup, &plan, FIXED).signals()
+    }
 }
 
 pub(super) struct Run {

@@ -1,10 +1,14 @@
 //! The mesh and the step of one run, and what they cost.
 
-use super::march::{self, March};
+use super::kernel::STAGES;
 use super::mesh::{self, Mesh};
 use crate::error::Result;
 use crate::model::problem::Setup;
+use crate::numerics::legendre::MODES;
 use crate::theory::scales::{Scale, reach, scales};
+
+/// The largest wavenumber that an element carries, times its length.
+const TOP_WAVENUMBER: f64 = 117.0;
 
 /// The discretisation of one run.
 #[derive(Clone)]
@@ -41,7 +45,7 @@ impl Plan {
         admit(setup, counts.iter().sum(), step, name)?;
         let mesh = Mesh::uniform(&pieces, &counts);
         let plan = Self {
-            step: march::stable_step(setup, scales, &mesh, step),
+            step: stable_step(setup, scales, &mesh, step),
             mesh,
             quiet: 0.1 * aim,
             horizon_speed: None,
@@ -51,11 +55,11 @@ impl Plan {
 
     /// This plan on another mesh, with `step` or the longest stable one below it.
     pub(super) fn refined(&self, setup: &Setup, scales: &[Scale], mesh: Mesh, step: f64) -> Self {
-        Self { step: march::stable_step(setup, scales, &mesh, step), mesh, ..*self }
+        Self { step: stable_step(setup, scales, &mesh, step), mesh, ..*self }
     }
 
     pub(super) fn work(&self, setup: &Setup) -> f64 {
-        march::work(self.mesh.len() as f64, setup.end / self.step)
+        work(self.mesh.len() as f64, setup.end / self.step)
     }
 
     pub(super) fn admit(&self, setup: &Setup, name: &str) -> Result<()> {
@@ -68,23 +72,34 @@ impl Plan {
         let horizon_speed = Some(1.05 * scales.iter().map(|scale| scale.speed).fold(0.0, f64::max));
         Ok(Self { horizon_speed, ..Self::first(setup, &scales, aim, aim, FIXED)? })
     }
-
-    /// The sensors' signals from a single run. The bar may differ a little from the one planned
-    /// for: the mesh stretches with it, so the result is smooth enough to differentiate.
-    pub(crate) fn signals(&self, setup: &Setup) -> Result<Vec<Vec<f64>>> {
-        let plan = self.refined(setup, &scales(setup), self.mesh.stretched(&setup.bar), self.step);
-        plan.admit(setup, FIXED)?;
-        March::new(setup, &plan, FIXED).signals()
-    }
 }
 
-const FIXED: &str = "spectral elements (fixed mesh)";
+pub(super) const FIXED: &str = "spectral elements (fixed mesh)";
 
 fn admit(setup: &Setup, elements: f64, step: f64, name: &str) -> Result<()> {
     let steps = setup.end / step;
     // Two runs' profiles and signals are held at once.
     let memory =
         elements * (800.0 + 450.0 * setup.times.len() as f64) + steps * 150.0 * setup.sensors.len() as f64;
-    let work = march::work(elements, steps + setup.times.len() as f64);
+    let work = work(elements, steps + setup.times.len() as f64);
     setup.limits.admit(work, memory, || setup.size(name))
+}
+
+/// Point-steps for `elements` over `steps`.
+fn work(elements: f64, steps: f64) -> f64 {
+    elements * (MODES * STAGES) as f64 * steps
+}
+
+/// `wanted`, or less if that is unstable, adjusted to divide the end time.
+///
+/// The method is stable to ωΔt = 6.2, but for a band 0.001 wide at π in which a mode grows by at
+/// most 0.044% a step. A short run can afford that; a long one stays below the band.
+fn stable_step(setup: &Setup, scales: &[Scale], mesh: &Mesh, wanted: f64) -> f64 {
+    let frequency = |(section, left, right): (usize, f64, f64)| {
+        setup.bar.stress_law(section).frequency(TOP_WAVENUMBER / (right - left), scales[section].amplitude)
+    };
+    let top = mesh.elements().into_iter().map(frequency).fold(0.0, f64::max);
+    let bold = wanted.min(5.5 / top);
+    let step = if setup.end / bold <= 1e4 { bold } else { wanted.min(3.0 / top) };
+    setup.end / (setup.end / step * (1.0 - 1e-12)).ceil()
 }
