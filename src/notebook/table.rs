@@ -16,8 +16,7 @@ fn failed(error: PolarsError) -> Error {
     Error::Table(error.to_string())
 }
 
-/// The column called `name`. polars' own look-up keeps a hash table, which is useless in any later
-/// notebook cell because each cell is linked with its own random seed.
+/// The column called `name`, or an error that lists those there are.
 pub(super) fn find<'a>(table: &'a DataFrame, name: &str) -> Result<&'a Column> {
     table.columns().iter().find(|column| column.name() == name).ok_or_else(|| {
         let names: Vec<&str> = table.columns().iter().map(|column| column.name().as_str()).collect();
@@ -27,10 +26,7 @@ pub(super) fn find<'a>(table: &'a DataFrame, name: &str) -> Result<&'a Column> {
 
 /// The rows for which `keep` is true.
 pub(super) fn rows(table: &DataFrame, keep: impl Iterator<Item = bool>) -> Result<DataFrame> {
-    let mask: BooleanChunked = keep.collect();
-    let columns = table.columns().iter().map(|column| column.filter(&mask));
-    DataFrame::new_infer_height(columns.collect::<std::result::Result<_, _>>().map_err(failed)?)
-        .map_err(failed)
+    table.filter(&keep.collect::<BooleanChunked>()).map_err(failed)
 }
 
 /// A numeric column, with `None` for an empty cell.
@@ -48,9 +44,6 @@ mod sealed {
 }
 
 /// What notebooks do with a polars `DataFrame`.
-///
-/// These work in any cell. polars' own calls that name a column can fail to find it in a later cell
-/// than the first that used them; [`Self::only`] gives a copy on which they work again.
 pub trait Table: sealed::Sealed {
     /// A column as numbers. An empty cell is an error, which quotes that of a failed case.
     fn numbers(&self, column: &str) -> Result<Vec<f64>>;

@@ -55,7 +55,9 @@ pub(super) fn layout(x: &str, y: &str) -> Layout {
 pub(super) fn plot(layout: Layout) -> Plot {
     let mut plot = Plot::new();
     plot.set_layout(layout);
-    plot.set_configuration(Configuration::new().responsive(true).display_logo(false));
+    plot.set_configuration(
+        Configuration::new().responsive(true).display_logo(false).show_send_to_cloud(false),
+    );
     plot
 }
 
