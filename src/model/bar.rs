@@ -19,8 +19,8 @@ pub struct Section {
     c: f64,
     alpha: f64,
     beta: f64,
-    /// The (n, k) that β came from, kept so that an error can name them.
-    layers: Option<(u32, f64)>,
+    /// The (n, k) that β came from, kept so that an error can name them and a figure draw them.
+    pub(crate) layers: Option<(u32, f64)>,
 }
 
 impl Section {

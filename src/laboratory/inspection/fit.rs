@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::model::bar::{Bar, Section};
 use crate::model::limits::Limits;
 use crate::model::problem::{Problem, Setup};
+use crate::model::units::Units;
 use crate::model::wave::{SECH2_WIDTH, Soliton, sech2};
 use crate::numerics::interpolate;
 use crate::numerics::least_squares::{Minimum, Parameter, Stop, minimise};
@@ -67,11 +68,21 @@ impl Case {
         (bins - (0..4).filter(|&i| self.is_free(i)).count()) as f64
     }
 
-    pub fn setup(&self, p: &Parameters) -> Result<Setup> {
-        let bar = Bar::bonded(self.epsilon).then(p[START], Section::new(1.0, 1.0, p[BETA]));
-        let problem = Problem::new(bar.then(p[START] + p[LENGTH], Section::BONDED), self.wave, self.end);
-        let problem = self.traces.iter().fold(problem, |problem, trace| problem.sensor(trace.sensor));
-        problem.max_work(self.limits.work).max_memory(self.limits.memory).check()
+    /// The problem of a bar with this `defect`, or of a sound one, with its results in `units`.
+    pub fn problem(&self, defect: Option<&Parameters>, units: Units) -> Problem {
+        let sound = Bar::bonded(self.epsilon);
+        let bar = defect.map_or(sound.clone(), |p| {
+            sound.then(p[START], Section::new(1.0, 1.0, p[BETA])).then(p[START] + p[LENGTH], Section::BONDED)
+        });
+        let mut problem = Problem::new(bar, self.wave, self.end * units.time);
+        problem.units = units;
+        let problem =
+            self.traces.iter().fold(problem, |problem, trace| problem.sensor(trace.sensor * units.length));
+        problem.max_work(self.limits.work).max_memory(self.limits.memory)
+    }
+
+    fn setup(&self, p: &Parameters) -> Result<Setup> {
+        self.problem(Some(p), Units::NONE).check()
     }
 
     /// A mesh for bars near `p`, whose error is well below the noise of the best-known bin.

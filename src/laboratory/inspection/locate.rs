@@ -173,8 +173,19 @@ impl Inspection {
             delay: (records.shift + parameters[DELAY]) * units.time,
             sensors: fits.collect::<Result<_>>()?,
             warnings,
-            physical: units.physical,
+            problem: case.problem(found.then_some(&parameters), units),
         })
+    }
+
+    /// What is known before the inspection: a sound bar, the wave and the sensors.
+    #[cfg(feature = "notebook")]
+    pub(crate) fn sound(&self) -> Result<crate::Problem> {
+        let (Scaling { epsilon, units, .. }, wave) = self.scaling()?;
+        let travel =
+            self.sensors.iter().map(|x| (x / units.length - wave.centre()).abs()).fold(1.0, f64::max);
+        let mut problem = crate::Problem::new(crate::Bar::bonded(epsilon), wave, travel * units.time);
+        problem.units = units;
+        Ok(self.sensors.iter().fold(problem, |problem, &x| problem.sensor(x)))
     }
 
     fn scaling(&self) -> Result<(Scaling, Soliton)> {

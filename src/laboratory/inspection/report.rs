@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::model::problem::Problem;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
 use crate::numerics::number::rounded;
@@ -95,7 +96,8 @@ pub struct Report {
     pub sensors: Vec<SensorFit>,
     /// Reasons to trust this report less.
     pub warnings: Vec<Warning>,
-    pub(crate) physical: bool,
+    /// The bar as it was found, with the wave and the sensors.
+    pub(crate) problem: Problem,
 }
 
 impl Report {
@@ -111,7 +113,7 @@ impl Report {
 
     /// The defect's parameters, with their names and units.
     pub(crate) fn estimates(&self) -> Vec<(String, Estimate)> {
-        let unit = if self.physical { " (m)" } else { "" };
+        let unit = if self.problem.units.physical { " (m)" } else { "" };
         let named = |defect: Defect| {
             [
                 (format!("start{unit}"), defect.start),

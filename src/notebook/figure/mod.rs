@@ -8,12 +8,14 @@
 //! # Ok::<(), delam::Error>(())
 //! ```
 
+mod bar;
 mod history;
 mod style;
 mod sweeps;
 mod thin;
 mod waves;
 
+pub use bar::bar;
 pub use history::{animation, space_time};
 #[cfg(doc)]
 use plotly::Plot;

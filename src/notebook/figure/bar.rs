@@ -1,0 +1,226 @@
+//! A drawing of the bar from the side. Its length is to scale, and its thickness is not.
+
+use plotly::common::{
+    Anchor, DashType, ErrorData, ErrorType, Fill, HoverInfo, Line, Marker, MarkerSymbol, Mode,
+};
+use plotly::layout::{Annotation, Axis};
+use plotly::{Plot, Scatter};
+
+use super::style::{axis, colour, describe, layout, note, plot};
+use super::thin::Points;
+use crate::error::Result;
+use crate::model::wave::Incident;
+use crate::numerics::interpolate::{largest, linspace};
+use crate::numerics::number::short;
+use crate::{Bar, Defect, Inspection, Problem, Report, Section, Verdict};
+
+/// More layers than this would be a blur.
+const MOST_LAYERS: u32 = 12;
+
+/// The bar lies between heights 0 and 1. The wave is drawn about a line above it.
+const WAVE_BASE: f64 = 1.25;
+const WAVE_HEIGHT: f64 = 0.8;
+
+/// What there is to draw, in the caller's units. It cannot be named outside the crate.
+pub struct Drawing {
+    bar: Bar,
+    gauges: Vec<f64>,
+    /// The strain at t = 0.
+    wave: Points,
+    physical: bool,
+    found: Option<(Verdict, Defect)>,
+}
+
+/// What [`bar`] can draw. It cannot be named outside the crate.
+pub trait Drawn {
+    fn drawing(&self) -> Result<Drawing>;
+}
+
+impl<T: Drawn> Drawn for &T {
+    fn drawing(&self) -> Result<Drawing> {
+        T::drawing(self)
+    }
+}
+
+impl Drawn for Bar {
+    fn drawing(&self) -> Result<Drawing> {
+        self.check()?;
+        Ok(Drawing {
+            bar: self.clone(),
+            gauges: Vec::new(),
+            wave: Points::default(),
+            physical: false,
+            found: None,
+        })
+    }
+}
+
+impl Drawn for Problem {
+    fn drawing(&self) -> Result<Drawing> {
+        let (setup, units) = (self.check()?, self.units);
+        let place = |x: f64| x * units.length;
+        let strain = |x: f64| (place(x), setup.wave.state(x).0 * units.strain);
+        Ok(Drawing {
+            bar: setup.bar.stretched(units.length),
+            gauges: setup.sensors.iter().copied().map(place).collect(),
+            wave: outline(&setup.wave).into_iter().map(strain).unzip(),
+            physical: units.physical,
+            found: None,
+        })
+    }
+}
+
+impl Drawn for Inspection {
+    fn drawing(&self) -> Result<Drawing> {
+        self.sound()?.drawing()
+    }
+}
+
+impl Drawn for Report {
+    fn drawing(&self) -> Result<Drawing> {
+        Ok(Drawing { found: self.defect.map(|defect| (self.verdict, defect)), ..self.problem.drawing()? })
+    }
+}
+
+/// Points across the stretch in which `wave` shows.
+fn outline(wave: &Incident) -> Vec<f64> {
+    let mut shown = linspace(wave.support.0, wave.support.1, 4000);
+    shown.retain(|&x| wave.state(x).0.abs() > 2e-3 * wave.amplitude);
+    let (from, to) = shown.iter().fold((wave.centre, wave.centre), |(from, to), &x| (from.min(x), to.max(x)));
+    linspace(from, to, 160)
+}
+
+/// A [`Bar`], with its layers and where they have come apart. A [`Problem`] or an [`Inspection`] adds
+/// its gauges and the incoming wave, and a [`Report`] shows where the defect was found. Where only β
+/// is known, a delamination is drawn with the fewest layers that could give it.
+pub fn bar(subject: &impl Drawn) -> Result<Plot> {
+    let drawing = subject.drawing()?;
+    let view = drawing.view();
+    let mut plot = plot(layout("", ""));
+    let mut notes = drawing.sections(&mut plot, view);
+    notes.extend(drawing.wave(&mut plot));
+    drawing.gauges(&mut plot);
+    drawing.start(&mut plot);
+    let x = axis(if drawing.physical { "x (m)" } else { "x" }).range(vec![view.0, view.1]).show_grid(false);
+    let top = if drawing.wave.0.is_empty() { 1.2 } else { WAVE_BASE + WAVE_HEIGHT + 0.15 };
+    let y = Axis::new().visible(false).fixed_range(true).range(vec![-0.6, top]);
+    plot.set_layout(layout("", "").height(260).x_axis(x).y_axis(y).annotations(notes));
+    Ok(plot)
+}
+
+/// The layers that a section has come apart into, if it differs from the bonded bar only by that.
+fn split(section: Section) -> Option<u32> {
+    let fewest = || (section.beta().powf(-0.5) + 1.0) as u32;
+    let is_split = (section.c(), section.alpha()) == (1.0, 1.0) && section.beta() < 1.0;
+    is_split.then(|| section.layers.map_or_else(fewest, |(n, _)| n))
+}
+
+/// One trace for all these `strokes`.
+fn trace(strokes: &[Vec<(f64, f64)>], line: Line) -> Box<Scatter<f64, f64>> {
+    let (x, y) = strokes.join(&(f64::NAN, f64::NAN)).into_iter().unzip();
+    Scatter::new(x, y).mode(Mode::Lines).line(line).hover_info(HoverInfo::Skip)
+}
+
+impl Drawing {
+    /// All that there is to see, and enough of the last section to name it.
+    fn view(&self) -> (f64, f64) {
+        // An inspection learns nothing of the bar beyond its gauges.
+        let last = self.found.map_or(f64::INFINITY, |_| self.gauges.iter().copied().fold(f64::MIN, f64::max));
+        let interfaces = self.bar.interfaces().iter().filter(|&&x| x <= last);
+        let places = || interfaces.clone().chain(&self.gauges).chain(&self.wave.0).copied();
+        let (from, to) = (places().reduce(f64::min).unwrap_or(0.0), places().reduce(f64::max).unwrap_or(0.0));
+        let span = if to > from { to - from } else { 10.0 };
+        let first = interfaces.clone().next().map_or(from, |x| x - 0.3 * span);
+        let beyond =
+            interfaces.clone().next_back().map_or(to + span, |x| x + 0.8 * span / interfaces.count() as f64);
+        ((from - 0.05 * span).min(first), (to + 0.08 * span).max(beyond.min(last)))
+    }
+
+    /// Draws the sections, and returns their names.
+    fn sections(&self, plot: &mut Plot, view: (f64, f64)) -> Vec<Annotation> {
+        let glued = self
+            .bar
+            .sections()
+            .iter()
+            .filter_map(|&section| split(section))
+            .max()
+            .unwrap_or(2)
+            .min(MOST_LAYERS);
+        let [mut bonded, mut apart, mut other, mut glue] = [const { Vec::new() }; 4];
+        let mut notes = Vec::new();
+        for (i, left, right) in self.bar.pieces(view) {
+            let section = self.bar.sections()[i];
+            let slab = |low: f64, high: f64| {
+                vec![(left, low), (right, low), (right, high), (left, high), (left, low)]
+            };
+            if let Some(layers) = split(section).map(|layers| layers.min(MOST_LAYERS)) {
+                let gap = (0.25 / f64::from(layers)).min(0.08) / 2.0;
+                let level = |j: u32, gap: f64| {
+                    f64::from(j) / f64::from(layers) + if j.is_multiple_of(layers) { 0.0 } else { gap }
+                };
+                apart.extend((0..layers).map(|j| slab(level(j, gap), level(j + 1, -gap))));
+            } else {
+                if section == Section::BONDED { &mut bonded } else { &mut other }.push(slab(0.0, 1.0));
+                let levels = (1..glued).map(|j| f64::from(j) / f64::from(glued));
+                glue.extend(levels.map(|y| vec![(left, y), (right, y)]));
+            }
+            if section != Section::BONDED
+                && (right - left > 0.08 * (view.1 - view.0) || self.bar.sections().len() <= 3)
+            {
+                let layers = section.layers.map_or(String::new(), |(n, _)| format!("{n} layers, "));
+                let name = note(&format!("{layers}{}", describe(section)));
+                notes.push(name.x((left + right) / 2.0).y(-0.2).y_anchor(Anchor::Top));
+            }
+        }
+        let doubtful = matches!(self.found, Some((Verdict::Unexplained, _)));
+        let split_name = if doubtful { "nearest fit, not to be relied on" } else { "delaminated" };
+        for (slabs, name, fill) in [
+            (bonded, "bonded", "#d9dde1"),
+            (apart, split_name, "#f2c063"),
+            (other, "another material", "#9fd8c6"),
+        ] {
+            if !slabs.is_empty() {
+                let edge = Line::new().color("#555").width(1.0);
+                plot.add_trace(trace(&slabs, edge).fill(Fill::ToSelf).fill_color(fill).name(name));
+            }
+        }
+        plot.add_trace(trace(&glue, Line::new().color("#777").width(1.0).dash(DashType::Dot)).name("glue"));
+        notes
+    }
+
+    /// Draws the wave with its largest strain upwards, and returns the arrow beside it.
+    fn wave(&self, plot: &mut Plot) -> Option<Annotation> {
+        let (x, strains) = &self.wave;
+        let peak = *strains.iter().find(|e| e.abs() == largest(strains))?;
+        let lowest = strains.iter().map(|e| e / peak).fold(0.0, f64::min);
+        let height = |e: &f64| WAVE_BASE + WAVE_HEIGHT * (e / peak - lowest) / (1.0 - lowest);
+        let points: Vec<(f64, f64)> = x.iter().copied().zip(strains.iter().map(height)).collect();
+        let name = if peak < 0.0 { "incoming compression" } else { "incoming tension" };
+        plot.add_trace(trace(&[points], Line::new().color(colour(0)).width(2.0)).name(name));
+        let front = x[strains.iter().rposition(|e| e.abs() > 0.05 * peak.abs())?];
+        let arrow = Annotation::new().text("").arrow_color(colour(0)).arrow_width(1.5).arrow_head(2);
+        Some(arrow.x(front).y(WAVE_BASE + WAVE_HEIGHT / 2.0).x_shift(42.0).ax(-34.0).ay(0.0))
+    }
+
+    fn gauges(&self, plot: &mut Plot) {
+        if let [first, ..] = self.gauges[..] {
+            let name =
+                if self.gauges.len() == 1 { format!("gauge at {}", short(first)) } else { "gauges".into() };
+            let marker = Marker::new().symbol(MarkerSymbol::TriangleDown).size(13).color("#222");
+            let gauges = Scatter::new(self.gauges.clone(), vec![1.11; self.gauges.len()]).mode(Mode::Markers);
+            plot.add_trace(gauges.marker(marker).name(name).hover_info(HoverInfo::X));
+        }
+    }
+
+    /// Marks how well the start of a defect is known.
+    fn start(&self, plot: &mut Plot) {
+        if let Some((_, Defect { start, .. })) = self.found {
+            let interval = ErrorData::new(ErrorType::Data).symmetric(false).color(colour(1));
+            let interval =
+                interval.array(vec![start.high - start.value]).array_minus(vec![start.value - start.low]);
+            let mark = Scatter::new(vec![start.value], vec![-0.12]).mode(Mode::Markers).error_x(interval);
+            let marker = Marker::new().size(3).color(colour(1));
+            plot.add_trace(mark.marker(marker).name("95% interval of the start").hover_info(HoverInfo::X));
+        }
+    }
+}
