@@ -10,20 +10,21 @@ from pathlib import Path
 sys.path.pop(0)
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from runner import options, tools
-from runner.common import Failure
+from runner import build, options, tools
+from runner.common import RUNNER, Failure
 
 
 def main(command: str, arguments: list[str]) -> int:
     """Run `command`, and return its exit status."""
-    if command == "run":
-        options.parse(arguments)  # a mistyped option should not wait for the set-up
-    if command != "kernel":
-        tools.check_rust()
-        python = tools.python_environment()
+    # A mistyped option should not wait for the set-up.
+    needs_rust = command != "run" or not options.parse(arguments).stored
+    if command in ("run", "lab", "test"):
+        if needs_rust:
+            tools.check_rust()
+        python = tools.python_environment(build.head_start if needs_rust else lambda: None)
         if python != Path(sys.executable):
             sys.stdout.flush()
-            os.execv(python, [str(python), "-B", str(Path(__file__).parent), command, *arguments])
+            os.execv(python, [str(python), *RUNNER[1:], command, *arguments])
     module = importlib.import_module(f"runner.{command}")
     status: int = module.main(arguments)
     return status

@@ -11,7 +11,7 @@ from typing import Any
 from playwright.sync_api import Error, Page, sync_playwright
 
 from .common import Failure
-from .report import library
+from .report import PLOTLY, library
 
 NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"]
 MAC = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
@@ -55,7 +55,7 @@ def pictures(figures: list[dict[str, Any]]) -> list[bytes]:
         {data: figure.data, layout: figure.layout},
         {format: "png", width: 860, height: figure.layout?.height ?? 450})"""
     with page() as blank:
-        blank.add_script_tag(content=library("plotly.min.js"))
+        blank.add_script_tag(content=library(*PLOTLY))
         return [base64.b64decode(blank.evaluate(draw, figure).partition(",")[2]) for figure in figures]
 
 

@@ -3,17 +3,23 @@
 import fcntl
 import hashlib
 import os
+import signal
+import subprocess
 import sys
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
 NOTEBOOKS = ROOT / "notebooks"
 CACHE = Path(
     os.environ.get("DELAM_CACHE") or Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "delam"
 ).resolve()
+# Followed by a command's name, this runs it in a new process.
+RUNNER = [sys.executable, "-B", str(Path(__file__).parent)]
 
 
 class Failure(Exception):
@@ -35,13 +41,13 @@ def digest(*parts: str) -> str:
 def step(doing: str, usually: str) -> Iterator[None]:
     """Say what is about to happen and how long it usually takes, and then how long it took."""
     say(f"{doing} ({usually}) ...")
-    start = time.monotonic()
+    began = time.monotonic()
     yield
-    say(f"{doing}: done in {time.monotonic() - start:.0f} s")
+    say(f"{doing}: done in {time.monotonic() - began:.0f} s")
 
 
 @contextmanager
-def lock(path: Path, *, shared: bool = False) -> Iterator[None]:
+def lock(path: Path, *, shared: bool = False, quiet: bool = False) -> Iterator[None]:
     """Hold a lock that the system releases if this process dies."""
     path.parent.mkdir(parents=True, exist_ok=True)
     mode = fcntl.LOCK_SH if shared else fcntl.LOCK_EX
@@ -49,11 +55,34 @@ def lock(path: Path, *, shared: bool = False) -> Iterator[None]:
         try:
             fcntl.flock(handle, mode | fcntl.LOCK_NB)
         except BlockingIOError:
-            say("waiting for another run to finish its set-up ...")
+            if not quiet:
+                say("waiting for another run to finish its set-up ...")
             fcntl.flock(handle, mode)
         # An installer that outlives a killed run then keeps the lock until it has gone too.
         os.set_inheritable(handle.fileno(), True)
         yield
+
+
+def follow_parent(last: Callable[[], None] = lambda: None) -> None:
+    """Lead a group of processes, and end all of it after `last`, once this one's parent has gone."""
+    if os.getpgrp() != os.getpid():
+        os.setpgrp()
+    parent = int(os.environ.pop("DELAM_PARENT", 0) or os.getppid())
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        last()
+        os.killpg(0, signal.SIGKILL)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def start(command: str, *arguments: str | Path, **options: Any) -> subprocess.Popen[bytes]:
+    """Start one of the runner's own commands, which is to call `follow_parent`."""
+    env = os.environ | {"DELAM_PARENT": str(os.getpid())}
+    line = [*RUNNER, command, *map(str, arguments)]
+    return subprocess.Popen(line, env=env, stdin=subprocess.DEVNULL, start_new_session=True, **options)
 
 
 def write(path: Path, content: str | bytes) -> None:

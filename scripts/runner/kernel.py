@@ -1,135 +1,106 @@
-"""Starts evcxr in a build folder of its own, and sees that it never outlives whoever asked for it.
+"""The kernel that JupyterLab starts. It is ready at once, and has `keeper.py` run its cells in evcxr."""
 
-A build folder serves one kernel at a time, and filling one means compiling polars. So one folder,
-the seed, is filled during set-up, and each kernel takes a free slot that is made to match it.
-"""
-
-import fcntl
-import functools
-import itertools
-import json
 import os
-import shutil
-import signal
-import subprocess
-import sys
-import tempfile
-import threading
 import time
-from pathlib import Path
-from typing import IO
+from multiprocessing.connection import Client, Connection
+from typing import Any
+
+from ipykernel.kernelapp import IPKernelApp
+from ipykernel.kernelbase import Kernel
 
 from . import tools
-from .common import CACHE, ROOT, Failure, digest, lock, write
+from .common import Failure
 
-# This clone's evcxr and Jupyter settings. The user's own are neither read nor written.
-SETTINGS = CACHE / "settings" / digest(str(ROOT))
-COMMAND = [sys.executable, "-B", str(Path(__file__).parent), "kernel"]
-
-DEPENDENCY = f":dep delam = {{ path = {json.dumps(str(ROOT), ensure_ascii=False)} }}\n"
-# evcxr learns that `?` is wanted from a compile error. If the first `?` is on a cell's last line it
-# also concludes that the value has no rich display, so let it learn beforehand. It also turns on
-# backtraces, which would bury a panic's message.
-PRELUDE = 'unsafe { std::env::set_var("RUST_BACKTRACE", "0") }; Ok::<(), std::fmt::Error>(())?;\n'
+Reply = dict[str, Any]
 
 
-@functools.cache
-def workshop() -> Path:
-    """The folder that holds the seed and the slots. evcxr cannot load code from a path with a space."""
-    base = CACHE
-    if any(character.isspace() for character in str(base)):
-        base = Path(tempfile.gettempdir()).resolve() / f"delam-{os.getuid()}-{digest(str(CACHE))}"
-        base.mkdir(mode=0o700, exist_ok=True)
-        if " " in str(base) or base.is_symlink() or base.stat().st_uid != os.getuid():
-            raise Failure("the kernel needs a folder with no space in its path: set DELAM_CACHE to one.")
-    return base / f"builds-{digest(tools.output('rustc', '-vV'), tools.EVCXR_VERSION)}"
-
-
-def configure() -> None:
-    """Write the settings that give every notebook the crate, compiled as for a release."""
-    write(SETTINGS / "init.evcxr", DEPENDENCY)
-    write(SETTINGS / "prelude.rs", PRELUDE)
-    write(SETTINGS / "evcxr.toml", '[evcxr]\noffline_mode = true\nopt_level = "0"\npreserve_vars_on_panic = true\n')
-    # Cargo.toml names the dependencies whose speed matters; the rest should be quick to build.
-    fast = ["delam", *(name for name in tools.manifest()["profile"]["test"]["package"] if name != "*")]
-    unchecked = "debug-assertions = false\noverflow-checks = false\nincremental = false\n"
-    profile = f'[profile.dev.package."*"]\nopt-level = 0\n{unchecked}' + "".join(
-        f"\n[profile.dev.package.{name}]\nopt-level = 3\n{unchecked}" for name in fast
-    )
-    write(workshop() / ".cargo" / "config.toml", profile)
-    spec = {
-        "argv": [*COMMAND, "{connection_file}"],
-        "display_name": "Rust",
-        "language": "rust",
-        "interrupt_mode": "message",
-    }
-    write(SETTINGS / "jupyter" / "kernels" / "rust" / "kernel.json", json.dumps(spec, indent=1))
-
-
-def mirror(source: Path, target: Path) -> None:
-    """Make `target` match `source`, file times included, since cargo goes by them."""
-    target.mkdir(exist_ok=True)
-    wanted = {entry.name: entry for entry in os.scandir(source)}
-    for entry in os.scandir(target):
-        if entry.name not in wanted:
-            if entry.is_dir(follow_symlinks=False):
-                shutil.rmtree(entry)
-            else:
-                os.unlink(entry)
-    for name, entry in wanted.items():
-        copy = target / name
-        if entry.is_dir(follow_symlinks=False):
-            mirror(Path(entry), copy)
-            continue
-        new, old = entry.stat(), copy.stat() if copy.exists() else None
-        if old is None or (old.st_size, old.st_mtime_ns) != (new.st_size, new.st_mtime_ns):
-            copy.unlink(missing_ok=True)  # cargo links some files under two names
-            shutil.copy2(entry, copy)
-
-
-def take_slot() -> tuple[Path, IO[str]]:
-    """A build folder that no other kernel is using, and the lock that keeps it so."""
-    for number in itertools.count(1):
-        handle = (workshop() / f"slot-{number}.lock").open("w")
+def connect() -> Connection:
+    """A link to the keeper, which may still be starting."""
+    for _ in range(600):
         try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            break
-        except BlockingIOError:
-            handle.close()
-    slot = workshop() / f"slot-{number}"
-    with lock(workshop() / "seed.lock", shared=True):
-        mirror(workshop() / "seed", slot)
-    return slot, handle
+            link = Client(os.environ["DELAM_KEEPER"])
+        except (FileNotFoundError, ConnectionRefusedError):
+            time.sleep(0.1)
+        else:
+            link.send(os.getcwd())
+            return link
+    raise Failure("the process that holds the Rust kernels has gone: start scripts/lab again.")
 
 
-def die_with(parent: int) -> None:
-    """End this process group, with the kernel and any compiler in it, once `parent` has gone."""
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os.killpg(0, signal.SIGKILL)
+class Rust(Kernel):
+    """Unlike evcxr's own, it reports a panic or a `?` on an error as a failure, so "Run All" stops there."""
+
+    implementation = "evcxr_jupyter"
+    implementation_version = tools.EVCXR_VERSION
+    banner = "Rust, with the crate delam"
+    language_info = {  # noqa: RUF012 (ipykernel's own attribute)
+        "name": "Rust",
+        "mimetype": "text/rust",
+        "file_extension": ".rs",
+        "pygments_lexer": "rust",
+        "codemirror_mode": "rust",
+    }
+    link: Connection | None = None
+
+    def publish(self, kind: str, **content: Any) -> None:
+        """Add to the cell's outputs."""
+        self.send_response(self.iopub_socket, kind, content)
+
+    def ask(self, kind: str, content: Any) -> Any:
+        """The keeper's answer to a request, with what it says meanwhile shown in the cell."""
+        link = self.link = self.link or connect()
+        link.send((kind, content))
+        waited = False
+        while True:
+            try:
+                link.poll(None)
+            except KeyboardInterrupt:
+                link.send(("interrupt", ""))
+                continue
+            news, detail = link.recv()
+            if news == "done":
+                return detail
+            if news == "failure":
+                raise Failure(detail)
+            if news == "question":
+                link.send(("answer", (self.getpass if detail["password"] else self.raw_input)(detail["prompt"])))
+            elif news == "output":
+                if "execution_count" in detail:
+                    detail["execution_count"] = self.execution_count
+                self.publish(detail.pop("output_type"), **detail)
+            elif kind == "run" and (detail or waited):
+                self.publish("clear_output", wait=bool(detail))
+                if waited := bool(detail):
+                    self.publish("stream", name="stdout", text=detail)
+
+    async def do_execute(self, code: str, *_: Any, **__: Any) -> Reply:
+        """Run a cell."""
+        self._allow_stdin = True
+        try:
+            if not code.strip() or self.ask("run", code):
+                return {"status": "ok", "execution_count": self.execution_count, "payload": [], "user_expressions": {}}
+        except Failure as failure:
+            self.publish("error", ename="Error", evalue=str(failure), traceback=[f"delam: {failure}"])
+        failed = {"ename": "Error", "evalue": "the cell failed", "traceback": []}
+        return {"status": "error", "execution_count": self.execution_count, **failed}
+
+    def enquire(self, kind: str, code: str, cursor_pos: int) -> Reply:
+        """evcxr's reply to a request about the code at the cursor."""
+        try:
+            return dict(self.ask(kind, {"code": code, "cursor_pos": cursor_pos, "detail_level": 0}))
+        except Failure as failure:
+            return {"status": "error", "ename": "Error", "evalue": str(failure), "traceback": []}
+
+    async def do_complete(self, code: str, cursor_pos: int) -> Reply:
+        """What Tab offers."""
+        return self.enquire("complete_request", code, cursor_pos)
+
+    async def do_inspect(self, code: str, cursor_pos: int, *_: Any, **__: Any) -> Reply:
+        """What Shift-Tab shows."""
+        return self.enquire("inspect_request", code, cursor_pos)
 
 
 def main(arguments: list[str]) -> int:
-    """Run the kernel for the connection file in `arguments`; with `--seed`, in the seed itself."""
-    if os.getpgrp() != os.getpid():
-        os.setpgrp()
-    signal.signal(signal.SIGINT, lambda *_: None)
-    parent = int(os.environ.get("DELAM_PARENT") or os.getppid())
-    threading.Thread(target=die_with, args=(parent,), daemon=True).start()
-    folder, _lock = (workshop() / "seed", None) if "--seed" in arguments else take_slot()
-    folder.mkdir(exist_ok=True)
-    # A cell finds Rust's standard library by a relative path, which evcxr breaks by moving the cell
-    # up a folder. That goes unnoticed in /tmp, but not when Rust and the cache share a home folder.
-    search = "DYLD_FALLBACK_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
-    libraries = [tools.output("rustc", "--print", "target-libdir"), os.environ.get(search)]
-    env = os.environ | {
-        search: os.pathsep.join(filter(None, libraries)),
-        "EVCXR_TMPDIR": str(folder),
-        "EVCXR_CONFIG_DIR": str(SETTINGS),
-        # evcxr rewrites any kernel specification that it finds here, by default the user's own.
-        "JUPYTER_PATH": str(SETTINGS / "none"),
-    }
-    try:
-        return subprocess.call([tools.KERNEL, "--control_file", arguments[0]], env=env)
-    finally:
-        os.killpg(0, signal.SIGKILL)  # whatever the kernel left behind, and this process
+    """Serve the connection file in `arguments`."""
+    IPKernelApp.launch_instance(["-f", arguments[0]], kernel_class=Rust)
+    return 0

@@ -1,17 +1,27 @@
-"""scripts/lab: JupyterLab with the Rust kernel ready."""
+"""scripts/lab: JupyterLab, with the Rust kernel made ready beside it."""
 
+import json
 import os
 import sys
+import tempfile
+from pathlib import Path
 
-from . import kernel, seed
-from .common import NOTEBOOKS, say
+from . import build
+from .common import CACHE, NOTEBOOKS, ROOT, RUNNER, digest, say, start, write
 
 
 def main(arguments: list[str]) -> int:
     """Become JupyterLab, on the loopback address with its token on, and with settings of its own."""
-    seed.prepare(interactive=True)
-    home = kernel.SETTINGS / "jupyter"
+    home = CACHE / "settings" / digest(str(ROOT)) / "jupyter"
+    spec = {"argv": [*RUNNER, "kernel", "{connection_file}"], "display_name": "Rust", "language": "rust"}
+    write(home / "kernels" / "rust" / "kernel.json", json.dumps(spec, indent=1))
+    if not build.is_done():
+        say("the Rust kernel is still being built. You can read the notebooks now, and cells will run once it is")
+    # Only this user can enter the folder, and so reach the socket.
+    socket = Path(tempfile.mkdtemp(prefix="delam-")) / "keeper"
+    start("keeper", socket)
     env = os.environ | {
+        "DELAM_KEEPER": str(socket),
         "JUPYTER_PATH": str(home),
         "JUPYTER_DATA_DIR": str(home),
         "JUPYTER_CONFIG_DIR": str(home / "config"),
@@ -21,7 +31,6 @@ def main(arguments: list[str]) -> int:
     settings = {
         "ServerApp.ip": "127.0.0.1",
         "MappingKernelManager.default_kernel_name": "rust",
-        "MappingKernelManager.kernel_info_timeout": "600",
         "KernelSpecManager.allowed_kernelspecs": "rust",
         # These three would ask the network for news, updates and extensions.
         "LabApp.news_url": "",

@@ -9,11 +9,13 @@ from typing import Any
 
 import nbformat
 
-from .common import Failure, digest
-from .session import Output, Pool
+from .common import Failure, digest, say
+from .pool import Pool, used
+from .session import Audience, Output, Session, complaint
 
 FIGURE = "application/vnd.plotly.v1+json"
 MOST_BYTES = 1_500_000
+PROGRESS = re.compile(r".+: \d+% done, about \d+ s left\n")
 NUMBER = re.compile(r"-?\d+\.?\d*(?:e[+-]?\d+)?")
 
 
@@ -34,6 +36,11 @@ def code_cells(notebook: Any) -> Iterator[tuple[int, Any]]:
     return ((number, cell) for number, cell in enumerate(notebook.cells, 1) if cell.cell_type == "code")
 
 
+def tagged(cell: Any, tag: str) -> bool:
+    """Whether `cell` has this tag."""
+    return tag in cell.metadata.get("tags", [])
+
+
 def figures(notebook: Any) -> Iterator[tuple[Any, Any]]:
     """Each plotly figure's cell and its bundle of outputs."""
     for _, cell in code_cells(notebook):
@@ -42,17 +49,35 @@ def figures(notebook: Any) -> Iterator[tuple[Any, Any]]:
 
 def execute(notebook: Any, path: Path, timeout: float, kernels: Pool) -> None:
     """Run every cell in the notebook's own folder, and keep the outputs in `notebook`."""
-    # evcxr's own commands change settings that clearing a kernel would keep.
-    plain = not any(re.search(r"^\s*:", cell.source, re.MULTILINE) for _, cell in code_cells(notebook))
-    with kernels.session(path.parent, path.stem, reusable=plain) as session:
+    with used(kernels.take(), path.parent, kernels.keep) as session:
         for count, (number, cell) in enumerate(code_cells(notebook), 1):
+            opening = cell.source.strip().partition("\n")[0][:70]
+            place = f"cell {number} (`{opening}`)"
             try:
-                outputs = session.run(cell.source, timeout)
+                finished, outputs = run(session, cell.source, path.stem, timeout)
             except Failure as failure:
-                opening = cell.source.strip().partition("\n")[0][:70]
-                raise Failure(f"cell {number} (`{opening}`): {failure}") from failure
+                raise Failure(f"{place}: {failure}") from failure
+            if not finished:
+                break
             cell.execution_count = count
             cell.outputs = nbformat.from_dict(tidy(outputs, count))
+        else:
+            return
+    # The fault is the cell's, so the kernel has been kept.
+    raise Failure(f"{place}: {complaint(outputs)}")
+
+
+def run(session: Session, code: str, label: str, timeout: float) -> tuple[bool, list[Output]]:
+    """Whether one cell got to its end, and its outputs. Lines of progress are passed on, and not kept."""
+    outputs: list[Output] = []
+
+    def show(output: Output) -> None:
+        if PROGRESS.fullmatch(output.get("text", "")):
+            say(f"{label}: {output['text'].strip()}")
+        else:
+            outputs.append(output)
+
+    return session.run(code, Audience(show), timeout), outputs
 
 
 def tidy(outputs: list[Output], count: int) -> list[Output]:
@@ -62,10 +87,10 @@ def tidy(outputs: list[Output], count: int) -> list[Output]:
         for name in ("stdout", "stderr")
         if (text := "".join(output["text"] for output in outputs if output.get("name") == name))
     ]
-    results = [output for output in outputs if "data" in output and output["data"] != {"text/plain": "()"}]
     return streams + [
         {"output_type": "execute_result", "execution_count": count, "data": output["data"], "metadata": {}}
-        for output in results
+        for output in outputs
+        if "data" in output
     ]
 
 
@@ -76,16 +101,24 @@ def fingerprint(notebook: Any) -> str:
 
 
 def serialise(notebook: Any) -> str:
-    """The notebook's file, with its fingerprint, and with each list of numbers on one line."""
+    """The notebook's file, with its fingerprint, its checks collapsed, and each list of numbers on one line."""
+    for _, cell in code_cells(notebook):
+        if tagged(cell, "check"):
+            cell.metadata.setdefault("jupyter", {})["source_hidden"] = True
     notebook.metadata["delam"] = {"fingerprint": fingerprint(notebook)}
     text: str = nbformat.writes(notebook)
     numbers = re.compile(r"\[\n(?: +(?:-?\d[\d.e+-]*|null),?\n)+ *\]")
     return numbers.sub(lambda found: "".join(found[0].split()), text) + "\n"
 
 
+def is_as_refreshed(stored: Any) -> bool:
+    """Whether the code and the outputs are still those that the last refresh stored."""
+    return bool(stored.metadata.get("delam", {}).get("fingerprint") == fingerprint(stored))
+
+
 def check_stored(stored: Any, size: int) -> None:
     """Fail unless the stored outputs came from the stored code, with their pictures."""
-    if stored.metadata.get("delam", {}).get("fingerprint") != fingerprint(stored):
+    if not is_as_refreshed(stored):
         raise Failure("its code no longer matches its stored outputs: run `scripts/run --refresh`.")
     if any("image/png" not in data for _, data in figures(stored)):
         raise Failure("a figure has no picture: run `scripts/run --refresh`.")
@@ -107,7 +140,5 @@ def check_fresh(stored: Any, fresh: Any) -> None:
         before, after = text(old), text(new)
         pairs = zip(NUMBER.findall(before), NUMBER.findall(after), strict=False)
         close = all(math.isclose(float(a), float(b), rel_tol=0.01, abs_tol=1e-5) for a, b in pairs)
-        if "timing" not in old.metadata.get("tags", []) and not (
-            close and NUMBER.sub("#", before) == NUMBER.sub("#", after)
-        ):
+        if not tagged(old, "timing") and not (close and NUMBER.sub("#", before) == NUMBER.sub("#", after)):
             raise Failure(f"cell {number} now gives other output: run `scripts/run --refresh`.\n{before}\n→\n{after}")

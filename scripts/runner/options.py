@@ -41,6 +41,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     add("--hide-code", action="store_true", help="leave the code out of the reports")
     add("--refresh", action="store_true", help="store the outputs in the notebooks, with pictures; needs Chromium")
     add("--check", action="store_true", help="fail if a notebook's stored outputs are out of date")
+    add("--stored", action="store_true", help="run nothing: use the outputs stored in the notebooks; needs no Rust")
     add("--timeout", type=positive, default=900, metavar="SECONDS", help="the limit for one cell (default: 900)")
     add("--jobs", type=int, choices=range(1, 17), default=2, metavar="N", help="notebooks at once (default: 2)")
     options = parser.parse_intermixed_args(arguments)
@@ -58,4 +59,6 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         options.parameters[name] = value
     if options.parameters and (options.refresh or options.check):
         raise Failure("--set leaves the notebook alone, so it cannot go with --refresh or --check.")
+    if options.stored and (options.parameters or options.refresh or options.check):
+        raise Failure("--stored runs nothing, so it cannot go with --set, --refresh or --check.")
     return options

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .common import Failure
+from .notebook import code_cells, tagged
 
 DECLARATION = re.compile(
     r"^(?P<head>[ \t]*let (?:mut )?(?P<name>\w+) *: *(?P<type>[ui](?:8|16|32|64|size)|f64|bool|&str) *= *)"
@@ -20,8 +21,7 @@ DECLARATION = re.compile(
 
 def cells(notebook: Any) -> list[Any]:
     """The code cells that are tagged `parameters`."""
-    code = (cell for cell in notebook.cells if cell.cell_type == "code")
-    return [cell for cell in code if "parameters" in cell.metadata.get("tags", [])]
+    return [cell for _, cell in code_cells(notebook) if tagged(cell, "parameters")]
 
 
 def names(notebook: Any) -> list[str]:
@@ -68,3 +68,18 @@ def apply(notebook: Any, values: dict[str, str]) -> dict[str, str]:
     for cell in cells(notebook):
         cell.source = DECLARATION.sub(replace, cell.source)
     return {name: values[name] for name in names(notebook) if name in values}
+
+
+def limit(notebook: Any, values: dict[str, str]) -> str:
+    """A sentence on how little `values` reach, if the notebook shows results before it declares them."""
+    before, heading = False, ""
+    for number, cell in enumerate(notebook.cells, 1):
+        if cell.cell_type == "markdown":
+            heading = (re.findall(r"^## +(.+)", cell.source, re.MULTILINE) or [heading])[-1]
+        elif tagged(cell, "parameters"):
+            if any(found["name"] in values for found in DECLARATION.finditer(cell.source)):
+                place = f"cell {number}, under “{heading}”" if heading else f"cell {number}"
+                return f"The parameters change only what follows {place}; all before it is as usual." if before else ""
+        elif cell.cell_type == "code":
+            before = True
+    return ""

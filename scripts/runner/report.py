@@ -1,61 +1,70 @@
-"""Self-contained HTML reports, and their index."""
+"""A notebook as one self-contained HTML page."""
 
 import functools
 import html
+import importlib.metadata
 import json
-import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 from bs4 import BeautifulSoup
 from jinja2 import Environment, FileSystemLoader
-from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import RustLexer
 
-from . import tools
-from .notebook import FIGURE
+from . import prose, tools
+from .notebook import FIGURE, code_cells, figures, tagged
 from .session import ANSI
 
 TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent / "templates"), autoescape=True)
 STYLE = HtmlFormatter(style="default", cssclass="highlight")
 
+# Each script's Python package, and its place there. This plotly.js is the one that JupyterLab draws with.
+PLOTLY = ("plotly", "plotly/package_data/plotly.min.js")
+MATHJAX = ("sphinx-mathjax-offline", "sphinx-mathjax-offline/static/mathjax/tex-svg.js")
+
+
+@dataclass
+class Settings:
+    """How a report was asked for."""
+
+    parameters: dict[str, str]
+    remark: str
+    hide_code: bool
+    stored: bool
+
 
 @functools.cache
-def library(pattern: str) -> str:
-    """plotly.js or MathJax, from the copy that the plotly crate carries."""
-    folder = Path(tools.crates()["plotly"]["manifest_path"]).parent / "resource"
-    return next(folder.glob(pattern)).read_text(encoding="utf-8").replace("</script", r"<\/script")
+def library(package: str, file: str) -> str:
+    """A script, fit to stand inside a page."""
+    path = Path(str(importlib.metadata.distribution(package).locate_file(file)))
+    return path.read_text(encoding="utf-8").replace("</script", r"<\/script")
 
 
 @functools.cache
-def provenance() -> str:
+def provenance(stored: bool) -> str:
     """The commit and the versions that made a report."""
     commit = tools.output("git", "describe", "--always", "--abbrev=12", "--dirty= with changes", "--exclude=*")
-    versions = [f"{name} {tools.crates()[name]['version']}" for name in ("plotly", "polars", "ndarray", "statrs")]
-    rust = " ".join(tools.output("rustc", "--version").split()[:2])
     crate = f"delam {tools.manifest()['package']['version']}, commit {commit or 'unknown'}"
+    if stored:
+        return f"{crate} · from the outputs stored in the notebooks"
+    versions = [f"{name} {tools.locked_versions()[name]}" for name in ("plotly", "polars", "ndarray", "statrs")]
+    rust = " ".join(tools.rustc("--version").split()[:2])
     return " · ".join([crate, rust, f"evcxr_jupyter {tools.EVCXR_VERSION}", *versions])
 
 
-def prose(cell: Any, folder: Path) -> str:
-    """A Markdown cell as HTML, with its pictures inside it."""
-    renderer = IPythonRenderer(
-        embed_images=True, exclude_anchor_links=True, path=str(folder), attachments=cell.get("attachments", {})
-    )
-    text: str = MarkdownWithMath(renderer=renderer).render(cell.source)
-    return text
+def inert(figure: Any) -> str:
+    """A figure as JSON in which no character can end the script that holds it."""
+    return json.dumps(figure, separators=(",", ":")).replace("<", "\\u003c")
 
 
 def result(output: Any) -> str:
     """One output as HTML."""
     data = output.get("data", {})
     if FIGURE in data:
-        # No character in the figure's text can then end the script that holds it.
-        figure = json.dumps(data[FIGURE], separators=(",", ":")).replace("<", "\\u003c")
-        return f'<div class="figure"></div><script type="application/json">{figure}</script>'
+        return f'<div class="figure"></div><script type="application/json">{inert(data[FIGURE])}</script>'
     for kind in ("text/html", "image/svg+xml"):
         if kind in data:
             return f'<div class="result">{data[kind]}</div>'
@@ -66,47 +75,48 @@ def result(output: Any) -> str:
     return f'<pre class="text">{html.escape(ANSI.sub("", text))}</pre>'
 
 
-def render(notebook: Any, path: Path, parameters: dict[str, str], *, hide_code: bool) -> str:
+def code_cell(cell: Any, hide_code: bool) -> str:
+    """A cell's code and outputs. A check is folded under its opening comment."""
+    # The parameters say what the report is about, so they stay when other code is hidden.
+    shown = cell.source.strip() and (not hide_code or tagged(cell, "parameters"))
+    code = highlight(cell.source, RustLexer(), STYLE) if shown else ""
+    if code and tagged(cell, "check"):
+        opening = cell.source.strip().partition("\n")[0]
+        name = opening.lstrip("/ ") if opening.startswith("//") else "Check"
+        code = f'<details class="check"><summary>{html.escape(name)}</summary>{code}</details>'
+    return f'<div class="cell">{code}{"".join(map(result, cell.outputs))}</div>'
+
+
+def cover(notebook: Any) -> str:
+    """The figure for the index: that of the cell tagged `cover`, or else the first."""
+    found = sorted(figures(notebook), key=lambda pair: not tagged(pair[0], "cover"))
+    return inert({part: found[0][1][FIGURE].get(part) for part in ("data", "layout")}) if found else ""
+
+
+def render(notebook: Any, path: Path, settings: Settings) -> str:
     """The report of an executed notebook."""
-    parts = []
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            parts.append(f'<div class="prose">{prose(cell, path.parent)}</div>')
-        elif cell.cell_type == "code":
-            # The parameters say what the report is about, so they stay when other code is hidden.
-            shown = not hide_code or "parameters" in cell.metadata.get("tags", [])
-            code = highlight(cell.source, RustLexer(), STYLE) if shown and cell.source.strip() else ""
-            parts.append(f'<div class="cell">{code}{"".join(map(result, cell.outputs))}</div>')
+    parts = [
+        prose.render(cell, path) if cell.cell_type == "markdown" else code_cell(cell, settings.hide_code)
+        for cell in notebook.cells
+        if cell.cell_type != "raw"
+    ]
     body = BeautifulSoup("\n".join(parts), "html.parser")
-    for link in body.select('.prose a[href$=".ipynb"]'):
-        if "/" not in str(link["href"]):
-            link["href"] = str(link["href"]).removesuffix(".ipynb") + ".html"
     contents = []
     for number, heading in enumerate(body.select(".prose h2"), 1):
         heading["id"] = f"section-{number}"
         contents.append((heading["id"], heading.get_text()))
-    title = body.select_one(".prose h1")
-    name = title.extract().get_text() if title else path.stem
+    title, question = body.select_one(".prose h1"), body.select_one(".prose p > strong")
+    summary = (output for _, cell in code_cells(notebook) if tagged(cell, "summary") for output in cell.outputs)
     return TEMPLATES.get_template("report.html").render(
-        title=name,
-        parameters=parameters,
+        title=title.extract().get_text() if title else path.stem,
+        question=question.get_text() if question and question.get_text().endswith("?") else "",
+        cover=cover(notebook),
+        settings=settings,
+        summary="".join(map(result, summary)),
         contents=contents,
         body=str(body),
         highlighting=STYLE.get_style_defs(".highlight"),
-        plotly=library("plotly.min.js") if body.select(".figure") else "",
-        mathjax=library("tex-svg-*.js"),
-        provenance=provenance(),
+        plotly=library(*PLOTLY) if body.select(".figure") else "",
+        mathjax=library(*MATHJAX),
+        provenance=provenance(settings.stored),
     )
-
-
-def index(folder: Path, failed: list[str]) -> str:
-    """A page that lists the reports in `folder`, and the notebooks whose latest run `failed`."""
-    entries = []
-    for path in sorted(folder.glob("*.html")):
-        with path.open(encoding="utf-8", errors="replace") as file:
-            title = re.search(r'<meta name="generator" content="delam">\s*<title>(.*?)</title>', file.read(4000))
-        if title and path.name != "index.html":
-            pdf = path.with_suffix(".pdf")
-            entries.append((quote(path.name), html.unescape(title[1]), quote(pdf.name) if pdf.exists() else ""))
-    template = TEMPLATES.get_template("index.html")
-    return template.render(title="delam reports", entries=entries, failed=failed, provenance=provenance())

@@ -1,4 +1,4 @@
-"""scripts/run: execute notebooks and write their reports."""
+"""scripts/run: execute notebooks, or take their stored outputs, and write their reports."""
 
 import argparse
 import base64
@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from . import browser, notebook, options, parameters, report, seed
+from . import browser, build, index, notebook, options, parameters, report
 from .common import NOTEBOOKS, ROOT, Failure, say, write
-from .session import Pool, Session
+from .pool import Pool
+from .session import Session
 
 README_PICTURE = ROOT / "docs" / "fission.png"
 
@@ -47,8 +48,20 @@ def refresh(job: Job) -> None:
         raise Failure("it was edited during the run, so its outputs were not stored.")
     write(job.path, notebook.serialise(job.fresh))
     for cell, data in new:
-        if "readme" in cell.metadata.get("tags", []) and job.path.parent == NOTEBOOKS:
+        if notebook.tagged(cell, "readme") and job.path.parent == NOTEBOOKS:
             write(README_PICTURE, base64.b64decode(data["image/png"]))
+
+
+def stored_remark(job: Job) -> str:
+    """What a reader must know of outputs that were not made by this run."""
+    cells = [cell for _, cell in notebook.code_cells(job.stored)]
+    if any(output.output_type == "error" for cell in cells for output in cell.outputs):
+        raise Failure("it is stored with an error among its outputs: run it without --stored.")
+    if cells and not any(cell.outputs or cell.execution_count for cell in cells):
+        raise Failure("it has no stored outputs: run it without --stored, or with --refresh to store them.")
+    if notebook.is_as_refreshed(job.stored):
+        return ""
+    return "The notebook was not stored by `--refresh` as it is now, so its outputs may not be those of its code."
 
 
 def process(job: Job, chosen: argparse.Namespace, kernels: Pool) -> bool:
@@ -57,10 +70,15 @@ def process(job: Job, chosen: argparse.Namespace, kernels: Pool) -> bool:
     try:
         if chosen.check and not chosen.refresh:
             notebook.check_stored(job.stored, len(job.original))
-        say(f"{job.path.stem}: running")
-        notebook.execute(job.fresh, job.path, chosen.timeout, kernels)
+        remark = stored_remark(job) if chosen.stored else parameters.limit(job.stored, job.parameters)
+        if remark:
+            say(f"{job.path.stem}: {remark}")
+        if not chosen.stored:
+            say(f"{job.path.stem}: running")
+            notebook.execute(job.fresh, job.path, chosen.timeout, kernels)
         target = chosen.output / f"{job.path.stem}.html"
-        write(target, report.render(job.fresh, job.path, job.parameters, hide_code=chosen.hide_code))
+        settings = report.Settings(job.parameters, remark, chosen.hide_code, chosen.stored)
+        write(target, report.render(job.fresh, job.path, settings))
         if chosen.pdf:
             write(target.with_suffix(".pdf"), browser.pdf(target))
         if chosen.refresh:
@@ -104,9 +122,9 @@ def main(arguments: list[str]) -> int:
         chosen.output.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise Failure(f"reports cannot be written to {chosen.output}: {error.strerror}.") from error
-    if jobs:
-        seed.prepare()
-    report.provenance()  # before a refresh changes the working tree
+    if jobs and not chosen.stored:
+        build.prepare()
+    report.provenance(chosen.stored)  # before a refresh changes the working tree
     with closing(Pool()) as kernels, ThreadPoolExecutor(chosen.jobs) as pool:
         try:
             passed = list(pool.map(lambda job: process(job, chosen, kernels), jobs))
@@ -116,7 +134,7 @@ def main(arguments: list[str]) -> int:
             raise
     good = [job.path for job, succeeded in zip(jobs, passed, strict=True) if succeeded]
     failed = [path.name for path in chosen.notebooks if path not in good]
-    index = chosen.output / "index.html"
-    write(index, report.index(chosen.output, failed))
-    say(f"{len(good)} of {len(chosen.notebooks)} notebooks ran, in {time.monotonic() - start:.0f} s; open {index}")
+    page = index.write_all(chosen.output, failed, report.provenance(chosen.stored))
+    done = "were written from their stored outputs" if chosen.stored else "ran"
+    say(f"{len(good)} of {len(chosen.notebooks)} notebooks {done}, in {time.monotonic() - start:.0f} s; open {page}")
     return int(bool(failed))

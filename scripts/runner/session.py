@@ -4,66 +4,68 @@ import os
 import queue
 import re
 import signal
-import subprocess
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from types import TracebackType
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 from jupyter_client.blocking.client import BlockingKernelClient
 from jupyter_client.connect import write_connection_file
 
-from . import kernel
-from .common import Failure, say
+from . import cell, tools, workshop
+from .common import ROOT, Failure, start, write
 
 Output = dict[str, Any]
 
 ANSI = re.compile(r"\x1b\[[0-9;]*m")
-PROGRESS = re.compile(r"^.+: \d+% done, about \d+ s left\n", re.MULTILINE)
+
+# library.rs ends each cell with this line on both streams, and with an output of this kind.
+LAST_LINE = "DELAM_END_OF_CELL\n"
+STATUS = "application/x-delam-status"
+
+# The kernel's own preparations may have to compile the crate.
+PATIENCE = 3600
+
+
+@dataclass
+class Audience:
+    """Whoever waits for a cell: they are shown its outputs, and may interrupt it or answer it."""
+
+    show: Callable[[Output], None]
+    interrupts: Callable[[], bool] = lambda: False
+    answer: Callable[[dict[str, Any]], str] | None = None
 
 
 class Session:
-    """A kernel that works in `folder`. Use it in a `with` statement."""
+    """A kernel that has the crate. `enter` gives it a notebook, and `clear` readies it for another."""
 
     running: ClassVar[set["Session"]] = set()
     closing: ClassVar[bool] = False
 
-    def __init__(self, folder: Path, label: str, *, seed: bool = False) -> None:
-        self.label = label
-        self.folder = folder
-        self.cells = 0
+    def __init__(self) -> None:
         self.scratch = tempfile.TemporaryDirectory(prefix="delam-")
-        self.log = Path(self.scratch.name) / "kernel.log"
-        connection = str(Path(self.scratch.name) / "connection.json")
-        write_connection_file(connection, ip="127.0.0.1", key=os.urandom(24).hex().encode())
-        self.client = BlockingKernelClient(connection_file=connection)
+        connection, self.log, self.place = (Path(self.scratch.name, name) for name in ("ports", "log", "folder"))
+        self.move(Path("/"))
+        # The state of the source that is loaded, for each delam in the kernel.
+        self.sources = {ROOT: workshop.state()}
+        # evcxr's own commands change settings that clearing it would keep.
+        self.reusable = True
+        write_connection_file(str(connection), ip="127.0.0.1", key=os.urandom(24).hex().encode())
+        self.client = BlockingKernelClient(connection_file=str(connection))
         self.client.load_connection_file()
         with self.log.open("w") as log:
-            self.process = subprocess.Popen(
-                [*kernel.COMMAND, connection, *(["--seed"] if seed else [])],
-                cwd=folder,
-                env=os.environ | {"DELAM_PARENT": str(os.getpid())},
-                stdin=subprocess.DEVNULL,
-                stdout=log,
-                stderr=log,
-                start_new_session=True,
-            )
+            self.process = start("evcxr", connection, self.place, stdout=log, stderr=log)
         self.running.add(self)
-
-    def __enter__(self) -> Self:
         try:
-            self.client.start_channels(stdin=False, hb=False, control=False)
+            self.client.start_channels(hb=False)
             self.wait_until_ready()
+            self.prepare(cell.opening())
         except BaseException:
             self.close()
             raise
-        return self
-
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self.close()
 
     def close(self) -> None:
         """End the kernel, and release what it held."""
@@ -90,8 +92,12 @@ class Session:
         if self.closing or self.process.poll() is not None:
             raise Failure(f"the kernel died\n{ANSI.sub('', self.log.read_text(errors='replace'))[-4000:]}".strip())
 
+    def is_current(self) -> bool:
+        """Whether the crate that is loaded is the one on disk. If not, a new cell would not fit it."""
+        return all(workshop.state(crate) == state for crate, state in self.sources.items())
+
     def wait_until_ready(self) -> None:
-        """Wait for an answer on both channels. The kernel compiles the crate before it gives one."""
+        """Wait for an answer on both channels."""
         while True:
             self.client.kernel_info()
             while not self.client.shell_channel.msg_ready():
@@ -102,94 +108,102 @@ class Session:
                 self.client.get_iopub_msg(timeout=0.5)
                 return
 
-    def send(self, code: str, timeout: float) -> tuple[bool, list[Output]]:
-        """Run `code`, and return whether the kernel called it a success, with its outputs."""
-        request = self.client.execute(code, allow_stdin=False)
-        deadline = time.monotonic() + timeout
+    def move(self, folder: Path) -> None:
+        """Run the cells that follow in `folder`."""
+        self.folder = folder
+        write(self.place, os.fsencode(folder))
+
+    def prepare(self, code: str) -> None:
+        """Run code of our own."""
         outputs: list[Output] = []
-        while True:
+        if self.send(code, Audience(outputs.append), PATIENCE) != "ok":
+            raise Failure(f"the kernel could not be prepared: {complaint(outputs)}")
+
+    def enter(self, folder: Path) -> None:
+        """Work in `folder`, with what any evcxr.toml there adds."""
+        self.move(folder)
+        outputs: list[Output] = []
+        if (settings := cell.from_settings(folder)) and not self.run(settings, Audience(outputs.append), PATIENCE):
+            raise Failure(f"{folder / 'evcxr.toml'} cannot be used: {complaint(outputs)}")
+
+    def clear(self) -> bool:
+        """Forget every variable, item and process, but not what the analyser has read; or end, and say False."""
+        try:
+            self.move(Path("/"))
+            self.prepare(f":clear\n{cell.opening()}")
+        except Failure:
+            self.close()
+            return False
+        return True
+
+    def run(self, code: str, audience: Audience, timeout: float) -> bool:
+        """Run one cell, and return whether it got to its end."""
+        if not self.is_current():
+            raise Failure("the crate's source has changed, so the kernel must start afresh: run the cells again.")
+        self.reusable &= not cell.commands(code)
+        parts, crates = cell.translate(code, self.folder)
+        self.sources |= {crate: workshop.state(crate) for crate in crates}
+        return all(self.send(part, audience, timeout) != "failed" for part in parts)
+
+    def ask(self, kind: str, content: dict[str, Any]) -> dict[str, Any]:
+        """The kernel's reply to a request that runs nothing, such as for completions."""
+        self.client.shell_channel.send(self.client.session.msg(kind, content))
+        while not self.client.shell_channel.msg_ready():
             self.check_alive()
+            time.sleep(0.01)
+        reply: dict[str, Any] = self.client.get_shell_msg()["content"]
+        return reply
+
+    def send(self, code: str, audience: Audience, timeout: float) -> str:
+        """Run `code`, and return "ok", "failed", or nothing if it held only commands.
+
+        evcxr itself reports success after a panic or a `?` on an error, and may do so before the
+        cell's last lines have come.
+        """
+        request = self.client.execute(code, allow_stdin=audience.answer is not None)
+        deadline, status, idle = time.monotonic() + timeout, "", False
+        ended: set[str] = set()
+        while not idle or (status and len(ended) < 2):
+            self.attend(audience)
             if time.monotonic() > deadline:
                 raise Failure(f"timed out after {timeout:g} s; raise the limit with --timeout")
             try:
-                message = self.client.get_iopub_msg(timeout=0.2)
+                message = self.client.get_iopub_msg(timeout=0.1)
             except queue.Empty:
                 continue
             kind, content = message["msg_type"], message["content"]
-            if kind == "status" and content["execution_state"] == "idle":
-                if message["parent_header"].get("msg_id") == request:
-                    return self.client.get_shell_msg(timeout=60)["content"]["status"] == "ok", outputs
-            elif kind == "stream" and PROGRESS.fullmatch(content["text"]):
-                say(f"{self.label}: {content['text'].strip()}")
-            elif kind in ("stream", "execute_result", "display_data", "error"):
-                outputs.append({"output_type": kind, **content})
+            if kind == "status":
+                idle |= content["execution_state"] == "idle" and message["parent_header"].get("msg_id") == request
+            elif kind == "stream" and content["text"].endswith(LAST_LINE):
+                ended.add(content["name"])
+                if unfinished := content["text"].removesuffix(LAST_LINE):
+                    audience.show({"output_type": kind, **content, "text": unfinished + "\n"})
+            elif kind == "execute_result":
+                status = content["data"].pop(STATUS, status)
+                if content["data"] not in ({}, {"text/plain": "()"}):
+                    audience.show({"output_type": kind, **content})
+            elif kind == "error":
+                if "automatically determine type" in content["evalue"] and tools.too_new():
+                    content["traceback"].append(tools.too_new())
+                audience.show({"output_type": kind, **content})
+            elif kind == "stream":
+                audience.show({"output_type": kind, **content})
+        return status if self.client.get_shell_msg(timeout=60)["content"]["status"] == "ok" else "failed"
 
-    def run(self, code: str, timeout: float) -> list[Output]:
-        """Run one cell and return its outputs, or fail with its message.
-
-        evcxr reports success after a panic or a `?` on an error, but it then forgets the variables
-        that the cell made. So each cell makes one more, and is asked afterwards whether it is there.
-        """
-        self.cells += 1
-        witness = f"_delam_cell_{self.cells}"
-        # evcxr's own commands must stay at the top.
-        commands = re.match(r"(?:[ \t]*(?::.*|//.*)?(?:\n|\Z))*", code)
-        split = commands.end() if commands else 0
-        has_code = bool(code[split:].strip())
-        accepted, outputs = self.send(
-            f"{code[:split]}let {witness} = ();\n{code[split:]}" if has_code else code, timeout
-        )
-        # Lines on stderr can arrive after the cell has ended, and so come with the next answer.
-        time.sleep(0.05)
-        _, answer = self.send(":vars", timeout)
-        outputs += [output for output in answer if output["output_type"] == "stream"]
-        finished = any(f"{witness}:" in output.get("data", {}).get("text/plain", "") for output in answer)
-        if accepted and (finished or not has_code):
-            return outputs
-        time.sleep(0.5)
-        outputs += self.send(":vars", timeout)[1]
-        said = [
-            "\n".join(output["traceback"]) + "\n" if output["output_type"] == "error" else output["text"]
-            for output in outputs
-            if output["output_type"] == "error" or output.get("name") == "stderr"
-        ]
-        raise Failure(ANSI.sub("", "".join(said)).strip() or "the cell stopped early")
+    def attend(self, audience: Audience) -> None:
+        """See to what cannot wait for the end of a cell."""
+        self.check_alive()
+        if audience.interrupts():
+            self.client.control_channel.send(self.client.session.msg("interrupt_request", {}))
+        if audience.answer and self.client.stdin_channel.msg_ready():
+            self.client.input(audience.answer(self.client.get_stdin_msg()["content"]))
 
 
-class Pool:
-    """Kernels between notebooks. A new one spends most of a minute reading polars' source, and one
-    that is cleared does not: it keeps no variable, item or process, but does keep that analysis.
-    """
-
-    def __init__(self) -> None:
-        self.idle: queue.SimpleQueue[Session] = queue.SimpleQueue()
-
-    @contextmanager
-    def session(self, folder: Path, label: str, *, reusable: bool) -> Iterator[Session]:
-        """A kernel with nothing defined. It is used again only if all goes well."""
-        session = self.take(folder) or Session(folder, label).__enter__()
-        session.label = label
-        try:
-            yield session
-        except BaseException:
-            session.close()
-            raise
-        if reusable:
-            self.idle.put(session)
-        else:
-            session.close()
-
-    def take(self, folder: Path) -> Session | None:
-        """An idle kernel that works in `folder`, cleared."""
-        with suppress(queue.Empty):
-            session = self.idle.get_nowait()
-            with suppress(Failure):
-                if session.folder == folder and session.send(":clear\n" + kernel.DEPENDENCY + kernel.PRELUDE, 3600)[0]:
-                    return session
-            session.close()
-        return None
-
-    def close(self) -> None:
-        """End the idle kernels."""
-        while not self.idle.empty():
-            self.idle.get().close()
+def complaint(outputs: list[Output]) -> str:
+    """What a cell that failed said about it."""
+    said = [
+        "\n".join(output["traceback"]) + "\n" if output["output_type"] == "error" else output["text"]
+        for output in outputs
+        if output["output_type"] == "error" or output.get("name") == "stderr"
+    ]
+    return ANSI.sub("", "".join(said)).strip() or "the cell stopped early"

@@ -1,4 +1,4 @@
-"""The set-up that all commands share: Rust, the pinned Python packages and the kernel's binary.
+"""What the commands need on the machine: Rust, and the pinned Python packages.
 
 Each step marks itself done only when it has finished, so it is safe to repeat or to interrupt.
 Nothing is written outside the cache, but for Rust's own components and downloads.
@@ -6,21 +6,19 @@ Nothing is written outside the cache, but for Rust's own components and download
 
 import functools
 import importlib.metadata
-import json
 import os
 import re
 import shutil
 import subprocess
 import sys
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from .common import CACHE, ROOT, Failure, digest, lock, step
 
 EVCXR_VERSION = "0.22.0"
-KERNEL_HOME = CACHE / f"evcxr_jupyter-{EVCXR_VERSION}"
-KERNEL = KERNEL_HOME / "bin" / "evcxr_jupyter"
 
 
 def manifest() -> dict[str, Any]:
@@ -46,16 +44,51 @@ def call(what: str, *command: str | Path) -> None:
         raise Failure(f"{what} failed:\n" + "\n".join(done.stdout.splitlines()[-25:]))
 
 
+@functools.cache
+def rustc(*arguments: str) -> str:
+    """What rustc says when asked about itself."""
+    return output("rustc", *arguments)
+
+
+def rust_version() -> tuple[int, ...]:
+    """Rust's major and minor version, or nothing if it is missing."""
+    found = re.match(r"rustc (\d+)\.(\d+)", rustc("--version"))
+    return tuple(map(int, found.groups())) if found else ()
+
+
+def tested_rust() -> tuple[int, ...]:
+    """The oldest Rust that will do, which is also the one that the kernel is known to work with."""
+    return tuple(map(int, manifest()["package"]["rust-version"].split(".")[:2]))
+
+
 def check_rust() -> None:
-    """Insist on a new enough Rust."""
-    needed = manifest()["package"]["rust-version"]
+    """Insist on a Rust that is new enough, and that evcxr can use."""
     if not shutil.which("cargo"):
         os.environ["PATH"] = os.environ.get("PATH", "") + os.pathsep + str(Path.home() / ".cargo" / "bin")
-    found = re.match(r"rustc (\d+)\.(\d+)", output("rustc", "--version"))
+    found, needed = (".".join(map(str, version)) for version in (rust_version(), tested_rust()))
     if not found or not shutil.which("cargo"):
-        raise Failure(f"Rust was not found: install Rust {needed} or newer from https://rustup.rs.")
-    if [int(part) for part in found.groups()] < [int(part) for part in needed.split(".")[:2]]:
-        raise Failure(f"Rust {'.'.join(found.groups())} is too old: install {needed} or newer with `rustup update`.")
+        raise Failure(
+            f"Rust was not found: install Rust {needed} or newer from https://rustup.rs, "
+            "or read the notebooks without it, by `scripts/run --stored`."
+        )
+    if rust_version() < tested_rust():
+        raise Failure(f"Rust {found} is too old: install {needed} or newer with `rustup update`.")
+    libraries = Path(rustc("--print", "target-libdir"))
+    if not any(library.suffix in (".so", ".dylib") for library in libraries.glob("libstd-*")):
+        raise Failure(
+            f"this Rust has no shared standard library in {libraries}, and the kernel, evcxr, cannot work "
+            "without one: install Rust from https://rustup.rs."
+        )
+
+
+def too_new() -> str:
+    """What to do if Rust is newer than the analyser inside evcxr is known to understand."""
+    tested = ".".join(map(str, tested_rust()))
+    advice = (
+        f"The kernel, evcxr {EVCXR_VERSION}, finds types with an analyser that may not understand a Rust newer than "
+        f"{tested}. If it cannot find plain ones, run `rustup install {tested}` and set RUSTUP_TOOLCHAIN={tested}."
+    )
+    return advice if rust_version() > tested_rust() else ""
 
 
 def ensure_component(name: str, present: bool) -> None:
@@ -78,13 +111,17 @@ def has_pins(requirements: str) -> bool:
         return False
 
 
-def python_environment(requirements: Path = ROOT / "scripts" / "requirements.txt") -> Path:
-    """A Python that has the packages pinned in `requirements`."""
+def python_environment(meanwhile: Callable[[], object]) -> Path:
+    """A Python that has the pinned packages. If they have to be installed, `meanwhile` is called first."""
+    requirements = ROOT / "scripts" / "requirements.txt"
     pins = requirements.read_text(encoding="utf-8")
     if has_pins(pins):
         return Path(sys.executable)
     home = CACHE / f"python-{digest(pins, sys.version, sys.base_prefix)}"
     python, done = home / "bin" / "python", home / "complete"
+    if done.exists() and python.exists():
+        return python
+    meanwhile()
     with lock(CACHE / "python.lock"):
         if not (done.exists() and python.exists()):
             with step("installing the pinned Python packages", "about a minute, once"):
@@ -92,40 +129,12 @@ def python_environment(requirements: Path = ROOT / "scripts" / "requirements.txt
                 if not output(sys.executable, "-c", "import venv, ensurepip; print(1)"):
                     raise Failure("Python's venv module is missing: install it (Debian and Ubuntu: python3-venv).")
                 call("making a Python environment", sys.executable, "-m", "venv", home)
-                call("pip", python, "-m", "pip", "install", "--no-input", "--requirement", requirements)
+                call("pip", python, "-m", "pip", "install", "--no-input", "--no-deps", "--requirement", requirements)
                 done.touch()
     return python
 
 
-def install_kernel() -> None:
-    """Build evcxr_jupyter, unless this version is in the cache, and add the source that it reads."""
-    library = Path(output("rustc", "--print", "sysroot")) / "lib" / "rustlib" / "src" / "rust" / "library"
-    ensure_component("rust-src", library.is_dir() or "RUST_SRC_PATH" in os.environ)
-    with lock(CACHE / "kernel.lock"):
-        if KERNEL.exists():
-            return
-        # The build folder outlives an interruption, so that the next try goes on from there.
-        build = KERNEL_HOME / "build"
-        with step(f"building the Rust kernel, evcxr_jupyter {EVCXR_VERSION}", "about 10 minutes, once"):
-            # Most of the kernel is rust-analyzer, which is slow to optimise. Its editor features
-            # are hardly used, and the rest runs nearly as fast at level 1.
-            unused = ("ide", "ide_assists", "ide_completion", "ide_diagnostics", "ide_ssr")
-            levels = ["opt-level=1", *(f"package.ra_ap_{name}.opt-level=0" for name in unused)]
-            flags = ["--locked", "--force", "--root", str(KERNEL_HOME), "--target-dir", str(build)]
-            flags += [f"--config=profile.release.{level}" for level in levels]
-            call("cargo install", "cargo", "install", f"evcxr_jupyter@{EVCXR_VERSION}", *flags)
-        shutil.rmtree(build, ignore_errors=True)
-
-
-@functools.cache
-def crates() -> dict[str, dict[str, Any]]:
-    """The crate's dependencies by name, downloaded if need be: the kernel itself stays offline."""
-    query = ["cargo", "metadata", "--format-version=1", "--locked"]
-    text = output(*query, "--offline")
-    if not text:
-        with step("downloading the crate's dependencies", "under a minute, once"):
-            call("cargo fetch", "cargo", "fetch", "--locked")
-        text = output(*query)
-    if not text:
-        call("cargo metadata", *query)
-    return {package["name"]: package for package in json.loads(text)["packages"]}
+def locked_versions() -> dict[str, str]:
+    """The version of each package in Cargo.lock."""
+    packages = tomllib.loads((ROOT / "Cargo.lock").read_text(encoding="utf-8"))["package"]
+    return {package["name"]: package["version"] for package in packages}

@@ -1,0 +1,184 @@
+"""The two long builds that a kernel needs: evcxr itself, and the crate with polars. They run together."""
+
+import functools
+import os
+import re
+import shutil
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+from . import tools, workshop
+from .common import CACHE, ROOT, Failure, digest, follow_parent, lock, say, start, step, write
+
+KERNEL_HOME = CACHE / f"evcxr_jupyter-{tools.EVCXR_VERSION}"
+OWN_KERNEL = KERNEL_HOME / "bin" / "evcxr_jupyter"
+
+# Each build in progress keeps a line here, for JupyterLab to show.
+PROGRESS = CACHE / "progress"
+SECONDS_A_LINE = 30
+
+# What evcxr writes for a cell. The seed is of use only if it is built with the same settings.
+CELL = """[package]
+name = "ctx"
+version = "1.0.0"
+edition = "2024"
+
+[lib]
+crate-type = ["cdylib"]
+
+[profile.dev]
+opt-level = 0
+debug = false
+strip = "debuginfo"
+rpath = true
+lto = false
+codegen-units = 16
+
+[dependencies]
+"""
+
+
+def cargo(doing: str, usually: str, *arguments: str | Path, folder: Path = ROOT, **settings: str) -> None:
+    """Run a long build, and say now and then how far it has come."""
+    env = os.environ | settings | {"CARGO_TERM_PROGRESS_WHEN": "always", "CARGO_TERM_PROGRESS_WIDTH": "200"}
+    note, said, began = PROGRESS / digest(doing), [], time.monotonic()
+    due = began + SECONDS_A_LINE
+    write(note, doing)
+    command = ["cargo", *arguments, "--color=never"]
+    with (
+        step(doing, usually),
+        subprocess.Popen(command, cwd=folder, env=env, stderr=subprocess.PIPE, text=True, close_fds=False) as process,
+    ):
+        for line in process.stderr or ():
+            if count := re.search(r"Building \[.*\] (\d+)/(\d+)", line):
+                news = f"{doing}: {count[1]} of {count[2]} steps after {(time.monotonic() - began) / 60:.1f} minutes"
+                write(note, news)
+                if time.monotonic() > due:
+                    due = time.monotonic() + SECONDS_A_LINE
+                    say(news)
+            elif line.strip():
+                said.append(line)
+        note.unlink(missing_ok=True)
+        if process.wait():
+            raise Failure(f"{doing} failed:\n{''.join(said[-40:])}")
+
+
+def progress() -> list[str]:
+    """How far each build that is going on has come."""
+    lines = []
+    for note in sorted(PROGRESS.glob("[!.]*")):
+        with suppress(FileNotFoundError):
+            lines.append(note.read_text(encoding="utf-8"))
+    return lines
+
+
+@functools.cache
+def kernel() -> Path:
+    """The user's own evcxr_jupyter if it is of the right version, or else ours."""
+    cargo_home = Path(os.environ.get("CARGO_HOME") or Path.home() / ".cargo")
+    # It has no option that prints its version, but its greeting holds it.
+    greeting = f"EvCxR {tools.EVCXR_VERSION} - ".encode()
+    for folder in (*os.get_exec_path(), str(cargo_home / "bin")):
+        found = shutil.which("evcxr_jupyter", path=folder)
+        with suppress(OSError):
+            if found and greeting in Path(found).read_bytes():
+                return Path(found).absolute()
+    return OWN_KERNEL
+
+
+def build_kernel(quiet: bool) -> None:
+    """Build evcxr_jupyter, unless there is one."""
+    with lock(CACHE / "kernel.lock", quiet=quiet):
+        if kernel().exists():
+            return
+        if tools.too_new():
+            say(tools.too_new())
+        # Most of the kernel is rust-analyzer, which is slow to optimise. Its editor features
+        # are hardly used, and the rest runs nearly as fast at level 1.
+        unused = ("ide", "ide_assists", "ide_completion", "ide_db", "ide_diagnostics", "ide_ssr")
+        levels = ["opt-level=1", 'lto="off"', *(f"package.ra_ap_{name}.opt-level=0" for name in unused)]
+        # The build folder outlives an interruption, so that the next try goes on from there.
+        flags = ["--locked", "--force", f"--root={KERNEL_HOME}", f"--target-dir={KERNEL_HOME / 'build'}"]
+        flags += [f"--config=profile.release.{level}" for level in levels]
+        name = f"evcxr_jupyter@{tools.EVCXR_VERSION}"
+        cargo("building the Rust kernel", "5 to 10 minutes, once", "install", name, *flags)
+        shutil.rmtree(KERNEL_HOME / "build", ignore_errors=True)
+
+
+def seed_state() -> str:
+    """A name that changes when the seed has to be built again."""
+    settings = [workshop.home() / ".cargo" / "config.toml", ROOT / "Cargo.lock"]
+    return digest(workshop.state(), *(path.read_text(encoding="utf-8") for path in settings))
+
+
+def seed_is_ready() -> bool:
+    """Whether the seed holds this clone's crate as it is now."""
+    stamp = workshop.home() / "seed" / "state"
+    return stamp.exists() and stamp.read_text() == seed_state()
+
+
+def build_seed(quiet: bool) -> None:
+    """Compile the crate and polars as evcxr would, but with the versions in Cargo.lock."""
+    seed = workshop.home() / "seed"
+    with lock(workshop.home() / "seed.lock", quiet=quiet):
+        if seed_is_ready():
+            return
+        state = seed_state()
+        usually = "about a minute" if (seed / "state").exists() else "3 to 6 minutes, once, with polars"
+        write(seed / "state", "")
+        write(seed / "Cargo.toml", f"{CELL}delam = {workshop.library()}\n")
+        write(seed / "src" / "lib.rs", "")
+        write(seed / "Cargo.lock", (ROOT / "Cargo.lock").read_bytes())
+        # The kernel itself stays offline.
+        if not tools.output("cargo", "metadata", "--format-version=1", "--locked", "--offline"):
+            with step("downloading the crate's dependencies", "under a minute, once"):
+                tools.call("cargo fetch", "cargo", "fetch", "--locked")
+        # evcxr links with lld if it finds it, and not mold.
+        lld = shutil.which("lld") and not shutil.which("mold") and "linux" in workshop.host()
+        settings = workshop.ENVIRONMENT | {
+            "RUSTC": workshop.real("rustc"),
+            "RUSTFLAGS": "-Cprefer-dynamic" + (" -Clink-arg=-fuse-ld=lld" if lld else ""),
+            "CARGO_TARGET_DIR": "target",
+            "CARGO_BUILD_BUILD_DIR": "target",
+        }
+        flags = ["--offline", f"--target={workshop.host()}"]
+        cargo("compiling the crate for the kernel", usually, "build", *flags, folder=seed, **settings)
+        write(seed / "pinned.lock", (seed / "Cargo.lock").read_bytes())
+        write(seed / "state", state)
+
+
+def is_done() -> bool:
+    """Whether a kernel can start without compiling anything."""
+    workshop.configure()
+    return kernel().exists() and seed_is_ready()
+
+
+def prepare() -> None:
+    """Finish the set-up."""
+    # A head start holds the locks, and is no other run.
+    quiet = "DELAM_HEAD_START" in os.environ
+    with lock(CACHE / "rust-src.lock", quiet=quiet):
+        source = Path(tools.rustc("--print", "sysroot")) / "lib" / "rustlib" / "src" / "rust" / "library"
+        tools.ensure_component("rust-src", source.is_dir() or "RUST_SRC_PATH" in os.environ)
+    if not is_done():
+        with ThreadPoolExecutor() as pool:
+            for job in [pool.submit(build, quiet) for build in (build_kernel, build_seed)]:
+                job.result()
+
+
+def head_start() -> None:
+    """Begin the builds in another process, while this one is busy with Python's packages."""
+    os.environ["DELAM_HEAD_START"] = "1"
+    start("build")
+
+
+def main(_: list[str]) -> int:
+    """The head start. Whatever fails here fails again in the command that started it, and is reported there."""
+    follow_parent()
+    os.nice(5)
+    with suppress(Failure):
+        prepare()
+    return 0
