@@ -3,7 +3,7 @@
 use plotly::common::{
     Anchor, DashType, ErrorData, ErrorType, Fill, HoverInfo, Line, Marker, MarkerSymbol, Mode,
 };
-use plotly::layout::{Annotation, Axis};
+use plotly::layout::{Annotation, Axis, Margin};
 use plotly::{Plot, Scatter};
 
 use super::style::{axis, colour, describe, layout, note, plot};
@@ -104,7 +104,14 @@ pub fn bar(subject: &impl Drawn) -> Result<Plot> {
     let x = axis(if drawing.physical { "x (m)" } else { "x" }).range(vec![view.0, view.1]).show_grid(false);
     let top = if drawing.wave.0.is_empty() { 1.2 } else { WAVE_BASE + WAVE_HEIGHT + 0.15 };
     let y = Axis::new().visible(false).fixed_range(true).range(vec![-0.6, top]);
-    plot.set_layout(layout("", "").height(260).x_axis(x).y_axis(y).annotations(notes));
+    plot.set_layout(
+        layout("", "")
+            .height(260)
+            .margin(Margin::new().left(25).right(25).top(45).bottom(55))
+            .x_axis(x)
+            .y_axis(y)
+            .annotations(notes),
+    );
     Ok(plot)
 }
 
@@ -132,7 +139,7 @@ impl Drawing {
         let span = if to > from { to - from } else { 10.0 };
         let first = interfaces.clone().next().map_or(from, |x| x - 0.3 * span);
         let beyond =
-            interfaces.clone().next_back().map_or(to + span, |x| x + 0.8 * span / interfaces.count() as f64);
+            interfaces.clone().next_back().map_or(to, |x| x + 0.8 * span / interfaces.count() as f64);
         ((from - 0.05 * span).min(first), (to + 0.08 * span).max(beyond.min(last)))
     }
 
@@ -148,7 +155,9 @@ impl Drawing {
             .min(MOST_LAYERS);
         let [mut bonded, mut apart, mut other, mut glue] = [const { Vec::new() }; 4];
         let mut notes = Vec::new();
-        for (i, left, right) in self.bar.pieces(view) {
+        // The bar has no ends, so it runs off both sides.
+        let beyond = 0.01 * (view.1 - view.0);
+        for (i, left, right) in self.bar.pieces((view.0 - beyond, view.1 + beyond)) {
             let section = self.bar.sections()[i];
             let slab = |low: f64, high: f64| {
                 vec![(left, low), (right, low), (right, high), (left, high), (left, low)]
@@ -220,7 +229,7 @@ impl Drawing {
                 interval.array(vec![start.high - start.value]).array_minus(vec![start.value - start.low]);
             let mark = Scatter::new(vec![start.value], vec![-0.12]).mode(Mode::Markers).error_x(interval);
             let marker = Marker::new().size(3).color(colour(1));
-            plot.add_trace(mark.marker(marker).name("95% interval of the start").hover_info(HoverInfo::X));
+            plot.add_trace(mark.marker(marker).name("start (95%)").hover_info(HoverInfo::X));
         }
     }
 }
