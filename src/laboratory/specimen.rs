@@ -125,19 +125,26 @@ impl Specimen {
     pub fn problem(&self, amplitude: f64, centre: f64, duration: f64) -> Result<Problem> {
         let scaling = self.scaling(amplitude)?;
         let unit = scaling.units.length;
-        let mut bar = Bar::bonded(scaling.epsilon);
-        let mut warnings = Vec::new();
-        let splits = self.splits()?;
+        let bar = self.bar(scaling.epsilon, unit)?;
+        let mut problem = Problem::new(bar, Soliton::new(scaling.v, centre / unit), duration);
+        problem.units = scaling.units;
+        for (start, end, layers) in self.splits()? {
+            problem.warnings.extend(scaling.too_short(end - start, self.section(layers))?);
+        }
+        Ok(problem)
+    }
+
+    /// The sections, with positions in units of `unit` metres.
+    pub(crate) fn bar(&self, epsilon: f64, unit: f64) -> Result<Bar> {
+        self.dispersion()?;
+        let (mut bar, splits) = (Bar::bonded(epsilon), self.splits()?);
         for (i, &(start, end, layers)) in splits.iter().enumerate() {
             bar = bar.then(start / unit, self.section(layers));
             if splits.get(i + 1).is_none_or(|next| next.0 > end) {
                 bar = bar.then(end / unit, Section::BONDED);
             }
-            warnings.extend(scaling.too_short(end - start, self.section(layers))?);
         }
-        let mut problem = Problem::new(bar, Soliton::new(scaling.v, centre / unit), duration);
-        (problem.units, problem.warnings) = (scaling.units, warnings);
-        Ok(problem)
+        Ok(bar)
     }
 
     /// The start, end and layers of each delamination. Two that touch but for rounding are made to

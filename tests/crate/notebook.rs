@@ -125,3 +125,62 @@ fn the_figures_show_the_solution() {
     let map = json(&figure::map(&mixed_sweep(), "n", "k", "β").unwrap());
     assert_eq!(map["data"][0]["z"], serde_json::json!([[null, 0.625, 0.53125], [null, null, null]]));
 }
+
+/// The x of each point of the trace called `name`.
+fn drawn(plot: &Plot, name: &str) -> Vec<f64> {
+    let traces = json(plot)["data"].as_array().unwrap().clone();
+    let named = traces.iter().filter(|trace| trace["name"].as_str().is_some_and(|own| own.starts_with(name)));
+    named.flat_map(|trace| trace["x"].as_array().unwrap().iter().filter_map(Value::as_f64)).collect()
+}
+
+#[test]
+fn a_bar_is_drawn_with_its_layers_gauges_and_wave_where_they_are() {
+    let specimen = Specimen::new(Material::POLYSTYRENE, 0.01, 0.02).delamination(0.1, 0.3, 3);
+    let plot = figure::bar(&specimen.problem(-2e-3, -0.5, 1e-3).unwrap().sensor(0.6).sensor(-0.1)).unwrap();
+    // Each layer is an outline of five points.
+    let layers = drawn(&plot, "delaminated");
+    assert!(layers.len() == 15 && layers.iter().all(|x| (x - 0.1).abs().min((x - 0.4).abs()) < 1e-12));
+    assert!(
+        worst(drawn(&figure::bar(&specimen).unwrap(), "delaminated").iter().zip(&layers).map(|(a, b)| a - b))
+            < 1e-12
+    );
+    assert!(worst(drawn(&plot, "gauge").iter().zip([0.6, -0.1]).map(|(x, at)| x - at)) < 1e-12);
+    let wave = drawn(&plot, "incoming compression");
+    assert_close(wave[0] + wave[wave.len() - 1], -1.0, 1e-6);
+    let axis = &json(&plot)["layout"]["xaxis"];
+    let range = numbers(&axis["range"]);
+    assert!(axis["title"]["text"] == "x (m)" && range[0] < wave[0] && range[1] > 0.6);
+    assert_eq!(json(&plot)["config"]["showSendToCloud"], false);
+
+    // Three layers cannot give β below 1/9, and a section of another material has not come apart.
+    let bar = Bar::bonded(0.01).then(0.0, Section::new(1.0, 1.0, 0.1)).then(9.0, Section::new(2.0, 1.0, 0.5));
+    let tension = Pulse::from_fn(-60.0, -5.0, |x| 0.1 * sech2(x + 30.0));
+    let plot = figure::bar(&Problem::new(bar.clone(), tension, 1.0)).unwrap();
+    assert_eq!(["delaminated", "another"].map(|name| drawn(&plot, name).len()), [20, 5]);
+    assert!(!drawn(&plot, "incoming tension").is_empty());
+    assert_eq!(drawn(&figure::bar(&Bar::bonded(0.01)).unwrap(), "bonded").len(), 5);
+    assert!(
+        figure::bar(&bar.then(1.0, Section::BONDED))
+            .is_err_and(|error| error.to_string().contains("interface"))
+    );
+}
+
+#[test]
+fn a_report_is_drawn_with_the_defect_that_it_found() {
+    let wave = Soliton::new(0.6, -45.0);
+    for (bar, ends) in [(defect_bar(0.04, 10.0, 60.0, 0.4), vec![10.0, 70.0]), (Bar::bonded(0.04), vec![])] {
+        let run =
+            Problem::new(bar, wave, 200.0).sensor(100.0).solve(FiniteDifference::new(0.03, 0.03)).unwrap();
+        let inspection = Inspection::new(0.04, wave, 100.0).known_beta(0.4);
+        let plot = figure::bar(&inspection.locate(&run.signals()[0]).unwrap()).unwrap();
+        let found = drawn(&plot, "delaminated");
+        assert!(
+            found.is_empty() == ends.is_empty()
+                && worst(found.iter().zip(ends).map(|(x, end)| x - end)) < 0.5
+        );
+        assert_eq!(
+            [&plot, &figure::bar(&inspection).unwrap()].map(|plot| drawn(plot, "gauge")),
+            [[100.0]; 2]
+        );
+    }
+}

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::model::wave::Incident;
 use crate::numerics::interpolate::{largest, linspace};
 use crate::numerics::number::short;
-use crate::{Bar, Defect, Inspection, Problem, Report, Section, Verdict};
+use crate::{Bar, Defect, Inspection, Problem, Report, Section, Specimen, Verdict};
 
 /// More layers than this would be a blur.
 const MOST_LAYERS: u32 = 12;
@@ -55,6 +55,13 @@ impl Drawn for Bar {
     }
 }
 
+impl Drawn for Specimen {
+    fn drawing(&self) -> Result<Drawing> {
+        // With no wave there is no ε, and the drawing needs none.
+        Ok(Drawing { physical: true, ..self.bar(1.0, 1.0)?.drawing()? })
+    }
+}
+
 impl Drawn for Problem {
     fn drawing(&self) -> Result<Drawing> {
         let (setup, units) = (self.check()?, self.units);
@@ -90,9 +97,9 @@ fn outline(wave: &Incident) -> Vec<f64> {
     linspace(from, to, 160)
 }
 
-/// A [`Bar`], with its layers and where they have come apart. A [`Problem`] or an [`Inspection`] adds
-/// its gauges and the incoming wave, and a [`Report`] shows where the defect was found. Where only β
-/// is known, a delamination is drawn with the fewest layers that could give it.
+/// A [`Bar`] or a [`Specimen`], with its layers and where they have come apart. A [`Problem`] or an
+/// [`Inspection`] adds its gauges and the incoming wave, and a [`Report`] shows where the defect was
+/// found. Where only β is known, a delamination is drawn with the fewest layers that could give it.
 pub fn bar(subject: &impl Drawn) -> Result<Plot> {
     let drawing = subject.drawing()?;
     let view = drawing.view();
