@@ -9,12 +9,21 @@ from pathlib import Path
 from . import build
 from .common import CACHE, NOTEBOOKS, ROOT, RUNNER, digest, say, start, write
 
+# The user can change these in JupyterLab's settings.
+DEFAULTS = {
+    "@jupyterlab/apputils-extension:notification": {"fetchNews": "false"},
+    # The analyser may need more than the usual second for a type that is new to it.
+    "@jupyterlab/completer-extension:manager": {"providerTimeout": 10_000},
+    "@jupyterlab/notebook-extension:tracker": {"codeCellConfig": {"lineWrap": True}},
+}
+
 
 def main(arguments: list[str]) -> int:
     """Become JupyterLab, on the loopback address with its token on, and with settings of its own."""
     home = CACHE / "settings" / digest(str(ROOT)) / "jupyter"
     spec = {"argv": [*RUNNER, "kernel", "{connection_file}"], "display_name": "Rust", "language": "rust"}
     write(home / "kernels" / "rust" / "kernel.json", json.dumps(spec, indent=1))
+    write(home / "config" / "labconfig" / "default_setting_overrides.json", json.dumps(DEFAULTS, indent=1))
     if not build.is_done():
         say("the Rust kernel is still being built. You can read the notebooks now, and cells will run once it is")
     # Only this user can enter the folder, and so reach the socket.
