@@ -7,6 +7,7 @@ from pathlib import Path
 import nbformat
 import psutil
 import pytest
+from bs4 import BeautifulSoup
 
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "scripts"))
@@ -16,6 +17,7 @@ SOLVE = (
     "let bar = Bar::bonded(0.05).then(0.0, Section::delaminated(4, 2.0));\n"
     "let solution = Problem::new(bar, Soliton::new(0.5, -30.0), 60.0).solve(SpectralElement::new(1e-3))?;\n"
 )
+UPLOAD = ", ".join(f".modebar-btn[data-title*={word} i]" for word in ("cloud", "share", "studio"))
 FIGURE = PRELUDE + SOLVE + "figure::profile(&solution)"
 
 
@@ -27,20 +29,12 @@ def write_notebook(path, *cells):
     return path
 
 
-@pytest.fixture
-def bare(tmp_path):
-    return without_the_crate(tmp_path)
-
-
-def without_the_crate(folder):
-    """Give `folder` evcxr settings of its own, so that a kernel there starts without reading polars."""
-    settings = '[evcxr]\noffline_mode = true\nopt_level = "0"\n[dependencies]\ncfg-if = "1"\n'
-    (folder / "evcxr.toml").write_text(settings)
-    return folder
-
-
 def run(*arguments, **options):
     return subprocess.run([ROOT / "scripts" / "run", *arguments], capture_output=True, text=True, **options)
+
+
+def read_report(path):
+    return BeautifulSoup(path.with_suffix(".html").read_text(), "html.parser")
 
 
 def wait_for(condition, seconds):
@@ -62,9 +56,11 @@ def alive(processes):
 
 
 @pytest.fixture(scope="session")
-def clone(tmp_path_factory):
-    """A repository that holds the working tree as it is now, at a path with a space."""
-    target = tmp_path_factory.mktemp("clone") / "my delam"
+def clone():
+    """A repository that holds the working tree as it is now, at a path with a space that stays the same, so that
+    the cache does not fill with a build for each."""
+    target = ROOT / "target" / "my delam"
+    shutil.rmtree(target, ignore_errors=True)
     listed = ["git", "ls-files", "--cached", "--others", "--exclude-standard"]
     for name in subprocess.check_output(listed, cwd=ROOT, text=True).splitlines():
         if (ROOT / name).is_file():

@@ -1,4 +1,4 @@
-"""JupyterLab, started by scripts/lab from a clone whose path has a space."""
+"""JupyterLab in a real browser, started by scripts/lab from a clone whose path has a space."""
 
 import os
 import re
@@ -6,73 +6,144 @@ import socket
 import subprocess
 import urllib.error
 import urllib.request
+from contextlib import ExitStack
 from pathlib import Path
+from types import SimpleNamespace
 
+import nbformat
 import psutil
 import pytest
-from conftest import FIGURE, alive, wait_for, write_notebook
-from runner import browser, kernel
+from conftest import FIGURE, UPLOAD, alive, wait_for, write_notebook
+from playwright.sync_api import expect
+from runner import browser, workshop
+from runner.common import lock
 
-SLOW = 600_000
+expect.set_options(timeout=300_000)
 
-
-def run_cell(page, index):
-    cell = page.locator(".jp-NotebookPanel:not(.lm-mod-hidden) .jp-CodeCell").nth(index)
-    cell.locator(".cm-content").click()
-    page.keyboard.press("Control+Enter")
-    cell.locator(".jp-InputPrompt", has_text=re.compile(r"\[\d+\]")).wait_for(timeout=SLOW)
-    return cell
+FOLDER = "std::env::current_dir()?.file_name().unwrap()"
+PANIC = 'print!("checking "); assert!(!solution.sensors().is_empty(), "on purpose");'
 
 
-def test_two_notebooks_run_at_once_and_a_panic_costs_no_variables(clone, tmp_path):
-    for name in ("one", "two"):
-        cells = ('if solution.sensors().is_empty() { panic!("on purpose") }', "solution")
-        write_notebook(tmp_path / "work" / f"{name}.ipynb", FIGURE, *cells)
+@pytest.fixture(scope="module")
+def lab(clone, tmp_path_factory):
+    """JupyterLab, with the set-up held back until `release` is called."""
+    folder = tmp_path_factory.mktemp("lab")
+    check = nbformat.v4.new_code_cell("// Check\nassert!(true);", metadata={"jupyter": {"source_hidden": True}})
+    for name in ("one", "below/two"):
+        cells = (FIGURE, PANIC, "solution", FOLDER, 'println!("spinning"); loop {}', "Section::BOND", check)
+        write_notebook(folder / "work" / f"{name}.ipynb", *cells)
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    log, own = tmp_path / "lab.log", tmp_path / "own settings"
+    log, own = folder / "lab.log", folder / "own settings"
     own.mkdir()
-    command = [clone / "scripts" / "lab", tmp_path / "work", "--no-browser", f"--port={port}"]
+    command = [clone / "scripts" / "lab", folder / "work", "--no-browser", f"--port={port}"]
     env = os.environ | {name: str(own) for name in ("JUPYTER_DATA_DIR", "JUPYTER_CONFIG_DIR", "EVCXR_CONFIG_DIR")}
-    with log.open("w") as output:
-        lab = subprocess.Popen(command, stdout=output, stderr=output, env=env)
-    try:
+    with ExitStack() as held, log.open("w") as output, browser.page(1300) as blank:
+        held.enter_context(lock(workshop.home() / "seed.lock"))
+        (workshop.home() / "seed" / "state").write_text("")
+        process = subprocess.Popen(command, stdout=output, stderr=output, env=env)
+        try:
 
-        def address():
-            assert lab.poll() is None, log.read_text()
-            return re.search(r"(http://127\.0\.0\.1:\d+)/lab\?token=(\w+)", log.read_text())
+            def address():
+                assert process.poll() is None, log.read_text()
+                return re.search(r"(http://127\.0\.0\.1:\d+)/lab\?token=(\w+)", log.read_text())
 
-        origin, token = wait_for(address, 1800).groups()
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with pytest.raises(urllib.error.HTTPError, match="403"):
-            direct.open(f"{origin}/api/contents")
-
-        requests = []
-        with browser.page(1300) as first:
-            second = first.context.browser.new_page()
-            for name, page in (("one", first), ("two", second)):
+            origin, token = wait_for(address, 300).groups()
+            requests, pages = [], []
+            for number, name in enumerate(("one", "below/two")):
+                page = blank.context.browser.new_page(viewport={"width": 1300, "height": 1800})
                 page.on("request", lambda request: requests.append(request.url))
-                page.goto(f"{origin}/lab/workspaces/{name}/tree/{name}.ipynb?token={token}&reset", timeout=SLOW)
-                page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]").wait_for(timeout=SLOW)
-            for page in (first, second):
-                run_cell(page, 0).locator(".scatterlayer path.js-line").wait_for(timeout=60_000)
-            run_cell(first, 1).get_by_text("on purpose").last.wait_for()
-            run_cell(first, 2).get_by_text("Simulated to t = 60").wait_for()
-        assert all(url.startswith((origin, "data:", "blob:")) for url in requests)
-
-        # Each kernel has its own folder, and polars in it is the seed's, not a new build.
-        children = alive(psutil.Process(lab.pid).children(recursive=True))
-        slots = {Path(child.environ()["EVCXR_TMPDIR"]) for child in children if child.name() == "evcxr_jupyter"}
-        assert len(slots) == 2
-        built = [
-            {path.name: path.stat().st_mtime_ns for path in folder.glob("target/*/debug/deps/libpolars*.rlib")}
-            for folder in (kernel.workshop() / "seed", *slots)
-        ]
-        assert built[0] and built[0] == built[1] == built[2]
-        assert not list(own.iterdir())
-    finally:
-        family = psutil.Process(lab.pid).children(recursive=True) if lab.poll() is None else []
-        lab.kill()
-        lab.wait()
+                page.goto(f"{origin}/lab/workspaces/w{number}/tree/{name}.ipynb?token={token}&reset")
+                expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_visible()
+                pages.append(page)
+            yield SimpleNamespace(pages=pages, origin=origin, log=log, process=process, release=held.close)
+        finally:
+            family = psutil.Process(process.pid).children(recursive=True) if process.poll() is None else []
+            process.kill()
+            process.wait()
     wait_for(lambda: not alive(family), 30)
+    assert all(url.startswith((origin, "data:", "blob:")) for url in requests) and not list(own.iterdir())
+
+
+def cell(page, index):
+    return page.locator(".jp-NotebookPanel:not(.lm-mod-hidden) .jp-CodeCell").nth(index)
+
+
+def run_cell(page, index):
+    cell(page, index).locator(".cm-content").first.click()
+    page.keyboard.press("Control+Enter")
+    return cell(page, index).locator(".jp-OutputArea")
+
+
+def choose(page, menu, command):
+    page.get_by_role("menuitem", name=menu, exact=True).click()
+    page.locator(f".lm-Menu [data-command='{menu.lower()}menu:{command}']").click()
+
+
+def test_it_opens_while_the_kernel_is_being_built_and_says_so(lab):
+    output = run_cell(lab.pages[0], 0)
+    expect(output).to_contain_text("still being built")
+    assert "still being built" in lab.log.read_text()
+    assert "assert" not in cell(lab.pages[0], 6).inner_text()
+    lab.release()
+    expect(output.locator(".scatterlayer path.js-line")).to_be_visible()
+    assert "being built" not in output.inner_text()
+    assert output.locator(".modebar-btn").count() and not output.locator(UPLOAD).count()
+
+
+def test_it_needs_its_token(lab):
+    with pytest.raises(urllib.error.HTTPError, match="403"):
+        urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{lab.origin}/api/contents")
+
+
+def test_two_notebooks_run_at_once_each_in_its_own_folder(lab):
+    lab.release()
+    for page, folder in zip(lab.pages, ("work", "below"), strict=True):
+        expect(run_cell(page, 3)).to_contain_text(f'"{folder}"')
+    # Each kernel has its own build folder, and polars in it is the seed's, not a new build.
+    children = alive(psutil.Process(lab.process.pid).children(recursive=True))
+    slots = {Path(child.environ()["EVCXR_TMPDIR"]) for child in children if child.name() == "evcxr_jupyter"}
+    built = [
+        {path.name: path.stat().st_mtime_ns for path in folder.glob("target/*/debug/deps/libpolars*.rlib")}
+        for folder in (workshop.home() / "seed", *slots)
+    ]
+    assert len(slots) >= 2 and built[0] and built[1] == built[2] == built[0]
+
+
+def test_a_panic_stops_run_all_and_costs_no_variables_but_a_restart_does(lab):
+    lab.release()
+    page = lab.pages[1]
+    choose(page, "Run", "run-all")
+    expect(cell(page, 1)).to_contain_text(re.compile("panicked.*on purpose", re.DOTALL))
+    expect(cell(page, 4).locator(".jp-InputPrompt")).to_have_text("[ ]:")
+    expect(run_cell(page, 2)).to_contain_text("Simulated to t = 60")
+
+    choose(page, "Kernel", "restart")
+    with page.expect_response(re.compile("/restart")):
+        page.locator(".jp-Dialog .jp-mod-accept").click()
+    expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_visible()
+    expect(run_cell(page, 2)).to_contain_text("cannot find value `solution`")
+
+
+def test_a_cell_can_be_interrupted_and_code_completed(lab):
+    lab.release()
+    page = lab.pages[0]
+    output = run_cell(page, 4)
+    expect(output).to_contain_text("spinning")
+    choose(page, "Kernel", "interrupt")
+    expect(output).to_contain_text("terminated")
+    expect(run_cell(page, 2)).to_contain_text("cannot find value `solution`")
+    cell(page, 5).locator(".cm-content").click()
+    page.keyboard.press("End")
+    page.keyboard.press("Tab")
+    expect(page.locator(".jp-Completer:visible")).to_contain_text("BONDED")
+
+
+def test_a_change_to_the_crate_is_not_run_against_the_old_library(lab, clone):
+    lab.release()
+    expect(run_cell(lab.pages[1], 3)).to_contain_text('"below"')
+    source = clone / "src" / "lib.rs"
+    before = source.stat()
+    os.utime(source, ns=(before.st_atime_ns, before.st_mtime_ns - 1000))
+    expect(run_cell(lab.pages[1], 3)).to_contain_text("source has changed")

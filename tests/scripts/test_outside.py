@@ -37,11 +37,11 @@ def test_a_new_project_solves_a_case(sources, kind, tmp_path):
     assert "polars" not in (tmp_path / "Cargo.lock").read_text()
 
 
-def test_a_notebook_elsewhere_solves_and_draws_it(sources, bare):
+def test_a_notebook_elsewhere_solves_and_draws_it(sources, tmp_path):
     paths = [
-        write_notebook(bare / f"{kind}.ipynb", f":offline 0\n:dep delam = {{ {source} }}", FIGURE)
+        write_notebook(tmp_path / f"{kind}.ipynb", f":offline 0\n:dep delam = {{ {source} }}", FIGURE)
         for kind, source in sources.items()
     ]
-    result = run(*paths, "--output", bare, "--timeout", "1800")
+    result = run(*paths, "--output", tmp_path, "--timeout", "1800")
     assert result.returncode == 0, result.stderr
     assert all('"name":"simulated, t = 60"' in path.with_suffix(".html").read_text() for path in paths)

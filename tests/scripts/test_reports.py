@@ -3,14 +3,15 @@
 import re
 
 import pytest
-from conftest import ROOT, run
+from conftest import ROOT, UPLOAD, run
+from playwright.sync_api import expect
 from runner import browser, notebook
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
 def test_a_report_draws_everything_by_itself(path):
     report = ROOT / "reports" / f"{path.stem}.html"
-    if not report.exists():
+    if not report.exists() or "from the outputs stored" in report.read_text():
         assert run(path).returncode == 0
     requests, errors = [], []
     with browser.page() as page:
@@ -20,16 +21,17 @@ def test_a_report_draws_everything_by_itself(path):
         page.goto(report.as_uri(), timeout=120_000)
         page.evaluate("window.reportDrawn")
 
-        drawn = page.locator(".figure:has(.scatterlayer path.js-line, .heatmaplayer image)")
+        drawn = page.locator("main .figure:has(.scatterlayer path.js-line, .heatmaplayer image)")
         assert drawn.count() == len(list(notebook.figures(notebook.read(path)))) > 0
         assert not re.search(r"\$|\\[a-zA-Z(\[]", " ".join(page.locator(".prose, nav, h1").all_inner_texts()))
         assert page.locator("mjx-container svg").count() and not page.locator("[data-mml-node=merror]").count()
         assert not page.locator("mjx-container [fill=red]").count(), "an unknown TeX command"
         assert page.locator(".highlight .kd").count() and page.locator("nav a").count() == page.locator("h2").count()
         assert re.search(r"commit \w+.*rustc \d.*polars \d", page.locator("footer").inner_text())
+        assert page.locator(".modebar-btn").count() and not page.locator(UPLOAD).count()
         if page.locator(".slider-container").count():
-            curve = page.locator(".figure path.js-line").first
+            curve = page.locator(".figure:has(.slider-container) path.js-line").first
             last = curve.get_attribute("d")
             page.locator(".slider-rail-touch-rect").click()
-            page.wait_for_function("d => document.querySelector('path.js-line').getAttribute('d') != d", arg=last)
+            expect(curve).not_to_have_attribute("d", last)
     assert not errors and [url for url in requests if not url.startswith(("data:", "blob:"))] == [report.as_uri()]
