@@ -6,7 +6,7 @@ import sys
 
 import psutil
 import pytest
-from conftest import ROOT, alive, run, wait_for, without_the_crate, write_notebook
+from conftest import ROOT, alive, run, wait_for, write_notebook
 
 KILL_KERNEL = (
     'std::process::Command::new("sh").arg("-c").arg(format!("kill -9 {}", std::os::unix::process::parent_id()))'
@@ -17,6 +17,10 @@ BROKEN = {
     "panic": ('if x > 0 { panic!("on purpose"); }', "on purpose"),
     "assertion": ('assert_eq!(x, 2, "x is not two");', "x is not two"),
     "question": ('"one".parse::<i32>()?;', "invalid digit"),
+    "unknown": ("let y = no_such_function();", "cannot find function"),
+    "midline": ('print!("checking "); assert!(x > 1);', "assertion failed: x > 1"),
+    "midline-question": ('print!("reading "); "one".parse::<i32>()?;', "invalid digit"),
+    "shell": ("!echo why >&2; exit 3", "why"),
     "abort": ("if x > 0 { std::process::abort(); }", "terminated"),
     "dead": (KILL_KERNEL, "the kernel died"),
 }
@@ -24,7 +28,7 @@ BROKEN = {
 
 @pytest.fixture(scope="module")
 def batch(tmp_path_factory):
-    folder = without_the_crate(tmp_path_factory.mktemp("broken"))
+    folder = tmp_path_factory.mktemp("broken")
     paths = [write_notebook(folder / f"{name}.ipynb", "let x = 1;", code) for name, (code, _) in BROKEN.items()]
     (folder / "garbled.ipynb").write_text("{")
     good = write_notebook(folder / "good.ipynb", "// nothing", 'eprintln!("only a remark"); 6 * 7')
@@ -41,41 +45,43 @@ def test_a_broken_cell_fails_the_run_by_name(batch, name):
 
 def test_the_other_notebooks_keep_their_reports(batch):
     folder, result = batch
-    assert "garbled.ipynb: it cannot be read" in result.stderr and "1 of 8 notebooks ran" in result.stdout
+    assert "garbled.ipynb: it cannot be read" in result.stderr
+    assert f"1 of {len(BROKEN) + 2} notebooks ran" in result.stdout
     assert '<pre class="text">42</pre>' in (folder / "out" / "good.html").read_text()
     assert "good.html" in (folder / "out" / "index.html").read_text()
 
 
-def test_a_cell_that_runs_too_long_fails(bare):
-    result = run(write_notebook(bare / "slow.ipynb", "loop {}"), "--timeout", "3", "--output", bare)
+def test_a_cell_that_runs_too_long_fails(tmp_path):
+    result = run(write_notebook(tmp_path / "slow.ipynb", "loop {}"), "--timeout", "3", "--output", tmp_path)
     assert result.returncode == 1 and "slow.ipynb: cell 1" in result.stderr and "timed out after 3 s" in result.stderr
 
 
 @pytest.mark.parametrize(("how", "in_cell"), [(signal.SIGKILL, False), (signal.SIGKILL, True), (signal.SIGINT, True)])
-def test_an_interrupted_run_leaves_nothing_behind(bare, how, in_cell):
-    path = write_notebook(bare / "slow.ipynb", 'std::fs::write("started", "").unwrap(); loop {}')
+def test_an_interrupted_run_leaves_nothing_behind(tmp_path, how, in_cell):
+    path = write_notebook(tmp_path / "slow.ipynb", 'std::fs::write("started", "").unwrap(); loop {}')
     before = path.read_bytes()
-    process = subprocess.Popen([ROOT / "scripts" / "run", path, "--refresh", "--output", bare / "out"])
+    process = subprocess.Popen([ROOT / "scripts" / "run", path, "--refresh", "--output", tmp_path / "out"])
 
     def started():
         family = psutil.Process(process.pid).children(recursive=True)
         kernel = any(child.name() == "evcxr_jupyter" for child in alive(family))
-        return family if kernel and (bare / "started").exists() == in_cell else None
+        return family if kernel and (tmp_path / "started").exists() == in_cell else None
 
     family = wait_for(started, 300)
     process.send_signal(how)
     assert process.wait(60) != 0
     wait_for(lambda: not alive(family), 30)
-    assert path.read_bytes() == before and not list((bare / "out").iterdir())
-
-
-def test_the_run_after_those_works(bare):
-    assert run(write_notebook(bare / "fine.ipynb", "1 + 1"), "--output", bare).returncode == 0
+    assert path.read_bytes() == before and not list((tmp_path / "out").iterdir())
 
 
 @pytest.mark.parametrize(
     ("python", "rust", "advice"),
-    [(False, None, "Python 3.11 or newer"), (True, None, "rustup.rs"), (True, "1.70.0", "Rust 1.70 is too old")],
+    [
+        (False, None, "Python 3.11 or newer"),
+        (True, None, "rustup.rs"),
+        (True, "1.70.0", "Rust 1.70 is too old"),
+        (True, "1.99.0", "no shared standard library"),
+    ],
 )
 def test_a_missing_tool_gets_one_line(tmp_path, python, rust, advice):
     if python:
