@@ -1,7 +1,6 @@
 import nbformat
 import pytest
-from bs4 import BeautifulSoup
-from conftest import ROOT, run, write_notebook
+from conftest import ROOT, read_report, run, write_notebook
 
 
 @pytest.mark.parametrize(
@@ -26,16 +25,20 @@ def test_parameters_change_the_report_and_not_the_source(tmp_path):
     before = source.read_bytes()
     result = run("00", "--set", "n=4", "--set", "k=2", "--hide-code", "--pdf", "--output", tmp_path)
     assert result.returncode == 0, result.stderr
-    report = BeautifulSoup((tmp_path / "00-start-here.html").read_text(), "html.parser")
+    report = read_report(tmp_path / "00-start-here")
     assert report.find("td", string="1.4069") and len(report.select(".highlight")) == 1
     assert (tmp_path / "00-start-here.pdf").read_bytes().startswith(b"%PDF") and source.read_bytes() == before
+    assert "change only" not in result.stdout and not report.select("details")
 
 
-def test_text_arrives_as_text(bare):
+def test_text_arrives_as_text_and_a_late_parameter_is_said_to_be(tmp_path):
     hostile = '"; panic!(); //\\ </pre><script>alert(1)</script> {µ}\n:quit'
     cell = nbformat.v4.new_code_cell('let note: &str = "a;b"; // any text', metadata={"tags": ["parameters"]})
-    path = write_notebook(bare / "mine.ipynb", cell, 'println!("{note}");')
-    result = run(path, "--set", f"note={hostile}", "--output", bare)
+    heading = nbformat.v4.new_markdown_cell("## Things to try")
+    path = write_notebook(tmp_path / "mine.ipynb", "let x = 1;", heading, cell, 'println!("{note}");')
+    result = run(path, "--set", f"note={hostile}", "--output", tmp_path)
     assert result.returncode == 0, result.stderr
-    report = BeautifulSoup((bare / "mine.html").read_text(), "html.parser")
+    report = read_report(tmp_path / "mine")
     assert report.select_one("pre.text").get_text() == hostile + "\n" and not report.find("script", string="alert(1)")
+    limit = "change only what follows cell 3, under “Things to try”"
+    assert limit in result.stdout and limit in report.select_one(".warning").get_text()
