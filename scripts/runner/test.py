@@ -8,6 +8,8 @@ from . import browser, tools
 from .common import ROOT, Failure, step
 
 PYTHON = [sys.executable, "-B", "-m"]
+# Most of these tests wait on one kernel, which keeps one core busy.
+PYTEST = [*PYTHON, "pytest", "-q", "--numprocesses=2", "--dist=loadfile"]
 CHECKS = [
     ("rustfmt", "seconds", ["cargo", "fmt", "--check"]),
     ("ruff's lints", "seconds", [*PYTHON, "ruff", "check", "."]),
@@ -21,8 +23,8 @@ CHECKS = [
     ),
     ("the API documentation", "under a minute", ["cargo", "doc", "--locked", "--no-deps"]),
     ("the Rust tests and doc tests", "10 minutes at first", ["cargo", "test", "--locked", "--no-fail-fast"]),
-    ("every notebook", "8 minutes, after the set-up", [str(ROOT / "scripts" / "run"), "--check"]),
-    ("the scripts, the reports and JupyterLab", "20 minutes", [*PYTHON, "pytest", "-q", "tests/scripts"]),
+    ("every notebook", "2 to 5 minutes, after the set-up", [str(ROOT / "scripts" / "run"), "--check"]),
+    ("the scripts, the reports and JupyterLab", "5 to 10 minutes", [*PYTEST, "tests/scripts"]),
 ]
 
 

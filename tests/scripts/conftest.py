@@ -55,11 +55,10 @@ def alive(processes):
     return [process for process in processes if running(process)]
 
 
-@pytest.fixture(scope="session")
-def clone():
-    """A repository that holds the working tree as it is now, at a path with a space that stays the same, so that
-    the cache does not fill with a build for each."""
-    target = ROOT / "target" / "my delam"
+@pytest.fixture(scope="module")
+def clone(request):
+    """A copy of the working tree, at a path with a space. The path is fixed, so that its build is kept."""
+    target = ROOT / "target" / "my delam" / request.path.stem
     shutil.rmtree(target, ignore_errors=True)
     listed = ["git", "ls-files", "--cached", "--others", "--exclude-standard"]
     for name in subprocess.check_output(listed, cwd=ROOT, text=True).splitlines():

@@ -1,4 +1,4 @@
-"""What a cell can do. The notebooks share one run, and so two kernels."""
+"""What a cell can do. The notebooks share one run, and most of them one kernel."""
 
 import re
 
@@ -46,7 +46,7 @@ def said(tmp_path_factory):
         '[evcxr]\noffline_mode = true\nprelude = "fn twice(x: f64) -> f64 { 2.0 * x }"\n'
         '[dependencies]\nhelper = { path = "../helper" }\n'
     )
-    result = run(*paths, "--output", folder, "--timeout", "120")
+    result = run(*paths, "--output", folder, "--timeout", "120", "--jobs", "1")
 
     def texts(name):
         assert f"FAILED {name}" not in result.stderr, result.stderr

@@ -32,7 +32,7 @@ def batch(tmp_path_factory):
     paths = [write_notebook(folder / f"{name}.ipynb", "let x = 1;", code) for name, (code, _) in BROKEN.items()]
     (folder / "garbled.ipynb").write_text("{")
     good = write_notebook(folder / "good.ipynb", "// nothing", 'eprintln!("only a remark"); 6 * 7')
-    return folder, run(*paths, folder / "garbled.ipynb", good, "--output", folder / "out")
+    return folder, run(*paths, folder / "garbled.ipynb", good, "--output", folder / "out", "--jobs", "1")
 
 
 @pytest.mark.parametrize("name", BROKEN)

@@ -53,6 +53,7 @@ def lab(clone, tmp_path_factory):
             requests, pages = [], []
             for number, name in enumerate(("one", "below/two")):
                 page = blank.context.browser.new_page(viewport={"width": 1300, "height": 1800})
+                page.set_default_timeout(300_000)
                 page.on("request", lambda request: requests.append(request.url))
                 page.goto(f"{origin}/lab/workspaces/w{number}/tree/{name}.ipynb?token={token}&reset")
                 expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_visible()

@@ -2,6 +2,9 @@ import nbformat
 import pytest
 from conftest import ROOT, read_report, run, write_notebook
 
+SOURCE = ROOT / "notebooks" / "00-start-here.ipynb"
+HOSTILE = '"; panic!(); //\\ </pre><script>alert(1)</script> {µ}\n:quit'
+
 
 @pytest.mark.parametrize(
     ("setting", "said"),
@@ -20,25 +23,32 @@ def test_a_bad_parameter_is_refused(tmp_path, setting, said):
     assert result.returncode == 1 and said in result.stderr and not (tmp_path / "out").exists()
 
 
-def test_parameters_change_the_report_and_not_the_source(tmp_path):
-    source = ROOT / "notebooks" / "00-start-here.ipynb"
-    before = source.read_bytes()
-    result = run("00", "--set", "n=4", "--set", "k=2", "--hide-code", "--pdf", "--output", tmp_path)
-    assert result.returncode == 0, result.stderr
-    report = read_report(tmp_path / "00-start-here")
-    assert report.find("td", string="1.4069") and len(report.select(".highlight")) == 1
-    assert (tmp_path / "00-start-here.pdf").read_bytes().startswith(b"%PDF") and source.read_bytes() == before
-    assert "change only" not in result.stdout and not report.select("details")
-
-
-def test_text_arrives_as_text_and_a_late_parameter_is_said_to_be(tmp_path):
-    hostile = '"; panic!(); //\\ </pre><script>alert(1)</script> {µ}\n:quit'
+@pytest.fixture(scope="module")
+def batch(tmp_path_factory):
+    folder, before = tmp_path_factory.mktemp("parameters"), SOURCE.read_bytes()
     cell = nbformat.v4.new_code_cell('let note: &str = "a;b"; // any text', metadata={"tags": ["parameters"]})
     heading = nbformat.v4.new_markdown_cell("## Things to try")
-    path = write_notebook(tmp_path / "mine.ipynb", "let x = 1;", heading, cell, 'println!("{note}");')
-    result = run(path, "--set", f"note={hostile}", "--output", tmp_path)
+    path = write_notebook(folder / "mine.ipynb", "let x = 1;", heading, cell, 'println!("{note}");')
+    settings = ["--set", "n=4", "--set", "k=2", "--set", f"note={HOSTILE}"]
+    result = run("00", path, *settings, "--hide-code", "--pdf", "--output", folder, "--jobs", "1")
     assert result.returncode == 0, result.stderr
-    report = read_report(tmp_path / "mine")
-    assert report.select_one("pre.text").get_text() == hostile + "\n" and not report.find("script", string="alert(1)")
+    return folder, result.stdout, before
+
+
+def test_parameters_change_the_report_and_not_the_source(batch):
+    folder, _, before = batch
+    report = read_report(folder / "00-start-here")
+    assert report.find("td", string="1.4069") and len(report.select(".highlight")) == 1
+    assert (folder / "00-start-here.pdf").read_bytes().startswith(b"%PDF") and SOURCE.read_bytes() == before
+    assert not report.select("details, .warning")
+
+
+def test_text_arrives_as_text(batch):
+    report = read_report(batch[0] / "mine")
+    assert report.select_one("pre.text").get_text() == HOSTILE + "\n" and not report.find("script", string="alert(1)")
+
+
+def test_parameters_that_reach_only_the_end_are_said_to(batch):
+    folder, said, _ = batch
     limit = "change only what follows cell 3, under “Things to try”"
-    assert limit in result.stdout and limit in report.select_one(".warning").get_text()
+    assert limit in said and limit in read_report(folder / "mine").select_one(".warning").get_text()

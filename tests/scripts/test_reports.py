@@ -18,7 +18,8 @@ def test_a_report_draws_everything_by_itself(path):
         page.on("request", lambda request: requests.append(request.url))
         page.on("pageerror", lambda error: errors.append(error))
         page.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        page.goto(report.as_uri(), timeout=120_000)
+        page.set_default_timeout(120_000)
+        page.goto(report.as_uri())
         page.evaluate("window.reportDrawn")
 
         drawn = page.locator("main .figure:has(.scatterlayer path.js-line, .heatmaplayer image)")
