@@ -41,13 +41,13 @@ codegen-units = 16
 """
 
 
-def cargo(doing: str, usually: str, *arguments: str | Path, folder: Path = ROOT, **settings: str) -> None:
+def cargo(doing: str, usually: str, *arguments: str, folder: Path = ROOT, nice: int = 0, **settings: str) -> None:
     """Run a long build, and say now and then how far it has come."""
     env = os.environ | settings | {"CARGO_TERM_PROGRESS_WHEN": "always", "CARGO_TERM_PROGRESS_WIDTH": "200"}
     note, said, began = PROGRESS / digest(doing), [], time.monotonic()
     due = began + SECONDS_A_LINE
     write(note, doing)
-    command = ["cargo", *arguments, "--color=never"]
+    command = ["nice", "-n", str(nice), "cargo", *arguments, "--color=never"]
     with (
         step(doing, usually),
         subprocess.Popen(command, cwd=folder, env=env, stderr=subprocess.PIPE, text=True, close_fds=False) as process,
@@ -127,7 +127,7 @@ def build_seed(quiet: bool) -> None:
         if seed_is_ready():
             return
         state = seed_state()
-        usually = "about a minute" if (seed / "state").exists() else "3 to 6 minutes, once, with polars"
+        usually = "about a minute" if (seed / "state").exists() else "3 to 10 minutes, once, with polars"
         write(seed / "state", "")
         write(seed / "Cargo.toml", f"{CELL}delam = {workshop.library()}\n")
         write(seed / "src" / "lib.rs", "")
@@ -145,7 +145,9 @@ def build_seed(quiet: bool) -> None:
             "CARGO_BUILD_BUILD_DIR": "target",
         }
         flags = ["--offline", f"--target={workshop.host()}"]
-        cargo("compiling the crate for the kernel", usually, "build", *flags, folder=seed, **settings)
+        # The kernel's build is the longer, and at times uses one core only. This one gives way, and fills those gaps.
+        nice = 0 if kernel().exists() else 5
+        cargo("compiling the crate for the kernel", usually, "build", *flags, folder=seed, nice=nice, **settings)
         write(seed / "pinned.lock", (seed / "Cargo.lock").read_bytes())
         write(seed / "state", state)
 

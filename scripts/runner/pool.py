@@ -1,6 +1,7 @@
 """Kernels between notebooks. A new one takes a while to read the crate, and one that is cleared does not."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,6 +18,9 @@ let table = sweep([("x", strains.iter().map(|e| e.abs()).collect())], |[x]| Ok(R
 let total = table.column("y")?.f64()?.get(0);
 let plot = figure::profile(&solution);
 """
+
+# For this many seconds after a spare is taken no other is started, which would slow its first cell.
+RESPITE = 8
 
 
 @contextmanager
@@ -64,15 +68,22 @@ class Spares:
         self.count = count
         self.ready: list[Session] = []
         self.waiting = 0
+        self.respite_ends = 0.0
         self.failure: Exception | None = None
         self.changed = threading.Condition()
         threading.Thread(target=self.supply, daemon=True).start()
 
+    def is_due(self) -> bool:
+        """Whether to start a kernel now. After a failure, none is until one is asked for."""
+        wanted = not self.failure and len(self.ready) < self.count + self.waiting
+        return wanted and (self.waiting > 0 or time.monotonic() > self.respite_ends)
+
     def supply(self) -> None:
-        """Start a kernel whenever too few are ready. After a failure, wait until one is asked for."""
+        """Start a kernel whenever too few are ready."""
         while True:
             with self.changed:
-                self.changed.wait_for(lambda: not self.failure and len(self.ready) < self.count + self.waiting)
+                while not self.is_due():
+                    self.changed.wait(1)
             try:
                 built = build.is_done()
                 build.prepare()
@@ -113,6 +124,7 @@ class Spares:
                     while self.ready:
                         session = self.ready.pop(0)
                         if session.is_current() and session.process.poll() is None:
+                            self.respite_ends = time.monotonic() + RESPITE
                             return session
                         session.close()
                     meanwhile()
