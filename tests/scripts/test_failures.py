@@ -74,6 +74,10 @@ def test_an_interrupted_run_leaves_nothing_behind(tmp_path, how, in_cell):
     assert path.read_bytes() == before and not list((tmp_path / "out").iterdir())
 
 
+def test_the_run_after_those_works(tmp_path):
+    assert run(write_notebook(tmp_path / "fine.ipynb", "1 + 1"), "--output", tmp_path).returncode == 0
+
+
 @pytest.mark.parametrize(
     ("python", "rust", "advice"),
     [

@@ -109,7 +109,8 @@ def test_two_notebooks_run_at_once_each_in_its_own_folder(lab):
         {path.name: path.stat().st_mtime_ns for path in folder.glob("target/*/debug/deps/libpolars*.rlib")}
         for folder in (workshop.home() / "seed", *slots)
     ]
-    assert len(slots) >= 2 and built[0] and built[1] == built[2] == built[0]
+    # A spare's folder may still be filling.
+    assert built[0] and built.count(built[0]) >= 3 and all(found.items() <= built[0].items() for found in built)
 
 
 def test_a_panic_stops_run_all_and_costs_no_variables_but_a_restart_does(lab):
