@@ -12,6 +12,7 @@ from bs4 import BeautifulSoup
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "scripts"))
 
+BOOK = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PRELUDE = "use delam::notebook::prelude::*;\n"
 SOLVE = (
     "let bar = Bar::bonded(0.05).then(0.0, Section::delaminated(4, 2.0));\n"
@@ -27,6 +28,14 @@ def write_notebook(path, *cells):
     path.parent.mkdir(parents=True, exist_ok=True)
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
     return path
+
+
+def package(folder, name, dependencies="", version="1.0.0", code=""):
+    (folder / "src").mkdir(parents=True, exist_ok=True)
+    (folder / "src" / "lib.rs").write_text(code)
+    manifest = f'[package]\nname = "{name}"\nversion = "{version}"\nedition = "2024"\n[dependencies]\n{dependencies}'
+    (folder / "Cargo.toml").write_text(manifest)
+    (folder / ".cargo-checksum.json").write_text('{"files": {}}')
 
 
 def run(*arguments, **options):

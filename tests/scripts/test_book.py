@@ -6,10 +6,8 @@ import sys
 
 import nbformat
 import pytest
-from conftest import ROOT, read_report, run, write_notebook
+from conftest import BOOK, ROOT, read_report, run, write_notebook
 from runner import browser, notebook
-
-PATHS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +21,7 @@ def book(tmp_path_factory):
 
 
 def test_each_report_links_to_its_neighbours_and_the_index(book):
-    names = [None, *(f"{path.stem}.html" for path in PATHS), None]
+    names = [None, *(f"{path.stem}.html" for path in BOOK), None]
     for before, name, after in zip(names, names[1:], names[2:], strict=False):
         for links in read_report(book / name).select(".pages"):
             assert [link["href"] for link in links.select("a")] == list(filter(None, [before, "index.html", after]))
@@ -34,9 +32,9 @@ def test_the_index_gives_each_question_and_a_figure(book):
         page.goto((book / "index.html").as_uri())
         page.evaluate("window.reportDrawn")
         questions = page.locator(".entry p").all_inner_texts()
-        assert len(questions) == len(PATHS) and all(question.endswith("?") for question in questions)
+        assert len(questions) == len(BOOK) and all(question.endswith("?") for question in questions)
         pictures = page.locator(".entry img[src^='data:image/png']").evaluate_all("all => all.map(i => i.src)")
-        assert len(set(pictures)) == len(PATHS)
+        assert len(set(pictures)) == len(BOOK)
 
 
 def test_an_inspection_opens_with_its_verdict_and_a_drawing(book):
@@ -44,7 +42,7 @@ def test_an_inspection_opens_with_its_verdict_and_a_drawing(book):
     assert opening.p.get_text().startswith("The bar is delaminated") and '"delaminated"' in opening.script.string
 
 
-@pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", BOOK, ids=lambda path: path.stem)
 def test_a_notebook_draws_its_bar_first_and_folds_its_checks_away(book, path):
     stored = notebook.read(path)
     assert "figure::bar(" in next(notebook.figures(stored))[0].source
@@ -70,7 +68,7 @@ def test_pictures_are_embedded_from_attachments_and_from_other_folders(tmp_path)
 
 def test_stored_outputs_that_are_missing_or_stale_are_said_to_be(tmp_path):
     empty, edited = write_notebook(tmp_path / "empty.ipynb", "1 + 1"), tmp_path / "edited.ipynb"
-    edited.write_text(PATHS[0].read_text().replace("let n: u32 = 3;", "let n: u32 = 4;"))
+    edited.write_text(BOOK[0].read_text().replace("let n: u32 = 3;", "let n: u32 = 4;"))
     result = run(empty, edited, "--stored", "--output", tmp_path)
     assert result.returncode == 1 and "empty.ipynb: it has no stored outputs" in result.stderr
     assert "may not be those of its code" in read_report(edited).select_one(".warning").get_text()

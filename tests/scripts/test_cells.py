@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from conftest import PRELUDE, read_report, run, write_notebook
+from conftest import PRELUDE, package, read_report, run, write_notebook
 
 WORK = 'sweep([("a", linspace(9.0, 0.0, 50))], |[a]| Ok(Row::new([("b", a)])))?.sort(["a"], Default::default())?;'
 USAGE = 'print!("{}", std::fs::read_to_string("/proc/self/status")?);'
@@ -39,9 +39,7 @@ def said(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cells")
     paths = [write_notebook(folder / f"{name}.ipynb", *cells) for name, cells in NOTEBOOKS.items()]
     (folder / "place" / "beside.txt").write_text("here")
-    (folder / "helper" / "src").mkdir(parents=True)
-    (folder / "helper" / "Cargo.toml").write_text('[package]\nname = "helper"\nedition = "2024"\n')
-    (folder / "helper" / "src" / "lib.rs").write_text("pub const ANSWER: u8 = 42;")
+    package(folder / "helper", "helper", code="pub const ANSWER: u8 = 42;")
     (folder / "settings" / "evcxr.toml").write_text(
         '[evcxr]\noffline_mode = true\nprelude = "fn twice(x: f64) -> f64 { 2.0 * x }"\n'
         '[dependencies]\nhelper = { path = "../helper" }\n'

@@ -3,12 +3,12 @@
 import re
 
 import pytest
-from conftest import ROOT, UPLOAD, run
+from conftest import BOOK, ROOT, UPLOAD, run
 from playwright.sync_api import expect
 from runner import browser, notebook
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", BOOK, ids=lambda path: path.stem)
 def test_a_report_draws_everything_by_itself(path):
     report = ROOT / "reports" / f"{path.stem}.html"
     if not report.exists() or "from the outputs stored" in report.read_text():

@@ -25,14 +25,6 @@ def test_a_rust_newer_than_the_analyser_is_named(monkeypatch):
     assert "evcxr" in tools.too_new() and "RUSTUP_TOOLCHAIN=1.95" in tools.too_new()
 
 
-def package(folder, name, dependencies="", version="1.0.0"):
-    (folder / "src").mkdir(parents=True, exist_ok=True)
-    (folder / "src" / "lib.rs").write_text("")
-    manifest = f'[package]\nname = "{name}"\nversion = "{version}"\nedition = "2024"\n[dependencies]\n{dependencies}'
-    (folder / "Cargo.toml").write_text(manifest)
-    (folder / ".cargo-checksum.json").write_text('{"files": {}}')
-
-
 def test_a_newer_download_does_not_change_what_a_kernel_builds(tmp_path):
     slot, uses = tmp_path.resolve() / "slot", 'delam = { path = "../delam" }'
     (tmp_path / ".cargo").mkdir()

@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from conftest import FIGURE, ROOT, run, write_notebook
+from conftest import BOOK, FIGURE, ROOT, run, write_notebook
 from runner import notebook
 from runner.common import Failure
 
@@ -33,7 +33,7 @@ def test_a_changed_result_is_caught():
         notebook.check_fresh(stored, fresh)
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", BOOK, ids=lambda path: path.stem)
 def test_no_notebook_stores_a_local_path_or_a_failure(path):
     text = re.sub(r'"image/png": "[^"]*"', "", path.read_text())
     assert not re.search(r"/(home|root|tmp|Users)/|panicked| failed: ", text)
