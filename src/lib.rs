@@ -37,7 +37,7 @@ mod solvers;
 mod theory;
 
 pub use error::{Error, Result};
-pub use files::read::Channel;
+pub use files::read::options::{Channel, Choice, Reader};
 pub use laboratory::inspection::locate::Inspection;
 pub use laboratory::inspection::report::{Defect, Estimate, Report, SensorFit, Verdict};
 pub use laboratory::material::Material;
@@ -45,6 +45,7 @@ pub use laboratory::specimen::Specimen;
 pub use model::bar::{Bar, Section};
 pub use model::problem::Problem;
 pub use model::pulse::Pulse;
+pub use model::reading::{FileChannel, Reading};
 pub use model::signal::Signal;
 pub use model::warning::Warning;
 pub use model::wave::{Soliton, Wave};

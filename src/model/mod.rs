@@ -6,6 +6,7 @@ pub(crate) mod graph;
 pub(crate) mod limits;
 pub(crate) mod problem;
 pub(crate) mod pulse;
+pub(crate) mod reading;
 pub(crate) mod shape;
 pub(crate) mod signal;
 pub(crate) mod units;

@@ -1,11 +1,13 @@
 //! The strain at one place against time.
 
 use std::fmt;
+use std::sync::Arc;
 
 use ndarray::{Array1, ArrayView1};
 
 use super::check::{finite, samples, within};
 use super::graph::{Graph, overlap};
+use super::reading::Reading;
 use super::units::{self, Units};
 use crate::error::{Error, Result};
 use crate::numerics::interpolate;
@@ -15,11 +17,12 @@ use crate::numerics::number::short;
 /// peaks, samples and CSV. Two signals are equal when their times and strains are.
 #[derive(Clone)]
 pub struct Signal {
-    times: Vec<f64>,
-    strains: Vec<f64>,
+    pub(super) times: Vec<f64>,
+    pub(super) strains: Vec<f64>,
     pub(crate) time_unit: Option<String>,
     pub(crate) strain_unit: Option<String>,
     pub(crate) simulated: bool,
+    pub(crate) reading: Option<Arc<Reading>>,
 }
 
 impl Signal {
@@ -31,7 +34,7 @@ impl Signal {
     }
 
     pub(crate) fn unchecked(times: Vec<f64>, strains: Vec<f64>) -> Self {
-        Self { times, strains, time_unit: None, strain_unit: None, simulated: false }
+        Self { times, strains, time_unit: None, strain_unit: None, simulated: false, reading: None }
     }
 
     /// Evenly spaced `strains` from t = 0 to `end`; `end` is in the caller's units already.
@@ -84,10 +87,15 @@ impl Signal {
         self.simulated
     }
 
+    /// How this signal, or the one that it was made from, was read. Printing a signal shows it too.
+    pub fn reading(&self) -> Option<&Reading> {
+        self.reading.as_deref()
+    }
+
     /// The same signal in seconds and plain strain. A column that names no unit is taken to be in
     /// those already; one in volts, or in any other unit that is no strain, is an error.
     pub fn to_si(&self) -> Result<Self> {
-        let allowed = "a unit of strain, such as microstrain; convert it, or let the inspection fit the gain";
+        let allowed = "a unit of strain, such as microstrain; convert it with `Reader::scale`, or let the inspection fit the gain";
         let scale = factor("strain unit", self.strain_unit(), units::strain, allowed)?;
         let mut signal = self.in_seconds()?;
         signal.strains.iter_mut().for_each(|e| *e *= scale);
@@ -96,6 +104,11 @@ impl Signal {
     }
 
     pub(crate) fn in_seconds(&self) -> Result<Self> {
+        if self.reading().is_some_and(|reading| reading.may_be_counts) {
+            let allowed =
+                "given by `Reader::time_unit` or `Reader::interval`, since these times may be row numbers";
+            return Err(Error::invalid("time unit", "none", allowed));
+        }
         let scale = factor("time unit", self.time_unit(), units::seconds, "s, ms, µs, ns or ps")?;
         let times = self.times.iter().map(|t| t * scale).collect();
         Ok(Self { time_unit: Some("s".into()), ..self.with_samples(times, self.strains.clone())? })
@@ -105,7 +118,18 @@ impl Signal {
     pub(crate) fn with_samples(&self, times: Vec<f64>, strains: Vec<f64>) -> Result<Self> {
         samples("times", &times, &strains)?;
         let (time_unit, strain_unit) = (self.time_unit.clone(), self.strain_unit.clone());
-        Ok(Self { times, strains, time_unit, strain_unit, simulated: self.simulated })
+        Ok(Self {
+            times,
+            strains,
+            time_unit,
+            strain_unit,
+            simulated: self.simulated,
+            reading: self.reading.clone(),
+        })
+    }
+
+    pub(crate) fn with_strains(&self, strains: Vec<f64>) -> Result<Self> {
+        self.with_samples(self.times.clone(), strains)
     }
 }
 
@@ -146,11 +170,18 @@ impl PartialEq for Signal {
     }
 }
 
-impl fmt::Debug for Signal {
+impl fmt::Display for Signal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (from, to) = self.extent();
         let kind = if self.simulated { "Simulated signal" } else { "Signal" };
         let [time, _] = self.headings();
-        write!(f, "{kind}: {} samples, {time} from {} to {}", self.times.len(), short(from), short(to))
+        write!(f, "{kind}: {} samples, {time} from {} to {}", self.times.len(), short(from), short(to))?;
+        self.reading().map_or(Ok(()), |reading| write!(f, "\nread as {reading}"))
+    }
+}
+
+impl fmt::Debug for Signal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }

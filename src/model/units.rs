@@ -35,6 +35,25 @@ pub(crate) fn strain(name: &str) -> Option<f64> {
     }
 }
 
+/// Volts in the unit called `name`.
+pub(crate) fn volts(name: &str) -> Option<f64> {
+    let name = normalised(name);
+    let (scale, rest) = prefixed(&name);
+    ["v", "volt", "volts"].contains(&rest).then_some(scale)
+}
+
+/// Samples a second in the unit of rate called `name`. No record is sampled in millihertz, so an m is mega.
+pub(crate) fn hertz(name: &str) -> Option<f64> {
+    let name = normalised(name);
+    let is_rate =
+        |word: &str| ["hz", "s/s", "sa/s", "sps", "samples/s", "samples/sec", "/s", "1/s"].contains(&word);
+    let prefixes = [("", 1.0), ("k", 1e3), ("m", 1e6), ("g", 1e9)];
+    prefixes
+        .iter()
+        .find(|(prefix, _)| name.strip_prefix(prefix).is_some_and(is_rate) && name != "m/s")
+        .map(|p| p.1)
+}
+
 fn normalised(name: &str) -> String {
     name.to_lowercase().replace(['µ', 'μ'], "u").replace(' ', "")
 }

@@ -21,9 +21,9 @@ pub mod prelude {
     pub use super::{Row, Show, Table, linspace, plotly, polars, statrs, sweep};
     pub use crate::{
         Bar, BoundState, Channel, Corrections, Curve, Defect, Drift, Estimate, FiniteDifference, Fission,
-        Inspection, Kdv, Material, Method, Peak, Problem, Profile, Pulse, Report, Section, SemiAnalytical,
-        SensorFit, Signal, Soliton, Solution, Specimen, SpectralElement, Verdict, Warning, bound_states,
-        bound_states_with_errors, fission, ndarray,
+        Inspection, Kdv, Material, Method, Peak, Problem, Profile, Pulse, Reader, Report, Section,
+        SemiAnalytical, SensorFit, Signal, Soliton, Solution, Specimen, SpectralElement, Verdict, Warning,
+        bound_states, bound_states_with_errors, fission, ndarray,
     };
 }
 

@@ -1,5 +1,6 @@
 //! Numerical tools that know nothing of bars.
 
+pub(crate) mod even;
 pub(crate) mod fourier;
 pub(crate) mod interpolate;
 pub(crate) mod least_squares;

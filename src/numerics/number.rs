@@ -1,9 +1,13 @@
 //! Numbers as people read them.
 
+/// The number with `digits` significant figures that is nearest to `value`.
+pub(crate) fn nearest(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
 /// `value` to `digits` significant figures, with an exponent only when it is very large or small.
 pub(crate) fn rounded(value: f64, digits: usize) -> String {
-    let nearest = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    exact(nearest)
+    exact(nearest(value, digits))
 }
 
 /// The shortest text that reads back as exactly `value`.

@@ -6,6 +6,13 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::Flaw;
 
+/// What a table is looked for in.
+pub(super) struct Text<'a> {
+    pub text: Cow<'a, str>,
+    /// The name of the sheet that it was made from.
+    pub sheet: Option<String>,
+}
+
 /// The text of a file in UTF-8, UTF-16 or Windows-1252.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Flaw> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
@@ -15,9 +22,12 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Flaw> {
         let mut sound = String::with_capacity(3 * bytes.len() + 8);
         let mut decoder = encoding.new_decoder_without_bom_handling();
         let _ = decoder.decode_to_string_without_replacement(bytes, &mut sound, true);
-        return Err((last_line(&sound), format!("the text is not valid {}", encoding.name())));
+        return Err((
+            last_line(&sound),
+            format!("the text is not valid {}: save it again as UTF-8", encoding.name()),
+        ));
     };
-    match text.find('\0') {
+    match memchr::memchr(0, text.as_bytes()) {
         Some(at) => Err((
             last_line(&text[..at]),
             "a zero byte: the file is damaged or is not text; export it as CSV".into(),
@@ -70,13 +80,61 @@ fn is_blank(text: &str) -> bool {
     text.chars().all(|c| c.is_whitespace() || c == '\u{1a}')
 }
 
-/// The lines that are not blank. A line ends at LF, CR LF or a lone CR.
-pub(super) fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
-    let all = text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
-    all.zip(1..).map(|(text, number)| Line { number, text }).filter(|line| !is_blank(line.text))
+/// Every line, which ends at LF, CR LF or a lone CR.
+fn all_lines(text: &str) -> impl Iterator<Item = &str> {
+    let mut rest = Some(text);
+    std::iter::from_fn(move || {
+        let text = rest?;
+        let Some(end) = memchr::memchr2(b'\n', b'\r', text.as_bytes()) else { return rest.take() };
+        // Text that passes twice through Windows ends its lines with CR CR LF.
+        let ending = match text.as_bytes()[end..] {
+            [b'\r', b'\n', ..] => 2,
+            [b'\r', b'\r', b'\n', ..] => 3,
+            _ => 1,
+        };
+        rest = Some(&text[end + ending..]);
+        Some(&text[..end])
+    })
+}
+
+/// The lines that are not blank, of a text that starts on the line `first`.
+pub(super) fn lines(text: &str, first: usize) -> impl Iterator<Item = Line<'_>> {
+    all_lines(text)
+        .zip(first..)
+        .map(|(text, number)| Line { number, text })
+        .filter(|line| !is_blank(line.text))
 }
 
 /// The same from the end, without their numbers and without comments.
 pub(super) fn last_lines(text: &str) -> impl Iterator<Item = &str> {
     text.rsplit(['\n', '\r']).filter(|text| !is_blank(text) && !Line { number: 0, text }.is_comment())
+}
+
+/// Where in `whole` its `part` begins.
+pub(super) fn offset(whole: &str, part: &str) -> usize {
+    part.as_ptr().addr() - whole.as_ptr().addr()
+}
+
+/// The first `count` lines, and the rest.
+pub(super) fn split_after(text: &str, count: usize) -> (&str, &str) {
+    text.split_at(all_lines(text).nth(count).map_or(text.len(), |line| offset(text, line)))
+}
+
+/// In order, `count` lines from each end and twice as many from between, without comments. Each comes
+/// with whether it follows the one before.
+pub(super) fn sample(text: &str, count: usize) -> Vec<(&str, bool)> {
+    let rows = |text| lines(text, 1).filter(|line| !line.is_comment()).map(|line| line.text);
+    let mut sample: Vec<(&str, bool)> = rows(text).take(4 * count).map(|line| (line, true)).collect();
+    if sample.len() == 4 * count {
+        sample.truncate(count);
+        let tail: Vec<&str> = last_lines(text).take(count).collect();
+        let (from, to) = (offset(text, sample[count - 1].0), offset(text, tail[count - 1]));
+        for at in (0..2 * count).map(|i| from + (to - from) / (2 * count) * i) {
+            let at = at.max(offset(text, sample[sample.len() - 1].0));
+            let end = memchr::memchr2(b'\n', b'\r', &text.as_bytes()[at..to]);
+            sample.extend(end.and_then(|end| rows(&text[at + end..to]).next()).map(|line| (line, false)));
+        }
+        sample.extend(tail.into_iter().rev().enumerate().map(|(i, line)| (line, i > 0)));
+    }
+    sample
 }

@@ -1,0 +1,232 @@
+//! Reading one channel and its clock from the table's rows.
+
+use super::Flaw;
+use super::columns::Clock;
+use super::dialect::{Fields, Numbers};
+use super::ending::refuse_a_cut_end;
+use super::layout::Layout;
+use super::options::Reader;
+use super::text::{self, Line};
+use super::times::{self, Repeats};
+use crate::model::check::samples;
+use crate::model::reading::{FileChannel, Reading};
+use crate::model::signal::Signal;
+use crate::model::units;
+use crate::numerics::number::exact;
+
+/// A channel as it is written.
+#[derive(Default)]
+pub(super) struct Written {
+    /// What the clock's column holds, or else the rows' places.
+    pub ticks: Vec<f64>,
+    pub values: Vec<f64>,
+    pub lines: (usize, usize),
+    pub repeats: Repeats,
+    pub notes: Vec<String>,
+}
+
+pub(super) fn signal(layout: &Layout, options: &Reader, file: &str) -> Result<Signal, Flaw> {
+    let (channel, clock) = layout.select(options)?;
+    let mut written = Pass::new(layout, channel.column - 1, clock, options).read()?;
+    if layout.sheet.is_none() {
+        refuse_a_cut_end(&layout.table, &mut written.notes)?;
+    }
+    let rows = written.values.len();
+    let times = times::resolve(layout, channel, clock, options, &mut written)?;
+    let unit = scale(&mut written, channel, options).map_err(|cause| (layout.header.line, cause))?;
+    samples("times", &times.values, &written.values).map_err(|cause| {
+        (written.lines.0, format!("the rows make no signal, since {cause}; check the interval and the scale"))
+    })?;
+    let mut signal = Signal::unchecked(times.values, written.values);
+    (signal.time_unit, signal.strain_unit) = (times.unit, unit);
+    let simulated = |line: &Line| line.text.trim_start_matches(['#', ' ', '"']).starts_with("Simulated");
+    signal.simulated = layout.table.preamble.iter().any(simulated);
+    signal.reading = Some(std::sync::Arc::new(Reading {
+        file: file.to_owned(),
+        sheet: layout.sheet.map(str::to_owned),
+        times: times.origin,
+        channel: channel.clone(),
+        rows,
+        lines: written.lines,
+        notes: [layout.table.notes.clone(), written.notes].concat(),
+        may_be_counts: times.may_be_counts,
+    }));
+    Ok(signal)
+}
+
+/// Applies any scale, and gives the unit that the values are then in.
+fn scale(written: &mut Written, channel: &FileChannel, options: &Reader) -> Result<Option<String>, String> {
+    let unit = options.strain_unit.clone().or(channel.unit.clone());
+    written
+        .notes
+        .extend(options.strain_unit.iter().map(|unit| format!("the channel was given the unit {unit}")));
+    let Some((strain, per)) = &options.scale else { return Ok(unit) };
+    let unit = unit.as_deref().unwrap_or(per);
+    let ratio = [units::volts, units::strain].iter().find_map(|size| Some(size(unit)? / size(per)?));
+    let ratio = ratio.or((unit == per).then_some(1.0)).ok_or_else(|| {
+        format!("the channel is in {unit:?} but the scale is per {per:?}: change one, or use `Reader::strain_unit`")
+    })?;
+    written.values.iter_mut().for_each(|value| *value *= strain * ratio);
+    written.notes.push(format!("scaled to strain, at {} per {}", exact(strain * ratio), unit.escape_debug()));
+    Ok(None)
+}
+
+/// One pass over the rows.
+struct Pass<'a> {
+    layout: &'a Layout<'a>,
+    column: usize,
+    tick_column: Option<usize>,
+    /// Whether the clock's numbers must not fall.
+    ordered: bool,
+    /// Whether the first column numbers the rows, so that a word there marks a row of totals.
+    numbered: bool,
+    numbers: Numbers,
+    /// The last line that had every column.
+    full: Option<&'a str>,
+    /// The first of the rows without a value since the last number, and how many there are. They
+    /// are a gap if another number follows.
+    empty: Option<(Flaw, usize)>,
+    /// How many rows came before the channel's first number.
+    skipped: usize,
+    written: Written,
+}
+
+impl<'a> Pass<'a> {
+    fn new(layout: &'a Layout, column: usize, clock: Clock, options: &Reader) -> Self {
+        let (tick_column, ordered) = match clock {
+            Clock::Column(column) => (Some(column), options.interval.is_none()),
+            Clock::Counted(index) => (index, true),
+        };
+        let numbered =
+            layout.table.columns[0].counts() && layout.channels.iter().all(|channel| channel.column > 1);
+        let (numbers, written) = Default::default();
+        Self {
+            layout,
+            column,
+            tick_column,
+            ordered,
+            numbered,
+            numbers,
+            full: None,
+            empty: None,
+            skipped: 0,
+            written,
+        }
+    }
+
+    fn read(mut self) -> Result<Written, Flaw> {
+        let (table, mut fields) = (&self.layout.table, self.layout.table.shape.fields());
+        for line in table.rows() {
+            let row = fields.split(line.text);
+            self.count_columns(line, row)?;
+            if row.get(self.column).is_empty() { self.pass_over(line, row)? } else { self.take(line, row)? }
+        }
+        match self.empty {
+            Some((gap, _)) if self.written.values.is_empty() => return Err(gap),
+            Some(((first, _), _)) => {
+                self.written.notes.push(format!("the channel is empty from line {first} on"))
+            }
+            None => {}
+        }
+        if self.written.values.len() < 2 {
+            return Err((table.first_line, "a signal needs at least two rows".into()));
+        }
+        Ok(self.written)
+    }
+
+    fn flaw(&self, line: Line, cause: String) -> Flaw {
+        let way_out = match self.written.values.is_empty() {
+            true => format!("start after it with `Reader::header_rows({})`", line.number),
+            false => format!("stop before it with `Reader::last_line({})`", line.number - 1),
+        };
+        (line.number, format!("{cause}: mend the line, or {way_out}"))
+    }
+
+    fn count_columns(&mut self, line: Line<'a>, row: &Fields) -> Result<(), Flaw> {
+        let (shape, needed) = (&self.layout.table.shape, self.column.max(self.tick_column.unwrap_or(0)));
+        let sound = if row.len() >= shape.width {
+            self.full = Some(line.text);
+            row.len() <= shape.width.max(self.layout.header.labels.len())
+        } else if shape.separator == b' ' {
+            is_in_line(row, self.full, needed)
+        } else {
+            row.written() > 1 || self.layout.sheet.is_some() || needed == 0
+        };
+        let cause =
+            || format!("{} columns where the table has {}, in {}", row.len(), shape.width, line.quoted());
+        if sound { Ok(()) } else { Err(self.flaw(line, cause())) }
+    }
+
+    /// A row that lacks the channel may come before its record or after it, if no channel has a
+    /// value there or its own time is missing too.
+    fn pass_over(&mut self, line: Line, row: &Fields) -> Result<(), Flaw> {
+        if row.is_empty() && self.tick_column.is_some() {
+            return Ok(());
+        }
+        let gap = self.flaw(line, format!("column {}: the value is missing", self.column + 1));
+        let timed = self.tick_column.is_none_or(|column| !row.get(column).is_empty());
+        let others = self.layout.listed().any(|channel| !row.get(channel.column - 1).is_empty());
+        let ends_alone = || {
+            self.empty.is_none()
+                && text::last_lines(self.layout.table.body)
+                    .next()
+                    .is_some_and(|last| std::ptr::eq(last, line.text))
+        };
+        if timed && (others || (!row.is_empty() && ends_alone())) {
+            return Err(gap);
+        }
+        self.empty.get_or_insert((gap, 0)).1 += 1;
+        Ok(())
+    }
+
+    fn take(&mut self, line: Line, row: &Fields) -> Result<(), Flaw> {
+        let tick = self.tick_column.map(|column| self.number(line, row, column)).transpose()?;
+        let value = self.number(line, row, self.column)?;
+        if self.numbered && row.get(0).starts_with(char::is_alphabetic) {
+            return Err(self.flaw(line, format!("{} is no row's number", text::quoted(row.get(0)))));
+        }
+        let written = &mut self.written;
+        if let Some((gap, count)) = self.empty.take() {
+            if !written.values.is_empty() {
+                return Err(gap);
+            }
+            written.notes.push(format!("the channel is empty from line {} to {}", gap.0, line.number - 1));
+            self.skipped = count;
+        }
+        match tick.zip(written.ticks.last()) {
+            Some((tick, &before)) if tick < before && self.ordered => {
+                return Err((line.number, times::falls(tick, before)));
+            }
+            Some((tick, &before)) if tick == before => {
+                written.repeats.note(line.number, tick, written.values.last() == Some(&value))
+            }
+            _ => {}
+        }
+        written.lines = (if written.values.is_empty() { line.number } else { written.lines.0 }, line.number);
+        written.ticks.push(tick.unwrap_or((self.skipped + written.values.len()) as f64));
+        written.values.push(value);
+        Ok(())
+    }
+
+    fn number(&mut self, line: Line, row: &Fields, column: usize) -> Result<f64, Flaw> {
+        self.numbers.parse(row.get(column)).map_err(|cause| {
+            match self.layout.table.columns[column].has_numbers() {
+                true => self.flaw(line, format!("column {}: {cause}", column + 1)),
+                false => (
+                    line.number,
+                    format!("column {}: {cause}: export plain numbers such as -1.5e-6", column + 1),
+                ),
+            }
+        })
+    }
+}
+
+/// Between spaces a gap moves the later fields along. So the `column` of a short row must start or
+/// end where it did in a `full` one, or have no room for a gap before it.
+fn is_in_line(row: &Fields, full: Option<&str>, column: usize) -> bool {
+    let Some(span) = row.span(column) else { return true };
+    let theirs = full.and_then(|line| Fields::new(b' ', false).split(line).span(column));
+    let close =
+        (0..column).all(|i| row.span(i).zip(row.span(i + 1)).is_some_and(|(a, b)| a.end + 1 == b.start));
+    close || theirs.is_none_or(|theirs| theirs.start == span.start || theirs.end == span.end)
+}
