@@ -4,6 +4,7 @@ pub(crate) mod bar;
 pub(crate) mod check;
 pub(crate) mod graph;
 pub(crate) mod limits;
+mod prepare;
 pub(crate) mod problem;
 pub(crate) mod pulse;
 pub(crate) mod reading;

@@ -1,6 +1,7 @@
 //! Numerical tools that know nothing of bars.
 
 pub(crate) mod even;
+pub(crate) mod filter;
 pub(crate) mod fourier;
 pub(crate) mod interpolate;
 pub(crate) mod least_squares;

@@ -12,6 +12,7 @@ mod model_error;
 mod notebook;
 mod periodic;
 mod physical;
+mod prepare;
 mod printed;
 mod properties;
 mod reader;
