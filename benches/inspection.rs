@@ -91,6 +91,20 @@ fn reader() {
         seconds
     });
     println!("  a million rows in {small:.2} s, ten million in {large:.2} s: ratio {:.1}", large / small);
+    #[cfg(feature = "excel")]
+    {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let mut book = zip::ZipWriter::new(file.as_file());
+        book.start_file("xl/worksheets/sheet1.xml", zip::write::SimpleFileOptions::default()).unwrap();
+        (0..1500).for_each(|_| book.write_all(&[b' '; 1_000_000]).unwrap());
+        book.finish().unwrap();
+        let (refusal, seconds) = fastest(2, || Signal::read(&file).unwrap_err());
+        assert!(matches!(refusal, delam::Error::Limit { .. }));
+        println!(
+            "  a workbook that unpacks to 1.5 GB is refused in {:.1e} of the time for a million rows",
+            seconds / small
+        );
+    }
 }
 
 fn coverage() {
