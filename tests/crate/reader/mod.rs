@@ -1,9 +1,28 @@
-use delam::{Channel, Curve, Error, Signal};
+mod dialects;
+mod kinds;
+#[cfg(feature = "excel")]
+mod workbooks;
+
+use std::path::{Path, PathBuf};
+
+use delam::{Channel, Curve, Error, Reader, Signal};
+
+/// The two channels of the files in `tests/data/signals/`.
+const NEAR: [f64; 8] = [1.5, -12.25, -88.5, -310.75, -402.5, -151.25, -20.5, 3.75];
+const FAR: [f64; 8] = [0.5, 2.25, -4.5, -61.25, -240.5, -377.75, -190.25, -33.5];
+
+fn sample_file(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/signals").join(name)
+}
+
+fn read_with(reader: &Reader, contents: &(impl AsRef<[u8]> + ?Sized)) -> Result<Signal, Error> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, contents).unwrap();
+    reader.read(&file)
+}
 
 pub fn read_bytes(bytes: &[u8], channel: impl Into<Channel>) -> Result<Signal, Error> {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, bytes).unwrap();
-    Signal::read_channel(&file, channel)
+    read_with(&Reader::new().channel(channel), bytes)
 }
 
 fn read(text: &str) -> Result<Signal, Error> {
@@ -129,12 +148,14 @@ fn damage_and_ambiguity_are_refused_by_line_and_cause() {
         ("t,e\n0,1\n1,2,7\n2,3\n3,4", 3, "3 columns"),
         ("t,e\n0,1\n,2\n2,3\n3,4", 3, "missing"),
         ("t,e\n0,1\n\n1,2\n1,3\n3,4", 5, "not later"),
-        ("t,e\n0,1\n1,2\n2,3\nt,e\n3,4", 5, "not a finite"),
-        ("t,e\n0,oops\n1,2\n2,3\n3,4", 2, "neither"),
-        ("t,e\nO,1\n1,2\n2,3\n3,4", 2, "neither"),
-        ("t,e\n0\n1,2\n2,3\n3,4", 2, "neither"),
+        ("t,e\n0,1\n1,2\n2,3\nt,e\n3,4", 5, "\"t\" is not"),
+        ("t,e\n0,oops\n1,2\n2,3\n3,4", 2, "column 2: \"oops"),
+        ("t,e\nO,1\n1,2\n2,3\n3,4", 2, "column 1: \"O"),
+        ("t,e\nn/a,1\n1,2\n2,3\n3,4", 2, "n/a"),
+        ("n,t,e\n1,0,1\n2,1,2\n3,2,3\n4,3,4\nTotal,6,10", 6, "Total"),
+        ("t,e\n0\n1,2\n2,3\n3,4", 2, "1 columns"),
         ("t,e\n0,1,5\n1,2\n2,3\n3,4", 2, "3 columns"),
-        ("0.0x,1\n1,2\n2,3\n3,4", 1, "neither"),
+        ("0.0x,1\n1,2\n2,3\n3,4", 1, "\"0.0x"),
         ("t;e\n0.5;1\n1.5;1,234\n2.5;3", 3, "ambiguous"),
         ("t,e\n0,0,1,5\n0,5,2,5\n1,0,3,5", 2, "ambiguous"),
         ("Index,CH1\n0,1\n1,2\n2,3", 1, "start and an increment"),
