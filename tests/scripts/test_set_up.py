@@ -5,6 +5,7 @@ import os
 import subprocess
 
 import pytest
+from conftest import package
 from runner import build, tools, view, workshop
 from runner.common import Failure
 
