@@ -1,5 +1,7 @@
 //! Filters that delay nothing.
 
+use std::f64::consts::FRAC_PI_2;
+
 use realfft::RealFftPlanner;
 
 use super::fourier::{Series, quick_size};
@@ -18,4 +20,24 @@ pub(crate) fn mirrored(values: &[f64], reach: f64, gain: impl Fn(f64) -> f64) ->
     let filtered = Series::through(planner, extended.collect(), points as f64).filtered(gain);
     let all = filtered.resized(points).values(planner, points);
     (0..values.len()).map(|i| all[(i + pad) % points]).collect()
+}
+
+/// The series through `values`, in units of their spacing, with at least `before` zeros ahead of them.
+/// They are mirrored in their end for `after` samples, and then faded out.
+pub(crate) fn from_rest(
+    planner: &mut RealFftPlanner<f64>,
+    values: &[f64],
+    before: usize,
+    after: usize,
+) -> Series {
+    let (last, points) = (values.len() - 1, quick_size((before + values.len() + 2 * after) as f64));
+    let beyond = |i: usize| {
+        let fade = (i as f64 / after.max(1) as f64 - 1.0).clamp(0.0, 1.0);
+        let folded = i % (2 * last);
+        values[last.abs_diff(folded)] * (FRAC_PI_2 * fade).cos().powi(2)
+    };
+    let mut all = [&vec![0.0; before], values].concat();
+    all.extend((1..2 * after).map(beyond));
+    all.resize(points, 0.0);
+    Series::through(planner, all, points as f64)
 }

@@ -5,6 +5,9 @@ use std::ops::Range;
 /// The stencil for samples that are only just resolved, as those of a spectral method are.
 pub(crate) const WIDE: usize = 24;
 
+/// Points enough for samples that are several to the shortest half wave.
+pub(crate) const FINE: usize = 12;
+
 /// `intervals + 1` evenly spaced points, with both ends exact.
 pub(crate) fn linspace(from: f64, to: f64, intervals: usize) -> Vec<f64> {
     let step = (to - from) / intervals as f64;
@@ -106,6 +109,27 @@ pub(crate) fn uniform(values: &[f64], at: f64, points: usize) -> f64 {
 /// The same for a wave that is zero beyond its samples, with the wide stencil.
 pub(crate) fn padded(values: &[f64], at: f64) -> f64 {
     Stencil::centred(at).apply(values)
+}
+
+/// The first or second derivative of `values` that are `step` apart, at each of them.
+pub(crate) fn derivative(values: &[f64], step: f64, order: i32) -> Vec<f64> {
+    let points = values.len().min(FINE + 1);
+    let row = |i: usize| {
+        let gap = |j: usize| i as f64 - j as f64;
+        let first = |j: usize| if j == i { 0.0 } else { BINOMIAL[points][j] / BINOMIAL[points][i] / gap(j) };
+        let own: f64 = -(0..points).map(first).sum::<f64>();
+        let weight =
+            |j: usize| if order == 1 || j == i { first(j) } else { 2.0 * first(j) * (own - 1.0 / gap(j)) };
+        let mut row: Vec<f64> = (0..points).map(|j| weight(j) / step.powi(order)).collect();
+        row[i] = -row.iter().sum::<f64>();
+        row
+    };
+    let rows: Vec<Vec<f64>> = (0..points).map(row).collect();
+    let at = |i: usize| {
+        let first = i.saturating_sub(points / 2).min(values.len() - points);
+        dot(&rows[i - first], &values[first..])
+    };
+    (0..values.len()).map(at).collect()
 }
 
 /// `values` at `x`, from up to eight of the increasing `points`.

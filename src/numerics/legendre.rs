@@ -60,9 +60,13 @@ pub(crate) struct Element {
 impl Element {
     /// The polynomial through `f` at the Gauss nodes.
     pub fn fit(left: f64, right: f64, f: impl Fn(f64) -> f64) -> Self {
+        Self::through(left, right, GAUSS.nodes.map(|z| f(left + (right - left) * (z + 1.0) / 2.0)))
+    }
+
+    /// The polynomial with these `values` there.
+    pub fn through(left: f64, right: f64, values: [f64; MODES]) -> Self {
         let mut modes = [0.0; MODES];
-        for (z, shares) in GAUSS.nodes.iter().zip(&GAUSS.to_modes) {
-            let value = f(left + (right - left) * (z + 1.0) / 2.0);
+        for (value, shares) in values.iter().zip(&GAUSS.to_modes) {
             modes.iter_mut().zip(shares).for_each(|(mode, share)| *mode += share * value);
         }
         Self { left, right, modes }
@@ -74,6 +78,16 @@ impl Element {
 
     pub fn at_nodes(&self) -> [f64; MODES] {
         GAUSS.to_nodes.each_ref().map(|row| dot(row, &self.modes))
+    }
+
+    /// The integral from `left` to `x`.
+    pub fn integral(&self, x: f64) -> f64 {
+        let p = polynomials::<{ MODES + 1 }>(2.0 * (x - self.left) / (self.right - self.left) - 1.0);
+        let each =
+            std::array::from_fn(
+                |j| if j == 0 { p[1] + 1.0 } else { (p[j + 1] - p[j - 1]) / (2 * j + 1) as f64 },
+            );
+        dot(&self.modes, &each) * (self.right - self.left) / 2.0
     }
 
     /// The integral from `left`, plus `start`, less its top mode; and its value at `right`.

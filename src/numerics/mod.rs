@@ -1,5 +1,6 @@
 //! Numerical tools that know nothing of bars.
 
+pub(crate) mod collocation;
 pub(crate) mod even;
 pub(crate) mod filter;
 pub(crate) mod fourier;
