@@ -1,8 +1,9 @@
 //! Scattering of a nonlinear strain wave in a delaminated elastic bar.
 //!
-//! Describe a [`Bar`] and a wave, put them in a [`Problem`] and solve it by one of four methods.
-//! [`fission`] predicts the solitons without a run, [`Specimen`] does it all in SI units, and
-//! [`Inspection`] works backwards from a recorded [`Signal`] to the defect. Tables, figures and
+//! Describe a [`Bar`] and a wave, put them in a [`Problem`] and solve it by one of five methods.
+//! [`fission`] predicts the solitons without a run. [`Specimen`] does it all in SI units, and can be
+//! driven by a gauge's record and calibrated from two. [`Inspection`] works backwards from a recorded
+//! [`Signal`] to the defect. Tables, figures and
 //! sweeps are in the module `notebook`, behind the default feature of that name.
 //!
 //! ```
@@ -42,10 +43,11 @@ pub use laboratory::inspection::locate::Inspection;
 pub use laboratory::inspection::report::{Defect, Estimate, Report, SensorFit, Verdict};
 pub use laboratory::material::Material;
 pub use laboratory::specimen::Specimen;
-pub use model::bar::{Bar, Section};
+pub use model::bar::Bar;
 pub use model::problem::Problem;
 pub use model::pulse::Pulse;
 pub use model::reading::{FileChannel, Reading};
+pub use model::section::Section;
 pub use model::signal::Signal;
 pub use model::warning::Warning;
 pub use model::wave::{Soliton, Wave};
@@ -53,7 +55,7 @@ pub use ndarray;
 pub use solution::curve::Curve;
 pub use solution::peaks::Peak;
 pub use solution::profile::Profile;
-pub use solution::{Drift, Solution};
+pub use solution::{Drift, Energy, Solution};
 pub use solvers::direct::finite_difference::FiniteDifference;
 pub use solvers::direct::spectral_element::SpectralElement;
 pub use solvers::kdv::periodic::Kdv;

@@ -1,7 +1,8 @@
 //! What a bar is made of.
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::check::{all_finite, positive, require};
+use crate::model::loss::Loss;
 use crate::numerics::interpolate::largest;
 use crate::numerics::number::short;
 
@@ -12,33 +13,91 @@ const SOUND_SPEEDS: (f64, f64) = (6.0, 2e4);
 /// No bar is softer than this, in Pa, and none is as stiff as this many GPa.
 const SOFTEST: f64 = 1e4;
 
-/// Murnaghan's moduli are of the order of Young's or above. Below this share they are in other units.
+/// Murnaghan's moduli, and B, are of the order of Young's or above. Below this share they are in other units.
 const LEAST_MURNAGHAN: f64 = 1e-3;
 
-/// An isotropic elastic material.
+/// A Maxwell branch's modulus below this share of Young's is in other units.
+const LEAST_BRANCH: f64 = 1e-7;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Nonlinearity {
+    Murnaghan([f64; 3]),
+    Modulus(f64),
+}
+
+/// An isotropic material, elastic or with loss.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Material {
-    density: f64,
+    pub(super) density: f64,
     pub(super) young: f64,
     pub(super) poisson: f64,
-    murnaghan: Option<[f64; 3]>,
+    nonlinearity: Option<Nonlinearity>,
+    pub(super) loss: Loss,
 }
 
 impl Material {
     /// Values commonly quoted for polystyrene. Its moduli depend strongly on frequency, so
-    /// calibrate from a measured soliton where you can: see [`Specimen::calibrated`](crate::Specimen::calibrated).
+    /// calibrate from a measurement where you can: see [`Specimen::calibrate`](crate::Specimen::calibrate).
     pub const POLYSTYRENE: Self = Self::new(1060.0, 3.7e9, 0.34).murnaghan(-18.9e9, -13.3e9, -10.0e9);
 
-    /// A material from its density in kg/m³, Young's modulus in Pa and Poisson's ratio.
+    /// Polystyrene with loss, after F. Garbuzov's parameters `ps_retarded_nonlin` in the GitHub repository
+    /// fgarbuzov/Spectral. **It is a model, not a measurement**: see `docs/model.md`. Its loss angle is about
+    /// 0.022 from 10 kHz to 1 MHz, and its B is 63 times that of [`Self::POLYSTYRENE`].
+    pub const LOSSY_POLYSTYRENE: Self = Self::new(1060.0, 4.25e9, 0.38)
+        .nonlinearity(-1.75e12)
+        .relaxation(0.08e9, 0.02e-6)
+        .relaxation(0.08e9, 0.06e-6)
+        .relaxation(0.08e9, 0.2e-6)
+        .relaxation(0.08e9, 0.6e-6)
+        .relaxation(0.08e9, 2e-6)
+        .relaxation(0.08e9, 6e-6)
+        .relaxation(0.08e9, 20e-6)
+        .relaxation(0.08e9, 60e-6);
+
+    /// A material from its density in kg/m³, Young's modulus in Pa and Poisson's ratio. If it is given
+    /// loss, the modulus is the relaxed one, which the slowest waves feel.
     pub const fn new(density: f64, young: f64, poisson: f64) -> Self {
-        Self { density, young, poisson, murnaghan: None }
+        Self { density, young, poisson, nonlinearity: None, loss: Loss::NONE }
     }
 
     /// Adds Murnaghan's third-order moduli, in Pa.
     #[must_use]
-    pub const fn murnaghan(mut self, l: f64, m: f64, n: f64) -> Self {
-        self.murnaghan = Some([l, m, n]);
-        self
+    pub const fn murnaghan(self, l: f64, m: f64, n: f64) -> Self {
+        Self { nonlinearity: Some(Nonlinearity::Murnaghan([l, m, n])), ..self }
+    }
+
+    /// Sets the B of σ = Ee + Be²/2, in Pa, in place of Murnaghan's moduli. With 0 the material is linear.
+    #[must_use]
+    pub const fn nonlinearity(self, modulus: f64) -> Self {
+        Self { nonlinearity: Some(Nonlinearity::Modulus(modulus)), ..self }
+    }
+
+    /// Adds a Maxwell branch, by its modulus in Pa and its time in seconds. Up to 16 are allowed.
+    #[must_use]
+    pub const fn relaxation(self, modulus: f64, time: f64) -> Self {
+        Self { loss: self.loss.with(modulus, time), ..self }
+    }
+
+    /// Adds nine equal branches, which give the loss `angle`, in radians, at `frequency`, in Hz, and
+    /// about that for a decade and a half to either side. They raise the modulus at that frequency by
+    /// about 3.3 times the angle.
+    #[must_use]
+    pub fn loss_angle(self, angle: f64, frequency: f64) -> Self {
+        Self { loss: self.loss.with_angle(self.young, angle, frequency), ..self }
+    }
+
+    /// The branches, unless they cannot be in SI units.
+    pub(super) fn loss(&self) -> Result<Loss> {
+        self.loss.check()?;
+        let total: f64 = self.loss.branches().iter().map(|branch| branch.0).sum();
+        let plausible = total == 0.0 || total >= LEAST_BRANCH * self.young;
+        require(
+            "modulus of the Maxwell branches",
+            total,
+            plausible,
+            "in Pa, as Young's is: 0.08 GPa is 0.08e9",
+        )
+        .map(|()| self.loss)
     }
 
     /// √(E/ρ), unless it shows that one of the two is not in SI units.
@@ -55,10 +114,20 @@ impl Material {
         require("sound speed", speed, (slowest..=fastest).contains(&speed), allowed).map(|()| speed)
     }
 
-    /// B, from Murnaghan's moduli.
-    pub(super) fn nonlinear_modulus(&self) -> Result<f64> {
-        let allowed = "given, by `Material::murnaghan` or `Specimen::calibrated`";
-        let moduli = self.murnaghan.ok_or_else(|| Error::invalid("nonlinearity", "none", allowed))?;
+    /// B, if it is stated.
+    pub(super) fn nonlinear_modulus(&self) -> Result<Option<f64>> {
+        match self.nonlinearity {
+            Some(Nonlinearity::Murnaghan(moduli)) => self.of_murnaghan(moduli).map(Some),
+            Some(Nonlinearity::Modulus(modulus)) => {
+                let plausible = modulus == 0.0 || modulus.abs() >= LEAST_MURNAGHAN * self.young;
+                let allowed = "0, or in Pa as Young's modulus is: −1750 GPa is −1.75e12";
+                require("nonlinear modulus B", modulus, plausible, allowed).map(|()| Some(modulus))
+            }
+            None => Ok(None),
+        }
+    }
+
+    fn of_murnaghan(&self, moduli: [f64; 3]) -> Result<f64> {
         all_finite("Murnaghan's moduli", &moduli)?;
         let size = largest(&moduli);
         let plausible = size == 0.0 || size >= LEAST_MURNAGHAN * self.young;

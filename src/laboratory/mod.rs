@@ -2,4 +2,5 @@
 
 pub(crate) mod inspection;
 pub(crate) mod material;
+mod piece;
 pub(crate) mod specimen;

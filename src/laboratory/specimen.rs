@@ -1,31 +1,32 @@
 //! A real bar, in SI units.
 //!
-//! For a cross-section 2a × 2b, Young's modulus E, Poisson's ratio ν, density ρ and Murnaghan's
-//! moduli l, m and n,
-//!
-//! ```text
-//! B = 3E + 2l(1 − 2ν)³ + 4m(1 + ν)²(1 − 2ν) + 6nν²,    D = ν²(a² + b²)/3,
-//! ```
-//!
-//! and the model's units of length, speed and strain are √(D/(2ε)), √(E/ρ) and −12εE/B. Only the
-//! product εv is physical. D is Love's: ν² times the square of the polar radius of gyration.
+//! The model's bonded section is the bar's first piece. With its Young's modulus E, density ρ,
+//! nonlinear modulus B and dispersion coefficient D, the model's units of length, speed and strain are
+//! √(D/(2ε)), √(E/ρ) and −12εE/B. No physical result depends on ε.
 
 use super::material::Material;
-use crate::error::Result;
-use crate::model::bar::{Bar, Section};
+use super::piece::{Piece, Shape, Standard};
+use crate::error::{Error, Result};
+use crate::model::bar::{Bar, End};
 use crate::model::check::{finite, positive, require};
 use crate::model::problem::Problem;
+use crate::model::section::Section;
+use crate::model::signal::Signal;
 use crate::model::units::Units;
 use crate::model::warning::Warning;
 use crate::model::wave::{SECH2_WIDTH, Soliton};
-use crate::numerics::number::{rounded, short};
+use crate::numerics::number::{exact, rounded};
 use crate::theory::fission::fission;
 
 /// Two positions that differ by less than this share of their size are one.
 const TOUCHING: f64 = 1e-9;
 
-/// A bar of one material and one rectangular cross-section. Lengths are in metres, times in
-/// seconds, and strains are physical: negative in compression.
+/// The ε of a driven bar, which makes the unit of length √D.
+const DRIVEN_EPSILON: f64 = 0.5;
+
+/// A bar of one material and cross-section, or several joined end to end. Lengths are in metres, times
+/// in seconds, and strains are physical: negative in compression. It goes on for ever to the left, and
+/// to the right unless it is given an end. What it says of a soliton or a modulus is of its first piece.
 ///
 /// ```
 /// use delam::{Material, Specimen};
@@ -35,14 +36,14 @@ const TOUCHING: f64 = 1e-9;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Specimen {
-    material: Material,
-    width: f64,
-    height: f64,
+    /// Each with the place at which it starts.
+    pub(super) pieces: Vec<(f64, Piece)>,
     /// Start, length and number of layers.
-    delaminations: Vec<(f64, f64, u32)>,
-    /// A measured soliton's amplitude and width.
-    calibration: Option<(f64, f64)>,
+    pub(super) delaminations: Vec<(f64, f64, u32)>,
+    end: Option<(f64, End)>,
     epsilon: Option<f64>,
+    /// A joint that was given something which lies before it, and that place.
+    misplaced: Option<(f64, f64)>,
 }
 
 /// The dimensionless description of a specimen that carries a given soliton.
@@ -53,9 +54,19 @@ pub(crate) struct Scaling {
 }
 
 impl Specimen {
-    /// A sound bar. Its layers are stacked through its `height`.
+    /// A sound bar of rectangular cross-section. Its layers are stacked through its `height`.
     pub fn new(material: Material, width: f64, height: f64) -> Self {
-        Self { material, width, height, delaminations: Vec::new(), calibration: None, epsilon: None }
+        Self::of(material, Shape::Rectangle(width, height))
+    }
+
+    /// A round rod. It cannot be delaminated, since its layers would not be alike.
+    pub fn round(material: Material, diameter: f64) -> Self {
+        Self::of(material, Shape::Circle(diameter))
+    }
+
+    fn of(material: Material, shape: Shape) -> Self {
+        let pieces = vec![(f64::NEG_INFINITY, Piece { material, shape, soliton: None })];
+        Self { pieces, delaminations: Vec::new(), end: None, epsilon: None, misplaced: None }
     }
 
     /// Splits the bar into `layers` equal layers over `length`, from `start`. Add several from left
@@ -66,11 +77,35 @@ impl Specimen {
         self
     }
 
+    /// Continues as the bar `next` from `x` on. Add several from left to right. Any delaminations,
+    /// joints and end of `next` keep their positions, and must lie beyond `x`.
+    #[must_use]
+    pub fn joined(mut self, x: f64, mut next: Self) -> Self {
+        let early = next.delaminations.iter().map(|split| split.0).find(|&start| start < x);
+        self.misplaced = self.misplaced.or(next.misplaced).or(early.map(|start| (x, start)));
+        next.pieces[0].0 = x;
+        self.pieces.append(&mut next.pieces);
+        self.delaminations.append(&mut next.delaminations);
+        Self { end: next.end.or(self.end), ..self }
+    }
+
+    /// Ends the bar at `x`, free of stress.
+    #[must_use]
+    pub fn free_end(self, x: f64) -> Self {
+        Self { end: Some((x, End::Free)), ..self }
+    }
+
+    /// Ends the bar at `x`, held still.
+    #[must_use]
+    pub fn fixed_end(self, x: f64) -> Self {
+        Self { end: Some((x, End::Fixed)), ..self }
+    }
+
     /// Takes the nonlinearity from a soliton measured in the sound bar, by its peak strain and its
     /// width at half height, in place of Murnaghan's moduli.
     #[must_use]
     pub fn calibrated(mut self, amplitude: f64, width: f64) -> Self {
-        self.calibration = Some((amplitude, width));
+        self.pieces[0].1.soliton = Some((amplitude, width));
         self
     }
 
@@ -81,24 +116,16 @@ impl Specimen {
         self
     }
 
-    /// The speed of long linear waves, √(E/ρ).
+    /// The speed of long linear waves, √(E/ρ): of the slowest, if there is loss.
     pub fn sound_speed(&self) -> Result<f64> {
-        self.material.sound_speed()
+        self.first().material.sound_speed()
     }
 
     /// The nonlinear modulus B in Pa. Solitons are compressive where it is negative.
     pub fn nonlinearity(&self) -> Result<f64> {
-        self.sound_speed()?;
-        let dispersion = self.dispersion()?;
-        let modulus = if let Some((amplitude, width)) = self.calibration {
-            require("measured amplitude", amplitude, amplitude != 0.0, "finite and not zero")?;
-            let narrowest = 2.0 * SECH2_WIDTH * dispersion.sqrt();
-            let allowed = format!("above {} m, the narrowest soliton of this bar", short(narrowest));
-            require("measured width", width, width > narrowest, allowed)?;
-            3.0 * self.material.young / (amplitude * ((width / narrowest).powi(2) - 1.0))
-        } else {
-            self.material.nonlinear_modulus()?
-        };
+        let allowed = "given, by `Material::nonlinearity`, `Material::murnaghan` or `Specimen::calibrated`";
+        let modulus =
+            self.first().nonlinearity()?.ok_or_else(|| Error::invalid("nonlinearity", "none", allowed))?;
         require("nonlinear modulus B", modulus, modulus != 0.0, "finite and not zero").map(|()| modulus)
     }
 
@@ -110,7 +137,7 @@ impl Specimen {
 
     /// The section that this bar becomes when split into `layers`.
     pub fn section(&self, layers: u32) -> Section {
-        Section::delaminated(layers, self.height / self.width)
+        Section::delaminated(layers, self.first().shape.aspect())
     }
 
     /// The length of delamination over which the lead soliton draws clear of the rest: see
@@ -121,30 +148,121 @@ impl Specimen {
 
     /// The problem of a soliton with peak strain `amplitude`, centred on `centre` at t = 0 and
     /// followed for `duration`. Its sensors, snapshots, the method's steps or tolerance and all its
-    /// results are in metres, seconds and physical strain.
+    /// results are in metres, seconds and physical strain. With loss, it is the soliton of the
+    /// relaxed modulus, and the branches start relaxed.
     pub fn problem(&self, amplitude: f64, centre: f64, duration: f64) -> Result<Problem> {
         let scaling = self.scaling(amplitude)?;
-        let unit = scaling.units.length;
-        let bar = self.bar(scaling.epsilon, unit)?;
-        let mut problem = Problem::new(bar, Soliton::new(scaling.v, centre / unit), duration);
-        problem.units = scaling.units;
-        for (start, end, layers) in self.splits()? {
+        let standard = self.first().standard(scaling.epsilon)?;
+        let wave = Soliton::new(scaling.v, centre / standard.units.length);
+        let mut problem =
+            self.in_units(Problem::new(self.bar(&standard)?, wave, duration), &standard, centre)?;
+        for (start, end, layers) in self.splits()?.into_iter().filter(|split| self.piece_at(split.0) == 0) {
             problem.warnings.extend(scaling.too_short(end - start, self.section(layers))?);
         }
         Ok(problem)
     }
 
-    /// The sections, with positions in units of `unit` metres.
-    pub(crate) fn bar(&self, epsilon: f64, unit: f64) -> Result<Bar> {
-        self.dispersion()?;
-        let (mut bar, splits) = (Bar::bonded(epsilon), self.splits()?);
-        for (i, &(start, end, layers)) in splits.iter().enumerate() {
-            bar = bar.then(start / unit, self.section(layers));
-            if splits.get(i + 1).is_none_or(|next| next.0 > end) {
-                bar = bar.then(end / unit, Section::BONDED);
-            }
+    /// The problem of the bar beyond `x`, driven by the strain that a gauge recorded there: see
+    /// [`Problem::driven`]. Any units of the record are applied, and all else is as for [`Self::problem`].
+    ///
+    /// ```
+    /// use delam::{Curve, Material, Signal, Specimen, SpectralElement};
+    /// let times: Vec<f64> = (0..400).map(|i| 0.5e-6 * f64::from(i)).collect();
+    /// let strains: Vec<f64> = times.iter().map(|t| -2e-4 * (-((t - 50e-6) / 10e-6).powi(2)).exp()).collect();
+    /// let bar = Specimen::new(Material::LOSSY_POLYSTYRENE, 0.01, 0.01).free_end(0.3);
+    /// let run = bar.driven(0.0, &Signal::new(times, strains)?)?.sensor(0.2).solve(SpectralElement::new(1e-8))?;
+    /// assert!(run.signals()[0].lead().strain > -2e-4 && run.energy().unwrap().lost > 0.0);
+    /// # Ok::<(), delam::Error>(())
+    /// ```
+    pub fn driven(&self, x: f64, record: &Signal) -> Result<Problem> {
+        let standard = self.standard()?;
+        self.in_units(Problem::of_record(self.bar(&standard)?, x, record.to_si()?), &standard, x)
+    }
+
+    /// `problem` in this bar's units, with a warning if a material from `x` on states no nonlinearity.
+    fn in_units(&self, mut problem: Problem, standard: &Standard, x: f64) -> Result<Problem> {
+        problem.units = standard.units;
+        let stated: Result<Vec<_>> =
+            self.pieces[self.piece_at(x)..].iter().map(|(_, piece)| piece.nonlinearity()).collect();
+        problem.warnings.extend(stated?.contains(&None).then_some(Warning::TakenAsLinear));
+        Ok(problem)
+    }
+
+    fn first(&self) -> &Piece {
+        &self.pieces[0].1
+    }
+
+    /// The piece that holds `x`. A joint belongs to the one on its right.
+    pub(super) fn piece_at(&self, x: f64) -> usize {
+        self.pieces[1..].iter().take_while(|(start, _)| *start <= x).count()
+    }
+
+    /// The model's units where there is no soliton to set them.
+    pub(super) fn standard(&self) -> Result<Standard> {
+        self.first().standard(self.epsilon.unwrap_or(DRIVEN_EPSILON))
+    }
+
+    /// Refuses loss, a joint or an end, for a `task` that knows of none.
+    pub(crate) fn require_ideal(&self, task: &str) -> Result<()> {
+        let ideal = self.pieces.len() == 1 && self.end.is_none() && self.first().material.loss.is_none();
+        let allowed = format!("without them for {task}");
+        if ideal {
+            Ok(())
+        } else {
+            Err(Error::invalid("specimen", "one with loss, a joint or an end", allowed))
         }
+    }
+
+    /// The sections, with positions in metres.
+    #[cfg(feature = "notebook")]
+    pub(crate) fn outline(&self) -> Result<Bar> {
+        let standard = self.standard()?;
+        Ok(self.bar(&standard)?.stretched(standard.units.length))
+    }
+
+    pub(super) fn bar(&self, standard: &Standard) -> Result<Bar> {
+        let (splits, end) = (self.splits()?, self.end.map_or(f64::INFINITY, |end| end.0));
+        let joints = self.joints(end)?;
+        // A delamination that ends at a joint or at the end, but for rounding, ends there.
+        let snapped = |x: f64| {
+            joints.iter().copied().chain([end]).find(|at| (at - x).abs() <= TOUCHING * x.abs()).unwrap_or(x)
+        };
+        let splits: Vec<_> =
+            splits.into_iter().map(|(from, to, layers)| (snapped(from), snapped(to), layers)).collect();
+        let allowed = format!("within the bar, which ends at {}", exact(end));
+        splits
+            .iter()
+            .try_for_each(|split| require("end of a delamination", split.1, split.1 <= end, &allowed))?;
+        let mut places: Vec<f64> =
+            splits.iter().flat_map(|split| [split.0, split.1]).chain(joints.clone()).collect();
+        places.sort_by(f64::total_cmp);
+        places.dedup();
+
+        let unit = standard.units.length;
+        let mut bar = Bar::uniform(standard.epsilon, self.first().section(standard, None)?);
+        for x in places.into_iter().filter(|&x| x < end) {
+            let layers = splits.iter().find(|split| (split.0..split.1).contains(&x)).map(|split| split.2);
+            bar = bar.then(x / unit, self.pieces[self.piece_at(x)].1.section(standard, layers)?);
+        }
+        bar.end = self.end.map(|(x, kind)| (x / unit, kind));
         Ok(bar)
+    }
+
+    /// The places of the joints, which must be in order and before the `end`.
+    fn joints(&self, end: f64) -> Result<Vec<f64>> {
+        self.end.map_or(Ok(()), |(x, _)| finite("end", x))?;
+        if let Some((joint, start)) = self.misplaced {
+            let allowed = format!(
+                "at or beyond {}, where its bar is joined on: all positions are along the whole bar",
+                exact(joint)
+            );
+            return Err(Error::invalid("start of a delamination", exact(start), allowed));
+        }
+        for pair in self.pieces.windows(2) {
+            let allowed = "beyond any joint before it, and before any end";
+            require("joint", pair[1].0, pair[0].0 < pair[1].0 && pair[1].0 < end, allowed)?;
+        }
+        Ok(self.pieces[1..].iter().map(|piece| piece.0).collect())
     }
 
     /// The start, end and layers of each delamination. Two that touch but for rounding are made to
@@ -154,6 +272,12 @@ impl Specimen {
         for &(start, length, layers) in &self.delaminations {
             finite("start of a delamination", start)?;
             positive("length of a delamination", length)?;
+            require(
+                "length of a delamination",
+                length,
+                start + length > start,
+                "more than the rounding of its start",
+            )?;
             if let Some(last) = splits.last_mut() {
                 let slack = TOUCHING * (last.0.abs() + last.1.abs());
                 let allowed = format!("at or beyond the end of the one before it, {}", rounded(last.1, 9));
@@ -170,22 +294,8 @@ impl Specimen {
         Ok(splits)
     }
 
-    /// D, in m².
-    fn dispersion(&self) -> Result<f64> {
-        positive("width", self.width)?;
-        positive("height", self.height)?;
-        let nu = self.material.poisson;
-        require(
-            "Poisson's ratio",
-            nu,
-            nu > -1.0 && nu <= 0.5 && nu != 0.0,
-            "above −1, at most 0.5 and not 0",
-        )?;
-        Ok(nu * nu * (self.width.powi(2) + self.height.powi(2)) / 12.0)
-    }
-
     pub(crate) fn scaling(&self, amplitude: f64) -> Result<Scaling> {
-        let stiffening = self.nonlinearity()? / self.material.young;
+        let stiffening = self.nonlinearity()? / self.first().material.young;
         finite("amplitude", amplitude)?;
         let product = amplitude * stiffening / 6.0;
         let allowed = match stiffening < 0.0 {
@@ -194,12 +304,8 @@ impl Specimen {
         };
         require("amplitude", amplitude, product > 0.0 && amplitude.abs() < 1.0, allowed)?;
         let epsilon = self.epsilon.unwrap_or(2.0 * product);
-        positive("epsilon", epsilon)?;
-        let length = (self.dispersion()? / (2.0 * epsilon)).sqrt();
-        let time = length / self.sound_speed()?;
-        positive("unit of time", time)?;
+        let units = self.first().standard(epsilon)?.units;
         positive("v", product / epsilon)?;
-        let units = Units { length, time, strain: -12.0 * epsilon / stiffening, physical: true };
         Ok(Scaling { epsilon, v: product / epsilon, units })
     }
 }

@@ -2,12 +2,16 @@
 
 pub(crate) mod bar;
 pub(crate) mod check;
+pub(crate) mod drive;
 pub(crate) mod graph;
 pub(crate) mod limits;
+pub(crate) mod loss;
 mod prepare;
 pub(crate) mod problem;
 pub(crate) mod pulse;
 pub(crate) mod reading;
+pub(crate) mod section;
+pub(crate) mod setup;
 pub(crate) mod shape;
 pub(crate) mod signal;
 pub(crate) mod units;

@@ -1,21 +1,46 @@
-//! A question for a solver, and its checked form.
+//! A question for a solver, and its checks.
 
-use super::bar::{Bar, Section};
-use super::check::{positive, require, within};
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use super::bar::Bar;
+use super::check::{finite, positive, require, within};
+use super::drive::Drive;
+use super::graph::Graph;
 use super::limits::{Limits, limit_setters};
+use super::section::Section;
+use super::setup::Setup;
+use super::signal::{Quantity, Signal};
 use super::units::Units;
 use super::warning::Warning;
 use super::wave::{Incident, Wave};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::numerics::interpolate::largest;
 use crate::numerics::number::{exact, short};
+
+/// The true dispersion exceeds Love's by about this times the square of breadth over wavelength.
+const EXCESS_DISPERSION: f64 = 3.0;
+
+/// That is warned of once it would change the wave by this share.
+const SHORT_WAVES: f64 = 0.1;
+
+/// A record should start below this share of its peak: in its first sample, or in the mean of this many.
+const AT_REST: (f64, usize) = (0.02, 8);
+
+#[derive(Clone, Debug)]
+enum Source {
+    /// A wave at t = 0, and the end time.
+    Wave(Wave, f64),
+    /// A gauge's position, and its record.
+    Record(f64, Arc<Signal>),
+}
 
 /// A bar, a wave sent along it, and what to record. Nothing is checked until [`Self::solve`].
 #[derive(Clone, Debug)]
 pub struct Problem {
+    /// The bar and a wave are dimensionless; the times, the gauges and a record are in `units`.
     bar: Bar,
-    wave: Wave,
-    /// The bar and the wave are dimensionless; the end, sensors and snapshots are in `units`.
-    end: f64,
+    source: Source,
     sensors: Vec<f64>,
     snapshots: Vec<f64>,
     limits: Limits,
@@ -26,16 +51,23 @@ pub struct Problem {
 impl Problem {
     /// Sends `wave` along `bar` from t = 0 to `end_time`. The wave starts in the first section.
     pub fn new(bar: Bar, wave: impl Into<Wave>, end_time: f64) -> Self {
-        Self {
-            bar,
-            wave: wave.into(),
-            end: end_time,
-            sensors: Vec::new(),
-            snapshots: Vec::new(),
-            limits: Limits::default(),
-            units: Units::NONE,
-            warnings: Vec::new(),
-        }
+        Self::of(bar, Source::Wave(wave.into(), end_time))
+    }
+
+    /// Drives the part of `bar` beyond `x` with the strain that a gauge recorded there, from the
+    /// record's first time to its last. The bar starts at rest. The record may hold echoes, and
+    /// nothing need be known of what made it.
+    pub fn driven(bar: Bar, x: f64, record: &Signal) -> Self {
+        Self::of_record(bar, x, record.clone())
+    }
+
+    pub(crate) fn of_record(bar: Bar, x: f64, record: Signal) -> Self {
+        Self::of(bar, Source::Record(x, Arc::new(record)))
+    }
+
+    fn of(bar: Bar, source: Source) -> Self {
+        let (sensors, snapshots, limits, warnings) = Default::default();
+        Self { bar, source, sensors, snapshots, limits, units: Units::NONE, warnings }
     }
 
     /// Also records the strain at `x` throughout the run.
@@ -57,24 +89,72 @@ impl Problem {
     pub(crate) fn check(&self) -> Result<Setup> {
         self.bar.check()?;
         self.limits.check()?;
-        positive("end time", self.end)?;
-        let units = self.units;
-        let end = self.end / units.time;
-        let wave = Incident::new(&self.wave, self.bar.epsilon())?;
-        let width = 1.0 / wave.sharpness;
-        let allowed = "at least 1e-9 of the wave's width, and not above 1e150";
-        require("end time", self.end, (1e-9 * width..1e150).contains(&end), allowed)?;
-        let allowed = "within 1e7 widths of x = 0, or rounding would blur the wave";
-        require("centre of the wave", wave.centre * units.length, wave.centre.abs() < 1e7 * width, allowed)?;
-        for pair in self.bar.interfaces().windows(2) {
+        let (mut units, mut warnings) = (self.units, self.warnings.clone());
+        let (wave, span, record) = match &self.source {
+            Source::Wave(wave, end) => (self.start(wave, *end, &mut warnings)?, (0.0, *end), None),
+            Source::Record(x, record) => {
+                (self.drive(*x, record, &mut warnings)?, record.extent(), Some(record.clone()))
+            }
+        };
+        units.origin = span.0 - wave.drive().map_or(0.0, |drive| drive.lead) * units.time;
+        let (end, width) = (wave.drive().map_or(span.1 / units.time, Drive::end), 1.0 / wave.sharpness);
+        let edges: Vec<f64> =
+            self.bar.interfaces().iter().copied().chain(self.bar.end.map(|end| end.0)).collect();
+        for pair in edges.windows(2) {
             let allowed =
                 format!("at least {}, or rounding would swamp it", short(1e-10 * width * units.length));
             let length = pair[1] - pair[0];
             require("length of a section", length * units.length, length >= 1e-10 * width, allowed)?;
         }
 
-        let mut warnings = self.warnings.clone();
-        if let Some(&first) = self.bar.interfaces().first() {
+        let fastest = self.bar.sections().iter().map(|s| s.c()).fold(1.0, f64::max);
+        let radius = 100.0 * (fastest * end + wave.support.1 - wave.support.0);
+        let left =
+            if let Source::Record(x, _) = self.source { x } else { (wave.centre - radius) * units.length };
+        let extent = (left, furthest(self.bar.right().min(wave.centre + radius), units.length));
+        self.sensors.iter().try_for_each(|&x| within("sensor", x, extent))?;
+        self.snapshots.iter().try_for_each(|&t| within("snapshot time", t, span))?;
+        let mut labels: Vec<f64> = self.snapshots.iter().map(|t| t + 0.0).chain([span.1]).collect();
+        labels.sort_by(f64::total_cmp);
+        labels.dedup();
+        let mut times: Vec<f64> = labels.iter().map(|t| ((t - units.origin) / units.time).min(end)).collect();
+        times[labels.len() - 1] = end;
+
+        let sensors = self.sensors.iter().map(|x| x / units.length).collect();
+        Ok(Setup {
+            bar: self.bar.clone(),
+            wave,
+            end,
+            sensors,
+            times,
+            limits: self.limits,
+            units,
+            labels,
+            extent,
+            record,
+            warnings,
+        })
+    }
+
+    /// A wave that is in the bar at t = 0.
+    fn start(&self, wave: &Wave, end: f64, warnings: &mut Vec<Warning>) -> Result<Incident> {
+        positive("end time", end)?;
+        let (units, first) = (self.units, self.bar.sections()[0]);
+        if first.elastic() != Section::BONDED {
+            return Err(Error::invalid(
+                "first section",
+                "not bonded",
+                "bonded, with or without loss, to carry a wave at t = 0",
+            ));
+        }
+        let wave = Incident::new(wave, self.bar.epsilon())?;
+        let width = 1.0 / wave.sharpness;
+        let allowed = "at least 1e-9 of the wave's width, and not above 1e150";
+        require("end time", end, (1e-9 * width..1e150).contains(&(end / units.time)), allowed)?;
+        let allowed = "within 1e7 widths of x = 0, or rounding would blur the wave";
+        require("centre of the wave", wave.centre * units.length, wave.centre.abs() < 1e7 * width, allowed)?;
+        let first = self.bar.ends(0).1;
+        if first.is_finite() {
             let allowed = format!("to the left of the first interface, {}", exact(first * units.length));
             require("centre of the wave", wave.centre * units.length, wave.centre < first, allowed)?;
             let beyond = (0..=200).map(|i| first + (wave.support.1 - first).max(0.0) * f64::from(i) / 200.0);
@@ -83,61 +163,57 @@ impl Problem {
                 warnings.push(Warning::StartsNearInterface { fraction });
             }
         }
+        Ok(wave)
+    }
 
-        let fastest = self.bar.sections().iter().map(|s| s.c()).fold(1.0, f64::max);
-        let radius = 100.0 * (fastest * end + wave.support.1 - wave.support.0);
-        let extent = ((wave.centre - radius) * units.length, (wave.centre + radius) * units.length);
-        self.sensors.iter().try_for_each(|&x| within("sensor", x, extent))?;
-        self.snapshots.iter().try_for_each(|&t| within("snapshot time", t, (0.0, self.end)))?;
-        let mut labels: Vec<f64> = self.snapshots.iter().map(|t| t + 0.0).chain([self.end]).collect();
-        labels.sort_by(f64::total_cmp);
-        labels.dedup();
+    /// The wave that a `record` sends from `x`.
+    fn drive(&self, x: f64, record: &Signal, warnings: &mut Vec<Warning>) -> Result<Incident> {
+        let (units, bar) = (self.units, &self.bar);
+        finite("position of the gauge", x)?;
+        let (gauge, allowed) =
+            (x / units.length, format!("before the end, {}", short(bar.right() * units.length)));
+        require("position of the gauge", x, gauge < bar.right(), allowed)?;
+        if record.quantity != Quantity::Strain {
+            return Err(Error::invalid("record", &record.headings()[1], "a strain"));
+        } else if !units.physical && record.time_unit().is_some() {
+            warnings.push(Warning::UnitsIgnored);
+        }
+        let times = record.even_times();
+        let strains: Vec<f64> = record.strains_at(&times).iter().map(|e| e / units.strain).collect();
+        let step = (times[times.len() - 1] - times[0]) / (times.len() - 1) as f64 / units.time;
+        let first = bar.section_at(gauge);
+        let drive = Drive::new(&strains, step, &bar.sections()[first], bar.epsilon())?;
 
-        Ok(Setup {
-            bar: self.bar.clone(),
-            wave,
-            end,
-            sensors: self.sensors.iter().map(|x| x / units.length).collect(),
-            times: labels.iter().map(|t| t / units.time).collect(),
-            limits: self.limits,
-            units,
-            labels,
-            extent,
-            warnings,
+        let start = &strains[..AT_REST.1.min(1 + strains.len() / 100)];
+        let fraction =
+            (start.iter().sum::<f64>() / start.len() as f64).abs().min(start[0].abs()) / largest(&strains);
+        warnings.extend((fraction > AT_REST.0).then_some(Warning::DriveNotAtRest { fraction }));
+        warnings.extend(self.short_waves(gauge, &drive));
+
+        let wave = Incident::driven(drive, gauge, bar.sections()[first].c());
+        let allowed = "within 1e7 widths of the wave from x = 0, or rounding would blur it";
+        require("position of the gauge", x, gauge.abs() * wave.sharpness < 1e7, allowed).map(|()| wave)
+    }
+
+    /// A warning if the error of long-wave theory in the phase of `drive` has come to matter by the
+    /// furthest sensor, or without one by the end time.
+    fn short_waves(&self, gauge: f64, drive: &Drive) -> Option<Warning> {
+        let (bar, mut fifth) = (&self.bar, 0.0);
+        let travel = drive.end() * bar.sections()[bar.section_at(gauge)].c();
+        let furthest =
+            self.sensors.iter().map(|x| x / self.units.length).reduce(f64::max).unwrap_or(gauge + travel);
+        bar.pieces((gauge, furthest.min(gauge + travel))).into_iter().find_map(|(i, from, to)| {
+            let (section, mu) = (&bar.sections()[i], bar.stress_law(i).mu);
+            fifth += EXCESS_DISPERSION * (section.breadth / TAU).powi(2) * mu * (to - from)
+                / (2.0 * section.c().powi(5));
+            let share = drive.share(|omega| (fifth * omega.powi(5)).min(1.0));
+            (share > SHORT_WAVES).then_some(Warning::ShortWaves { section: i, share })
         })
     }
 }
 
-/// A checked problem in the model's own units. It cannot be named outside the crate.
-#[derive(Clone, Debug)]
-pub struct Setup {
-    pub(crate) bar: Bar,
-    pub(crate) wave: Incident,
-    pub(crate) end: f64,
-    pub(crate) sensors: Vec<f64>,
-    /// The times of the profiles, increasing; the last is `end`.
-    pub(crate) times: Vec<f64>,
-    pub(crate) limits: Limits,
-    pub(crate) units: Units,
-    /// `times` exactly as the caller wrote them.
-    pub(crate) labels: Vec<f64>,
-    /// The positions that a caller may ask about, in the caller's units.
-    pub(crate) extent: (f64, f64),
-    pub(crate) warnings: Vec<Warning>,
-}
-
-impl Setup {
-    /// The parameters that set the size of a run, for the message that refuses it.
-    pub(crate) fn size(&self, method: &str) -> String {
-        let sections = self.bar.sections();
-        let least = |f: fn(&Section) -> f64| short(sections.iter().map(f).fold(f64::MAX, f64::min));
-        format!(
-            "{method}, end time = {}, epsilon = {}, amplitude = {}, smallest beta = {}, smallest c = {}",
-            exact(self.labels[self.labels.len() - 1]),
-            short(self.bar.epsilon()),
-            short(self.wave.amplitude * self.units.strain.abs()),
-            least(|s| s.beta()),
-            least(|s| s.c()),
-        )
-    }
+/// The largest position, in the caller's units, that does not come out beyond `x` in the model's.
+fn furthest(x: f64, unit: f64) -> f64 {
+    let near = x * unit;
+    [near.next_up(), near].into_iter().find(|position| position / unit <= x).unwrap_or(near.next_down())
 }

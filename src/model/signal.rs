@@ -13,8 +13,18 @@ use crate::error::{Error, Result};
 use crate::numerics::interpolate;
 use crate::numerics::number::short;
 
+/// What a signal's values are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Quantity {
+    Strain,
+    Velocity,
+    Stress,
+}
+
 /// The strain at one sensor against time, simulated or recorded. [`Curve`](crate::Curve) gives its
 /// peaks, samples and CSV. Two signals are equal when their times and strains are.
+///
+/// A solution also gives a sensor's velocity and stress as signals, whose "strains" are those.
 #[derive(Clone)]
 pub struct Signal {
     pub(super) times: Vec<f64>,
@@ -22,6 +32,7 @@ pub struct Signal {
     pub(crate) time_unit: Option<String>,
     pub(crate) strain_unit: Option<String>,
     pub(crate) simulated: bool,
+    pub(crate) quantity: Quantity,
     pub(crate) reading: Option<Arc<Reading>>,
 }
 
@@ -34,16 +45,30 @@ impl Signal {
     }
 
     pub(crate) fn unchecked(times: Vec<f64>, strains: Vec<f64>) -> Self {
-        Self { times, strains, time_unit: None, strain_unit: None, simulated: false, reading: None }
+        Self {
+            times,
+            strains,
+            time_unit: None,
+            strain_unit: None,
+            simulated: false,
+            reading: None,
+            quantity: Quantity::Strain,
+        }
     }
 
-    /// Evenly spaced `strains` from t = 0 to `end`; `end` is in the caller's units already.
-    pub(crate) fn simulated(end: f64, strains: &[f64], units: Units) -> Self {
-        let times = interpolate::linspace(0.0, end, strains.len() - 1);
+    /// What a solver found, in the caller's units already.
+    pub(crate) fn simulated(times: Vec<f64>, values: Vec<f64>, quantity: Quantity, units: Units) -> Self {
+        let unit = match quantity {
+            Quantity::Strain => None,
+            Quantity::Velocity => Some("m/s"),
+            Quantity::Stress => Some("Pa"),
+        };
         Self {
             time_unit: units.physical.then(|| "s".into()),
+            strain_unit: unit.filter(|_| units.physical).map(str::to_owned),
             simulated: true,
-            ..Self::unchecked(times, strains.iter().map(|e| e * units.strain).collect())
+            quantity,
+            ..Self::unchecked(times, values)
         }
     }
 
@@ -118,14 +143,7 @@ impl Signal {
     pub(crate) fn with_samples(&self, times: Vec<f64>, strains: Vec<f64>) -> Result<Self> {
         samples("times", &times, &strains)?;
         let (time_unit, strain_unit) = (self.time_unit.clone(), self.strain_unit.clone());
-        Ok(Self {
-            times,
-            strains,
-            time_unit,
-            strain_unit,
-            simulated: self.simulated,
-            reading: self.reading.clone(),
-        })
+        Ok(Self { times, strains, time_unit, strain_unit, reading: self.reading.clone(), ..*self })
     }
 
     pub(crate) fn with_strains(&self, strains: Vec<f64>) -> Result<Self> {
@@ -155,7 +173,8 @@ impl Graph for Signal {
     }
 
     fn headings(&self) -> [String; 2] {
-        [("t", self.time_unit()), ("strain", self.strain_unit())]
+        let quantity = format!("{:?}", self.quantity).to_lowercase();
+        [("t", self.time_unit()), (&quantity, self.strain_unit())]
             .map(|(name, unit)| unit.map_or(name.to_owned(), |unit| format!("{name} ({unit})")))
     }
 

@@ -8,11 +8,34 @@ pub(crate) struct Units {
     pub time: f64,
     /// Negative for a material that carries tensile solitons.
     pub strain: f64,
+    /// The density and the area of the bonded section.
+    pub density: f64,
+    pub area: f64,
+    /// The caller's time when the model's is zero.
+    pub origin: f64,
     pub physical: bool,
 }
 
 impl Units {
-    pub const NONE: Self = Self { length: 1.0, time: 1.0, strain: 1.0, physical: false };
+    pub const NONE: Self =
+        Self { length: 1.0, time: 1.0, strain: 1.0, density: 1.0, area: 1.0, origin: 0.0, physical: false };
+
+    pub fn velocity(&self) -> f64 {
+        self.strain * self.length / self.time
+    }
+
+    pub fn stress(&self) -> f64 {
+        self.density * self.velocity() * self.length / self.time
+    }
+
+    pub fn energy(&self) -> f64 {
+        self.stress() * self.strain * self.area * self.length
+    }
+
+    /// The caller's time when the model's is `t`.
+    pub fn clock(&self, t: f64) -> f64 {
+        self.origin + t * self.time
+    }
 }
 
 /// Seconds in the unit of time called `name`.

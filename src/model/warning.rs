@@ -9,7 +9,7 @@ use crate::numerics::resolution::Doubt;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
-    /// KdV was used where 12ε|αe|/c² exceeds 0.1.
+    /// KdV was used where 12ε|αe|/c² exceeds 0.1, or [`OneWay`](crate::OneWay) where it exceeds 0.4.
     #[non_exhaustive]
     NotWeaklyNonlinear {
         /// The section, counted from 0 at the left.
@@ -99,8 +99,48 @@ pub enum Warning {
         /// The parameter's name.
         parameter: &'static str,
     },
-    /// A trace names physical units, but the inspection is dimensionless.
+    /// A trace names physical units, but the inspection or the problem is dimensionless.
     UnitsIgnored,
+    /// The record that drives the bar held noise or detail that the model cannot carry, or that its
+    /// samples do not fix. The solution and its stated error are for what is left.
+    #[non_exhaustive]
+    DriveCut {
+        /// What was cut over the record, in root mean square.
+        share: f64,
+        /// The frequency above which it lay, in cycles per unit of time.
+        frequency: f64,
+    },
+    /// The record that drives the bar does not start at zero, and the bar starts at rest.
+    #[non_exhaustive]
+    DriveNotAtRest {
+        /// Its first level over its peak.
+        fraction: f64,
+    },
+    /// The wave is too short for long-wave theory in a cross-section: the dispersion that the model
+    /// leaves out would change it by more than 10% on its way to the furthest sensor.
+    #[non_exhaustive]
+    ShortWaves {
+        /// The section, counted from 0 at the left.
+        section: usize,
+        /// A rough estimate of the change by the end of that section, in root mean square.
+        share: f64,
+    },
+    /// A material states no nonlinearity, and was taken to be linear.
+    TakenAsLinear,
+    /// A calibrated bar misses the far gauge's record by more than 5% of its peak.
+    #[non_exhaustive]
+    PoorFit {
+        /// The calibration's misfit.
+        misfit: f64,
+    },
+    /// A one-way method left out an echo of more than 3% of the wave.
+    #[non_exhaustive]
+    Echo {
+        /// The interface or the end that it comes from.
+        position: f64,
+        /// Its strain over the incident wave's.
+        fraction: f64,
+    },
 }
 
 impl Warning {
@@ -119,7 +159,7 @@ impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let text = match *self {
             Self::NotWeaklyNonlinear { section, measure } => format!(
-                "the wave in section {section} is not weakly nonlinear (12ε|αe|/c² reaches {}): KdV is unreliable there and beyond",
+                "the wave in section {section} is not weakly nonlinear (12ε|αe|/c² reaches {}): a one-way equation such as KdV is unreliable there and beyond",
                 rounded(measure, 2)
             ),
             Self::NotLongWave { section, measure } => format!(
@@ -162,7 +202,28 @@ impl fmt::Display for Warning {
             Self::Undetermined { parameter } => format!(
                 "the data do not determine the {parameter}: its interval runs to the edge of the search"
             ),
-            Self::UnitsIgnored => "the trace names physical units, but this inspection is dimensionless and took the numbers as written".into(),
+            Self::UnitsIgnored => "the trace names physical units, but the bar is dimensionless, so the numbers were taken as written".into(),
+            Self::DriveCut { share, frequency } => format!(
+                "{}% of the driving record was cut: it lay above the frequency {}, beyond the band that the model carries or the samples fix",
+                rounded(100.0 * share, 2), rounded(frequency, 3)
+            ),
+            Self::DriveNotAtRest { fraction } => format!(
+                "the driving record starts at {}% of its peak, which was taken as a step: subtract its level with `Signal::zeroed`, or start it before the wave",
+                rounded(100.0 * fraction, 2)
+            ),
+            Self::ShortWaves { section, share } => format!(
+                "the wave is too short for long-wave theory in the cross-section of section {section}, which puts it out by roughly {}%: its sharpest features are unreliable",
+                rounded(100.0 * share, 2)
+            ),
+            Self::TakenAsLinear => "a material states no nonlinearity, so it was taken to be linear: see `Material::nonlinearity`".into(),
+            Self::PoorFit { misfit } => format!(
+                "the calibrated bar misses the record by {}% of its peak: look at the residual for an echo from an end or a joint that was not stated, and do not rely on the estimates",
+                rounded(100.0 * misfit, 2)
+            ),
+            Self::Echo { position, fraction } => format!(
+                "an echo of {}% of the wave comes from x = {}, and a one-way method leaves it out: use `SpectralElement`",
+                rounded(100.0 * fraction, 2), short(position)
+            ),
         };
         f.write_str(&text)
     }

@@ -6,10 +6,14 @@
 //! e = −(v/2) sech²(√v (x − x₀ − v₁t)/(2v₁)),    v₁ = √(1 + 2εv).
 //! ```
 
+use std::sync::Arc;
+
 use super::check::{finite, positive};
+use super::drive::Drive;
 use super::pulse::Pulse;
 use super::shape::Shape;
 use crate::error::Result;
+use crate::numerics::interpolate::largest;
 use crate::numerics::resolution::Doubt;
 
 /// The width of sech² z at half height: 2 arcosh √2.
@@ -103,7 +107,7 @@ impl From<Pulse> for Wave {
 #[derive(Clone, Debug)]
 pub(crate) struct Incident {
     pub form: Form,
-    /// The position of the peak.
+    /// The position of the peak, or of the gauge that drives the bar.
     pub centre: f64,
     /// The strain is zero to rounding outside this stretch.
     pub support: (f64, f64),
@@ -116,6 +120,7 @@ pub(crate) struct Incident {
 pub(crate) enum Form {
     Soliton { speed: f64 },
     Pulse(Shape),
+    Drive(Arc<Drive>),
 }
 
 impl Incident {
@@ -147,6 +152,16 @@ impl Incident {
         }
     }
 
+    /// The wave that `drive` will send from `x`, where sound has the speed `c`.
+    pub fn driven(drive: Drive, x: f64, c: f64) -> Self {
+        let (amplitude, sharpness) = (largest(&drive.strains), drive.sharpness() / c);
+        Self { form: Form::Drive(Arc::new(drive)), centre: x, support: (x, x), amplitude, sharpness }
+    }
+
+    pub fn drive(&self) -> Option<&Drive> {
+        if let Form::Drive(drive) = &self.form { Some(drive) } else { None }
+    }
+
     /// The samples, unless the wave is known exactly.
     pub fn shape(&self) -> Option<&Shape> {
         if let Form::Pulse(shape) = &self.form { Some(shape) } else { None }
@@ -163,6 +178,7 @@ impl Incident {
             return (0.0, 0.0);
         }
         match &self.form {
+            Form::Drive(_) => (0.0, 0.0),
             Form::Pulse(shape) => shape.state(x),
             Form::Soliton { speed } => {
                 let z = self.sharpness * (x - self.centre);

@@ -1,29 +1,46 @@
 //! What comes back from a solver.
 
 pub(crate) mod curve;
+mod history;
 pub(crate) mod outcome;
 pub(crate) mod peaks;
 pub(crate) mod profile;
 
 use std::fmt;
 
+use self::history::History;
 use self::outcome::Outcome;
 use self::profile::Profile;
 use crate::error::{Error, Result};
 use crate::model::bar::Bar;
-use crate::model::problem::Setup;
+use crate::model::setup::Setup;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
 use crate::numerics::number::{exact, rounded, short};
 
-/// How far two conserved quantities moved between the start and the end of a run.
+/// How far the balances of energy and of momentum are out at the end of a run.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Drift {
-    /// The change in ∫ (u_t²/2 + μe_t²/2 + c²e²/2 − 2εαe³) dx, over its first value.
+    /// What [`Energy`] leaves unaccounted for, over the largest of its terms.
     pub energy: f64,
-    /// The change in ∫ u_t dx, over the first value of ∫ |u_t| dx.
+    /// The change in ∫ ρA u_t dx that the forces at the ends do not explain, over the first value of
+    /// ∫ ρA |u_t| dx and the size of their impulses.
     pub momentum: f64,
+}
+
+/// Where the energy came from and where it went, in joules for a [`Specimen`](crate::Specimen).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Energy {
+    /// What the bar held at the start.
+    pub initial: f64,
+    /// The work done at the gauge that drives it, less what echoes took back out.
+    pub supplied: f64,
+    /// What it holds at the end: ∫ ρA (u_t²/2 + μe_t²/2 + c²(e² + Σ gⱼqⱼ²)/2 − 2εαe³) dx.
+    pub stored: f64,
+    /// What its Maxwell branches turned to heat.
+    pub lost: f64,
 }
 
 /// The profiles and signals that a [`Problem`](crate::Problem) asked for, and how far to trust them.
@@ -34,26 +51,37 @@ pub struct Solution {
     profiles: Vec<Profile>,
     sensors: Vec<f64>,
     signals: Vec<Signal>,
+    histories: Vec<History>,
     error: Option<f64>,
     model_error: Option<f64>,
-    drift: Option<Drift>,
+    balance: Option<(Drift, Energy)>,
+    drive_cut: Option<f64>,
     warnings: Vec<Warning>,
 }
 
 impl Solution {
     pub(crate) fn new(method: String, setup: &Setup, outcome: Outcome) -> Self {
         let units = setup.units;
-        let end = setup.labels[setup.labels.len() - 1];
+        let mut velocities = outcome.velocities.into_iter();
+        let history = |(sensor, strains)| History::new(setup, sensor, strains, velocities.next());
+        let histories: Vec<History> = outcome.signals.into_iter().enumerate().map(history).collect();
+        let in_units = |Energy { initial, supplied, stored, lost }| {
+            let [initial, supplied, stored, lost] =
+                [initial, supplied, stored, lost].map(|e| e * units.energy());
+            Energy { initial, supplied, stored, lost }
+        };
         let profiles = outcome.profiles.into_iter().zip(&setup.labels);
         Self {
             method,
             bar: setup.bar.stretched(units.length),
             profiles: profiles.map(|(fields, &t)| Profile::new(t, setup.extent, fields, units)).collect(),
             sensors: setup.sensors.iter().map(|x| x * units.length).collect(),
-            signals: outcome.signals.iter().map(|s| Signal::simulated(end, s, units)).collect(),
+            signals: histories.iter().map(|h| h.strain(setup.record.as_deref(), outcome.error)).collect(),
+            histories,
             error: outcome.error.map(|error| error * units.strain.abs()),
             model_error: outcome.model_error.map(|error| error * units.strain.abs()),
-            drift: outcome.drift,
+            balance: outcome.balance.map(|(drift, energy)| (drift, in_units(energy))),
+            drive_cut: setup.wave.drive().map(|drive| drive.cut),
             warnings: [setup.warnings.clone(), outcome.warnings].concat(),
         }
     }
@@ -81,9 +109,28 @@ impl Solution {
         &self.profiles
     }
 
-    /// One signal for each sensor, in the order in which they were added.
+    /// One signal for each sensor, in the order in which they were added. Those of a driven bar run from
+    /// the record's first time to its last, and have its very times unless they need closer ones.
     pub fn signals(&self) -> &[Signal] {
         &self.signals
+    }
+
+    /// The particle velocity u_t against time, at the sensor whose strain is `signals()[sensor]`.
+    pub fn velocity_signal(&self, sensor: usize) -> Result<Signal> {
+        let (history, times) = self.history(sensor)?;
+        let allowed = "`SpectralElement` or `OneWay`, run to its end, to give a sensor's velocity";
+        history.velocity(times).ok_or_else(|| Error::invalid("method", &self.method, allowed))
+    }
+
+    /// The stress against time there, from the strain by the section's law.
+    pub fn stress_signal(&self, sensor: usize) -> Result<Signal> {
+        self.history(sensor).map(|(history, times)| history.stress(times))
+    }
+
+    fn history(&self, sensor: usize) -> Result<(&History, Vec<f64>)> {
+        let allowed = format!("below {}, the number of sensors", self.signals.len());
+        let signal = self.signals.get(sensor).ok_or_else(|| Error::invalid("sensor", sensor, allowed))?;
+        Ok((&self.histories[sensor], signal.times().to_vec()))
     }
 
     /// The positions of the sensors.
@@ -115,7 +162,17 @@ impl Solution {
 
     /// The drift of energy and momentum, for the direct methods.
     pub fn drift(&self) -> Option<Drift> {
-        self.drift
+        self.balance.map(|balance| balance.0)
+    }
+
+    /// The balance of energy, for the direct methods.
+    pub fn energy(&self) -> Option<Energy> {
+        self.balance.map(|balance| balance.1)
+    }
+
+    /// For a driven bar, the share of the record that was cut in limiting its band, in root mean square.
+    pub fn drive_cut(&self) -> Option<f64> {
+        self.drive_cut
     }
 
     /// Reasons to trust this solution less.
@@ -133,7 +190,7 @@ impl fmt::Display for Solution {
         if let Some(error) = self.model_error {
             write!(f, "; about {} from the full equations", rounded(error, 2))?;
         }
-        if let Some(Drift { energy, momentum }) = self.drift {
+        if let Some(Drift { energy, momentum }) = self.drift() {
             write!(f, "; drift of energy {}, of momentum {}", rounded(energy, 2), rounded(momentum, 2))?;
         }
         warning::write_all(f, &self.warnings)

@@ -1,8 +1,8 @@
 //! A solver's raw result, and the comparison of two that estimates an error.
 
-use super::Drift;
 use super::profile::Fields;
-use crate::model::problem::Setup;
+use super::{Drift, Energy};
+use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::interpolate;
 
@@ -13,9 +13,11 @@ pub(crate) struct Outcome {
     pub profiles: Vec<Fields>,
     /// One for each sensor: at least two samples, evenly spaced from t = 0 to the end.
     pub signals: Vec<Vec<f64>>,
+    /// The same of u_t, if the method gives it.
+    pub velocities: Vec<Vec<f64>>,
     pub error: Option<f64>,
     pub model_error: Option<f64>,
-    pub drift: Option<Drift>,
+    pub balance: Option<(Drift, Energy)>,
     pub warnings: Vec<Warning>,
 }
 

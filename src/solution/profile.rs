@@ -27,8 +27,9 @@ pub struct Profile {
 pub(crate) struct Fields {
     /// The strain is the sum of these: one for a direct method, one a direction for KdV.
     pub parts: Vec<Piecewise>,
-    /// u_t, where the method knows it.
+    /// u_t and σ, where the method knows them.
     pub velocity: Option<Piecewise>,
+    pub stress: Option<Piecewise>,
 }
 
 impl Fields {
@@ -70,13 +71,24 @@ impl Profile {
 
     /// The particle velocity u_t at `x`. Only the direct methods give it.
     pub fn velocity(&self, x: f64) -> Result<f64> {
+        self.field(x, &self.fields.velocity, self.units.velocity(), "a direct one to give the velocity")
+    }
+
+    /// The stress at `x`. Only [`SpectralElement`](crate::SpectralElement) gives it.
+    pub fn stress(&self, x: f64) -> Result<f64> {
+        self.field(
+            x,
+            &self.fields.stress,
+            self.units.stress(),
+            "`SpectralElement`, run to its end, to give the stress",
+        )
+    }
+
+    fn field(&self, x: f64, field: &Option<Piecewise>, unit: f64, allowed: &str) -> Result<f64> {
         within("x", x, self.extent)?;
-        let velocity =
-            self.fields.velocity.as_ref().ok_or_else(|| {
-                Error::invalid("method", "SemiAnalytical", "a direct one to give the velocity")
-            })?;
-        let Units { length, time, strain, .. } = self.units;
-        Ok(velocity.at(x / length) * strain * length / time)
+        let field =
+            field.as_ref().ok_or_else(|| Error::invalid("method", "that of this profile", allowed))?;
+        Ok(field.at(x / self.units.length) * unit)
     }
 
     /// The part of this profile from `from` to `to`.

@@ -1,6 +1,8 @@
 //! The error that a wave brings with it, which no refinement removes.
 
-use crate::model::problem::Setup;
+use std::f64::consts::TAU;
+
+use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::resolution::Doubt;
 use crate::solution::outcome::Outcome;
@@ -32,4 +34,9 @@ pub(super) fn allow_for(doubt: Doubt, tolerance: Option<f64>, setup: &Setup, out
         spacing: doubt.spacing * length,
     };
     outcome.warnings.extend(Warning::unresolved(doubt, size, allowed));
+    let cut = setup.wave.drive().filter(|drive| drive.cut * size > allowed);
+    let frequency = |band: f64| band / (TAU * setup.units.time);
+    outcome
+        .warnings
+        .extend(cut.map(|drive| Warning::DriveCut { share: drive.cut, frequency: frequency(drive.band) }));
 }

@@ -13,8 +13,9 @@
 
 use super::fission::coefficients;
 use crate::error::Result;
-use crate::model::bar::Section;
+use crate::model::bar::Bar;
 use crate::model::check::{finite, positive};
+use crate::model::section::Section;
 use crate::model::wave::{Soliton, sech2};
 
 /// The weakly nonlinear solution at an interface at x = 0, to first order in ε.
@@ -46,6 +47,8 @@ impl Corrections {
     pub fn new(epsilon: f64, section: Section, wave: Soliton) -> Result<Self> {
         positive("epsilon", epsilon)?;
         section.check()?;
+        Bar::uniform(epsilon, section)
+            .require_ideal("`Corrections`", "use `fission` or `SpectralElement`")?;
         wave.check()?;
         let (c_r, c_t) = coefficients(1.0, section.c());
         let speed = wave.speed(epsilon);

@@ -1,9 +1,9 @@
 //! The solitons that one interface makes of an incident one.
 //!
-//! From speed c₁ into speed c₂ the time signal is multiplied by
+//! From speed c₁ and impedance Z₁ = ρAc₁ into c₂ and Z₂, the strain's time signal is multiplied by
 //!
 //! ```text
-//! C_R = (c₂ − c₁)/(c₁ + c₂),    C_T = 2c₁²/(c₂(c₁ + c₂)).
+//! C_R = (Z₂ − Z₁)/(Z₁ + Z₂),    C_T = 2Z₁c₁/(c₂(Z₁ + Z₂)).
 //! ```
 //!
 //! The transmitted KdV equation then starts from the well −A sech²(ξ/l), with A = αC_T v/(2β) and
@@ -11,16 +11,22 @@
 //! each becomes a soliton of amplitude 2βkₙ²/α.
 
 use crate::error::Result;
-use crate::model::bar::Section;
 use crate::model::check::{finite, positive, require};
+use crate::model::section::Section;
 use crate::model::wave::SECH2_WIDTH;
 use crate::numerics::number::short;
 
 const MOST_SOLITONS: f64 = 1e6;
 
-/// C_R and C_T for a wave that passes from speed `c1` into speed `c2`.
+/// C_R and C_T for a wave that passes from speed `c1` into speed `c2`, at the same mass.
 pub(crate) fn coefficients(c1: f64, c2: f64) -> (f64, f64) {
-    ((c2 - c1) / (c1 + c2), 2.0 * c1 * c1 / (c2 * (c1 + c2)))
+    at_joint(c1, c2, 1.0)
+}
+
+/// The same where a unit length has `mass` times the mass that it had.
+fn at_joint(c1: f64, c2: f64, mass: f64) -> (f64, f64) {
+    let (z1, z2) = (c1, mass * c2);
+    ((z2 - z1) / (z1 + z2), 2.0 * z1 * c1 / (c2 * (z1 + z2)))
 }
 
 /// The s > 0 with s(s + 1) = `strength`, in a form that does not cancel for a weak well.
@@ -57,7 +63,8 @@ impl Fission {
     }
 }
 
-/// Predicts the solitons made when one of speed `v` passes from the bonded bar into `section`.
+/// Predicts the solitons made when one of speed `v` passes from the bonded bar into `section`. Its
+/// density and area count, and any loss is left out.
 ///
 /// ```
 /// let fission = delam::fission(delam::Section::delaminated(3, 3.0), 0.35)?;
@@ -69,7 +76,7 @@ pub fn fission(section: Section, v: f64) -> Result<Fission> {
     section.check()?;
     positive("v", v)?;
     let (c, alpha, beta) = (section.c(), section.alpha(), section.beta());
-    let (c_r, c_t) = coefficients(1.0, c);
+    let (c_r, c_t) = at_joint(1.0, c, section.mass());
     require("c", c, (1e-50..1e50).contains(&c), "from 1e-50 to 1e50")?;
     let strength = 2.0 * alpha * c_t * c * c / beta;
     let allowed =

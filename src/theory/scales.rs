@@ -2,9 +2,9 @@
 
 use super::fission::well_order;
 use crate::error::Result;
-use crate::model::bar::Section;
 use crate::model::check::require;
-use crate::model::problem::Setup;
+use crate::model::section::Section;
+use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::model::wave::SECH2_WIDTH;
 use crate::numerics::number::short;
@@ -20,23 +20,26 @@ pub(crate) struct Scale {
     pub speed: f64,
 }
 
-/// One scale for each section. The energy flux c³e² cannot grow at an interface, and fission at
-/// most doubles an amplitude.
+/// One scale for each section. The energy flux ρAc³e² cannot grow at an interface, and fission at
+/// most doubles an amplitude, as does a fixed end.
 pub(crate) fn scales(setup: &Setup) -> Vec<Scale> {
-    let wave = &setup.wave;
+    let (wave, epsilon, first) = (&setup.wave, setup.bar.epsilon(), setup.first_section());
+    let source = &setup.bar.sections()[first];
     // Sharpness in time, which an interface passes on unchanged.
-    let mut rate = wave.sharpness;
-    let scale = |section: &Section| {
+    let incident = wave.sharpness * source.c();
+    let mut rate = incident;
+    let scale = |(i, section): (usize, &Section)| {
+        let section = if i < first { source } else { section };
         let (c, alpha) = (section.c(), section.alpha().abs());
-        let entering = wave.amplitude * c.powf(-1.5);
-        let strength = alpha * entering * (c / wave.sharpness).powi(2) / section.beta();
+        let entering = wave.amplitude * (c / source.c()).powf(-1.5) * (source.mass() / section.mass()).sqrt();
+        let strength = alpha * entering * (c / incident).powi(2) / section.beta();
         let order = if strength.is_finite() { well_order(strength) } else { f64::INFINITY };
-        rate = rate.max(order * wave.sharpness);
+        rate = rate.max(order * incident);
         let amplitude = 2.0 * entering;
-        let speed = (c * c + 4.0 * setup.bar.epsilon() * alpha * amplitude).sqrt();
+        let speed = (c * c * section.stiffening(epsilon) + 4.0 * epsilon * alpha * amplitude).sqrt();
         Scale { amplitude, sharpness: rate / c, speed }
     };
-    setup.bar.sections().iter().map(scale).collect()
+    setup.bar.sections().iter().enumerate().map(scale).collect()
 }
 
 /// A stretch of bar that no wave leaves before the end time.
@@ -44,16 +47,17 @@ pub(crate) fn reach(setup: &Setup, scales: &[Scale]) -> (f64, f64) {
     let bar = &setup.bar;
     // A dispersive front runs ahead of sound by a few of its Airy widths, and the implicit term
     // is felt a few √μ away at once. Both are counted as extra time.
-    let lead = (0..scales.len()).map(|i| bar.stress_law(i)).map(|law| {
+    let first = setup.first_section();
+    let lead = (first..scales.len()).map(|i| bar.stress_law(i)).map(|law| {
         let delay = (law.mu / law.c2).sqrt();
         12.0 * (delay * delay * setup.end).cbrt() + 30.0 * delay
     });
     let duration = setup.end + lead.fold(0.0, f64::max);
 
     // The wave's own tail is timed at the speed of the first section, since it may cover others.
-    let start = setup.wave.support.1.min(bar.ends(0).1);
+    let start = setup.wave.support.1.min(bar.ends(first).1);
     let (mut x, mut left) = (start, duration + (setup.wave.support.1 - start));
-    for (section, scale) in scales.iter().enumerate() {
+    for (section, scale) in scales.iter().enumerate().skip(first) {
         let crossing = (bar.ends(section).1 - x) / scale.speed;
         x += crossing.min(left) * scale.speed;
         left -= crossing;
@@ -61,7 +65,11 @@ pub(crate) fn reach(setup: &Setup, scales: &[Scale]) -> (f64, f64) {
             break;
         }
     }
-    (setup.wave.support.0 - duration * scales[0].speed, x.max(setup.wave.support.1))
+    let behind = if setup.record.is_some() { 0.0 } else { duration * scales[0].speed };
+    (
+        setup.wave.support.0 - behind,
+        if left > 0.0 { bar.right() } else { x.max(setup.wave.support.1).min(bar.right()) },
+    )
 }
 
 /// Warns of each section whose solitons a grid of spacing `h` barely resolves, and refuses a grid

@@ -5,9 +5,11 @@
 
 use super::trace::{Calibration, Trace};
 use crate::error::Result;
-use crate::model::bar::{Bar, Section};
+use crate::model::bar::Bar;
 use crate::model::limits::Limits;
-use crate::model::problem::{Problem, Setup};
+use crate::model::problem::Problem;
+use crate::model::section::Section;
+use crate::model::setup::Setup;
 use crate::model::units::Units;
 use crate::model::wave::{SECH2_WIDTH, Soliton, sech2};
 use crate::numerics::interpolate;

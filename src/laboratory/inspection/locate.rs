@@ -8,9 +8,9 @@ use super::search::best_defect;
 use super::trace::{Calibration, Trace};
 use crate::error::{Error, Result};
 use crate::laboratory::specimen::{Scaling, Specimen};
-use crate::model::bar::Section;
 use crate::model::check::{positive, require, within};
 use crate::model::limits::Limits;
+use crate::model::section::Section;
 use crate::model::signal::Signal;
 use crate::model::units::Units;
 use crate::model::warning::Warning;
@@ -193,7 +193,11 @@ impl Inspection {
             Source::Model { epsilon, wave } => {
                 (Scaling { epsilon: *epsilon, v: wave.v(), units: Units::NONE }, wave.centre())
             }
-            Source::Physical { specimen, amplitude, centre } => (specimen.scaling(*amplitude)?, *centre),
+            Source::Physical { specimen, amplitude, centre } => {
+                let scaling = specimen.scaling(*amplitude)?;
+                specimen.require_ideal("an inspection by a soliton")?;
+                (scaling, *centre)
+            }
         };
         positive("epsilon", scaling.epsilon)?;
         let wave = Soliton::new(scaling.v, centre / scaling.units.length);

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::fit::{BETA, Best, Case, DELAY, Fit, LENGTH, Parameters, START};
 use super::interval::is_significant;
 use crate::error::{Error, Result};
-use crate::model::bar::Section;
+use crate::model::section::Section;
 use crate::model::wave::sech2;
 use crate::numerics::interpolate::{self, index_of_largest};
 use crate::solvers::budget::Meter;

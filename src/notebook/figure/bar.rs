@@ -9,6 +9,7 @@ use plotly::{Plot, Scatter};
 use super::style::{axis, colour, describe, layout, note, plot};
 use super::thin::Points;
 use crate::error::Result;
+use crate::model::bar::End;
 use crate::model::wave::Incident;
 use crate::numerics::interpolate::{largest, linspace};
 use crate::numerics::number::short;
@@ -25,6 +26,8 @@ const WAVE_HEIGHT: f64 = 0.8;
 pub struct Drawing {
     bar: Bar,
     gauges: Vec<f64>,
+    /// The gauge that drives the bar.
+    driver: Option<f64>,
     /// The strain at t = 0.
     wave: Points,
     physical: bool,
@@ -48,6 +51,7 @@ impl Drawn for Bar {
         Ok(Drawing {
             bar: self.clone(),
             gauges: Vec::new(),
+            driver: None,
             wave: Points::default(),
             physical: false,
             found: None,
@@ -57,8 +61,7 @@ impl Drawn for Bar {
 
 impl Drawn for Specimen {
     fn drawing(&self) -> Result<Drawing> {
-        // With no wave there is no ε, and the drawing needs none.
-        Ok(Drawing { physical: true, ..self.bar(1.0, 1.0)?.drawing()? })
+        Ok(Drawing { physical: true, ..self.outline()?.drawing()? })
     }
 }
 
@@ -66,11 +69,13 @@ impl Drawn for Problem {
     fn drawing(&self) -> Result<Drawing> {
         let (setup, units) = (self.check()?, self.units);
         let place = |x: f64| x * units.length;
+        let driver = setup.record.as_ref().map(|_| place(setup.wave.centre));
         let strain = |x: f64| (place(x), setup.wave.state(x).0 * units.strain);
         Ok(Drawing {
             bar: setup.bar.stretched(units.length),
             gauges: setup.sensors.iter().copied().map(place).collect(),
-            wave: outline(&setup.wave).into_iter().map(strain).unzip(),
+            driver,
+            wave: outline(&setup.wave).into_iter().filter(|_| driver.is_none()).map(strain).unzip(),
             physical: units.physical,
             found: None,
         })
@@ -107,6 +112,7 @@ pub fn bar(subject: &impl Drawn) -> Result<Plot> {
     let mut notes = drawing.sections(&mut plot, view);
     notes.extend(drawing.wave(&mut plot));
     drawing.gauges(&mut plot);
+    notes.extend(drawing.end(&mut plot, view));
     drawing.start(&mut plot);
     let x = axis(if drawing.physical { "x (m)" } else { "x" }).range(vec![view.0, view.1]).show_grid(false);
     let top = if drawing.wave.0.is_empty() { 1.2 } else { WAVE_BASE + WAVE_HEIGHT + 0.15 };
@@ -122,11 +128,13 @@ pub fn bar(subject: &impl Drawn) -> Result<Plot> {
     Ok(plot)
 }
 
-/// The layers that a section has come apart into, if it differs from the bonded bar only by that.
-fn split(section: Section) -> Option<u32> {
-    let fewest = || (section.beta().powf(-0.5) + 1.0) as u32;
-    let is_split = (section.c(), section.alpha()) == (1.0, 1.0) && section.beta() < 1.0;
-    is_split.then(|| section.layers.map_or_else(fewest, |(n, _)| n))
+/// The layers that a section has come apart into, if it says so or differs from the `first` only by that.
+fn split(section: Section, first: Section) -> Option<u32> {
+    let same = section.with(first.c(), first.alpha(), first.beta()) == first
+        && (section.c(), section.alpha()) == (first.c(), first.alpha());
+    let fewest = (same && section.beta() < first.beta())
+        .then(|| ((first.beta() / section.beta()).sqrt() + 1.0) as u32);
+    section.layers.map(|(n, _)| n).filter(|&n| n > 1).or(fewest)
 }
 
 /// One trace for all these `strokes`.
@@ -141,47 +149,52 @@ impl Drawing {
         // An inspection learns nothing of the bar beyond its gauges.
         let last = self.found.map_or(f64::INFINITY, |_| self.gauges.iter().copied().fold(f64::MIN, f64::max));
         let interfaces = self.bar.interfaces().iter().filter(|&&x| x <= last);
-        let places = || interfaces.clone().chain(&self.gauges).chain(&self.wave.0).copied();
+        let end = self.bar.end.map(|end| end.0);
+        let places = || {
+            interfaces.clone().chain(&self.gauges).chain(&self.driver).chain(&self.wave.0).copied().chain(end)
+        };
         let (from, to) = (places().reduce(f64::min).unwrap_or(0.0), places().reduce(f64::max).unwrap_or(0.0));
         let span = if to > from { to - from } else { 10.0 };
         let first = interfaces.clone().next().map_or(from, |x| x - 0.3 * span);
         let beyond =
             interfaces.clone().next_back().map_or(to, |x| x + 0.8 * span / interfaces.count() as f64);
-        ((from - 0.05 * span).min(first), (to + 0.08 * span).max(beyond.min(last)))
+        ((from - 0.05 * span).min(first), (to + 0.08 * span).max(beyond.min(last).min(self.bar.right())))
     }
 
     /// Draws the sections, and returns their names.
     fn sections(&self, plot: &mut Plot, view: (f64, f64)) -> Vec<Annotation> {
+        let first = self.bar.sections()[0];
         let glued = self
             .bar
             .sections()
             .iter()
-            .filter_map(|&section| split(section))
+            .filter_map(|&section| split(section, first))
             .max()
             .unwrap_or(2)
             .min(MOST_LAYERS);
         let [mut bonded, mut apart, mut other, mut glue] = [const { Vec::new() }; 4];
         let mut notes = Vec::new();
-        // The bar has no ends, so it runs off both sides.
+        // Where the bar has no end it runs off the side.
         let beyond = 0.01 * (view.1 - view.0);
         for (i, left, right) in self.bar.pieces((view.0 - beyond, view.1 + beyond)) {
             let section = self.bar.sections()[i];
             let slab = |low: f64, high: f64| {
                 vec![(left, low), (right, low), (right, high), (left, high), (left, low)]
             };
-            if let Some(layers) = split(section).map(|layers| layers.min(MOST_LAYERS)) {
+            if let Some(layers) = split(section, first).map(|layers| layers.min(MOST_LAYERS)) {
                 let gap = (0.25 / f64::from(layers)).min(0.08) / 2.0;
                 let level = |j: u32, gap: f64| {
                     f64::from(j) / f64::from(layers) + if j.is_multiple_of(layers) { 0.0 } else { gap }
                 };
                 apart.extend((0..layers).map(|j| slab(level(j, gap), level(j + 1, -gap))));
             } else {
-                if section == Section::BONDED { &mut bonded } else { &mut other }.push(slab(0.0, 1.0));
+                if section == first { &mut bonded } else { &mut other }.push(slab(0.0, 1.0));
+                // A physical bar's other pieces need have no layers.
+                let glued = if self.physical && section != first { 1 } else { glued };
                 let levels = (1..glued).map(|j| f64::from(j) / f64::from(glued));
                 glue.extend(levels.map(|y| vec![(left, y), (right, y)]));
             }
-            if section != Section::BONDED
-                && (right - left > 0.08 * (view.1 - view.0) || self.bar.sections().len() <= 3)
+            if section != first && (right - left > 0.08 * (view.1 - view.0) || self.bar.sections().len() <= 3)
             {
                 let layers = section.layers.map_or(String::new(), |(n, _)| format!("{n} layers, "));
                 let name = note(&format!("{layers}{}", describe(section)));
@@ -219,13 +232,29 @@ impl Drawing {
     }
 
     fn gauges(&self, plot: &mut Plot) {
-        if let [first, ..] = self.gauges[..] {
-            let name =
-                if self.gauges.len() == 1 { format!("gauge at {}", short(first)) } else { "gauges".into() };
-            let marker = Marker::new().symbol(MarkerSymbol::TriangleDown).size(13).color("#222");
-            let gauges = Scatter::new(self.gauges.clone(), vec![1.11; self.gauges.len()]).mode(Mode::Markers);
+        let mut mark = |places: &[f64], kind: &str, colour: &'static str| {
+            let name = match places {
+                [] => return,
+                [x] => format!("{kind} at {}", short(*x)),
+                _ => format!("{kind}s"),
+            };
+            let marker = Marker::new().symbol(MarkerSymbol::TriangleDown).size(13).color(colour);
+            let gauges = Scatter::new(places.to_vec(), vec![1.11; places.len()]).mode(Mode::Markers);
             plot.add_trace(gauges.marker(marker).name(name).hover_info(HoverInfo::X));
+        };
+        mark(self.driver.as_slice(), "driving gauge", colour(0));
+        mark(&self.gauges, "gauge", "#222");
+    }
+
+    /// Draws the wall that holds a fixed end, and returns the name of any end.
+    fn end(&self, plot: &mut Plot, view: (f64, f64)) -> Option<Annotation> {
+        let (x, kind) = self.bar.end?;
+        if kind == End::Fixed {
+            let wall = trace(&[vec![(x, -0.12), (x, 1.12)]], Line::new().color("#222").width(5.0));
+            plot.add_trace(wall.show_legend(false));
         }
+        let name = note(if kind == End::Fixed { "fixed<br>end" } else { "free<br>end" });
+        Some(name.x(x + 0.01 * (view.1 - view.0)).x_anchor(Anchor::Left).y(0.5))
     }
 
     /// Marks how well the start of a defect is known.

@@ -5,7 +5,8 @@ use plotly::configuration::Configuration;
 use plotly::layout::{Annotation, Axis, AxisType, Legend, Margin, Shape, ShapeLayer, ShapeLine, ShapeType};
 use plotly::{Layout, Plot, Scatter};
 
-use crate::model::bar::{Bar, Section};
+use crate::model::bar::Bar;
+use crate::model::section::Section;
 use crate::notebook::display::escape;
 use crate::numerics::number::rounded;
 
@@ -63,7 +64,7 @@ pub(super) fn plot(layout: Layout) -> Plot {
 
 /// A section by the coefficients in which it differs from the bonded bar.
 pub(super) fn describe(section: Section) -> String {
-    let named = [("c", section.c()), ("α", section.alpha()), ("β", section.beta())];
+    let named = [("c", section.c()), ("α", section.alpha()), ("β", section.beta()), ("ρA", section.mass())];
     let parts: Vec<_> = named
         .iter()
         .filter(|(_, value)| *value != 1.0)
@@ -81,7 +82,7 @@ pub(super) fn mark_sections(layout: Layout, bar: &Bar, view: (f64, f64), shift: 
     let (mut shapes, mut notes) = (Vec::new(), Vec::new());
     for (i, left, right) in bar.pieces((view.0 + shift, view.1 + shift)) {
         let section = bar.sections()[i];
-        if section != Section::BONDED {
+        if section != bar.sections()[0] {
             let band = Shape::new()
                 .shape_type(ShapeType::Rect)
                 .layer(ShapeLayer::Below)

@@ -3,33 +3,40 @@
 use std::f64::consts::FRAC_PI_2;
 
 use crate::error::Error;
-use crate::model::problem::Setup;
+use crate::model::setup::Setup;
 use crate::model::warning::Warning;
+use crate::numerics::interpolate::largest;
 use crate::numerics::legendre::{Element, GAUSS, MODES, Piecewise};
 use crate::solution::outcome::Outcome;
 use crate::solution::profile::Fields;
-use crate::solution::{Drift, Solution};
+use crate::solution::{Drift, Energy, Solution};
 
 /// The strain and its time derivative on the same elements, from left to right.
 #[derive(Default)]
 pub(super) struct State {
     pub strain: Vec<Element>,
     pub rate: Vec<Element>,
+    /// Empty if it is not known.
+    pub stress: Vec<Element>,
+    /// u_t to the left of them.
+    pub left_velocity: f64,
 }
 
 impl State {
-    /// u_t = ∫ e_t dx from the quiet left.
+    /// u_t = ∫ e_t dx from the left.
     fn velocity(&self) -> Vec<Element> {
         let integrate = |so_far: &mut f64, rate: &Element| {
             let velocity;
             (velocity, *so_far) = rate.antiderivative(*so_far);
             Some(velocity)
         };
-        self.rate.iter().scan(0.0, integrate).collect()
+        self.rate.iter().scan(self.left_velocity, integrate).collect()
     }
 
     pub fn into_fields(self) -> Fields {
-        Fields { velocity: Some(Piecewise(self.velocity())), parts: vec![Piecewise(self.strain)] }
+        let velocity = Some(Piecewise(self.velocity()));
+        let stress = (!self.stress.is_empty()).then_some(Piecewise(self.stress));
+        Fields { velocity, stress, parts: vec![Piecewise(self.strain)] }
     }
 
     pub fn invariants(&self, setup: &Setup) -> Invariants {
@@ -38,7 +45,7 @@ impl State {
             let law = setup.bar.stress_law(setup.bar.section_at((strain.left + strain.right) / 2.0));
             let (e, e_t, u_t) = (strain.at_nodes(), rate.at_nodes(), velocity.at_nodes());
             for q in 0..MODES {
-                let weight = GAUSS.weights[q] * (strain.right - strain.left) / 2.0;
+                let weight = law.mass * GAUSS.weights[q] * (strain.right - strain.left) / 2.0;
                 let quadratic = u_t[q].powi(2) + law.mu * e_t[q].powi(2) + law.c2 * e[q].powi(2);
                 sums.energy += weight * (quadratic / 2.0 - law.nu * e[q].powi(3) / 3.0);
                 sums.momentum += weight * u_t[q];
@@ -57,13 +64,28 @@ pub(super) struct Invariants {
     motion: f64,
 }
 
+/// What a bar has taken in and given out during a run.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Exchange {
+    /// The work and the impulse of the forces at its ends, and the impulse of their sizes.
+    pub supplied: f64,
+    pub impulse: f64,
+    pub pushing: f64,
+    /// The heat from its Maxwell branches, and what they still store.
+    pub lost: f64,
+    pub in_branches: f64,
+}
+
 impl Invariants {
-    pub fn drift_to(&self, end: &Self) -> Drift {
-        let relative = |change: f64, scale: f64| change.abs() / scale.abs().max(f64::MIN_POSITIVE);
-        Drift {
-            energy: relative(end.energy - self.energy, self.energy),
-            momentum: relative(end.momentum - self.momentum, self.motion),
-        }
+    pub fn balance(&self, end: &Self, exchange: Exchange) -> (Drift, Energy) {
+        let Exchange { supplied, impulse, pushing, lost, in_branches } = exchange;
+        let (initial, stored) = (self.energy, end.energy + in_branches);
+        let relative = |change: f64, scale: f64| change.abs() / scale.max(f64::MIN_POSITIVE);
+        let drift = Drift {
+            energy: relative(stored + lost - initial - supplied, largest(&[initial, supplied, stored, lost])),
+            momentum: relative(end.momentum - self.momentum - impulse, self.motion + pushing),
+        };
+        (drift, Energy { initial, supplied, stored, lost })
     }
 }
 
@@ -71,9 +93,10 @@ impl Invariants {
 /// spectrum of sech² κt is z/sinh z, with z = πω/(2κ).
 pub(super) fn trapped_waves(setup: &Setup, reach: (f64, f64)) -> impl Iterator<Item = Warning> {
     setup.bar.pieces(reach).into_iter().skip(1).filter_map(|(section, ..)| {
-        let z =
-            FRAC_PI_2 * setup.bar.stress_law(section).frequency(f64::INFINITY, 0.0) / setup.wave.sharpness;
-        let fraction = z / z.sinh();
+        let cut_off = setup.bar.stress_law(section).cut_off();
+        let z = FRAC_PI_2 * cut_off / setup.wave.sharpness;
+        let fraction =
+            setup.wave.drive().map_or(z / z.sinh(), |drive| drive.share(|omega| f64::from(omega > cut_off)));
         (fraction > 0.01).then_some(Warning::TrappedWaves { section, fraction })
     })
 }
@@ -109,15 +132,16 @@ impl Breakdown {
         profiles.truncate(setup.times.partition_point(|&t| t < time));
         let mut shorter = setup.clone();
         shorter.labels.truncate(profiles.len());
-        shorter.labels.push(time * setup.units.time);
+        shorter.labels.push(setup.units.clock(time));
         profiles.push(state.into_fields());
-        let signals = if time > 0.0 { signals(time) } else { Vec::new() };
+        let begun = time > setup.wave.drive().map_or(0.0, |drive| drive.lead);
+        let signals = if begun { signals(time) } else { Vec::new() };
         shorter.sensors.truncate(signals.len());
         let outcome = Outcome { profiles, signals, ..Outcome::default() };
         Error::Breakdown {
             cause: self.cause,
             x: self.x * setup.units.length,
-            t: self.t * setup.units.time,
+            t: setup.units.clock(self.t),
             last_good: Box::new(Solution::new(method, &shorter, outcome)),
         }
     }

@@ -125,7 +125,7 @@ impl Chain<'_> {
         let going = |direction: usize| self.crossings.iter().map(|pair| &pair[direction]).collect();
         Fields {
             parts: [going(RIGHTWARD), going(LEFTWARD), vec![&self.shed]].map(part).into(),
-            velocity: None,
+            ..Fields::default()
         }
     }
 

@@ -4,7 +4,7 @@ use super::equation::Medium;
 use super::leg::{Leg, Scheme};
 use super::train::{Passing, Train};
 use crate::error::Result;
-use crate::model::problem::Setup;
+use crate::model::setup::Setup;
 use crate::numerics::legendre::Element;
 use crate::solvers::budget::Meter;
 use crate::solvers::progress::Progress;

@@ -17,7 +17,8 @@
 //! gains n(yz − y_t Z)/2.
 
 use super::train::Passing;
-use crate::model::bar::{Bar, Section};
+use crate::model::bar::Bar;
+use crate::model::section::Section;
 
 /// A section as a one-way wave finds it.
 #[derive(Clone, Copy, Debug)]

@@ -14,7 +14,7 @@ use super::equation::Medium;
 use super::leg::{Leg, Scheme};
 use super::train::{Passing, Train};
 use crate::error::Result;
-use crate::model::problem::Setup;
+use crate::model::setup::Setup;
 use crate::model::shape::Shape;
 use crate::model::wave::{Incident, sech2};
 use crate::numerics::legendre::Piecewise;

@@ -9,7 +9,7 @@ use super::crossing::Run;
 use super::exponential::Effort;
 use super::leg::Scheme;
 use crate::error::Result;
-use crate::model::problem::Setup;
+use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::interpolate::largest;
 use crate::solution::outcome::Outcome;

@@ -7,7 +7,7 @@ use super::leg::Scheme;
 use super::{chain, launch, model_error, ssprk};
 use crate::error::Result;
 use crate::model::check::{attainable, positive, require, stable};
-use crate::model::problem::Setup;
+use crate::model::setup::Setup;
 use crate::model::wave::Form;
 use crate::numerics::number::exact;
 use crate::numerics::resolution::Doubt;
@@ -61,6 +61,7 @@ impl Solver for SemiAnalytical {
             Choice::Ssprk { h, d_x } => format!("KdV by SSPRK(5,4) (h = {}, dX = {})", exact(h), exact(d_x)),
             Choice::Spectral { tolerance } => format!("spectral KdV (tolerance {})", exact(tolerance)),
         };
+        setup.require_ideal("`SemiAnalytical`")?;
         let product = 2.0 * setup.bar.epsilon() * setup.wave.amplitude;
         require(
             "epsilon·v",

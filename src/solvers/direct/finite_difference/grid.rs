@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use crate::model::bar::StressLaw;
-use crate::model::problem::Setup;
+use crate::model::section::StressLaw;
+use crate::model::setup::Setup;
 use crate::numerics::interpolate::Stencil;
 use crate::numerics::legendre::Element;
 use crate::numerics::simd::{SUBNORMAL_GUARD, arch, fma};

@@ -24,7 +24,7 @@ use self::grid::Grid;
 use super::record::{Breakdown, trapped_waves};
 use crate::error::Result;
 use crate::model::check::{positive, require, stable, within};
-use crate::model::problem::Setup;
+use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::interpolate::{self, linspace};
 use crate::numerics::number::exact;
@@ -157,7 +157,7 @@ impl FiniteDifference {
                 let between = grid::Between { before: &before, weight, fraction: level - n as f64 };
                 let state = grid.state(active.clone(), Some(between));
                 if due.peek().is_none() {
-                    outcome.drift = Some(start.drift_to(&state.invariants(setup)));
+                    outcome.balance = Some(start.balance(&state.invariants(setup), Default::default()));
                 }
                 outcome.profiles.push(state.into_fields());
             }
@@ -169,6 +169,7 @@ impl FiniteDifference {
 
 impl Solver for FiniteDifference {
     fn run(&self, setup: &Setup) -> Result<Solution> {
+        setup.require_ideal("`FiniteDifference`")?;
         positive("h", self.h)?;
         positive("dt", self.dt)?;
         let mut setup = setup.clone();

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::kernel::{Block, LANES, Modes};
+use super::collocation::Memory;
+use super::kernel::{Block, Kernel, LANES, Modes};
 use super::mesh::Mesh;
 use super::plan::Plan;
-use crate::model::bar::StressLaw;
-use crate::model::problem::Setup;
+use crate::model::section::StressLaw;
+use crate::model::setup::Setup;
 use crate::numerics::legendre::{Element, GAUSS, MODES};
 use crate::numerics::resolution::Doubt;
 use crate::numerics::simd::arch;
@@ -40,14 +41,16 @@ pub(super) fn misfits(setup: &Setup, mesh: &Mesh) -> Vec<Doubt> {
 
 /// The mesh with the solution on it.
 pub(super) struct Elements {
-    pub edges: Vec<f64>,
+    /// Each element's section and ends.
+    pub places: Vec<(usize, f64, f64)>,
+    edges: Vec<f64>,
     pub laws: Vec<StressLaw>,
     pub blocks: Vec<Block>,
     pub tails: Vec<[f64; LANES]>,
     /// For each block, a strain below which every element of it is well-posed.
     safe: Vec<f64>,
     /// For each block, the blocks that a wave in it could disturb before the next survey.
-    neighbours: Vec<Range<usize>>,
+    pub neighbours: Vec<Range<usize>>,
 }
 
 impl Elements {
@@ -65,10 +68,13 @@ impl Elements {
             [elements[0].1].into_iter().chain(elements.iter().map(|element| element.2)).collect();
 
         // Distance is measured here in each element's own reach between surveys.
-        let reach = |law: &StressLaw| 1.5 * SURVEY as f64 * plan.step * law.c2.sqrt() + 5.0 * law.mu.sqrt();
+        let epsilon = setup.bar.epsilon();
+        let speeds: Vec<f64> =
+            setup.bar.sections().iter().map(|s| s.c() * s.stiffening(epsilon).sqrt()).collect();
         let mut distance = vec![0.0];
-        for (x, law) in edges.windows(2).zip(&laws) {
-            distance.push(distance[distance.len() - 1] + (x[1] - x[0]) / reach(law));
+        for (&(section, left, right), law) in elements.iter().zip(&laws) {
+            let reach = 1.5 * SURVEY as f64 * plan.step * speeds[section] + 5.0 * law.mu.sqrt();
+            distance.push(distance[distance.len() - 1] + (right - left) / reach);
         }
         let distance: Vec<f64> = distance.into_iter().step_by(LANES).collect();
         let neighbours = (0..blocks.len()).map(|b| {
@@ -81,6 +87,7 @@ impl Elements {
             neighbours: neighbours.collect(),
             safe: laws.chunks(LANES).map(safe).collect(),
             tails: vec![[0.0; LANES]; blocks.len()],
+            places: elements,
             edges,
             laws,
             blocks,
@@ -103,32 +110,108 @@ impl Elements {
         first.saturating_sub(1 + LANES / 2) / LANES..(last + LANES / 2).div_ceil(LANES)
     }
 
-    pub fn strain_at_ends(&self) -> f64 {
+    /// The strain at the ends of the mesh that are not the bar's own.
+    pub fn strain_at_ends(&self, setup: &Setup) -> f64 {
         let mean = |block: usize, lane: usize| self.blocks[block].strain[0].0[lane].abs();
-        mean(0, 0).max(mean(self.blocks.len() - 1, LANES - 1))
+        let left = if setup.record.is_some() { 0.0 } else { mean(0, 0) };
+        left.max(if self.edges[self.laws.len()] == setup.bar.right() {
+            0.0
+        } else {
+            mean(self.blocks.len() - 1, LANES - 1)
+        })
+    }
+
+    /// The element that holds `x`, if any does. An edge belongs to the one on its right, but for the last.
+    fn holding(&self, x: f64) -> Option<usize> {
+        let last = self.laws.len();
+        self.edges[..last].partition_point(|&edge| edge <= x).checked_sub(1).filter(|_| x <= self.edges[last])
     }
 
     /// The strain and its rate at `x`.
     pub fn sample(&self, x: f64) -> (f64, f64) {
-        match self.edges.partition_point(|&edge| edge <= x).checked_sub(1).filter(|&i| i < self.laws.len()) {
-            Some(i) => {
-                let Block { strain, rate } = &self.blocks[i / LANES];
-                (self.element(strain, i).at(x), self.element(rate, i).at(x))
-            }
-            None => (0.0, 0.0),
-        }
+        self.holding(x).map_or((0.0, 0.0), |i| {
+            let Block { strain, rate } = &self.blocks[i / LANES];
+            (self.element(strain, i).at(x), self.element(rate, i).at(x))
+        })
     }
 
-    /// `blocks`, less the stretches at either end that no wave has touched.
-    pub fn state(&self, blocks: &[Block]) -> State {
+    /// u_t and u_tt at `x`, where u_t is `left` at the left end of the mesh and `kernel` has these blocks.
+    pub fn motion(&self, x: f64, left: f64, kernel: &Kernel) -> (f64, f64) {
+        let Some(i) = self.holding(x) else { return (0.0, 0.0) };
+        let across = |(block, edges): (&Block, &[f64])| -> f64 {
+            block.rate[0].0.iter().zip(edges.windows(2)).map(|(rate, x)| rate * (x[1] - x[0])).sum()
+        };
+        let before =
+            (0..=i / LANES).map(|b| (&self.blocks[b], &self.edges[b * LANES..=i.min((b + 1) * LANES)]));
+        let (rate, (vertex, modes)) = (self.element(&self.blocks[i / LANES].rate, i), kernel.acceleration(i));
+        (
+            left + before.map(across).sum::<f64>() + rate.integral(x),
+            vertex + Element { modes, ..rate }.integral(x),
+        )
+    }
+
+    /// The elements of `blocks`, less the stretches at either end that no wave has touched.
+    fn touched(blocks: &[Block]) -> Range<usize> {
         let touched = |block: &Block| block.strain[0].0.iter().any(|&e| e != 0.0);
         let first = blocks.iter().position(touched).unwrap_or(0);
-        let last = blocks.iter().rposition(touched).unwrap_or(0);
-        let elements = first * LANES..(last + 1) * LANES;
+        first * LANES..(blocks.iter().rposition(touched).unwrap_or(0) + 1) * LANES
+    }
+
+    pub fn state(&self, blocks: &[Block], left_velocity: f64) -> State {
+        let elements = Self::touched(blocks);
         State {
             strain: elements.clone().map(|i| self.element(&blocks[i / LANES].strain, i)).collect(),
             rate: elements.map(|i| self.element(&blocks[i / LANES].rate, i)).collect(),
+            stress: Vec::new(),
+            left_velocity,
         }
+    }
+
+    /// Each branch of element `i`, as its modulus over the density and its q.
+    fn branches<'a>(
+        &'a self,
+        setup: &'a Setup,
+        memory: &'a Memory,
+        i: usize,
+    ) -> impl Iterator<Item = (f64, Element)> {
+        let held = memory.branches.get(i / LANES).into_iter().flatten();
+        let branches = setup.bar.sections()[self.places[i].0].loss.branches().iter().zip(held);
+        branches.map(move |((share, _), q)| (share * self.laws[i].c2, self.element(q, i)))
+    }
+
+    /// The stress on the elements of [`Self::state`], where `kernel` has these `blocks`.
+    pub fn stress(
+        &self,
+        setup: &Setup,
+        (kernel, blocks, memory): (&Kernel, &[Block], &Memory),
+    ) -> Vec<Element> {
+        let stress = |i: usize| {
+            let (law, strain) = (self.laws[i], self.element(&blocks[i / LANES].strain, i));
+            let mut stress = Element::through(
+                strain.left,
+                strain.right,
+                strain.at_nodes().map(|e| (law.c2 - law.nu * e) * e),
+            );
+            let others = self.branches(setup, memory, i).map(|(modulus, q)| (modulus, q.modes));
+            for (modulus, modes) in others.chain([(law.mu, kernel.acceleration(i).1)]) {
+                stress.modes.iter_mut().zip(modes).for_each(|(sum, mode)| *sum += modulus * mode);
+            }
+            let density = setup.bar.sections()[self.places[i].0].density;
+            Element { modes: stress.modes.map(|mode| density * mode), ..stress }
+        };
+        Self::touched(blocks).map(stress).collect()
+    }
+
+    /// The energy that the branches store.
+    pub fn in_branches(&self, setup: &Setup, memory: &Memory) -> f64 {
+        let energy = |i: usize| {
+            let square =
+                |q: Element| q.modes.iter().zip(0..).map(|(q, j)| q * q / f64::from(2 * j + 1)).sum::<f64>();
+            let stored: f64 =
+                self.branches(setup, memory, i).map(|(modulus, q)| modulus * square(q) / 2.0).sum();
+            stored * self.laws[i].mass * (self.edges[i + 1] - self.edges[i])
+        };
+        (0..memory.branches.len() * LANES).map(energy).sum()
     }
 
     /// Looks over the blocks in `runs`, and returns the runs to step next, or a fault and its place.

@@ -1,7 +1,7 @@
-//! The strain's acceleration on every element, and the time step built from it.
+//! The strain's acceleration on every element.
 //!
 //! On an element of half-length J write e_tt = Σ (2j + 1) yⱼ Pⱼ, and let fⱼ be the Legendre
-//! coefficients of c²e − 6εαe². Testing the weak form with the integrals of Pⱼ, j ≥ 1, gives
+//! coefficients of the stress less its term in e_tt, over the density. Testing the weak form with the integrals of Pⱼ, j ≥ 1, gives
 //!
 //! ```text
 //! [μ(2j + 1) + J²/(2j + 3) + J²/(2j − 1)] yⱼ − J² yⱼ₊₂/(2j + 3) − J² yⱼ₋₂/(2j − 1) = −fⱼ,
@@ -9,40 +9,21 @@
 //!
 //! where J y₋₁ and J y₀ are the mean and half the difference of u_tt at the element's ends. The odd
 //! and the even j each form a short tridiagonal chain. Eliminating them from the top down, as
-//! yⱼ = zⱼ + gⱼ yⱼ₋₂, leaves one tridiagonal system for u_tt at the vertices. So any element may
+//! yⱼ = zⱼ + gⱼ yⱼ₋₂, leaves one tridiagonal system for u_tt at the vertices. Each element enters that
+//! in proportion to its mass. So any element may
 //! have any length and material, and a section costs nothing beyond its elements.
 //!
 //! Eight neighbouring elements form a block, with one vector lane each.
 
 use std::ops::Range;
 
-use pulp::{Simd, WithSimd};
+use pulp::Simd;
 
-use crate::model::bar::StressLaw;
-use crate::numerics::legendre::{GAUSS, Gauss, MODES};
-use crate::numerics::simd::{SUBNORMAL_GUARD, arch, fma};
+use crate::model::section::StressLaw;
+use crate::numerics::legendre::{Gauss, MODES};
+use crate::numerics::simd::{SUBNORMAL_GUARD, fma};
 
 pub(super) const LANES: usize = 8;
-
-/// Blanes and Moan's symplectic Runge–Kutta–Nyström method SRKN₁₁ᵇ, of order six
-/// (J. Comput. Appl. Math. 142, 2002). Both sequences are symmetric; these are their first halves.
-const KICKS: [f64; 6] = [
-    0.041_464_998_518_262_4,
-    0.198_128_671_918_067,
-    -0.040_006_192_104_153_3,
-    0.075_253_984_301_580_7,
-    -0.011_511_387_420_687_9,
-    0.236_669_924_786_931_1,
-];
-const DRIFTS: [f64; 6] = [
-    0.123_229_775_946_271,
-    0.290_553_797_799_558,
-    -0.127_049_212_625_417,
-    -0.246_331_761_062_075,
-    0.357_208_872_795_928,
-    0.204_777_054_291_47,
-];
-pub(super) const STAGES: usize = 11;
 
 /// `for j in 0..MODES`, written out. The compiler does not unroll these loops itself, and only when
 /// they are unrolled do their divisions become constants and their arrays registers.
@@ -50,6 +31,7 @@ macro_rules! for_each_mode {
     ($j:ident => $body:block) => { for_each_mode!($j, $body, 0 1 2 3 4 5 6 7 8 9 10 11) };
     ($j:ident, $body:block, $($value:literal)*) => { $({ let $j: usize = $value; $body })* };
 }
+pub(super) use for_each_mode;
 
 /// One number for each element of a block.
 #[derive(Clone, Copy, Default)]
@@ -70,10 +52,20 @@ pub(super) struct Block {
 struct Operator {
     c2: Lanes,
     nu: Lanes,
+    mass: Lanes,
     half_squared: Lanes,
     inverse_length: Lanes,
     /// Minus the reciprocal of each chain's pivots.
     pivot: Modes,
+}
+
+/// The two ends of a run of blocks. Each is held unless this says otherwise.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Ends {
+    /// The force on the left, which must be the first vertex of all.
+    pub force: Option<f64>,
+    /// Whether the right is free, which must then be the last.
+    pub free: bool,
 }
 
 pub(super) struct Kernel {
@@ -101,6 +93,7 @@ impl Kernel {
             let half = length / 2.0;
             operator.c2.0[lane] = law.c2;
             operator.nu.0[lane] = law.nu;
+            operator.mass.0[lane] = law.mass;
             operator.half_squared.0[lane] = half * half;
             operator.inverse_length.0[lane] = 1.0 / length;
             let mut g = [0.0; MODES + 2];
@@ -111,14 +104,15 @@ impl Kernel {
                 g[j] = below / pivot;
             }
             // The element resists the mean and the difference of its ends' accelerations by these.
-            let mean = half * (1.0 - g[1]);
-            let difference = half * (1.0 - g[2]) / 3.0 + law.mu / half;
+            let mean = law.mass * half * (1.0 - g[1]);
+            let difference = law.mass * (half * (1.0 - g[2]) / 3.0 + law.mu / half);
             let (diagonal, off) = ((mean + difference) / 2.0, (mean - difference) / 2.0);
             inverse_pivot[i] = 1.0 / (carried + diagonal);
             lower[i + 1] = -off * inverse_pivot[i];
             // diagonal − off²/pivot, in a form that does not cancel for a very short element.
             carried = (carried * diagonal + mean * difference) * inverse_pivot[i];
         }
+        inverse_pivot[elements.len()] = 1.0 / carried;
         Self {
             operators,
             condensed: vec![Modes::default(); blocks],
@@ -129,15 +123,22 @@ impl Kernel {
         }
     }
 
-    /// Advances the blocks in `run` by `dt`, holding the vertices at its two ends. `primed` says
-    /// that the last call was for the same run and left these same blocks, which saves a stage.
-    pub fn step(&mut self, blocks: &mut [Block], run: Range<usize>, dt: f64, primed: bool) {
-        arch().dispatch(Step { kernel: self, blocks, run, dt, primed });
+    /// u_tt at the left of element `i`, and the modes of e_tt on it, for the latest strain.
+    pub fn acceleration(&self, i: usize) -> (f64, [f64; MODES]) {
+        let y = self.recover(pulp::Scalar::new(), i / LANES, i % LANES);
+        (self.acceleration[i], std::array::from_fn(|j| (2 * j + 1) as f64 * y[j]))
     }
 
-    /// Finds zⱼ and the vertex loads for lanes `part` of block `b`.
+    /// Finds zⱼ and the vertex loads for lanes `part` of block `b`, from its strain and any stress in its branches.
     #[inline(always)]
-    fn condense<S: Simd>(&mut self, simd: S, gauss: &Gauss, strain: &Modes, b: usize, part: usize) {
+    pub fn condense<S: Simd>(
+        &mut self,
+        simd: S,
+        gauss: &Gauss,
+        (strain, viscous): (&Modes, Option<&Modes>),
+        b: usize,
+        part: usize,
+    ) {
         let (operator, condensed) = (&self.operators[b], &mut self.condensed[b]);
         let zero = simd.splat_f64s(0.0);
         // The nodes come in pairs ±z, on which even modes agree and odd modes change sign.
@@ -161,7 +162,10 @@ impl Kernel {
         let mut z = [zero; MODES + 2];
         for_each_mode!(from_top => {
             let j = MODES - 1 - from_top;
-            let stress = simd.mul_add_e_f64s(nu, square[j], simd.mul_f64s(c2, get::<S>(&strain[j], part)));
+            let mut stress = simd.mul_add_e_f64s(nu, square[j], simd.mul_f64s(c2, get::<S>(&strain[j], part)));
+            if let Some(viscous) = viscous {
+                stress = simd.add_f64s(stress, get::<S>(&viscous[j], part));
+            }
             let above = simd.mul_f64s(j2, simd.splat_f64s(-1.0 / (2 * j + 3) as f64));
             z[j] = simd.mul_add_e_f64s(above, z[j + 2], stress);
             if j > 0 {
@@ -169,14 +173,14 @@ impl Kernel {
                 set::<S>(&mut condensed[j], part, z[j]);
             }
         });
-        let spread = simd.mul_f64s(j2, z[1]);
-        set::<S>(&mut self.loads[b][0], part, simd.add_f64s(spread, z[0]));
-        set::<S>(&mut self.loads[b][1], part, simd.sub_f64s(spread, z[0]));
+        let (spread, mass) = (simd.mul_f64s(j2, z[1]), get::<S>(&operator.mass, part));
+        set::<S>(&mut self.loads[b][0], part, simd.mul_f64s(mass, simd.add_f64s(spread, z[0])));
+        set::<S>(&mut self.loads[b][1], part, simd.mul_f64s(mass, simd.sub_f64s(spread, z[0])));
     }
 
-    /// Adds `kick`·e_tt to the rate, and then `drift` times the rate to the strain.
+    /// The yⱼ of the latest strain.
     #[inline(always)]
-    fn advance<S: Simd>(&self, simd: S, block: &mut Block, b: usize, part: usize, (kick, drift): (f64, f64)) {
+    pub fn recover<S: Simd>(&self, simd: S, b: usize, part: usize) -> [S::f64s; MODES] {
         let (operator, condensed) = (&self.operators[b], &self.condensed[b]);
         let first = b * LANES + part * S::F64_LANES;
         let left = S::as_simd_f64s(&self.acceleration[first..first + S::F64_LANES]).0[0];
@@ -186,28 +190,27 @@ impl Kernel {
             simd.mul_f64s(scale, simd.sub_f64s(right, left)),
             simd.mul_f64s(scale, simd.add_f64s(right, left)),
         ];
+        let mut modes = [y[0]; MODES];
         for_each_mode!(j => {
             if j > 0 {
                 let below = simd.mul_f64s(j2, simd.splat_f64s(1.0 / (1.0 - 2.0 * j as f64)));
                 let g = simd.mul_f64s(below, get::<S>(&operator.pivot[j], part));
                 y[j % 2] = simd.mul_add_e_f64s(g, y[j % 2], get::<S>(&condensed[j], part));
+                modes[j] = y[j % 2];
             }
-            let kick = simd.splat_f64s(kick * (2 * j + 1) as f64);
-            let rate = simd.mul_add_e_f64s(kick, y[j % 2], get::<S>(&block.rate[j], part));
-            let strain = simd.mul_add_e_f64s(simd.splat_f64s(drift), rate, get::<S>(&block.strain[j], part));
-            set::<S>(&mut block.rate[j], part, rate);
-            set::<S>(&mut block.strain[j], part, strain);
         });
+        modes
     }
 
-    /// The Thomas algorithm, for u_tt at the vertices inside `run`.
+    /// The Thomas algorithm, for u_tt at the vertices of `run`. It returns that at the left, and the
+    /// force that holds the right.
     #[inline(always)]
-    fn solve_vertices<S: Simd>(&mut self, run: &Range<usize>) {
+    pub fn solve_vertices<S: Simd>(&mut self, run: &Range<usize>, ends: Ends) -> (f64, f64) {
         let vertices = run.start * LANES..run.end * LANES;
         let lower = &self.lower[vertices.start..=vertices.end];
         let pivots = &self.inverse_pivot[vertices.clone()];
         let acceleration = &mut self.acceleration[vertices.start..=vertices.end];
-        let (mut swept, mut from_left) = (0.0, 0.0);
+        let (mut swept, mut from_left) = (0.0, -ends.force.unwrap_or(0.0));
         let chunks = acceleration.chunks_exact_mut(LANES).zip(lower.chunks_exact(LANES));
         for ((out, lower), [left, right]) in chunks.zip(&self.loads[run.clone()]) {
             for lane in 0..LANES {
@@ -215,62 +218,27 @@ impl Kernel {
                 (out[lane], from_left) = (swept, right.0[lane]);
             }
         }
-        let mut right = 0.0;
+        swept = fma::<S>(lower[vertices.len()], swept, from_left);
+        let (mut right, reaction) =
+            if ends.free { (swept * self.inverse_pivot[vertices.end], 0.0) } else { (0.0, -swept) };
+        acceleration[vertices.len()] = right;
         for ((out, pivot), lower) in acceleration.iter_mut().zip(pivots).zip(&lower[1..]).rev() {
             right = fma::<S>(*lower, right, *out * pivot);
             *out = right;
         }
-        (acceleration[0], acceleration[vertices.len()]) = (0.0, 0.0);
+        if ends.force.is_none() {
+            acceleration[0] = 0.0;
+        }
+        (acceleration[0], reaction)
     }
 }
 
 #[inline(always)]
-fn get<S: Simd>(lanes: &Lanes, part: usize) -> S::f64s {
+pub(super) fn get<S: Simd>(lanes: &Lanes, part: usize) -> S::f64s {
     S::as_simd_f64s(&lanes.0).0[part]
 }
 
 #[inline(always)]
-fn set<S: Simd>(lanes: &mut Lanes, part: usize, value: S::f64s) {
+pub(super) fn set<S: Simd>(lanes: &mut Lanes, part: usize, value: S::f64s) {
     S::as_mut_simd_f64s(&mut lanes.0).0[part] = value;
 }
-
-struct Step<'a> {
-    kernel: &'a mut Kernel,
-    blocks: &'a mut [Block],
-    run: Range<usize>,
-    dt: f64,
-    primed: bool,
-}
-
-impl WithSimd for Step<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let Self { kernel, blocks, run, dt, primed } = self;
-        let gauss = &*GAUSS;
-        // Pass 0 only finds the first acceleration, and the last only kicks.
-        for pass in usize::from(primed)..=STAGES + 1 {
-            let stage = pass.saturating_sub(1);
-            let kick = dt * KICKS[stage.min(STAGES - stage)];
-            let drift = if stage < STAGES { dt * DRIFTS[stage.min(STAGES - 1 - stage)] } else { 0.0 };
-            for b in run.clone() {
-                for part in 0..LANES / S::F64_LANES {
-                    if pass > 0 {
-                        kernel.advance(simd, &mut blocks[b], b, part, (kick, drift));
-                    }
-                    if stage < STAGES {
-                        kernel.condense(simd, gauss, &blocks[b].strain, b, part);
-                    }
-                }
-            }
-            if stage < STAGES {
-                kernel.solve_vertices::<S>(&run);
-            }
-        }
-    }
-}
-
-#[cfg(test)]
-#[path = "kernel_tests.rs"]
-mod tests;

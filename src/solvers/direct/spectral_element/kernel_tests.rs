@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::*;
+use crate::model::section::StressLaw;
 use crate::numerics::legendre::Element;
 use crate::numerics::simd::testing::{assert_same, at_each_width, numbers};
 
@@ -28,7 +29,7 @@ fn acceleration(elements: &[(f64, StressLaw)]) -> impl Fn(&[f64]) -> Vec<f64> {
         let own = length / 2.0 * shape.transpose() * &norms * &shape
             + 2.0 * law.mu / length * slope.transpose() * &norms * &slope;
         let mut place = mass.view_mut((i * MODES, i * MODES), (MODES + 1, MODES + 1));
-        place += own;
+        place += law.mass * own;
     }
     let whole = mass.view((0, 0), (count, count)).into_owned().cholesky().unwrap();
     let first = mass.view((1, 1), (MODES - 1, MODES - 1)).into_owned().cholesky().unwrap();
@@ -38,7 +39,7 @@ fn acceleration(elements: &[(f64, StressLaw)]) -> impl Fn(&[f64]) -> Vec<f64> {
             let e = Element { left: -1.0, right: 1.0, modes: modes.try_into().unwrap() };
             let stress = Element::fit(-1.0, 1.0, |z| law.c2 * e.at(z) - law.nu * e.at(z).powi(2)).modes;
             let mut place = load.rows_mut(i * MODES, MODES + 1);
-            place -= slope.transpose() * &norms * DVector::from_column_slice(&stress).push(0.0);
+            place -= law.mass * slope.transpose() * &norms * DVector::from_column_slice(&stress).push(0.0);
         }
         let mut u_tt = whole.solve(&load.rows(0, count)).push(0.0);
         // The kernel holds the left end after it has solved, which changes the first element alone.
@@ -56,7 +57,15 @@ fn acceleration(elements: &[(f64, StressLaw)]) -> impl Fn(&[f64]) -> Vec<f64> {
 fn steps_are_those_of_the_weak_form_at_every_length_and_width() {
     for count in (1..=5).map(|blocks| blocks * LANES) {
         let element = |r: &[f64]| {
-            (1.5 + r[0], StressLaw { c2: 1.2 + r[1] / 2.0, nu: r[2] / 30.0, mu: 0.3 + r[3] / 5.0 })
+            (
+                1.5 + r[0],
+                StressLaw {
+                    c2: 1.2 + r[1] / 2.0,
+                    nu: r[2] / 30.0,
+                    mu: 0.3 + r[3] / 5.0,
+                    mass: 1.0 + r[0] * r[3] / 2.0,
+                },
+            )
         };
         let elements: Vec<_> = numbers(count, 4 * count).chunks(4).map(element).collect();
         let (mut strain, mut rate, dt) = (numbers(1, count * MODES), numbers(2, count * MODES), 0.2);
@@ -77,7 +86,7 @@ fn steps_are_those_of_the_weak_form_at_every_length_and_width() {
             let (mut kernel, mut blocks) = (Kernel::new(&elements), start.clone());
             [false, true]
                 .into_iter()
-                .for_each(|primed| kernel.step(&mut blocks, 0..count / LANES, dt, primed));
+                .for_each(|primed| step(&mut kernel, &mut blocks, 0..count / LANES, dt, primed));
             let read = |(b, j, lane): (usize, usize, usize)| {
                 (blocks[b].strain[j].0[lane], blocks[b].rate[j].0[lane])
             };

@@ -2,17 +2,18 @@
 
 use std::ops::Range;
 
+use super::collocation::{Collocation, Memory};
 use super::elements::{Elements, SURVEY};
 use super::kernel::{Block, Kernel};
 use super::plan::{FIXED, Plan};
-use super::sensor;
+use super::{sensor, symplectic};
 use crate::error::Result;
-use crate::model::problem::Setup;
+use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::interpolate::largest;
 use crate::solution::outcome::Outcome;
 use crate::solution::profile::Fields;
-use crate::solvers::direct::record::Breakdown;
+use crate::solvers::direct::record::{Breakdown, Exchange, State};
 use crate::solvers::progress::Progress;
 use crate::theory::scales::scales;
 
@@ -50,14 +51,19 @@ pub(super) struct March<'a> {
     method: &'a str,
     bar: Elements,
     kernel: Kernel,
+    /// The time step, unless it is the symplectic one.
+    collocation: Option<Collocation<'a>>,
+    memory: Memory,
     /// The runs of blocks that are being stepped.
     awake: Vec<Range<usize>>,
     /// Whether the kernel's last step was of these same runs, and left these same blocks.
     primed: bool,
-    /// The last state that was found sound, and its time.
-    checkpoint: (f64, Vec<Block>),
+    /// The last state that was found sound, with its time and the velocity at its left end.
+    checkpoint: (f64, Vec<Block>, f64),
     /// For each sensor, the strain and its rate at each step.
     records: Vec<Vec<(f64, f64)>>,
+    /// The same of the velocity, unless it is not wanted.
+    motions: Vec<Vec<(f64, f64)>>,
     snapshots: Vec<Fields>,
     reached_boundary: bool,
 }
@@ -65,17 +71,20 @@ pub(super) struct March<'a> {
 impl<'a> March<'a> {
     pub fn new(setup: &'a Setup, plan: &'a Plan, method: &'a str) -> Self {
         let bar = Elements::new(setup, plan);
-        let lengths: Vec<_> =
-            bar.edges.windows(2).zip(&bar.laws).map(|(x, &law)| (x[1] - x[0], law)).collect();
+        let lengths: Vec<_> = bar.places.iter().zip(&bar.laws).map(|(x, &law)| (x.2 - x.1, law)).collect();
+        let collocation = (!setup.is_conservative()).then(|| Collocation::new(setup, &bar.places, plan.step));
         Self {
             setup,
             plan,
             method,
             kernel: Kernel::new(&lengths),
+            memory: collocation.as_ref().map(Collocation::relaxed).unwrap_or_default(),
+            collocation,
             awake: std::iter::once(0..bar.blocks.len()).collect(),
             primed: false,
-            checkpoint: (0.0, bar.blocks.clone()),
+            checkpoint: (0.0, bar.blocks.clone(), 0.0),
             records: vec![Vec::new(); setup.sensors.len()],
+            motions: Vec::new(),
             snapshots: Vec::new(),
             reached_boundary: false,
             bar,
@@ -84,11 +93,21 @@ impl<'a> March<'a> {
 
     /// Everything that the setup asks for.
     pub fn run(mut self, progress: &Progress) -> Result<Run> {
-        let start = self.bar.state(&self.bar.blocks).invariants(self.setup);
+        let setup = self.setup;
+        let start = self.look_ahead(0.0, 0.0).invariants(setup);
+        self.motions = self.records.clone();
         self.step_to_the_end(progress)?;
-        let end = self.bar.state(&self.bar.blocks);
+        let end = self.look_ahead(setup.end, 0.0);
+        let in_branches = self.bar.in_branches(setup, &self.memory);
+        let exchange =
+            Exchange { in_branches, lost: self.memory.exchange.lost - in_branches, ..self.memory.exchange };
         let outcome = Outcome {
-            drift: Some(start.drift_to(&end.invariants(self.setup))),
+            balance: Some(start.balance(&end.invariants(setup), exchange)),
+            velocities: self
+                .motions
+                .iter()
+                .map(|motion| sensor::resample(motion, self.plan.step, setup.end))
+                .collect(),
             signals: self.signals_to(self.setup.end),
             profiles: self.snapshots.into_iter().chain([end.into_fields()]).collect(),
             warnings: self.reached_boundary.then_some(Warning::ReachedBoundary).into_iter().collect(),
@@ -110,24 +129,27 @@ impl<'a> March<'a> {
     fn step_to_the_end(&mut self, progress: &Progress) -> Result<()> {
         let (setup, dt) = (self.setup, self.plan.step);
         let steps = (setup.end / dt).round() as usize;
-        self.records.iter_mut().for_each(|record| record.reserve_exact(steps + 1));
+        self.records.iter_mut().chain(&mut self.motions).for_each(|record| record.reserve_exact(steps + 1));
         let mut due = setup.times[..setup.times.len() - 1].iter().peekable();
         for n in 0..=steps {
             let t = n as f64 * dt;
             for (record, &x) in self.records.iter_mut().zip(&setup.sensors) {
                 record.push(self.bar.sample(x));
             }
+            for (motion, &x) in self.motions.iter_mut().zip(&setup.sensors) {
+                motion.push(self.bar.motion(x, self.memory.velocity, &self.kernel));
+            }
             if n % SURVEY == 0 || n == steps {
                 self.survey(t)?;
                 progress.report(t / setup.end);
             }
             while let Some(time) = due.next_if(|&&time| time < t + dt || n == steps) {
-                self.snapshot(time - t);
+                let fields = self.look_ahead(t, time - t).into_fields();
+                self.snapshots.push(fields);
             }
             if n < steps {
-                for run in &self.awake {
-                    self.kernel.step(&mut self.bar.blocks, run.clone(), dt, self.primed);
-                }
+                let state = (&mut self.kernel, &mut self.bar.blocks[..], &mut self.memory);
+                step(self.collocation.as_mut(), state, &self.awake, (t, dt), self.primed);
                 self.primed = true;
             }
         }
@@ -138,31 +160,59 @@ impl<'a> March<'a> {
     fn survey(&mut self, t: f64) -> Result<()> {
         let Self { setup, plan, .. } = *self;
         let mut awake = self.bar.survey(&self.awake, plan.step, plan.quiet).map_err(|(cause, x)| {
-            let last_good = (self.checkpoint.0, self.bar.state(&self.checkpoint.1));
+            let last_good = (self.checkpoint.0, self.bar.state(&self.checkpoint.1, self.checkpoint.2));
             let (breakdown, snapshots) = (Breakdown { cause, x, t, last_good }, self.snapshots.clone());
             breakdown.into_error(self.method.into(), setup, snapshots, |end| self.signals_to(end))
         })?;
-        self.checkpoint.0 = t;
+        (self.checkpoint.0, self.checkpoint.2) = (t, self.memory.velocity);
         for run in &self.awake {
             self.checkpoint.1[run.clone()].copy_from_slice(&self.bar.blocks[run.clone()]);
         }
+        if self.collocation.is_some() {
+            // A branch remembers a wave that has gone, so no part of the bar is put back to sleep.
+            let kept = self.awake.iter().filter(|_| t > 0.0);
+            let driven = setup.record.iter().map(|_| &self.bar.neighbours[0]);
+            let all = awake.iter().chain(kept).chain(driven).cloned();
+            awake = all.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).into_iter().collect();
+        }
         if let Some(speed) = plan.horizon_speed {
-            let audible = self.bar.blocks_near(&setup.sensors, speed * (setup.end - t));
+            let mut audible = self.bar.blocks_near(&setup.sensors, speed * (setup.end - t));
+            audible.start *= usize::from(setup.record.is_none());
             awake.iter_mut().for_each(|run| *run = run.start.max(audible.start)..run.end.min(audible.end));
             awake.retain(|run| !run.is_empty());
         }
         // The domain is chosen so that this should never happen.
-        self.reached_boundary |= self.bar.strain_at_ends() > 1e3 * plan.quiet;
+        self.reached_boundary |= self.bar.strain_at_ends(setup) > 1e3 * plan.quiet;
         self.primed &= awake == self.awake;
         self.awake = awake;
         Ok(())
     }
 
-    /// A snapshot is a short step to the side, so asking for one does not change the run.
-    fn snapshot(&mut self, dt: f64) {
-        let mut side = self.bar.blocks.clone();
-        self.awake.iter().for_each(|run| self.kernel.step(&mut side, run.clone(), dt, false));
-        self.snapshots.push(self.bar.state(&side).into_fields());
+    /// The state `dt` after the present time `t`. It is a short step to the side, so asking for it does
+    /// not change the run.
+    fn look_ahead(&mut self, t: f64, dt: f64) -> State {
+        let (mut blocks, mut memory) = (self.bar.blocks.clone(), self.memory.clone());
+        let mut scheme =
+            self.collocation.is_some().then(|| Collocation::new(self.setup, &self.bar.places, dt));
+        step(scheme.as_mut(), (&mut self.kernel, &mut blocks, &mut memory), &self.awake, (t, dt), false);
         self.primed = false;
+        let stress = self.bar.stress(self.setup, (&self.kernel, &blocks, &memory));
+        State { stress, ..self.bar.state(&blocks, memory.velocity) }
+    }
+}
+
+/// One step of each of `runs`, by `collocation` if there is one.
+fn step(
+    mut collocation: Option<&mut Collocation>,
+    (kernel, blocks, memory): (&mut Kernel, &mut [Block], &mut Memory),
+    runs: &[Range<usize>],
+    (t, dt): (f64, f64),
+    primed: bool,
+) {
+    for run in runs.iter().cloned() {
+        match &mut collocation {
+            Some(scheme) => scheme.step((kernel, blocks, memory), run, t, primed),
+            None => symplectic::step(kernel, blocks, run, dt, primed),
+        }
     }
 }

@@ -34,6 +34,25 @@ impl Mesh {
         self.0.iter().map(|(_, edges)| edges.len() - 1).sum()
     }
 
+    /// Each section, with the length of its shortest element.
+    pub fn shortest(&self) -> impl Iterator<Item = (usize, f64)> {
+        let least = |edges: &[f64]| edges.windows(2).map(|pair| pair[1] - pair[0]).fold(f64::MAX, f64::min);
+        self.0.iter().map(move |(section, edges)| (*section, least(edges)))
+    }
+
+    /// This mesh with more elements in its fullest section, so that they fill whole blocks. A bar that
+    /// has an end cannot be lengthened for that.
+    pub fn filled(mut self) -> Self {
+        let more = self.len().next_multiple_of(LANES) - self.len();
+        if let Some((_, edges)) = self.0.iter_mut().max_by_key(|(_, edges)| edges.len()).filter(|_| more > 0)
+        {
+            let shrink = (edges.len() - 1) as f64 / (edges.len() - 1 + more) as f64;
+            let sizes: Vec<f64> = edges.windows(2).map(|pair| shrink * (pair[1] - pair[0])).collect();
+            *edges = equidistribute(edges, &sizes);
+        }
+        self
+    }
+
     /// Each element's section and ends, with the last repeated until they fill whole blocks.
     pub fn elements(&self) -> Vec<(usize, f64, f64)> {
         let mut elements: Vec<_> = (self.0.iter())
@@ -52,7 +71,8 @@ impl Mesh {
         let stretch = |(i, (section, edges)): (usize, &(usize, Vec<f64>))| {
             let (old, new) = (ends(edges), bar.ends(*section));
             let left = if i == 0 { old.0 } else { new.0 };
-            let right = if i == last { old.1.max(left + (old.1 - old.0) / 2.0) } else { new.1 };
+            let right =
+                if i == last && old.1 != new.1 { old.1.max(left + (old.1 - old.0) / 2.0) } else { new.1 };
             (*section, linspace(left, right, edges.len() - 1))
         };
         Self(self.0.iter().enumerate().map(stretch).collect())

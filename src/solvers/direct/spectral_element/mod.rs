@@ -3,17 +3,21 @@
 //! The displacement is continuous and of degree 12 on elements that end at the interfaces, and obeys
 //!
 //! ```text
-//! ∫ (u_tt φ + μ u_ttx φ_x) dx = −∫ (c²e − 6εαe²) φ_x dx,
+//! ∫ ρA (u_tt φ + μ u_ttx φ_x) dx = −∫ ρA (c²e + c² Σ gⱼqⱼ − 6εαe²) φ_x dx − Fφ(x₀),
 //! ```
 //!
-//! in which continuity of stress is natural. Time steps are symplectic and of order six, so energy
-//! is conserved to truncation error and does not drift; momentum is conserved but for what the
-//! skipped quiet parts of the bar would have carried.
+//! where F is the force at a gauge that drives the bar. Continuity of force, and a free end, are natural.
+//!
+//! On an infinite elastic bar the time steps are symplectic and of order six, so energy is conserved
+//! to truncation error and does not drift; momentum is conserved but for what the skipped quiet parts
+//! of the bar would have carried. Their stages run backwards at times, which a fast Maxwell branch would
+//! not survive, so any other bar is stepped by collocation.
 //!
 //! Each run notes where its highest modes were large. The next refines the mesh there, and the step
 //! everywhere. When two runs agree to the tolerance the finer is returned, with their difference as
 //! its error estimate.
 
+mod collocation;
 mod elements;
 mod kernel;
 mod march;
@@ -21,13 +25,14 @@ mod mesh;
 mod passes;
 mod plan;
 mod sensor;
+mod symplectic;
 
 use self::passes::Passes;
 pub(crate) use self::plan::Plan;
 use super::record::trapped_waves;
 use crate::error::Result;
 use crate::model::check::attainable;
-use crate::model::problem::Setup;
+use crate::model::setup::Setup;
 use crate::numerics::number::exact;
 use crate::solution::Solution;
 use crate::solvers::input::{allow_for, left_for_runs};

@@ -6,7 +6,7 @@ use super::mesh::Mesh;
 use super::plan::Plan;
 use crate::error::{Error, Result};
 use crate::model::limits::Limits;
-use crate::model::problem::Setup;
+use crate::model::setup::Setup;
 use crate::numerics::interpolate::largest;
 use crate::numerics::resolution::Doubt;
 use crate::solution::outcome::Gap;

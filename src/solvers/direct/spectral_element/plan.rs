@@ -1,14 +1,20 @@
 //! The mesh and the step of one run, and what they cost.
 
-use super::kernel::STAGES;
 use super::mesh::{self, Mesh};
+use super::{collocation, symplectic};
 use crate::error::Result;
-use crate::model::problem::Setup;
+use crate::model::section::Section;
+use crate::model::setup::Setup;
 use crate::numerics::legendre::MODES;
 use crate::theory::scales::{Scale, reach, scales};
 
 /// The largest wavenumber that an element carries, times its length.
 const TOP_WAVENUMBER: f64 = 117.0;
+
+/// Where samples of a drive this far apart in time would do, so do an element that sound crosses in
+/// this many of them, and a step of this many.
+const SPACINGS_AN_ELEMENT: f64 = 5.0;
+const SPACINGS_A_STEP: f64 = 1.5;
 
 /// The discretisation of one run.
 #[derive(Clone)]
@@ -32,7 +38,14 @@ impl Plan {
         name: &str,
     ) -> Result<Self> {
         let pieces = setup.bar.pieces(reach(setup, scales));
-        let sizes: Vec<f64> = scales.iter().map(|scale| mesh::size_for(scale, mesh_aim)).collect();
+        let spacing = |aim: f64| {
+            setup.wave.drive().map_or(f64::INFINITY, |drive| drive.spacing_for(aim / setup.wave.amplitude))
+        };
+        let crossing = SPACINGS_AN_ELEMENT * spacing(mesh_aim);
+        let size = |(scale, section): (&Scale, &Section)| {
+            mesh::size_for(scale, mesh_aim).min(crossing * section.c())
+        };
+        let sizes: Vec<f64> = scales.iter().zip(setup.bar.sections()).map(size).collect();
         let counts: Vec<f64> =
             pieces.iter().map(|&(i, left, right)| ((right - left) / sizes[i]).ceil()).collect();
         // A soliton's phase error grows as the step to the sixth times its sharpness to the seventh.
@@ -41,25 +54,23 @@ impl Plan {
             let growth = 2e-5 * scales[i].amplitude * (1.0 + setup.end * rate);
             (aim / growth).powf(1.0 / 6.0).min(0.6) / rate
         };
-        let step = pieces.iter().map(accurate).fold(setup.end / 8.0, f64::min);
+        let step =
+            pieces.iter().map(accurate).fold((setup.end / 8.0).min(SPACINGS_A_STEP * spacing(aim)), f64::min);
         admit(setup, counts.iter().sum(), step, name)?;
-        let mesh = Mesh::uniform(&pieces, &counts);
-        let plan = Self {
-            step: stable_step(setup, scales, &mesh, step),
-            mesh,
-            quiet: 0.1 * aim,
-            horizon_speed: None,
-        };
+        let rough =
+            Self { mesh: Mesh::uniform(&pieces, &counts), step, quiet: 0.1 * aim, horizon_speed: None };
+        let plan = rough.refined(setup, scales, rough.mesh.clone(), step);
         plan.admit(setup, name).map(|()| plan)
     }
 
     /// This plan on another mesh, with `step` or the longest stable one below it.
     pub(super) fn refined(&self, setup: &Setup, scales: &[Scale], mesh: Mesh, step: f64) -> Self {
+        let mesh = if setup.bar.end.is_some() { mesh.filled() } else { mesh };
         Self { step: stable_step(setup, scales, &mesh, step), mesh, ..*self }
     }
 
     pub(super) fn work(&self, setup: &Setup) -> f64 {
-        work(self.mesh.len() as f64, setup.end / self.step)
+        work(setup, self.mesh.len() as f64, setup.end / self.step)
     }
 
     pub(super) fn admit(&self, setup: &Setup, name: &str) -> Result<()> {
@@ -79,27 +90,36 @@ pub(super) const FIXED: &str = "spectral elements (fixed mesh)";
 fn admit(setup: &Setup, elements: f64, step: f64, name: &str) -> Result<()> {
     let steps = setup.end / step;
     // Two runs' profiles and signals are held at once.
+    let branches =
+        setup.bar.sections().iter().map(|section| section.loss.branches().len()).max().unwrap_or(0);
+    let stepping = if setup.is_conservative() { 800.0 } else { 2800.0 + 200.0 * branches as f64 };
     let memory =
-        elements * (800.0 + 450.0 * setup.times.len() as f64) + steps * 150.0 * setup.sensors.len() as f64;
-    let work = work(elements, steps + setup.times.len() as f64);
+        elements * (stepping + 670.0 * setup.times.len() as f64) + steps * 300.0 * setup.sensors.len() as f64;
+    let work = work(setup, elements, steps + setup.times.len() as f64);
     setup.limits.admit(work, memory, || setup.size(name))
 }
 
-/// Point-steps for `elements` over `steps`.
-fn work(elements: f64, steps: f64) -> f64 {
-    elements * (MODES * STAGES) as f64 * steps
+/// Point-steps for `elements` over `steps`. A stage of collocation costs about two.
+fn work(setup: &Setup, elements: f64, steps: f64) -> f64 {
+    let stages = if setup.is_conservative() { symplectic::STAGES } else { 2 * collocation::STAGES };
+    elements * (MODES * stages) as f64 * steps
 }
 
 /// `wanted`, or less if that is unstable, adjusted to divide the end time.
 ///
-/// The method is stable to ωΔt = 6.2, but for a band 0.001 wide at π in which a mode grows by at
+/// The symplectic method is stable to ωΔt = 6.2, but for a band 0.001 wide at π in which a mode grows by at
 /// most 0.044% a step. A short run can afford that; a long one stays below the band.
 fn stable_step(setup: &Setup, scales: &[Scale], mesh: &Mesh, wanted: f64) -> f64 {
-    let frequency = |(section, left, right): (usize, f64, f64)| {
-        setup.bar.stress_law(section).frequency(TOP_WAVENUMBER / (right - left), scales[section].amplitude)
+    let rate = |(section, shortest): (usize, f64)| {
+        let (k, amplitude) = (TOP_WAVENUMBER / shortest, scales[section].amplitude);
+        setup.bar.sections()[section].fastest_rate(setup.bar.epsilon(), k, amplitude)
     };
-    let top = mesh.elements().into_iter().map(frequency).fold(0.0, f64::max);
+    let top = mesh.shortest().map(rate).fold(0.0, f64::max);
     let bold = wanted.min(5.5 / top);
-    let step = if setup.end / bold <= 1e4 { bold } else { wanted.min(3.0 / top) };
+    let step = match setup.is_conservative() {
+        true if setup.end / bold <= 1e4 => bold,
+        true => wanted.min(3.0 / top),
+        false => wanted.min(collocation::STABLE / top),
+    };
     setup.end / (setup.end / step * (1.0 - 1e-12)).ceil()
 }

@@ -1,0 +1,208 @@
+//! A uniform stretch of bar, and its stress law.
+//!
+//! With density ρ and area A, the displacement u and the strain e = uₓ obey
+//!
+//! ```text
+//! u_tt = σ_x/ρ,    σ/ρ = c² (e + Σ gⱼqⱼ) − 6εα e² + μ e_tt,    μ = 2εβ/c²,
+//! ```
+//!
+//! where gⱼ is the modulus of a Maxwell branch over the relaxed one. The displacement and the force Aσ
+//! are continuous at every interface.
+
+use realfft::num_complex::Complex64;
+
+use super::check::{finite, positive, require};
+use super::loss::Loss;
+use crate::error::Result;
+use crate::numerics::collocation::{NODES, TIMES, Weights};
+use crate::numerics::interpolate::{FINE, Stencil, derivative, uniform};
+
+/// A uniform stretch of bar: its sound speed c, nonlinearity α and dispersion β, each relative to
+/// the bonded section. It may also have a density, an area and a loss of its own.
+#[derive(Clone, Copy, Debug)]
+pub struct Section {
+    c: f64,
+    alpha: f64,
+    beta: f64,
+    pub(crate) density: f64,
+    pub(crate) area: f64,
+    pub(crate) loss: Loss,
+    /// The (n, k) that β came from, kept so that an error can name them and a figure draw them.
+    pub(crate) layers: Option<(u32, f64)>,
+    /// The largest dimension across it, or 0 if that is not known.
+    pub(crate) breadth: f64,
+}
+
+impl Section {
+    /// The perfectly bonded bar: c = α = β = 1.
+    pub const BONDED: Self = Self::new(1.0, 1.0, 1.0);
+
+    /// A section with any coefficients. `c` and `beta` must be positive; `alpha` may have any sign.
+    pub const fn new(c: f64, alpha: f64, beta: f64) -> Self {
+        Self { c, alpha, beta, density: 1.0, area: 1.0, loss: Loss::NONE, layers: None, breadth: 0.0 }
+    }
+
+    /// The bonded bar split into `n` equal layers, where `k` is its height over its width:
+    /// c = α = 1 and β = (n² + k²)/(n²(1 + k²)).
+    pub fn delaminated(n: u32, k: f64) -> Self {
+        let (n2, k2) = (f64::from(n).powi(2), k * k);
+        Self { layers: Some((n, k)), ..Self::new(1.0, 1.0, (n2 + k2) / (n2 * (1.0 + k2))) }
+    }
+
+    /// The same with this density, over the bonded section's. Its speed stays c.
+    #[must_use]
+    pub const fn density(self, density: f64) -> Self {
+        Self { density, ..self }
+    }
+
+    /// The same with this area of cross-section, over the bonded section's.
+    #[must_use]
+    pub const fn area(self, area: f64) -> Self {
+        Self { area, ..self }
+    }
+
+    /// Adds a Maxwell branch, whose modulus is this `share` of the section's relaxed one. Up to 16 are allowed.
+    #[must_use]
+    pub const fn relaxation(self, share: f64, time: f64) -> Self {
+        Self { loss: self.loss.with(share, time), ..self }
+    }
+
+    /// Adds branches for a loss `angle`, as [`Material::loss_angle`](crate::Material::loss_angle) does.
+    #[must_use]
+    pub fn loss_angle(self, angle: f64, frequency: f64) -> Self {
+        Self { loss: self.loss.with_angle(1.0, angle, frequency), ..self }
+    }
+
+    /// The speed of long linear waves: of the slowest, if there is loss.
+    pub fn c(&self) -> f64 {
+        self.c
+    }
+
+    /// The coefficient of nonlinearity.
+    pub fn alpha(&self) -> f64 {
+        self.alpha
+    }
+
+    /// The coefficient of dispersion.
+    pub fn beta(&self) -> f64 {
+        self.beta
+    }
+
+    /// The same with other coefficients.
+    pub(crate) fn with(self, c: f64, alpha: f64, beta: f64) -> Self {
+        Self { c, alpha, beta, ..self }
+    }
+
+    pub(crate) fn elastic(self) -> Self {
+        Self { loss: Loss::NONE, ..self }
+    }
+
+    /// The mass of a unit length.
+    pub(crate) fn mass(&self) -> f64 {
+        self.density * self.area
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if let Some((n, k)) = self.layers {
+            require("n", n.into(), n >= 1, "at least 1")?;
+            positive("k", k)?;
+        }
+        positive("c", self.c)?;
+        finite("alpha", self.alpha)?;
+        positive("beta", self.beta)?;
+        positive("density", self.density)?;
+        positive("area", self.area)?;
+        let allowed = "from 1e-9 to 1e9 of the bonded section's";
+        require("density times area", self.mass(), (1e-9..=1e9).contains(&self.mass()), allowed)?;
+        self.loss.check()
+    }
+
+    pub(crate) fn stress_law(&self, epsilon: f64) -> StressLaw {
+        StressLaw {
+            c2: self.c * self.c,
+            nu: 6.0 * epsilon * self.alpha,
+            mu: 2.0 * epsilon * self.beta / (self.c * self.c),
+            mass: self.mass(),
+        }
+    }
+
+    /// The linear σ/(ρc²e) for a strain that goes as exp(iωt). Its wavenumber is ω/(c√m).
+    pub(crate) fn modulus(&self, epsilon: f64, omega: Complex64) -> Complex64 {
+        let law = self.stress_law(epsilon);
+        1.0 + self.loss.modulus(omega) - law.mu / law.c2 * omega * omega
+    }
+
+    /// [`StressLaw::frequency`], allowing for the branches: they stiffen a fast motion, or damp it faster.
+    pub(crate) fn fastest_rate(&self, epsilon: f64, k: f64, amplitude: f64) -> f64 {
+        let law = self.stress_law(epsilon);
+        let stiffened = |rate: f64| {
+            StressLaw { c2: law.c2 * (1.0 + self.loss.most(rate)), ..law }.frequency(k, amplitude)
+        };
+        // Each turn takes a bound from above at least half way, in its logarithm, to the least one.
+        (0..if self.loss.is_none() { 1 } else { 12 }).fold(f64::MAX, |rate, _| stiffened(rate))
+    }
+
+    /// The most that the branches multiply the modulus by, for any motion that the section can have.
+    pub(crate) fn stiffening(&self, epsilon: f64) -> f64 {
+        1.0 + self.loss.most(self.fastest_rate(epsilon, f64::INFINITY, 0.0))
+    }
+
+    /// σ/ρ at a point whose `strains` are `step` apart in time, and whose branches start relaxed.
+    pub(crate) fn stresses(&self, epsilon: f64, strains: &[f64], step: f64) -> Vec<f64> {
+        let law = self.stress_law(epsilon);
+        let rates = derivative(strains, step, 1);
+        let curvatures = derivative(strains, step, 2);
+        let mut branches: Vec<_> = self
+            .loss
+            .branches()
+            .iter()
+            .map(|&(share, time)| (share, Weights::new(NODES - 1, step, time), 0.0))
+            .collect();
+        let centred = TIMES.map(|c| Stencil::inside(FINE, (FINE / 2 - 1) as f64 + c, FINE));
+        let stress = |(i, &e): (usize, &f64)| {
+            if i > 0 && !branches.is_empty() {
+                let within = match (FINE / 2..=strains.len().saturating_sub(FINE / 2)).contains(&i) {
+                    true => centred.each_ref().map(|stencil| stencil.apply(&curvatures[i - FINE / 2..])),
+                    false => TIMES.map(|c| uniform(&curvatures, (i - 1) as f64 + c, FINE)),
+                };
+                branches.iter_mut().for_each(|(_, weights, q)| *q = weights.apply(*q, rates[i - 1], &within));
+            }
+            let memory: f64 = branches.iter().map(|(share, _, q)| share * q).sum();
+            law.c2 * (e + memory) - law.nu * e * e + law.mu * curvatures[i]
+        };
+        strains.iter().enumerate().map(stress).collect()
+    }
+}
+
+impl PartialEq for Section {
+    fn eq(&self, other: &Self) -> bool {
+        let numbers = |s: &Self| (s.c, s.alpha, s.beta, s.density, s.area, s.loss);
+        numbers(self) == numbers(other)
+    }
+}
+
+/// The elastic part of the law, σ/ρ = c2·e − nu·e² + mu·e_tt, and the mass of a unit length.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StressLaw {
+    pub c2: f64,
+    pub nu: f64,
+    pub mu: f64,
+    pub mass: f64,
+}
+
+impl StressLaw {
+    /// ∂σ/∂e. The model is ill-posed where this is not positive.
+    pub fn stiffness(&self, strain: f64) -> f64 {
+        self.c2 - 2.0 * self.nu * strain
+    }
+
+    /// The highest frequency of waves up to wavenumber `k` on strains up to ±`amplitude`.
+    pub fn frequency(&self, k: f64, amplitude: f64) -> f64 {
+        ((self.c2 + 2.0 * self.nu.abs() * amplitude) / (self.mu + k.powi(-2))).sqrt()
+    }
+
+    /// The frequency at which small waves become infinitely short.
+    pub fn cut_off(&self) -> f64 {
+        self.frequency(f64::INFINITY, 0.0)
+    }
+}

@@ -1,0 +1,77 @@
+//! A problem that has passed its checks.
+
+use std::sync::Arc;
+
+use super::bar::Bar;
+use super::limits::Limits;
+use super::section::Section;
+use super::signal::Signal;
+use super::units::Units;
+use super::warning::Warning;
+use super::wave::{Form, Incident};
+use crate::error::{Error, Result};
+use crate::numerics::number::{exact, short};
+
+/// A checked problem in the model's own units. It cannot be named outside the crate.
+#[derive(Clone, Debug)]
+pub struct Setup {
+    pub(crate) bar: Bar,
+    pub(crate) wave: Incident,
+    pub(crate) end: f64,
+    pub(crate) sensors: Vec<f64>,
+    /// The times of the profiles, increasing; the last is `end`.
+    pub(crate) times: Vec<f64>,
+    pub(crate) limits: Limits,
+    pub(crate) units: Units,
+    /// `times` exactly as the caller wrote them.
+    pub(crate) labels: Vec<f64>,
+    /// The positions that a caller may ask about, in the caller's units.
+    pub(crate) extent: (f64, f64),
+    /// The record that drives the bar, in the caller's units.
+    pub(crate) record: Option<Arc<Signal>>,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl Setup {
+    /// The section in which the wave starts.
+    pub(crate) fn first_section(&self) -> usize {
+        self.bar.section_at(self.wave.centre)
+    }
+
+    /// The same drive on another `bar`, which has the same sections in the same places.
+    pub(crate) fn on(&self, bar: Bar) -> Self {
+        let mut setup = Self { bar, ..self.clone() };
+        if let Form::Drive(drive) = &mut setup.wave.form {
+            Arc::make_mut(drive).press_on(&setup.bar.sections()[self.first_section()], setup.bar.epsilon());
+        }
+        setup
+    }
+
+    /// Whether the bar is infinite and elastic, and carries a wave from t = 0. It may have joints.
+    pub(crate) fn is_conservative(&self) -> bool {
+        self.record.is_none() && self.bar.end.is_none() && !self.bar.is_lossy()
+    }
+
+    /// Refuses a drive, loss, a joint or an end, for a `method` that knows of none.
+    pub(crate) fn require_ideal(&self, method: &str) -> Result<()> {
+        if self.record.is_some() {
+            let allowed = format!("a soliton or a pulse for {method}: use `SpectralElement` or `OneWay`");
+            return Err(Error::invalid("wave", "a gauge's record", allowed));
+        }
+        self.bar.require_ideal(method, "use `SpectralElement`")
+    }
+
+    /// The parameters that set the size of a run, for the message that refuses it.
+    pub(crate) fn size(&self, method: &str) -> String {
+        let sections = self.bar.sections();
+        let least = |f: fn(&Section) -> f64| short(sections.iter().map(f).fold(f64::MAX, f64::min));
+        format!(
+            "{method}, end time = {}, epsilon = {}, amplitude = {}, smallest beta = {}, smallest c = {}",
+            exact(self.labels[self.labels.len() - 1]),
+            short(self.bar.epsilon()),
+            short(self.wave.amplitude * self.units.strain.abs()),
+            least(|s| s.beta()),
+            least(|s| s.c()),
+        )
+    }
+}

@@ -1,0 +1,327 @@
+//! The time step for a bar with loss, a drive or an end.
+//!
+//! Over a step, e_tt is the polynomial through its values at five Lobatto nodes. The strain, its rate and
+//! each Maxwell branch follow from that polynomial exactly, so a branch may relax any number of times in
+//! a step. The branches enter the nodes' stresses through weights that are summed beforehand, and are
+//! themselves touched only twice a step.
+//!
+//! The values at the nodes come from three sweeps through them, each of which gains two orders. The
+//! step is then of order seven, and damps slightly what it does not resolve.
+
+use std::ops::Range;
+
+use pulp::{Simd, WithSimd};
+
+use super::kernel::{Block, Ends, Kernel, LANES, Lanes, Modes, get, set};
+use crate::model::bar::End;
+use crate::model::section::Section;
+use crate::model::setup::Setup;
+use crate::numerics::collocation::{NODES, TIMES, Weights, rate_weights};
+use crate::numerics::legendre::{GAUSS, MODES};
+use crate::numerics::simd::arch;
+use crate::solvers::direct::record::Exchange;
+
+const SWEEPS: usize = 3;
+
+/// The accelerations found in a step.
+pub(super) const STAGES: usize = SWEEPS * (NODES - 1) + 1;
+
+/// The step is stable to 3 times the reciprocal of the fastest rate, whether that is a frequency or a damping.
+pub(super) const STABLE: f64 = 2.4;
+
+/// What the bar holds besides its strain and the rate of that.
+#[derive(Clone, Default)]
+pub(super) struct Memory {
+    /// For each block, qⱼ of each branch.
+    pub branches: Vec<Vec<Modes>>,
+    /// u_t at the left end of the mesh.
+    pub velocity: f64,
+    /// What has crossed the ends. Its loss is all the work done on the branches, with what they still store.
+    pub exchange: Exchange,
+}
+
+/// [`Weights`] for each element of a block.
+#[derive(Clone, Copy, Default)]
+struct LaneWeights {
+    start: Lanes,
+    rate: Lanes,
+    nodes: [Lanes; NODES],
+}
+
+/// The branches of a block.
+#[derive(Clone, Default)]
+struct Table {
+    /// For each branch: its weights for the whole step, and the share of its first q in each node's stress.
+    branches: Vec<(LaneWeights, [Lanes; NODES])>,
+    /// For each node: the weights of all the branches' stress.
+    stress: [LaneWeights; NODES],
+}
+
+impl Table {
+    fn new(sections: &[&Section], dt: f64) -> Self {
+        let count = sections.iter().map(|section| section.loss.branches().len()).max().unwrap_or(0);
+        let mut table = Self { branches: vec![Default::default(); count], ..Self::default() };
+        let add = |to: &mut LaneWeights, lane: usize, scale: f64, weights: &Weights| {
+            to.start.0[lane] += scale * weights.start;
+            to.rate.0[lane] += scale * weights.rate;
+            to.nodes.iter_mut().zip(weights.nodes).for_each(|(to, weight)| to.0[lane] += scale * weight);
+        };
+        for (lane, section) in sections.iter().enumerate() {
+            for (&(share, time), (whole, decays)) in section.loss.branches().iter().zip(&mut table.branches) {
+                let modulus = share * section.c().powi(2);
+                for (node, weights) in (0..NODES).map(|node| (node, Weights::new(node, dt, time))) {
+                    decays[node].0[lane] = modulus * weights.start;
+                    add(&mut table.stress[node], lane, modulus, &weights);
+                    add(whole, lane, f64::from(node == NODES - 1), &weights);
+                }
+            }
+        }
+        table
+    }
+}
+
+/// A block's values within a step.
+#[derive(Clone, Copy, Default)]
+struct Stages {
+    accelerations: [Modes; NODES],
+    /// The part of the branches' stress at each node that is known at the start.
+    known: [Modes; NODES],
+}
+
+pub(super) struct Collocation<'a> {
+    setup: &'a Setup,
+    dt: f64,
+    strain: [Weights; NODES],
+    rate: [[f64; NODES]; NODES],
+    tables: Vec<Table>,
+    /// For each block: its table, its elements' masses, and its stages.
+    blocks: Vec<(usize, Lanes, Stages)>,
+    /// At each node: the force on the left end, its acceleration, and the force on the right end.
+    ends: [[f64; NODES]; 3],
+}
+
+impl<'a> Collocation<'a> {
+    /// `elements` gives each one's section and ends.
+    pub fn new(setup: &'a Setup, elements: &[(usize, f64, f64)], dt: f64) -> Self {
+        let (mut tables, mut blocks, mut last) = (Vec::new(), Vec::new(), Vec::new());
+        for block in elements.chunks(LANES) {
+            let sections: Vec<&Section> =
+                block.iter().map(|element| &setup.bar.sections()[element.0]).collect();
+            let masses = Lanes(std::array::from_fn(|i| sections[i].mass() * (block[i].2 - block[i].1)));
+            if sections != last {
+                tables.push(Table::new(&sections, dt));
+                last = sections;
+            }
+            blocks.push((tables.len() - 1, masses, Stages::default()));
+        }
+        let strain = std::array::from_fn(|node| Weights::new(node, dt, f64::INFINITY));
+        let rate = std::array::from_fn(|node| rate_weights(node, dt));
+        Self { setup, dt, strain, rate, tables, blocks, ends: Default::default() }
+    }
+
+    /// The memory of a bar whose branches are relaxed.
+    pub fn relaxed(&self) -> Memory {
+        let branches =
+            self.blocks.iter().map(|block| vec![Modes::default(); self.tables[block.0].branches.len()]);
+        Memory { branches: branches.collect(), ..Memory::default() }
+    }
+
+    /// Advances the blocks in `run` from the time `t`. `primed` is as for the symplectic step.
+    pub fn step(
+        &mut self,
+        state: (&mut Kernel, &mut [Block], &mut Memory),
+        run: Range<usize>,
+        t: f64,
+        primed: bool,
+    ) {
+        let (kernel, blocks, memory) = state;
+        arch().dispatch(Step { scheme: self, kernel, blocks, memory, run, t, primed });
+    }
+}
+
+struct Step<'a, 'b> {
+    scheme: &'a mut Collocation<'b>,
+    kernel: &'a mut Kernel,
+    blocks: &'a mut [Block],
+    memory: &'a mut Memory,
+    run: Range<usize>,
+    t: f64,
+    primed: bool,
+}
+
+/// `first` plus each of `values` times its weight.
+#[inline(always)]
+fn sum<S: Simd>(simd: S, first: S::f64s, weights: &[S::f64s; NODES], values: &[S::f64s; NODES]) -> S::f64s {
+    let mut sum = first;
+    for k in 0..NODES {
+        sum = simd.mul_add_e_f64s(weights[k], values[k], sum);
+    }
+    sum
+}
+
+/// The five numbers in `$of`, each through `$each`. An array's own `map` is not inlined into vector code.
+macro_rules! at_nodes {
+    ($of:expr, $x:ident => $each:expr) => {
+        at_nodes!($of, $x => $each, 0 1 2 3 4)
+    };
+    ($of:expr, $x:ident => $each:expr, $($k:literal)*) => {
+        [$({ let $x = &$of[$k]; $each }),*]
+    };
+}
+
+impl Step<'_, '_> {
+    /// Finds the stress that the branches of one part of a block would have with no acceleration, and
+    /// the part's share of the system at the start of a step.
+    #[inline(always)]
+    fn begin<S: Simd>(&mut self, simd: S, b: usize, part: usize) {
+        let (table, _, stages) = &mut self.scheme.blocks[b];
+        let (table, block) = (&self.scheme.tables[*table], &self.blocks[b]);
+        for j in 0..if table.branches.is_empty() { 0 } else { MODES } {
+            let rate = get::<S>(&block.rate[j], part);
+            let mut known =
+                at_nodes!(table.stress, weights => simd.mul_f64s(get::<S>(&weights.rate, part), rate));
+            for ((_, decays), q) in table.branches.iter().zip(&self.memory.branches[b]) {
+                for node in 0..NODES {
+                    known[node] = simd.mul_add_e_f64s(
+                        get::<S>(&decays[node], part),
+                        get::<S>(&q[j], part),
+                        known[node],
+                    );
+                }
+            }
+            for (node, known) in known.into_iter().enumerate() {
+                set::<S>(&mut stages.known[node][j], part, known);
+            }
+        }
+        self.kernel.condense(simd, &GAUSS, (&block.strain, Some(&stages.known[0])), b, part);
+    }
+
+    /// Keeps the acceleration that was last solved for as that of `nodes`.
+    #[inline(always)]
+    fn keep<S: Simd>(&mut self, simd: S, b: usize, part: usize, nodes: Range<usize>) {
+        let found = self.kernel.recover(simd, b, part);
+        for acceleration in &mut self.scheme.blocks[b].2.accelerations[nodes] {
+            for (j, (mode, y)) in acceleration.iter_mut().zip(found).enumerate() {
+                set::<S>(mode, part, simd.mul_f64s(simd.splat_f64s((2 * j + 1) as f64), y));
+            }
+        }
+    }
+
+    /// The part's share of the system at `node`.
+    #[inline(always)]
+    fn visit<S: Simd>(&mut self, simd: S, b: usize, part: usize, node: usize) {
+        let ((table, _, stages), block) = (&self.scheme.blocks[b], &self.blocks[b]);
+        let elastic = at_nodes!(self.scheme.strain[node].nodes, weight => simd.splat_f64s(*weight));
+        let viscous =
+            at_nodes!(self.scheme.tables[*table].stress[node].nodes, weight => get::<S>(weight, part));
+        let drift = simd.splat_f64s(self.scheme.strain[node].rate);
+        let (mut strain, mut stress) = (Modes::default(), Modes::default());
+        for j in 0..MODES {
+            let a = at_nodes!(stages.accelerations, modes => get::<S>(&modes[j], part));
+            let moved =
+                simd.mul_add_e_f64s(drift, get::<S>(&block.rate[j], part), get::<S>(&block.strain[j], part));
+            set::<S>(&mut strain[j], part, sum(simd, moved, &elastic, &a));
+            set::<S>(&mut stress[j], part, sum(simd, get::<S>(&stages.known[node][j], part), &viscous, &a));
+        }
+        self.kernel.condense(simd, &GAUSS, (&strain, Some(&stress)), b, part);
+    }
+
+    /// Moves the part to the end of the step, and returns the work that it did on its branches.
+    #[inline(always)]
+    fn finish<S: Simd>(&mut self, simd: S, b: usize, part: usize) -> f64 {
+        let (scheme, block) = (&*self.scheme, &mut self.blocks[b]);
+        let (table, masses, stages) = &scheme.blocks[b];
+        let table = &scheme.tables[*table];
+        let last = at_nodes!(scheme.strain[NODES - 1].nodes, weight => simd.splat_f64s(*weight));
+        let quadrature = at_nodes!(scheme.rate[NODES - 1], weight => simd.splat_f64s(*weight));
+        let mut work = simd.splat_f64s(0.0);
+        for j in 0..MODES {
+            let a = at_nodes!(stages.accelerations, modes => get::<S>(&modes[j], part));
+            let rate = get::<S>(&block.rate[j], part);
+            for node in 0..if table.branches.is_empty() { 0 } else { NODES } {
+                let viscous = at_nodes!(table.stress[node].nodes, weight => get::<S>(weight, part));
+                let stress = sum(simd, get::<S>(&stages.known[node][j], part), &viscous, &a);
+                let rate =
+                    sum(simd, rate, &at_nodes!(scheme.rate[node], weight => simd.splat_f64s(*weight)), &a);
+                let share = simd.splat_f64s(scheme.rate[NODES - 1][node] / (2 * j + 1) as f64);
+                work = simd.mul_add_e_f64s(share, simd.mul_f64s(stress, rate), work);
+            }
+            for ((weights, _), q) in table.branches.iter().zip(&mut self.memory.branches[b]) {
+                let kept = simd.mul_f64s(get::<S>(&weights.start, part), get::<S>(&q[j], part));
+                let moved = simd.mul_add_e_f64s(get::<S>(&weights.rate, part), rate, kept);
+                set::<S>(
+                    &mut q[j],
+                    part,
+                    sum(simd, moved, &at_nodes!(weights.nodes, weight => get::<S>(weight, part)), &a),
+                );
+            }
+            let moved =
+                simd.mul_add_e_f64s(simd.splat_f64s(scheme.dt), rate, get::<S>(&block.strain[j], part));
+            set::<S>(&mut block.strain[j], part, sum(simd, moved, &last, &a));
+            set::<S>(&mut block.rate[j], part, sum(simd, rate, &quadrature, &a));
+        }
+        simd.reduce_sum_f64s(simd.mul_f64s(work, get::<S>(masses, part)))
+    }
+
+    /// Solves for the vertices at `node`, with this `force` on a driven end.
+    #[inline(always)]
+    fn solve<S: Simd>(&mut self, node: usize, force: Option<f64>) {
+        let end = self.scheme.setup.bar.end.filter(|_| self.run.end == self.blocks.len());
+        let ends = Ends { force, free: matches!(end, Some((_, End::Free))) };
+        let (acceleration, reaction) = self.kernel.solve_vertices::<S>(&self.run, ends);
+        let found = [force.unwrap_or(0.0), acceleration, if end.is_some() { reaction } else { 0.0 }];
+        self.scheme.ends.iter_mut().zip(found).for_each(|(values, value)| values[node] = value);
+    }
+
+    /// Adds the step's work and impulse at the ends.
+    fn exchange(&mut self) {
+        let (Collocation { ends: [force, acceleration, reaction], rate, .. }, memory) =
+            (&*self.scheme, &mut *self.memory);
+        let velocity = |node: usize| {
+            memory.velocity + rate[node].iter().zip(acceleration).map(|(w, a)| w * a).sum::<f64>()
+        };
+        for (node, weight) in rate[NODES - 1].iter().enumerate() {
+            memory.exchange.supplied -= weight * force[node] * velocity(node);
+            memory.exchange.impulse += weight * (reaction[node] - force[node]);
+            memory.exchange.pushing += weight * (reaction[node].abs() + force[node].abs());
+        }
+        memory.velocity = velocity(NODES - 1);
+    }
+}
+
+impl WithSimd for Step<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let drive = self.scheme.setup.wave.drive();
+        let forces = TIMES.map(|c| drive.map(|drive| drive.force(self.t + c * self.scheme.dt)));
+        // Pass 0 only finds the first acceleration, and the last finds that of the next step.
+        for pass in usize::from(self.primed)..=STAGES {
+            let node = |pass: usize| if pass == 0 { 0 } else { (pass - 1) % (NODES - 1) + 1 };
+            for b in self.run.clone() {
+                for part in 0..LANES / S::F64_LANES {
+                    if pass > 0 {
+                        // Until a node has been visited, it has the acceleration of the one before.
+                        let before = node(pass - 1);
+                        self.keep(simd, b, part, before..if pass < NODES { NODES } else { before + 1 });
+                    }
+                    if pass == STAGES {
+                        self.memory.exchange.lost += self.finish(simd, b, part);
+                    }
+                    if pass % STAGES == 0 {
+                        self.begin(simd, b, part)
+                    } else {
+                        self.visit(simd, b, part, node(pass))
+                    }
+                }
+            }
+            if pass == STAGES {
+                self.exchange();
+                self.solve::<S>(0, forces[NODES - 1]);
+            } else {
+                self.solve::<S>(node(pass), forces[node(pass)]);
+            }
+        }
+    }
+}
