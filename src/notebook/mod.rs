@@ -21,7 +21,7 @@ pub mod prelude {
     pub use super::{Row, Show, Table, linspace, plotly, polars, statrs, sweep};
     pub use crate::{
         Bar, BoundState, Channel, Corrections, Curve, Defect, Drift, Energy, Estimate,
-        FiniteDifference, Fission, Inspection, Kdv, Material, Method, Peak, Problem, Profile, Pulse,
+        FiniteDifference, Fission, Inspection, Kdv, Material, Method, OneWay, Peak, Problem, Profile, Pulse,
         Reader, Report, Section, SemiAnalytical, SensorFit, Signal, Soliton, Solution, Specimen,
         SpectralElement, Verdict, Warning, bound_states, bound_states_with_errors, fission, ndarray,
     };

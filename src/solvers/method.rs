@@ -1,7 +1,8 @@
 //! What it takes to solve a problem.
 
 use crate::error::Result;
-use crate::model::problem::{Problem, Setup};
+use crate::model::problem::Problem;
+use crate::model::setup::Setup;
 use crate::solution::Solution;
 
 /// What a solver supplies in order to be a [`Method`]. It cannot be named outside the crate.

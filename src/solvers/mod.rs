@@ -5,5 +5,6 @@ pub(crate) mod direct;
 mod input;
 pub(crate) mod kdv;
 pub(crate) mod method;
+pub(crate) mod one_way;
 pub(crate) mod progress;
 mod refine;

@@ -5,7 +5,7 @@
 //! input, must be judged apart.
 
 use crate::error::Result;
-use crate::model::problem::Setup;
+use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::solution::outcome::{Gap, Outcome};
 

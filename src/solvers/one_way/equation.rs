@@ -1,0 +1,140 @@
+//! The one-way equation in one section, on the modes of a window.
+
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex64;
+
+use super::window::Window;
+use crate::model::section::Section;
+use crate::numerics::fourier::{Transform, quick_size};
+
+/// At the cut-off m is zero, and waves would be infinitely short and slow. So it is given a loss of this
+/// size there, which falls below it as this power of the frequency: to 1e-5 at 0.6 of the cut-off.
+const DAMPING: (f64, i32) = (0.6, 21);
+
+/// The times that e is improved from N.
+const ITERATIONS: usize = 2;
+
+pub(super) type Modes = Vec<Complex64>;
+
+pub(super) struct Equation {
+    pub section: Section,
+    /// For each mode: √m, 1/m and b.
+    pub root: Modes,
+    pub compliance: Modes,
+    pub dragged: Modes,
+    /// N/e².
+    pub softening: f64,
+    /// The largest strain that has been met.
+    pub largest: f64,
+    transform: Transform,
+    /// At each of the window's points.
+    sponge: Vec<f64>,
+    growth: Vec<f64>,
+    values: Vec<f64>,
+    work: Modes,
+}
+
+impl Equation {
+    /// With the modes up to the frequency `top`.
+    pub fn new(
+        section: &Section,
+        epsilon: f64,
+        window: Window,
+        top: f64,
+        planner: &mut RealFftPlanner<f64>,
+    ) -> Self {
+        let (law, cut_off) = (section.stress_law(epsilon), section.fastest_rate(epsilon, f64::INFINITY, 0.0));
+        let damped = |j: usize| {
+            let (omega, x) = (window.shifted(j), window.shifted(j) / cut_off);
+            section.modulus(epsilon, omega)
+                + Complex64::I * DAMPING.0 * x.powi(DAMPING.1) / (1.0 + x.powi(DAMPING.1 - 1))
+        };
+        let modulus: Modes = (0..=(top / window.frequency(1)) as usize).map(damped).collect();
+        let root: Modes = modulus.iter().map(|m| m.sqrt()).collect();
+        // With three points a mode, no square is aliased into them.
+        let points = quick_size(3.0 * modulus.len() as f64);
+        Self {
+            section: *section,
+            compliance: modulus.iter().map(|m| m.inv()).collect(),
+            dragged: root.iter().map(|root| -0.5 * (1.0 + root).inv()).collect(),
+            root,
+            softening: law.nu / law.c2,
+            largest: 0.0,
+            transform: Transform::new(planner, points),
+            sponge: window.times(points).map(|since| window.kept(since) / points as f64).collect(),
+            growth: window.times(points).map(|since| window.growth(since)).collect(),
+            values: vec![0.0; points],
+            work: vec![Complex64::ZERO; points / 2 + 1],
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.root.len()
+    }
+
+    pub fn points(&self) -> usize {
+        self.values.len()
+    }
+
+    /// The largest size of the signal with these `modes`, over this `share` of the window.
+    pub fn size(&mut self, modes: impl Iterator<Item = Complex64>, share: f64) -> f64 {
+        self.work.fill(Complex64::ZERO);
+        self.work.iter_mut().zip(modes).for_each(|(to, mode)| *to = mode);
+        self.work[0].im = 0.0;
+        self.transform.sum(&mut self.work, &mut self.values);
+        let within = self.values.iter().zip(&self.growth).take((share * self.points() as f64) as usize);
+        within.map(|(value, growth)| (value * growth).abs()).fold(0.0, f64::max)
+    }
+
+    /// ê, from â and N̂.
+    pub fn strain<'a>(
+        &'a self,
+        a: &'a [Complex64],
+        n: &'a [Complex64],
+    ) -> impl Iterator<Item = Complex64> + 'a {
+        strain(a, n, [&self.compliance, &self.dragged])
+    }
+
+    /// Sets `n` to the N̂ of the strain whose forward stress is `a`.
+    pub fn nonlinear(&mut self, a: &[Complex64], n: &mut [Complex64]) {
+        n.fill(Complex64::ZERO);
+        for _ in 0..if self.softening == 0.0 { 0 } else { ITERATIONS + 1 } {
+            let (modes, rest) = self.work.split_at_mut(a.len());
+            modes
+                .iter_mut()
+                .zip(strain(a, n, [&self.compliance, &self.dragged]))
+                .for_each(|(to, mode)| *to = mode);
+            rest.fill(Complex64::ZERO);
+            modes[0].im = 0.0;
+            self.transform.sum(&mut self.work, &mut self.values);
+            let scale = self.softening / self.values.len() as f64;
+            self.values.iter_mut().zip(&self.growth).for_each(|(e, growth)| *e = scale * growth * e.powi(2));
+            self.transform.analyse(&mut self.values, &mut self.work);
+            n.copy_from_slice(&self.work[..a.len()]);
+        }
+    }
+
+    /// Passes `a` through the sponge.
+    pub fn absorb(&mut self, a: &mut [Complex64]) {
+        let size = self.size(a.iter().copied(), 1.0);
+        self.largest = self.largest.max(size);
+        self.values.iter_mut().zip(&self.sponge).for_each(|(value, kept)| *value *= kept);
+        self.transform.analyse(&mut self.values, &mut self.work);
+        a.copy_from_slice(&self.work[..a.len()]);
+    }
+
+    /// Z of a mode.
+    pub fn impedance(&self, mode: usize) -> Complex64 {
+        self.root[mode.min(self.len() - 1)] * self.section.mass() * self.section.c()
+    }
+}
+
+#[inline(always)]
+fn strain<'a>(
+    a: &'a [Complex64],
+    n: &'a [Complex64],
+    [compliance, dragged]: [&'a [Complex64]; 2],
+) -> impl Iterator<Item = Complex64> {
+    (a.iter().zip(n).zip(compliance).zip(dragged))
+        .map(|(((a, n), compliance), dragged)| (a + n * (1.0 + dragged)) * compliance)
+}
