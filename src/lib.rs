@@ -39,6 +39,7 @@ mod theory;
 
 pub use error::{Error, Result};
 pub use files::read::options::{Channel, Choice, Reader};
+pub use laboratory::calibration::Calibration;
 pub use laboratory::inspection::locate::Inspection;
 pub use laboratory::inspection::report::{Defect, Estimate, Report, SensorFit, Verdict};
 pub use laboratory::material::Material;

@@ -1,5 +1,6 @@
 //! Real bars, in SI units, and their inspection.
 
+pub(crate) mod calibration;
 pub(crate) mod inspection;
 pub(crate) mod material;
 mod piece;

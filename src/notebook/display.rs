@@ -4,7 +4,7 @@ use polars::prelude::{AnyValue, Column, DataFrame};
 
 use super::sweep::{ERROR, WARNINGS};
 use crate::numerics::number::{rounded, short};
-use crate::{Bar, Curve, Estimate, Fission, Report, Solution};
+use crate::{Bar, Calibration, Curve, Estimate, Fission, Report, Solution};
 
 /// A table longer than this is cut, and says so; a browser could not show it.
 const MOST_ROWS: usize = 2000;
@@ -101,21 +101,27 @@ impl Tabulate for Bar {
         let end = |x: f64| {
             if x.is_finite() { rounded(x, 6) } else { if x < 0.0 { "−∞" } else { "∞" }.into() }
         };
+        let plain = |section: &crate::Section| section.with(1.0, 1.0, 1.0) == crate::Section::BONDED;
+        let shown = if self.sections().iter().all(plain) { 6 } else { 9 };
         let row = |(i, section): (usize, &crate::Section)| {
             let (from, to) = self.ends(i);
-            vec![
+            let cells = [
                 i.to_string(),
                 end(from),
                 end(to),
                 short(section.c()),
                 short(section.alpha()),
                 short(section.beta()),
-            ]
+                short(section.density),
+                short(section.area),
+                section.loss.branches().len().to_string(),
+            ];
+            cells[..shown].to_vec()
         };
         let rows = self.sections().iter().enumerate().map(row).collect();
         let mut sheet = Sheet::new(
             format!("Bar with ε = {}", short(self.epsilon())),
-            &["section", "from x", "to x", "c", "α", "β"],
+            &["section", "from x", "to x", "c", "α", "β", "density", "area", "Maxwell branches"][..shown],
             rows,
         );
         sheet.warnings.extend(self.check().err().map(|error| error.to_string()));
@@ -165,6 +171,23 @@ impl Tabulate for Solution {
         if let Some(error) = self.model_error() {
             rows.push(vec!["estimated difference from the full equations".into(), rounded(error, 2)]);
         }
+        if let Some(share) = self.drive_cut() {
+            rows.push(vec!["share of the record that was cut".into(), rounded(share, 2)]);
+        }
+        if let Some(energy) = self.energy().filter(|energy| energy.supplied != 0.0 || energy.lost != 0.0) {
+            let terms = [
+                ("at the start", energy.initial),
+                ("supplied", energy.supplied),
+                ("at the end", energy.stored),
+                ("lost", energy.lost),
+            ];
+            rows.extend(
+                terms
+                    .into_iter()
+                    .filter(|term| term.1 != 0.0)
+                    .map(|(name, value)| vec![format!("energy {name}"), rounded(value, 3)]),
+            );
+        }
         if let Some(drift) = self.drift() {
             rows.push(vec!["drift of energy".into(), rounded(drift.energy, 1)]);
             rows.push(vec!["drift of momentum".into(), rounded(drift.momentum, 1)]);
@@ -192,6 +215,13 @@ impl Tabulate for Report {
                 vec![format!("{name} at x = {}", short(sensor.position)), rounded(value, 3)]
             }));
         }
+        Sheet::new(self.headline(), &["quantity", "value (95% interval)"], rows).warning(&self.warnings)
+    }
+}
+
+impl Tabulate for Calibration {
+    fn sheet(&self) -> Sheet {
+        let rows = self.rows().map(|(name, value)| vec![name.into(), value]).into();
         Sheet::new(self.headline(), &["quantity", "value (95% interval)"], rows).warning(&self.warnings)
     }
 }

@@ -3,4 +3,5 @@
 pub(crate) mod bound_states;
 pub(crate) mod corrections;
 pub(crate) mod fission;
+pub(crate) mod linear;
 pub(crate) mod scales;

@@ -1,0 +1,225 @@
+//! A bar's own speed, loss and nonlinearity, from one shot at two gauges.
+//!
+//! The near gauge drives the bar, and the bar is adjusted until it gives the far gauge's record.
+
+mod fit;
+mod model;
+mod shot;
+
+use std::f64::consts::TAU;
+use std::fmt;
+
+use self::fit::{Fit, Local};
+use self::model::{
+    COUNT, FAR_OFFSET, GAIN, KNOTS, Model, NEAR_OFFSET, NONLINEARITY, Parameters, SPEED, Unknown,
+};
+use self::shot::Gauge;
+use super::inspection::report::Estimate;
+use super::specimen::Specimen;
+use crate::error::{Error, Result};
+use crate::model::check::{finite, require};
+use crate::model::graph::Graph;
+use crate::model::signal::Signal;
+use crate::model::warning::{self, Warning};
+use crate::numerics::number::{exact, nearest, rounded, short};
+
+/// B is fitted further if a first step puts it this many half intervals from zero, and is reported if it ends this many.
+const HINTED: f64 = 1.25;
+const SHOWN: f64 = 2.5;
+
+/// A misfit above this is warned of.
+const POOR: f64 = 0.05;
+
+/// The loss angle that the fit starts from.
+const FIRST_ANGLE: f64 = 0.01;
+
+/// What one shot on a sound bar says of it, in SI units. The intervals allow for the noise of both
+/// gauges and for what the model misses, but take the gauges' places, the density, Poisson's ratio
+/// and the near gauge's gain as stated.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Calibration {
+    /// The frequency in the middle of the shot's band, in Hz.
+    pub frequency: f64,
+    /// The speed that the material gives a long wave of that frequency.
+    pub speed: Estimate,
+    /// Its loss angle there, in radians.
+    pub loss_angle: Estimate,
+    /// Its B, if the shot shows that this is not zero.
+    pub nonlinearity: Option<Estimate>,
+    /// What the far gauge reads for a unit of the near gauge's strain.
+    pub gain: Estimate,
+    /// What the near and the far gauge read at rest.
+    pub offsets: [Estimate; 2],
+    /// The root mean square of the residual from the wave's arrival on, over the far gauge's peak.
+    pub misfit: f64,
+    /// The far gauge's record, for as long as the near one's lasts.
+    pub recorded: Signal,
+    /// What the calibrated bar makes it read.
+    pub fitted: Signal,
+    /// The first less the second.
+    pub residual: Signal,
+    /// The sound bar, with the fitted material. A stated B that the shot neither shows nor rules out is kept.
+    pub specimen: Specimen,
+    /// Reasons to trust this calibration less.
+    pub warnings: Vec<Warning>,
+}
+
+impl Specimen {
+    /// Fits this bar to one shot on it, while it is sound. Each gauge is given by its position and its
+    /// record, on one clock, and the wave passes `near` first. Each record must begin before the wave.
+    ///
+    /// The material that is fitted is the one in which the wave spends longest between the gauges. Its stated
+    /// modulus may be far off, and its stated loss is not used. Any delaminations are ignored.
+    pub fn calibrate(&self, near: (f64, &Signal), far: (f64, &Signal)) -> Result<Calibration> {
+        finite("position of the near gauge", near.0)?;
+        require(
+            "position of the far gauge",
+            far.0,
+            far.0 > near.0,
+            format!("beyond the near one, {}", exact(near.0)),
+        )?;
+        let (record, mut bar) = (near.1.to_si()?, self.clone());
+        let recorded = far.1.to_si()?;
+        let recorded = recorded.between(record.extent().0, record.extent().1).map_err(|_| {
+            Error::invalid(
+                "the far gauge's record",
+                &recorded,
+                "one that covers the same times as the near gauge's",
+            )
+        })?;
+        bar.delaminations.clear();
+
+        let level = shot::first_level(&record);
+        let setup = bar
+            .driven(near.0, &record.with_strains(record.strains().iter().map(|e| e - level).collect())?)?
+            .sensor(far.0)
+            .check()?;
+        let omega = setup.wave.drive().map_or(0.0, shot::frequency) / setup.units.time;
+        let gauges = [Gauge::new("near", &record, omega)?, Gauge::new("far", &recorded, omega)?];
+        let (piece, speed) = bar.timed((near.0, far.0), gauges[1].risen - gauges[0].risen)?;
+        let stated = bar.pieces[piece].1;
+        let unknown =
+            Unknown { bar, stated: stated.material, omega, peaks: [gauges[0].peak, gauges[1].peak] };
+
+        let mut p = [0.0; COUNT];
+        p[KNOTS].fill(FIRST_ANGLE);
+        (p[SPEED], p[GAIN]) = (speed, gauges[1].sign * gauges[0].sign * gauges[1].peak / gauges[0].peak);
+        [p[NEAR_OFFSET], p[FAR_OFFSET]] = gauges.each_ref().map(|gauge| gauge.level.0 / gauge.peak);
+        let model = Model::new(&unknown, &p, (near.0, &record), far.0)?;
+        let fit = Fit { model: &model, near: &gauges[0], far: &gauges[1] };
+        let stated = stated.nonlinearity()?.unwrap_or(0.0) * unknown.peaks[0] / unknown.stated.young;
+        let (best, shown) = nonlinear(&fit, fit.around(&fit.linear(p)?)?, stated)?;
+        Calibration::new(&fit, &best, shown, recorded)
+    }
+
+    /// The piece that takes longest to cross between two `places`, and the speed of its material, over
+    /// the stated one, that makes the whole crossing take the `delay`.
+    fn timed(&self, (from, to): (f64, f64), delay: f64) -> Result<(usize, f64)> {
+        let crossing = |i: usize| {
+            let end = self.pieces.get(i + 1).map_or(to, |next| next.0.min(to));
+            Ok((end - self.pieces[i].0.max(from)).max(0.0) / self.pieces[i].1.material.sound_speed()?)
+        };
+        let times: Vec<f64> = (0..self.pieces.len()).map(crossing).collect::<Result<_>>()?;
+        let alike = |i: usize| -> f64 {
+            times
+                .iter()
+                .zip(&self.pieces)
+                .filter(|(_, (_, piece))| piece.material == self.pieces[i].1.material)
+                .map(|(time, _)| time)
+                .sum()
+        };
+        let piece = (0..times.len()).max_by(|&a, &b| alike(a).total_cmp(&alike(b))).unwrap_or(0);
+        let total: f64 = times.iter().sum();
+        let speed = alike(piece) / (delay - (total - alike(piece)));
+        let allowed = format!(
+            "near the {} s that sound takes between them: check their order, their positions and their clocks",
+            short(total)
+        );
+        require("delay between the gauges", nearest(delay, 4), (0.33..3.0).contains(&speed), allowed)?;
+        Ok((piece, speed))
+    }
+}
+
+/// The best fit, from that of a `linear` bar, and whether it shows B. If not, the `stated` one is kept if it may be true.
+fn nonlinear(fit: &Fit, linear: Local, stated: f64) -> Result<(Local, bool)> {
+    // How far B is from a value, in half intervals.
+    let distance = |local: &Local, value: f64| -> Result<f64> {
+        let found = fit.spread(local, true)?.estimate(&local.parameters, |p| p[NONLINEARITY]);
+        Ok((found.value - value).abs() / (found.high - found.value))
+    };
+    let mut free = fit.step(&linear, true)?;
+    if distance(&free, 0.0)? > HINTED {
+        free = fit.settle(linear.clone(), true)?;
+        if distance(&free, 0.0)? > SHOWN {
+            return Ok((free, true));
+        }
+    }
+    let mut p = linear.parameters;
+    p[NONLINEARITY] = if distance(&free, stated)? < SHOWN { stated } else { 0.0 };
+    let start = if p == linear.parameters { linear } else { fit.around(&p)? };
+    Ok((fit.settle(start, false)?, false))
+}
+
+impl Calibration {
+    fn new(fit: &Fit, best: &Local, shown: bool, recorded: Signal) -> Result<Self> {
+        let (p, unknown, spread) = (&best.parameters, fit.model.unknown, fit.spread(best, true)?);
+        let estimate = |quantity: &dyn Fn(&Parameters) -> f64| spread.estimate(p, quantity);
+        let mut fitted = recorded.with_strains(fit.predict(p, &recorded.times().to_vec())?)?;
+        (fitted.simulated, fitted.reading) = (true, None);
+        let residual = recorded.with_strains((&recorded.strains() - &fitted.strains()).to_vec())?;
+        let after = residual.between(fit.far.arrival, residual.extent().1)?;
+        let misfit = (after.strains().iter().map(|r| r * r).sum::<f64>() / after.times().len() as f64).sqrt()
+            / fit.far.peak;
+
+        let mut warnings = fit.model.setup.warnings.clone();
+        warnings.extend((misfit > POOR).then_some(Warning::PoorFit { misfit }));
+        let (stated, angle) = (unknown.stated.sound_speed()?, estimate(&|p| unknown.loss_angle(p)));
+        Ok(Self {
+            frequency: unknown.omega / TAU,
+            speed: estimate(&|p| p[SPEED] * stated),
+            loss_angle: Estimate { low: angle.low.max(0.0), ..angle },
+            nonlinearity: shown.then(|| estimate(&|p| unknown.nonlinear_modulus(p))),
+            gain: estimate(&|p| p[GAIN]),
+            offsets: [0, 1].map(|i| estimate(&|p| p[NEAR_OFFSET + i] * unknown.peaks[i])),
+            misfit,
+            recorded,
+            fitted,
+            residual,
+            specimen: unknown.specimen(p),
+            warnings,
+        })
+    }
+
+    pub(crate) fn headline(&self) -> String {
+        let simulated = if self.recorded.is_simulated() { " (simulated data)" } else { "" };
+        format!(
+            "Calibrated at {} Hz, with a misfit of {}%{simulated}",
+            rounded(self.frequency, 3),
+            rounded(100.0 * self.misfit, 2)
+        )
+    }
+
+    /// Each quantity's name, and its value in words.
+    pub(crate) fn rows(&self) -> [(&'static str, String); 6] {
+        [
+            ("speed, m/s", self.speed.to_string()),
+            ("loss angle", self.loss_angle.to_string()),
+            (
+                "B, Pa",
+                self.nonlinearity.map_or("not shown by this shot".into(), |modulus| modulus.to_string()),
+            ),
+            ("far gauge's gain", self.gain.to_string()),
+            ("near gauge's offset", self.offsets[0].to_string()),
+            ("far gauge's offset", self.offsets[1].to_string()),
+        ]
+    }
+}
+
+impl fmt::Display for Calibration {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.headline())?;
+        self.rows().iter().try_for_each(|(name, value)| write!(f, "\n{name}: {value}"))?;
+        warning::write_all(f, &self.warnings)
+    }
+}

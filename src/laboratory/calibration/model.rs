@@ -1,0 +1,158 @@
+//! What a calibration fits, and the far gauge's record that follows from it.
+//!
+//! The loss is that of eight Maxwell branches, half a decade apart around the wave's frequency. Their
+//! moduli follow a broken line through four knots, a decade apart, so the loss angle need not be constant.
+
+use std::f64::consts::{LN_10, PI};
+use std::sync::Mutex;
+
+use realfft::RealFftPlanner;
+
+use crate::error::Result;
+use crate::laboratory::material::Material;
+use crate::laboratory::piece::Standard;
+use crate::laboratory::specimen::Specimen;
+use crate::model::loss::Loss;
+use crate::model::setup::Setup;
+use crate::model::signal::Signal;
+use crate::numerics::interpolate::{FINE, uniform};
+use crate::solvers::direct::spectral_element::Plan;
+use crate::theory::linear::Source;
+
+/// The speed at the wave's frequency, over the stated one.
+pub(super) const SPEED: usize = 0;
+/// The loss angles that the knots would give alone, from the highest frequency down.
+pub(super) const KNOTS: std::ops::Range<usize> = 1..5;
+/// B times the near gauge's peak, over the stated Young's modulus.
+pub(super) const NONLINEARITY: usize = 5;
+pub(super) const GAIN: usize = 6;
+/// The offsets, over each gauge's peak.
+pub(super) const NEAR_OFFSET: usize = 7;
+pub(super) const FAR_OFFSET: usize = 8;
+pub(super) const COUNT: usize = 9;
+
+pub(super) type Parameters = [f64; COUNT];
+
+/// The error of a nonlinear run, over the wave's amplitude, is well below this.
+const ACCURACY: f64 = 1e-3;
+
+/// No wave travels above this many times the stated cut-off, whatever speed is tried.
+const HIGHEST: f64 = 2.0;
+
+/// A sound bar, one of whose materials is to be fitted.
+#[derive(Clone)]
+pub(super) struct Unknown {
+    pub bar: Specimen,
+    pub stated: Material,
+    /// The wave's angular frequency, and the two gauges' peaks.
+    pub omega: f64,
+    pub peaks: [f64; 2],
+}
+
+impl Unknown {
+    /// The branches, with their moduli over the relaxed one.
+    fn loss(&self, p: &Parameters) -> Loss {
+        let knots = &p[KNOTS];
+        let branch = |loss: Loss, j: i32| {
+            let place = (f64::from(j) / 2.0 + 1.0).max(0.0);
+            let angle = (knots[place.floor() as usize] + knots[place.ceil() as usize]) / 2.0;
+            loss.with(angle * LN_10 / PI, 10_f64.powf(f64::from(j) / 2.0) / self.omega)
+        };
+        (-3..=4).fold(Loss::NONE, branch)
+    }
+
+    pub fn loss_angle(&self, p: &Parameters) -> f64 {
+        (1.0 + self.loss(p).modulus(self.omega.into())).arg()
+    }
+
+    pub fn nonlinear_modulus(&self, p: &Parameters) -> f64 {
+        p[NONLINEARITY] * self.stated.young / self.peaks[0]
+    }
+
+    pub fn specimen(&self, p: &Parameters) -> Specimen {
+        let (loss, Material { density, young, poisson, .. }) = (self.loss(p), self.stated);
+        let young = young * (p[SPEED] * (1.0 + loss.modulus(self.omega.into())).sqrt().inv().re).powi(2);
+        let modulus = Some(self.nonlinear_modulus(p)).filter(|modulus| modulus.abs() > 2e-3 * young);
+        let elastic = Material::new(density, young, poisson).nonlinearity(modulus.unwrap_or(0.0));
+        let branches = loss.branches().iter().filter(|branch| branch.0 > 1e-6);
+        let material =
+            branches.fold(elastic, |material, &(share, time)| material.relaxation(share * young, time));
+        let mut bar = self.bar.clone();
+        for (_, piece) in bar.pieces.iter_mut().filter(|(_, piece)| piece.material == self.stated) {
+            (piece.material, piece.soliton) = (material, None);
+        }
+        bar
+    }
+}
+
+/// The bar near one set of parameters, driven by the near gauge.
+pub(super) struct Model<'a> {
+    pub unknown: &'a Unknown,
+    pub setup: Setup,
+    standard: Standard,
+    near_offset: f64,
+    /// The drive, and a step of the near gauge's peak at its first time.
+    sources: [Source; 2],
+    planner: Mutex<RealFftPlanner<f64>>,
+}
+
+impl<'a> Model<'a> {
+    pub fn new(
+        unknown: &'a Unknown,
+        p: &Parameters,
+        (gauge, near): (f64, &Signal),
+        far: f64,
+    ) -> Result<Self> {
+        let (bar, offset) = (unknown.specimen(p), p[NEAR_OFFSET] * unknown.peaks[0]);
+        let zeroed = near.with_strains(near.strains().iter().map(|e| e - offset).collect())?;
+        let setup = bar.driven(gauge, &zeroed)?.sensor(far).check()?;
+        let drive = setup.wave.drive().expect("the bar is driven");
+        let top = HIGHEST * setup.bar.stress_law(setup.first_section()).cut_off();
+        let rise = |i: usize| ((i as f64 - drive.lead / drive.step) / 4.0).tanh().midpoint(1.0);
+        let step: Vec<f64> =
+            (0..drive.strains.len()).map(|i| rise(i) * unknown.peaks[0] / setup.units.strain).collect();
+        let sources = [&drive.strains, &step].map(|strains| Source::new(strains, drive.step, top));
+        let planner = Mutex::new(RealFftPlanner::new());
+        Ok(Self { unknown, standard: bar.standard()?, near_offset: p[NEAR_OFFSET], sources, setup, planner })
+    }
+
+    fn setup(&self, p: &Parameters) -> Result<Setup> {
+        Ok(self.setup.on(self.unknown.specimen(p).bar(&self.standard)?))
+    }
+
+    pub fn is_nonlinear(&self, p: &Parameters) -> Result<bool> {
+        let bar = self.unknown.specimen(p).bar(&self.standard)?;
+        Ok(bar.sections()[self.setup.first_section()..].iter().any(|section| section.alpha() != 0.0))
+    }
+
+    /// The mesh for runs near `p`.
+    pub fn plan(&self, p: &Parameters) -> Result<Plan> {
+        Plan::fixed(&self.setup(p)?, ACCURACY * self.setup.wave.amplitude)
+    }
+
+    /// What the far gauge reads at `times`: by spectral elements on `plan`, or without one as if the bar were linear.
+    pub fn predict(&self, p: &Parameters, plan: Option<&Plan>, times: &[f64]) -> Result<Vec<f64>> {
+        let (setup, bar) = (&self.setup, self.unknown.specimen(p).bar(&self.standard)?);
+        let linear = |source: &Source| {
+            let planner = &mut self.planner.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+            source.signal(&bar, setup.wave.centre, setup.sensors[0], planner)
+        };
+        let wave = match plan {
+            Some(plan) => plan.signals(&self.setup(p)?)?.swap_remove(0),
+            None => linear(&self.sources[0]),
+        };
+        let shift = p[NEAR_OFFSET] - self.near_offset;
+        let step = (shift != 0.0).then(|| linear(&self.sources[1]));
+        let units = setup.units;
+        let at = |values: &[f64], t: f64| {
+            uniform(
+                values,
+                (t - units.origin) / (units.time * setup.end) * (values.len() - 1) as f64,
+                FINE / 2,
+            )
+        };
+        let strain =
+            |t: f64| units.strain * (at(&wave, t) - step.as_ref().map_or(0.0, |step| shift * at(step, t)));
+        Ok(times.iter().map(|&t| p[GAIN] * strain(t) + p[FAR_OFFSET] * self.unknown.peaks[1]).collect())
+    }
+}

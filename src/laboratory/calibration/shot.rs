@@ -1,0 +1,121 @@
+//! One shot at two gauges: its lead-in, its arrivals and its samples, as the fit needs them.
+
+use crate::error::{Error, Result};
+use crate::model::check::require;
+use crate::model::drive::Drive;
+use crate::model::graph::Graph;
+use crate::model::signal::Signal;
+use crate::numerics::filter;
+use crate::numerics::interpolate::largest;
+use crate::numerics::number::short;
+
+/// The samples are gathered into bins this many radians of the wave's frequency wide, or fewer if
+/// there would be too many.
+const BIN: f64 = 0.05;
+const MOST_BINS: usize = 20_000;
+
+/// What lies above this many times a first estimate of the frequency counts ever less.
+const NOISE_ABOVE: f64 = 12.0;
+
+/// Arrivals are timed after smoothing over this many radians.
+const SMOOTHING: f64 = 0.2;
+
+/// A wave is timed where it reaches this share of its peak, and arrives where it last was below this.
+const RISEN: f64 = 0.25;
+const ARRIVED: f64 = 0.02;
+
+/// A record's first level is the median of this share of its samples.
+const FIRST_SHARE: usize = 20;
+
+/// Noise is taken to be alike over this many samples, in judging the mean of a lead-in.
+const ALIKE: f64 = 10.0;
+
+/// A gauge's record in bins, and when its wave came.
+pub(super) struct Gauge {
+    pub times: Vec<f64>,
+    pub strains: Vec<f64>,
+    pub arrival: f64,
+    pub risen: f64,
+    /// The mean before the arrival, and its standard error.
+    pub level: (f64, f64),
+    /// The largest departure from that.
+    pub peak: f64,
+    /// That of the wave as it rises.
+    pub sign: f64,
+}
+
+pub(super) fn first_level(record: &Signal) -> f64 {
+    let mut first = record.strains().to_vec();
+    first.truncate(1 + first.len() / FIRST_SHARE);
+    let middle = first.len() / 2;
+    *first.select_nth_unstable_by(middle, f64::total_cmp).1
+}
+
+/// The angular frequency that halves the power of a drive's slope, which is what times a wave. Noise
+/// is kept out by a first estimate that favours high frequencies less.
+pub(super) fn frequency(drive: &Drive) -> f64 {
+    let median = |weight: &dyn Fn(f64) -> f64| {
+        let above = |least: f64| drive.share(|omega| if omega > least { weight(omega) } else { 0.0 }).powi(2);
+        let (half, mut low, mut high) = (above(0.0) / 2.0, 1.0 / drive.end(), drive.band);
+        for _ in 0..20 {
+            let middle = (low * high).sqrt();
+            *(if above(middle) > half { &mut low } else { &mut high }) = middle;
+        }
+        high
+    };
+    let first = median(&f64::sqrt);
+    median(&|omega| omega / (1.0 + (omega / (NOISE_ABOVE * first)).powi(2)))
+}
+
+impl Gauge {
+    /// `omega` is the wave's frequency.
+    pub fn new(name: &str, record: &Signal, omega: f64) -> Result<Self> {
+        let ((first, last), count) = (record.extent(), record.times().len());
+        require(&format!("number of the {name} gauge's samples"), count as f64, count >= 30, "at least 30")?;
+        let step = (last - first) / (count - 1) as f64;
+        let each = ((BIN / (omega * step)) as usize).max(count.div_ceil(MOST_BINS));
+        let binned = |values: Vec<f64>| -> Vec<f64> {
+            values.chunks_exact(each).map(|bin| bin.iter().sum::<f64>() / each as f64).collect()
+        };
+        let (times, strains) = (binned(record.times().to_vec()), binned(record.strains().to_vec()));
+
+        let (width, level) = (SMOOTHING / (omega * step * each as f64), first_level(record));
+        let smooth =
+            filter::mirrored(&strains, 8.0 * width, |frequency| (-(frequency * width).powi(2) / 2.0).exp());
+        let departures: Vec<f64> = smooth.iter().map(|e| (e - level).abs()).collect();
+        let peak = largest(&departures);
+        let risen = departures.iter().position(|&e| e >= RISEN * peak).unwrap_or(0);
+        let arrived = departures[..risen].iter().rposition(|&e| e < ARRIVED * peak);
+        let (Some(arrived), true) = (arrived, peak > 1e-12 * level.abs()) else {
+            let allowed = "quiet at first, and then hold a wave that stands clear of its noise";
+            return Err(Error::invalid(
+                &format!("the {name} gauge's record"),
+                format!("one that peaks at {}", short(peak)),
+                allowed,
+            ));
+        };
+
+        // The wave's foot lies before its arrival.
+        let quiet = times[arrived.saturating_sub(2 * (risen - arrived))];
+        let lead_in = record.strains().to_vec()
+            [..record.times().iter().take_while(|&&t| t <= quiet).count().max(1)]
+            .to_vec();
+        let mean = lead_in.iter().sum::<f64>() / lead_in.len() as f64;
+        let variance = lead_in.iter().map(|e| (e - mean).powi(2)).sum::<f64>() / lead_in.len() as f64;
+        let error = if lead_in.len() as f64 > ALIKE {
+            (variance * ALIKE * each as f64 / lead_in.len() as f64).sqrt()
+        } else {
+            ARRIVED * peak
+        };
+        let peak = record.strains().iter().map(|e| (e - mean).abs()).fold(0.0, f64::max);
+        Ok(Self {
+            arrival: times[arrived],
+            risen: times[risen],
+            times,
+            strains,
+            level: (mean, error.max(1e-6 * peak)),
+            peak,
+            sign: (smooth[risen] - level).signum(),
+        })
+    }
+}
