@@ -16,5 +16,6 @@ mod prepare;
 mod printed;
 mod properties;
 mod reader;
+mod real;
 mod resolution;
 mod theory;

@@ -151,6 +151,13 @@ fn fingerprint() -> Vec<f64> {
     let mut numbers: Vec<f64> = methods
         .flat_map(|method| problem.solve(method).unwrap().profile().sample(70.0, 110.0, 9).unwrap())
         .collect();
+    let lossy = Bar::bonded(0.04)
+        .then(0.0, Section::new(1.2, 1.0, 0.5).area(1.5).relaxation(0.1, 0.01).relaxation(0.05, 9.0));
+    for method in [&SpectralElement::new(TOLERANCE) as &dyn Method, &OneWay::new(1e-3)] {
+        let run =
+            Problem::new(lossy.clone().free_end(40.0), Soliton::new(0.6, -30.0), 60.0).solve(method).unwrap();
+        numbers.extend(run.profile().sample(20.0, 40.0, 9).unwrap());
+    }
     numbers.extend(
         bound_states(&grid(-15.0, 15.0, 0.1).iter().map(|&x| -5.0 * sech2(x)).collect::<Vec<_>>(), 0.1)
             .unwrap(),
@@ -172,7 +179,7 @@ fn vector_instructions_change_only_the_rounding() {
             .env("DELAM_TEST_FINGERPRINT", file.path());
         assert!(again.output().unwrap().status.success());
         let theirs: Vec<f64> = serde_json::from_slice(&std::fs::read(&file).unwrap()).unwrap();
-        assert_eq!(theirs.len(), 38);
+        assert_eq!(theirs.len(), 56);
         assert!(worst(fingerprint().iter().zip(&theirs).map(|(a, b)| a - b)) < 1e-11);
     }
 }

@@ -1,0 +1,50 @@
+//! Real bars: driven by a record, with loss, joints and ends.
+
+mod calibration;
+mod driven;
+mod exact;
+mod one_way;
+
+use delam::{Material, Signal, Specimen};
+
+use crate::common::{grid, worst};
+
+fn record(times: Vec<f64>, strain: impl Fn(f64) -> f64) -> Signal {
+    Signal::new(times.clone(), times.into_iter().map(strain).collect::<Vec<_>>()).unwrap()
+}
+
+fn bell(t: f64, centre: f64, width: f64) -> f64 {
+    (-((t - centre) / width).powi(2)).exp()
+}
+
+/// A compression about 20 µs long, sampled for 400 µs.
+fn blow() -> Signal {
+    record(grid(0.0, 400e-6, 0.25e-6), |t| -2.4e-4 * bell(t, 70e-6, 11e-6))
+}
+
+fn polystyrene() -> Specimen {
+    Specimen::new(Material::LOSSY_POLYSTYRENE, 0.01, 0.01)
+}
+
+/// The largest difference at the samples of `expected`.
+fn error(found: &Signal, expected: &Signal) -> f64 {
+    worst(expected.times().iter().zip(expected.strains()).map(|(&t, e)| found.at(t).unwrap() - e))
+}
+
+/// The bars of `lossy.csv` and `joint.csv`, with their sensors.
+fn reference(name: &str) -> (delam::Problem, Vec<Signal>) {
+    let channel = |n: usize| Signal::read_channel(crate::common::data_path(name), n).unwrap();
+    if name == "lossy" {
+        return (
+            polystyrene().delamination(0.12, 0.2, 2).driven(0.0, &channel(1)).unwrap().sensor(0.45),
+            vec![channel(2)],
+        );
+    }
+    let plastic = Material::new(1200.0, 2.2e9, 0.37)
+        .nonlinearity(-3e10)
+        .relaxation(1.5e8, 3e-6)
+        .relaxation(1.5e8, 4e-5);
+    let metal = Specimen::round(Material::new(2800.0, 71e9, 0.33).nonlinearity(0.0), 0.016);
+    let bar = metal.joined(0.3, Specimen::round(plastic, 0.017)).free_end(0.55);
+    (bar.driven(0.0, &channel(1)).unwrap().sensor(0.15).sensor(0.4), vec![channel(2), channel(3)])
+}
