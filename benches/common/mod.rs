@@ -1,4 +1,4 @@
-//! What both benchmarks use: timing, and running the parts named on the command line.
+//! What the benchmarks share: timing, and running the parts named on the command line.
 
 use std::time::Instant;
 

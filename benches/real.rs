@@ -1,0 +1,180 @@
+//! Real bars: their speed, their memory, and the calibration against simulated and measured shots.
+//!
+//! `cargo bench --bench real [-- PART…]`. Two parts are run only by name: `sample` writes the shot that
+//! the notebook reads, and `measured METAL POLYCARBONATE` takes the two files named in `docs/accuracy.md`.
+
+mod common;
+mod heap;
+
+use std::f64::consts::TAU;
+use std::fmt::Write;
+
+use common::{fastest, verdict};
+use delam::{Curve, Material, Method, OneWay, Reader, Signal, Specimen, SpectralElement};
+use heap::heap;
+use rand::prelude::*;
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+const TRIALS: u32 = 100;
+
+fn main() {
+    let arguments: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["sample"] => sample(),
+        ["measured", metal, polycarbonate] => measured(metal, polycarbonate).unwrap(),
+        _ => common::run(&[
+            ("lossy", lossy),
+            ("record", record),
+            ("duration", duration),
+            ("calibration", calibration),
+        ]),
+    }
+}
+
+fn polystyrene() -> Specimen {
+    Specimen::new(Material::LOSSY_POLYSTYRENE, 0.01, 0.01)
+}
+
+/// A compression whose `width` is 0.6 of its length at half height.
+fn blow(width: f64, duration: f64, samples: u32) -> Signal {
+    let times: Vec<f64> = (0..samples).map(|i| duration * f64::from(i) / f64::from(samples)).collect();
+    let strains: Vec<f64> = times.iter().map(|t| -2.4e-4 * (-((t - 70e-6) / width).powi(2)).exp()).collect();
+    Signal::new(times, strains).unwrap()
+}
+
+/// `signal` as a gauge reads it, with noise of 0.3% of the blow and a correlation of 0.75 between neighbours.
+fn read(signal: &Signal, gain: f64, offset: f64, random: &mut StdRng) -> Signal {
+    let mut noise = 0.0;
+    let sample = |e: &f64| {
+        noise = 0.75 * noise + 0.4375_f64.sqrt() * random.sample::<f64, _>(rand_distr::StandardNormal);
+        gain * e + offset + 7.2e-7 * noise
+    };
+    Signal::new(signal.times().to_vec(), signal.strains().iter().map(sample).collect::<Vec<_>>()).unwrap()
+}
+
+/// What gauges 0.5 m apart read of one blow on the lossy polystyrene.
+fn shot(width: f64, random: &mut StdRng) -> [Signal; 2] {
+    let near = blow(width, 400e-6, 1600);
+    let run =
+        polystyrene().driven(0.0, &near).unwrap().sensor(0.5).solve(SpectralElement::new(1e-9)).unwrap();
+    let far =
+        Signal::new(near.times().to_vec(), near.times().map(|&t| run.signals()[0].at(t).unwrap())).unwrap();
+    [read(&near, 1.0, 5e-6, random), read(&far, 0.97, -3e-6, random)]
+}
+
+fn lossy() {
+    let [near, expected] =
+        [1, 2].map(|channel| Signal::read_channel(format!("{ROOT}/tests/data/lossy.csv"), channel).unwrap());
+    let problem = polystyrene().delamination(0.12, 0.2, 2).driven(0.0, &near).unwrap().sensor(0.45);
+    let [full, quick] = [&SpectralElement::new(1e-8) as &dyn Method, &OneWay::new(1e-6)].map(|method| {
+        let (run, seconds) = fastest(50, || problem.solve(method).unwrap());
+        let errors = expected
+            .times()
+            .into_iter()
+            .zip(expected.strains())
+            .map(|(&t, e)| (run.signals()[0].at(t).unwrap() - e).abs());
+        println!("  {}: {:.1} ms, error {:.1e}", run.method(), 1e3 * seconds, errors.fold(0.0, f64::max));
+        seconds
+    });
+    println!("  spectral elements within 1 s: {}", verdict(full <= 1.0));
+    println!(
+        "  the one-way equation is {:.1} times faster (10): {}",
+        full / quick,
+        verdict(full >= 10.0 * quick)
+    );
+}
+
+fn record() {
+    let random = &mut StdRng::seed_from_u64(1);
+    let [long, short] =
+        [1_000_000, 1600].map(|samples| read(&blow(11e-6, 400e-6, samples), 1.0, 0.0, random));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    long.save(&file).unwrap();
+    let (_, reading) = fastest(3, || Signal::read(&file).unwrap().low_pass(150e3).unwrap());
+    let [long, short] = [long, short].map(|near| {
+        fastest(3, || {
+            polystyrene().driven(0.0, &near).unwrap().sensor(0.45).solve(SpectralElement::new(1e-8)).unwrap()
+        })
+        .1
+    });
+    println!(
+        "  driven by a million noisy samples: {long:.2} s; by 1600: {short:.2} s; reading and filtering the million: {reading:.2} s"
+    );
+    println!(
+        "  the million add {:.2} of that (1): {}",
+        (long - short) / reading,
+        verdict(long - short <= reading)
+    );
+}
+
+fn duration() {
+    for (bar, name, most) in
+        [(polystyrene(), "with no end", 10.0), (polystyrene().free_end(0.6), "0.6 m long", 2.0)]
+    {
+        let [short, long] = [1, 10].map(|times| {
+            let problem = bar.driven(0.0, &blow(11e-6, 400e-6 * f64::from(times), 400 * times)).unwrap();
+            heap(|| problem.solve(SpectralElement::new(1e-8)).unwrap()).0
+        });
+        println!(
+            "  a bar {name}: {short:.2} MB, and {long:.2} MB for ten times the duration ({most} times): {}",
+            verdict(long <= most * short)
+        );
+    }
+}
+
+fn calibration() {
+    let (mut held, mut slowest) = ([0; 4], 0.0_f64);
+    for seed in 0..TRIALS {
+        let random = &mut StdRng::seed_from_u64(seed.into());
+        let [near, far] = shot(random.random_range(9e-6..14e-6), random);
+        let guess =
+            Specimen::new(Material::new(1060.0, 4.4e9 * random.random_range(0.8..1.2), 0.38), 0.01, 0.01);
+        let (found, seconds) = fastest(1, || guess.calibrate((0.0, &near), (0.5, &far)).unwrap());
+        let branches =
+            [0.02, 0.06, 0.2, 0.6, 2.0, 6.0, 20.0, 60.0].map(|time| TAU * found.frequency * 1e-6 * time);
+        let (storage, loss) = branches.iter().fold((4.25e9, 0.0), |(re, im), x| {
+            (re + 8e7 * x * x / (1.0 + x * x), im + 8e7 * x / (1.0 + x * x))
+        });
+        let angle = f64::atan2(loss, storage);
+        let speed = (f64::hypot(storage, loss) / 1060.0).sqrt() / (angle / 2.0).cos();
+        let truths = [
+            (Some(found.speed), speed),
+            (Some(found.loss_angle), angle),
+            (found.nonlinearity, -1.75e12),
+            (Some(found.gain), 0.97),
+        ];
+        for (count, (estimate, truth)) in held.iter_mut().zip(truths) {
+            *count += u32::from(estimate.is_some_and(|estimate| estimate.contains(truth)));
+        }
+        slowest = slowest.max(seconds);
+    }
+    println!("  the slowest of {TRIALS} calibrations: {slowest:.2} s (3): {}", verdict(slowest <= 3.0));
+    println!("  intervals that hold the speed, the loss angle, B and the gain: {held:?}");
+}
+
+fn measured(metal: &str, polycarbonate: &str) -> delam::Result<()> {
+    // Both files have compression positive. The metal's scale is not known, and a linear fit does not need it.
+    let gauge = |n: usize| Reader::new().scale(-1e-3, "V").channel(n).read(metal)?.between(0.0, 420e-6);
+    let rod = Specimen::round(Material::new(7850.0, 210e9, 0.3), 0.02);
+    let found = rod.calibrate((0.0, &gauge(1)?), (1.178, &gauge(2)?))?;
+    println!("the metal rod (2.1%): {}\n{found}\n", verdict(found.misfit <= 0.021));
+
+    let gauge = |n: usize| Reader::new().scale(-2.5e-3 / 1.3, "kN").channel(n).read(polycarbonate);
+    let rod = Specimen::round(Material::new(1200.0, 2.3e9, 0.37), 0.0167).free_end(1.027);
+    let found = rod.calibrate((0.118, &gauge(1)?), (0.489, &gauge(2)?))?;
+    println!("the polycarbonate rod (3.3%): {}\n{found}", verdict(found.misfit <= 0.033));
+    Ok(())
+}
+
+fn sample() {
+    let [near, far] = shot(11e-6, &mut StdRng::seed_from_u64(2015));
+    let mut text = "# Simulated with delam, not measured: Material::LOSSY_POLYSTYRENE, 10 mm square, with gauges 0.5 m apart.\n\
+        # A volt is a strain of -0.002. Noise of 0.3% and offsets are added, and the far gauge's gain is 0.97.\n\
+        # To make it again: cargo bench --bench real -- sample\nTime,Near,Far\n(us),(mV),(mV)\n"
+        .to_owned();
+    for ((t, near), far) in near.times().iter().zip(near.strains()).zip(far.strains()) {
+        writeln!(text, "{:.2},{:.2},{:.2}", 1e6 * t, near / -2e-6, far / -2e-6).unwrap();
+    }
+    std::fs::write(format!("{ROOT}/notebooks/data/simulated-shot.csv"), text).unwrap();
+}
