@@ -12,6 +12,11 @@ use crate::solution::outcome::{Gap, Outcome};
 /// Two runs can agree by luck, so no error is stated below this share of the tolerance.
 const LEAST_STATED: f64 = 0.25;
 
+/// Refinement stops when the next pass would cost this many times the first, and more than
+/// `CHEAP` point-steps, which is a few seconds.
+pub(super) const MOST_GROWTH: f64 = 30.0;
+pub(super) const CHEAP: f64 = 5e9;
+
 /// What a method supplies in order to be refined.
 pub(super) trait Refine {
     type Run;

@@ -12,9 +12,13 @@
 //! interface the force of the forward wave is multiplied by 2Z₂/(Z₁ + Z₂), with Z = ρAc√m.
 
 mod equation;
+mod interface;
 mod leg;
 mod march;
+mod plan;
 mod profiles;
+mod start;
+mod steps;
 mod window;
 
 use self::march::Passes;

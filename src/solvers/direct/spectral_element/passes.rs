@@ -11,7 +11,7 @@ use crate::numerics::interpolate::largest;
 use crate::numerics::resolution::Doubt;
 use crate::solution::outcome::Gap;
 use crate::solvers::progress::Progress;
-use crate::solvers::refine::Refine;
+use crate::solvers::refine::{CHEAP, MOST_GROWTH, Refine};
 use crate::theory::scales::Scale;
 
 /// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
@@ -56,11 +56,6 @@ const SHORT_WAVE_STEP: f64 = 1.5;
 
 /// A pass costs about this times the one before.
 const GROWTH: f64 = 2.5;
-
-/// Refinement stops when the next pass would cost this many times the first, and more than
-/// `CHEAP` point-steps, which is a few seconds.
-const MOST_GROWTH: f64 = 30.0;
-const CHEAP: f64 = 5e9;
 
 pub(super) struct Passes<'a> {
     setup: &'a Setup,
