@@ -1,28 +1,14 @@
-//! How a table ends: with a closing word, which is harmless, or cut short, which is not.
+//! Whether a file was cut short.
 
 use super::Flaw;
 use super::dialect::number;
 use super::table::Table;
+use super::text;
 use super::trend::digits;
-use super::{label, text};
 use crate::numerics::interpolate::largest;
 
 /// Rows against which the last is judged.
 const COMPARED: usize = 200;
-
-/// `text` less any last lines that have words but no figures, such as "endcurve", and the first of those.
-pub(super) fn without_closing_words(text: &str) -> (&str, Option<&str>) {
-    let is_gap = |word: &str| ["nan", "inf", "na", "n", "null"].contains(&word.to_lowercase().as_str());
-    let closes = |line: &&str| {
-        let is_rule =
-            line.trim() == "&" || (line.trim().len() > 2 && line.trim().chars().all(|c| "-=*_".contains(c)));
-        let has_words =
-            label::words(line).first().is_some_and(|word| !is_gap(word)) && !line.starts_with('#');
-        is_rule || (has_words && !line.contains(|c: char| c.is_ascii_digit()))
-    };
-    let closing = text::last_lines(text).take_while(closes).last();
-    (closing.map_or(text, |line| &text[..text::offset(text, line)]), closing.map(str::trim))
-}
 
 /// Refuses a last line that has fewer fields than those before it, or that stops within a number.
 pub(super) fn refuse_a_cut_end(table: &Table, notes: &mut Vec<String>) -> Result<(), Flaw> {

@@ -23,7 +23,10 @@ mod trend;
 
 use std::path::Path;
 
+use self::layout::Layout;
 use self::options::{Channel, Reader};
+use self::source::{Source, XLS, XLSX};
+use self::text::Text;
 use crate::error::Result;
 use crate::model::reading::FileChannel;
 use crate::model::signal::Signal;
@@ -62,4 +65,49 @@ impl Signal {
     pub fn channels(path: impl AsRef<Path>) -> Result<Vec<FileChannel>> {
         Reader::new().channels(path)
     }
+}
+
+impl Reader {
+    /// Reads the signal in a text file or a workbook.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Signal> {
+        let path = path.as_ref();
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        self.with_layout(path, |layout| rows::signal(layout, self, &name))
+    }
+
+    /// The channels that hold numbers, of which [`Self::channel`] chooses one.
+    pub fn channels(&self, path: impl AsRef<Path>) -> Result<Vec<FileChannel>> {
+        self.with_layout(path.as_ref(), |layout| Ok(layout.listed().cloned().collect()))
+    }
+
+    fn with_layout<T>(
+        &self,
+        path: &Path,
+        then: impl FnOnce(&Layout) -> std::result::Result<T, Flaw>,
+    ) -> Result<T> {
+        self.check()?;
+        let source = Source { path, options: self };
+        let bytes = source.bytes()?;
+        let text = text_of(&source, &bytes)?;
+        Layout::find(&text, self).and_then(|layout| then(&layout)).map_err(|(line, cause)| {
+            let sheet = text.sheet.iter().map(|name| format!("in the sheet {name:?}, "));
+            source.flawed((line, sheet.chain([cause]).collect()))
+        })
+    }
+}
+
+/// What a table is to be looked for in.
+fn text_of<'a>(source: &Source, bytes: &'a [u8]) -> Result<Text<'a>> {
+    if bytes.starts_with(XLSX) || bytes.starts_with(XLS) {
+        #[cfg(feature = "excel")]
+        return sheet::text(source, bytes);
+        #[cfg(not(feature = "excel"))]
+        return Err(
+            source.flawed((1, "a workbook needs the crate's feature `excel`; or export it as CSV".into()))
+        );
+    }
+    if source.options.sheet.is_some() {
+        return Err(source.flawed((1, "this is text and has no sheets: leave out `Reader::sheet`".into())));
+    }
+    Ok(Text { text: text::decode(bytes).map_err(|flaw| source.flawed(flaw))?, sheet: None })
 }

@@ -7,23 +7,12 @@ use super::ending::refuse_a_cut_end;
 use super::layout::Layout;
 use super::options::Reader;
 use super::text::{self, Line};
-use super::times::{self, Repeats};
+use super::times::{self, Written};
 use crate::model::check::samples;
 use crate::model::reading::{FileChannel, Reading};
 use crate::model::signal::Signal;
 use crate::model::units;
 use crate::numerics::number::exact;
-
-/// A channel as it is written.
-#[derive(Default)]
-pub(super) struct Written {
-    /// What the clock's column holds, or else the rows' places.
-    pub ticks: Vec<f64>,
-    pub values: Vec<f64>,
-    pub lines: (usize, usize),
-    pub repeats: Repeats,
-    pub notes: Vec<String>,
-}
 
 pub(super) fn signal(layout: &Layout, options: &Reader, file: &str) -> Result<Signal, Flaw> {
     let (channel, clock) = layout.select(options)?;

@@ -2,7 +2,6 @@
 
 use super::Flaw;
 use super::dialect::{Fields, Shape, is_stamp, number};
-use super::ending::without_closing_words;
 use super::label::{self, Label};
 use super::options::Reader;
 use super::settings::is_setting;
@@ -144,6 +143,20 @@ impl<'a> Table<'a> {
         }
         columns
     }
+}
+
+/// `text` less any last lines that have words but no figures, such as "endcurve", and the first of those.
+fn without_closing_words(text: &str) -> (&str, Option<&str>) {
+    let is_gap = |word: &str| ["nan", "inf", "na", "n", "null"].contains(&word.to_lowercase().as_str());
+    let closes = |line: &&str| {
+        let is_rule =
+            line.trim() == "&" || (line.trim().len() > 2 && line.trim().chars().all(|c| "-=*_".contains(c)));
+        let has_words =
+            label::words(line).first().is_some_and(|word| !is_gap(word)) && !line.starts_with('#');
+        is_rule || (has_words && !line.contains(|c: char| c.is_ascii_digit()))
+    };
+    let closing = text::last_lines(text).take_while(closes).last();
+    (closing.map_or(text, |line| &text[..text::offset(text, line)]), closing.map(str::trim))
 }
 
 /// Whether a `line` that does not have the table's shape is a row all the same.

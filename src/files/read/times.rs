@@ -4,7 +4,6 @@ use super::Flaw;
 use super::columns::{Clock, describe};
 use super::layout::Layout;
 use super::options::Reader;
-use super::rows::Written;
 use super::settings::Stated;
 use crate::model::reading::{FileChannel, in_unit};
 use crate::model::units;
@@ -19,6 +18,17 @@ const DETERMINED: f64 = 0.02;
 
 /// Fewer odd steps than this are faults, and no pattern of rounding.
 const PATTERN: usize = 4;
+
+/// A channel as it is written.
+#[derive(Default)]
+pub(super) struct Written {
+    /// What the clock's column holds, or else the rows' places.
+    pub ticks: Vec<f64>,
+    pub values: Vec<f64>,
+    pub lines: (usize, usize),
+    pub repeats: Repeats,
+    pub notes: Vec<String>,
+}
 
 pub(super) struct Times {
     pub values: Vec<f64>,
