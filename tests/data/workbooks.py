@@ -40,6 +40,11 @@ for name, sheets in BOOKS.items():
     new.save(FOLDER / f"{name}.xlsx")
     old.save(FOLDER / f"{name}.xls")
 
+new = openpyxl.Workbook()
+for row in [*RATE[:5], [], *RATE[6:]]:
+    new.active.append(row)
+new.save(FOLDER / "gap.xlsx")
+
 # Two cells in opposite corners.
 old = xlwt.Workbook()
 sheet = old.add_sheet("Corners")

@@ -174,6 +174,7 @@ impl<'a> Pass<'a> {
         if self.numbered && row.get(0).starts_with(char::is_alphabetic) {
             return Err(self.flaw(line, format!("{} is no row's number", text::quoted(row.get(0)))));
         }
+        self.refuse_a_blank_row(line)?;
         let written = &mut self.written;
         if let Some((gap, count)) = self.empty.take() {
             if !written.values.is_empty() {
@@ -194,6 +195,25 @@ impl<'a> Pass<'a> {
         written.lines = (if written.values.is_empty() { line.number } else { written.lines.0 }, line.number);
         written.ticks.push(tick.unwrap_or((self.skipped + written.values.len()) as f64));
         written.values.push(value);
+        Ok(())
+    }
+
+    /// Where only its place gives a row's time, an empty one before this `line` may be a missing
+    /// sample, which would make all the later ones early. Lines that are all double-spaced are not.
+    fn refuse_a_blank_row(&mut self, line: Line) -> Result<(), Flaw> {
+        let ((first, last), count) = (self.written.lines, self.written.values.len());
+        let usual = if count > 1 { (last - first) / (count - 1) } else { line.number - last };
+        if self.tick_column.is_some() || count == 0 || self.empty.is_some() || line.number - last == usual {
+            return Ok(());
+        }
+        if self.layout.sheet.is_some() {
+            let number = if line.number - last > 1 { last + 1 } else { first + 1 };
+            return Err(
+                self.flaw(Line { number, text: "" }, "the row is empty, and there are no times".into())
+            );
+        }
+        let note = "blank lines or comments between the rows were not counted as samples".to_owned();
+        self.written.notes.extend((!self.written.notes.contains(&note)).then_some(note));
         Ok(())
     }
 

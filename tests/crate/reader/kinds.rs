@@ -148,6 +148,16 @@ fn a_rate_is_used_only_if_it_is_plainly_that_of_the_samples() {
 }
 
 #[test]
+fn a_blank_line_among_rows_without_times_is_noted() {
+    let notes =
+        |rows: &str| read_with(&Reader::new().interval(1.0), rows).unwrap().reading().unwrap().notes.len();
+    assert_eq!(
+        ["1.5\n2\n0\n3\n", "1.5\n\n2\n\n0\n\n3\n", "1.5\n2\n\n0\n3\n", "1.5\n\n2\n0\n3\n"].map(notes),
+        [0, 0, 1, 1]
+    );
+}
+
+#[test]
 fn row_numbers_are_never_taken_for_seconds() {
     for header in ["ID,Gauge", ",strain", "#,strain", "Satz,Wert", "Time (samples),strain"] {
         assert!(

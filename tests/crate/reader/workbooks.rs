@@ -65,6 +65,12 @@ fn a_workbook_that_unpacks_past_the_limit_is_refused() {
 }
 
 #[test]
+fn an_empty_row_is_a_gap_if_the_sheet_has_no_times() {
+    let bytes = std::fs::read(sample_file("gap.xlsx")).unwrap();
+    assert!(matches!(read_bytes(&bytes, 1), Err(Error::File { line: 6, .. })));
+}
+
+#[test]
 fn a_damaged_workbook_is_an_error_or_reads_the_same() {
     for name in ["one_table.xlsx", "one_table.xls"] {
         let whole = std::fs::read(sample_file(name)).unwrap();
