@@ -236,6 +236,10 @@ impl Fit<'_> {
 }
 
 impl Local {
+    pub fn squares(&self) -> f64 {
+        squares(&self.residuals)
+    }
+
     fn extrapolated(&self, p: &Parameters) -> Vec<f64> {
         let mut residuals = self.residuals.clone();
         for (slope, change) in

@@ -27,6 +27,10 @@ use crate::numerics::number::{exact, nearest, rounded, short};
 const HINTED: f64 = 1.25;
 const SHOWN: f64 = 2.5;
 
+/// It is also fitted further if that step lowers the sum of squares by this share: a strongly nonlinear
+/// wave is far from the linear one, so the first step is short and its interval wide.
+const HELPED: f64 = 0.02;
+
 /// A misfit above this is warned of.
 const POOR: f64 = 0.05;
 
@@ -149,7 +153,7 @@ fn nonlinear(fit: &Fit, linear: Local, stated: f64) -> Result<(Local, bool)> {
         Ok((found.value - value).abs() / (found.high - found.value))
     };
     let mut free = fit.step(&linear, true)?;
-    if distance(&free, 0.0)? > HINTED {
+    if distance(&free, 0.0)? > HINTED || free.squares() < (1.0 - HELPED) * linear.squares() {
         free = fit.settle(linear.clone(), true)?;
         if distance(&free, 0.0)? > SHOWN {
             return Ok((free, true));

@@ -24,8 +24,8 @@ const SMOOTHING: f64 = 0.2;
 const RISEN: f64 = 0.25;
 const ARRIVED: f64 = 0.02;
 
-/// A record's first level is the median of this share of its samples.
-const FIRST_SHARE: usize = 20;
+/// A record's first level is guessed from this share of its samples, and at least five.
+const FIRST_SHARE: usize = 400;
 
 /// Noise is taken to be alike over this many samples, in judging the mean of a lead-in.
 const ALIKE: f64 = 10.0;
@@ -44,11 +44,15 @@ pub(super) struct Gauge {
     pub sign: f64,
 }
 
+/// The median of the first half of what comes before the wave has risen.
 pub(super) fn first_level(record: &Signal) -> f64 {
-    let mut first = record.strains().to_vec();
-    first.truncate(1 + first.len() / FIRST_SHARE);
-    let middle = first.len() / 2;
-    *first.select_nth_unstable_by(middle, f64::total_cmp).1
+    let mut strains = record.strains().to_vec();
+    let median = |first: &mut [f64]| *first.select_nth_unstable_by(first.len() / 2, f64::total_cmp).1;
+    let few = (strains.len() / FIRST_SHARE).max(5).min(strains.len());
+    let guess = median(&mut strains[..few]);
+    let peak = strains.iter().map(|e| (e - guess).abs()).fold(0.0, f64::max);
+    let risen = strains.iter().position(|e| (e - guess).abs() >= RISEN * peak).unwrap_or(0);
+    median(&mut strains[..few.max(risen / 2)])
 }
 
 /// The angular frequency that halves the power of a drive's slope, which is what times a wave. Noise

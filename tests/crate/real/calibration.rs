@@ -117,6 +117,21 @@ fn the_intervals_hold_the_truth_of_a_nonlinear_bar() {
 }
 
 #[test]
+fn a_steepening_step_with_a_short_lead_in_shows_its_nonlinearity() {
+    let near = record(grid(30e-6, 700e-6, 0.5e-6), |t| -1e-4 * (1.0 + ((t - 60e-6) / 6e-6).tanh()));
+    let run =
+        polystyrene().driven(0.0, &near).unwrap().sensor(0.5).solve(SpectralElement::new(1e-8)).unwrap();
+    let (near, far) = (read(&near, 1.0, 0.0, 0.003, 1), read(&run.signals()[0], 1.0, 0.0, 0.003, 2));
+    let found = Specimen::new(Material::new(1060.0, 3.7e9, 0.38), 0.01, 0.01)
+        .calibrate((0.0, &near), (0.5, &far))
+        .unwrap();
+    assert!(
+        found.nonlinearity.is_some_and(|modulus| modulus.contains(-1.75e12)) && found.misfit < 0.005,
+        "{found}"
+    );
+}
+
+#[test]
 fn a_shot_without_noise_and_a_stated_nonlinearity_that_it_cannot_show() {
     let steel = Specimen::round(Material::new(7850.0, 205e9, 0.3).nonlinearity(-1.5e12), 0.01);
     let near = blow().scaled(0.05).unwrap();
