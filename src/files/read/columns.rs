@@ -113,12 +113,14 @@ impl<'a> Columns<'a> {
         let from_the_top = trend.values().next().is_some_and(|first| first == 0.0 || first == 1.0);
         let likely = match headed && !label.is_axis() {
             true => !trend.decimal && !label.may_be_time() && !label.is_signal(),
-            false => {
-                column == self.numeric[0]
-                    && (from_the_top || column > 0 || self.header.settings.has_interval())
-            }
+            false => column == self.numeric[0],
         };
-        !label.is_time() && (named || (likely && trend.counts()))
+        // Alone in the first column, numbers that start elsewhere may as well be whole times.
+        let timed_otherwise = || {
+            let clock = |other: usize| self.labels[other].may_be_time() || self.trend(other).is_stamps();
+            column > 0 || self.header.settings.has_interval() || (1..self.labels.len()).any(clock)
+        };
+        !label.is_time() && (named || (likely && trend.counts() && (from_the_top || timed_otherwise())))
     }
 
     /// Whether the heading says or hints that a column is time, and its values rise.
@@ -157,7 +159,9 @@ impl<'a> Columns<'a> {
         }
         let (first, counter) = (self.numeric[0], self.counter());
         let way_out = "give the step with `Reader::interval`, or the column with `Reader::time_column`";
-        let uneven = |&column: &usize| self.might_be_uneven_times(column);
+        let uneven = |&column: &usize| {
+            self.might_be_uneven_times(column) && (column == first || !self.labels[first].is_axis())
+        };
         let next = self.numeric.get(usize::from(counter.is_some())).copied().filter(uneven);
         match (counter, stamps, next) {
             (.., Some(column)) if options.interval.is_none() => self.flaw(format!(
@@ -243,10 +247,11 @@ impl<'a> Columns<'a> {
             let same_heading = !label.name.is_empty()
                 && label.name.trim_end_matches(char::is_numeric)
                     == self.labels[main].name.trim_end_matches(char::is_numeric);
-            // With no heading to tell, it must stand between two channels, or repeat the first.
+            // With no heading to tell, it must repeat the first, or stand between two channels and share its times.
             let channel = |other: usize| self.numeric.contains(&other) && !self.trend(other).rises();
             let between = label.name.is_empty()
                 && self.is_like_time(column)
+                && trend.overlaps(self.trend(main))
                 && self.numeric.iter().any(|&c| c > column && channel(c))
                 && self.numeric.iter().any(|&c| main < c && c < column && channel(c));
             let repeats =

@@ -88,6 +88,15 @@ impl Trend {
         self.rises() && self.ups_and_downs().0 + 1 == self.points.len()
     }
 
+    /// Whether this and `other`, which both rise, could be times of one event.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let range = |trend: &Self| trend.values().next().zip(trend.values().last());
+        range(self).zip(range(other)).is_some_and(|(a, b)| {
+            let (spans, shared) = ((a.1 - a.0, b.1 - b.0), a.1.min(b.1) - a.0.max(b.0));
+            2.0 * shared >= spans.0.min(spans.1) && (spans.0 / spans.1).log10().abs() <= 2.0
+        })
+    }
+
     pub fn is_whole(&self) -> bool {
         self.has_numbers() && self.values().all(|value| value.fract() == 0.0)
     }

@@ -173,6 +173,28 @@ fn row_numbers_are_never_taken_for_seconds() {
 }
 
 #[test]
+fn what_only_resembles_a_counter_or_a_second_clock_is_read_as_written() {
+    let rows = |row: &dyn Fn(f64, f64) -> String| -> String {
+        NEAR.iter().zip(0..).map(|(&near, i)| row(f64::from(i), near) + "\n").collect()
+    };
+    let late =
+        read_with(&Reader::new(), &format!("tau,e\n{}", rows(&|i, near| format!("{},{near}", i + 40.0))));
+    assert!(late.as_ref().unwrap().times()[0] == 40.0 && late.unwrap().to_si().is_err());
+    let creep = rows(&|i, near| format!("{i},{},{near}", i.sqrt()));
+    assert_reads(
+        read_with(&Reader::new().channel(2), &format!("x,a,b\n{creep}")),
+        1.0,
+        &NEAR,
+        ["", ""],
+        "creep",
+    );
+    // The third column is a channel if it rises far from the first one's times, and a clock if it covers them.
+    let third = |start: f64| rows(&|i, near| format!("{},{},{},{near}", 0.5 * i, -near, start + 0.25 * i));
+    assert_reads(read_with(&Reader::new().channel(3), &third(20.0)), 0.5, &NEAR, ["", ""], "a ramp");
+    assert_reads(read_with(&Reader::new().channel(2), &third(0.0)), 0.25, &NEAR, ["", ""], "a clock");
+}
+
+#[test]
 fn rounded_times_are_rebuilt_and_say_so() {
     let write = |start: f64, step: f64, rows: u32, format: fn(f64) -> String| {
         let row = |i: u32| format!("{},{}\n", format(start + f64::from(i) * step), (i * 7) % 11);
