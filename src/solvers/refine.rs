@@ -9,6 +9,9 @@ use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::solution::outcome::{Gap, Outcome};
 
+/// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
+pub(super) const COARSEST: f64 = 0.01;
+
 /// Two runs can agree by luck, so no error is stated below this share of the tolerance.
 const LEAST_STATED: f64 = 0.25;
 

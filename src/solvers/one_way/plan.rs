@@ -9,10 +9,8 @@ use crate::model::drive::Drive;
 use crate::model::setup::Setup;
 use crate::model::wave::Form;
 use crate::numerics::interpolate::largest;
+use crate::solvers::refine::COARSEST;
 use crate::theory::scales::{Scale, reach, scales};
-
-/// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
-const COARSEST: f64 = 0.01;
 
 /// The first steps, for each radian that the wave changes by and each fourth root of the accuracy.
 const STEPS: f64 = 0.17;
@@ -127,7 +125,7 @@ impl<'a> Plan<'a> {
             .map(|(i, leg)| modes(i) * (150.0 * leg.steps as f64 + nodes(leg) * setup.times.len() as f64));
         let most = all().map(|(i, _)| modes(i)).fold(modes(first), f64::max);
         let memory = most * (700.0 + 400.0 * setup.sensors.len() as f64)
-            + all().map(|(_, leg)| nodes(leg)).sum::<f64>() * 50.0 * setup.times.len() as f64;
+            + all().map(|(_, leg)| nodes(leg)).sum::<f64>() * 150.0 * setup.times.len() as f64;
         let work = work.sum();
         setup.limits.admit(work, memory, || setup.size(self.name)).map(|()| Route {
             start,

@@ -94,6 +94,7 @@ impl<'a> March<'a> {
     /// Everything that the setup asks for.
     pub fn run(mut self, progress: &Progress) -> Result<Run> {
         let setup = self.setup;
+        // This also gives the kernel the acceleration that the sensors' first velocities need.
         let start = self.look_ahead(0.0, 0.0).invariants(setup);
         self.motions = self.records.clone();
         self.step_to_the_end(progress)?;

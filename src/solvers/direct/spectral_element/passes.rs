@@ -11,11 +11,8 @@ use crate::numerics::interpolate::largest;
 use crate::numerics::resolution::Doubt;
 use crate::solution::outcome::Gap;
 use crate::solvers::progress::Progress;
-use crate::solvers::refine::{CHEAP, MOST_GROWTH, Refine};
+use crate::solvers::refine::{CHEAP, COARSEST, MOST_GROWTH, Refine};
 use crate::theory::scales::Scale;
-
-/// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
-const COARSEST: f64 = 0.01;
 
 /// A soliton sheds noise as it crosses the elements. Noise above the quiet level keeps the whole bar
 /// behind it awake, which costs far more than a finer mesh. So the first mesh is chosen for this
