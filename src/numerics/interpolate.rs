@@ -59,13 +59,14 @@ impl Stencil {
             for (j, weight) in weights[..points].iter_mut().enumerate() {
                 *weight = BINOMIAL[points][j] / (offset - f64::from(j as i32));
             }
-            let scale = 1.0 / dot(weights, &[1.0; WIDE]);
+            let scale = 1.0 / dot(&weights[..points], &[1.0; WIDE]);
             weights[..points].iter_mut().for_each(|weight| *weight *= scale);
         }
         stencil
     }
 
     /// Up to `points` samples around index `at`, kept inside `0..len`.
+    #[inline(always)]
     pub fn inside(len: usize, at: f64, points: usize) -> Self {
         let points = points.min(len);
         let first = at as isize + 1 - (points / 2) as isize;
@@ -102,6 +103,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// Evenly spaced `values` at the fractional index `at`, from `points` of them.
+#[inline(always)]
 pub(crate) fn uniform(values: &[f64], at: f64, points: usize) -> f64 {
     Stencil::inside(values.len(), at, points).apply(values)
 }
