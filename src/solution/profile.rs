@@ -69,19 +69,16 @@ impl Profile {
         Ok(self.value(x))
     }
 
-    /// The particle velocity u_t at `x`. Only the direct methods give it.
+    /// The particle velocity u_t at `x`. The KdV methods do not give it.
     pub fn velocity(&self, x: f64) -> Result<f64> {
-        self.field(x, &self.fields.velocity, self.units.velocity(), "a direct one to give the velocity")
+        let allowed = "a direct one or `OneWay` to give the velocity";
+        self.field(x, &self.fields.velocity, self.units.velocity(), allowed)
     }
 
-    /// The stress at `x`. Only [`SpectralElement`](crate::SpectralElement) gives it.
+    /// The stress at `x`. [`SpectralElement`](crate::SpectralElement) and [`OneWay`](crate::OneWay) give it.
     pub fn stress(&self, x: f64) -> Result<f64> {
-        self.field(
-            x,
-            &self.fields.stress,
-            self.units.stress(),
-            "`SpectralElement`, run to its end, to give the stress",
-        )
+        let allowed = "`SpectralElement` or `OneWay`, run to its end, to give the stress";
+        self.field(x, &self.fields.stress, self.units.stress(), allowed)
     }
 
     fn field(&self, x: f64, field: &Option<Piecewise>, unit: f64, allowed: &str) -> Result<f64> {

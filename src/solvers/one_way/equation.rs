@@ -14,6 +14,9 @@ const DAMPING: (f64, i32) = (0.6, 21);
 /// The times that e is improved from N.
 const ITERATIONS: usize = 2;
 
+/// The strain, the velocity and the stress.
+pub(super) const FIELDS: usize = 3;
+
 pub(super) type Modes = Vec<Complex64>;
 
 pub(super) struct Equation {
@@ -76,65 +79,59 @@ impl Equation {
         self.values.len()
     }
 
-    /// The largest size of the signal with these `modes`, over this `share` of the window.
-    pub fn size(&mut self, modes: impl Iterator<Item = Complex64>, share: f64) -> f64 {
-        self.work.fill(Complex64::ZERO);
-        self.work.iter_mut().zip(modes).for_each(|(to, mode)| *to = mode);
+    /// Sets `values` to the signal whose modes are at the start of `work`.
+    fn sum(&mut self) {
+        self.work[self.root.len()..].fill(Complex64::ZERO);
         self.work[0].im = 0.0;
         self.transform.sum(&mut self.work, &mut self.values);
+    }
+
+    /// The reverse, into `modes` and times the number of points.
+    fn analyse(&mut self, modes: &mut [Complex64]) {
+        self.transform.analyse(&mut self.values, &mut self.work);
+        modes.copy_from_slice(&self.work[..modes.len()]);
+    }
+
+    /// The largest size of the signal with these `modes`, over this `share` of the window.
+    pub fn size(&mut self, modes: &[Complex64], share: f64) -> f64 {
+        self.work[..modes.len()].copy_from_slice(modes);
+        self.sum();
         let within = self.values.iter().zip(&self.growth).take((share * self.points() as f64) as usize);
         within.map(|(value, growth)| (value * growth).abs()).fold(0.0, f64::max)
     }
 
-    /// ê, from â and N̂.
-    pub fn strain<'a>(
-        &'a self,
-        a: &'a [Complex64],
-        n: &'a [Complex64],
-    ) -> impl Iterator<Item = Complex64> + 'a {
-        strain(a, n, [&self.compliance, &self.dragged])
+    /// For one mode, the shares of â and of N̂ in the strain, the velocity and the stress.
+    pub fn fields(&self, mode: usize) -> [[Complex64; 2]; FIELDS] {
+        let (b, c, compliance) = (self.dragged[mode], self.section.c(), self.compliance[mode]);
+        let (mobility, stiffness) = (-c * self.root[mode] * compliance, self.section.density * c * c);
+        [[compliance, compliance * (1.0 + b)], [mobility, -b * mobility], [stiffness.into(), b * stiffness]]
     }
 
     /// Sets `n` to the N̂ of the strain whose forward stress is `a`.
     pub fn nonlinear(&mut self, a: &[Complex64], n: &mut [Complex64]) {
         n.fill(Complex64::ZERO);
         for _ in 0..if self.softening == 0.0 { 0 } else { ITERATIONS + 1 } {
-            let (modes, rest) = self.work.split_at_mut(a.len());
-            modes
-                .iter_mut()
-                .zip(strain(a, n, [&self.compliance, &self.dragged]))
-                .for_each(|(to, mode)| *to = mode);
-            rest.fill(Complex64::ZERO);
-            modes[0].im = 0.0;
-            self.transform.sum(&mut self.work, &mut self.values);
+            let shares = self.compliance.iter().zip(&self.dragged);
+            for (e, ((a, n), (compliance, b))) in self.work.iter_mut().zip(a.iter().zip(&*n).zip(shares)) {
+                *e = (a + n * (1.0 + b)) * compliance;
+            }
+            self.sum();
             let scale = self.softening / self.values.len() as f64;
             self.values.iter_mut().zip(&self.growth).for_each(|(e, growth)| *e = scale * growth * e.powi(2));
-            self.transform.analyse(&mut self.values, &mut self.work);
-            n.copy_from_slice(&self.work[..a.len()]);
+            self.analyse(n);
         }
     }
 
     /// Passes `a` through the sponge.
     pub fn absorb(&mut self, a: &mut [Complex64]) {
-        let size = self.size(a.iter().copied(), 1.0);
+        let size = self.size(a, 1.0);
         self.largest = self.largest.max(size);
         self.values.iter_mut().zip(&self.sponge).for_each(|(value, kept)| *value *= kept);
-        self.transform.analyse(&mut self.values, &mut self.work);
-        a.copy_from_slice(&self.work[..a.len()]);
+        self.analyse(a);
     }
 
     /// Z of a mode.
     pub fn impedance(&self, mode: usize) -> Complex64 {
         self.root[mode.min(self.len() - 1)] * self.section.mass() * self.section.c()
     }
-}
-
-#[inline(always)]
-fn strain<'a>(
-    a: &'a [Complex64],
-    n: &'a [Complex64],
-    [compliance, dragged]: [&'a [Complex64]; 2],
-) -> impl Iterator<Item = Complex64> {
-    (a.iter().zip(n).zip(compliance).zip(dragged))
-        .map(|(((a, n), compliance), dragged)| (a + n * (1.0 + dragged)) * compliance)
 }

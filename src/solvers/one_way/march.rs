@@ -90,11 +90,11 @@ impl<'a> Passes<'a> {
             for leg in legs {
                 self.listen(leg.from, &equation, [&a, &n], window, &mut outcome);
                 let profiles = cross(&leg, &mut equation, [&mut a, &mut n], &mut window, &setup.times);
-                outcome
-                    .profiles
-                    .iter_mut()
-                    .zip(profiles)
-                    .for_each(|(fields, more)| fields.parts[0].0.extend(more));
+                for (fields, [strain, velocity, stress]) in outcome.profiles.iter_mut().zip(profiles) {
+                    fields.parts[0].0.extend(strain);
+                    fields.velocity.get_or_insert_default().0.extend(velocity);
+                    fields.stress.get_or_insert_default().0.extend(stress);
+                }
                 self.progress.report((leg.to - start) / (furthest - start));
             }
             if !a.iter().all(|mode| {
@@ -137,11 +137,13 @@ impl<'a> Passes<'a> {
             };
             linspace(0.0, setup.end, ((setup.end / spacing) as usize).max(FINE)).into_iter().map(at).collect()
         };
-        let velocity =
-            |j: usize| -equation.section.c() * (a[j] - n[j] * equation.dragged[j]) / equation.root[j];
+        let field = |field: usize| {
+            let mode = |j: usize| equation.fields(j)[field][0] * a[j] + equation.fields(j)[field][1] * n[j];
+            (0..a.len()).map(mode).collect()
+        };
         for sensor in (0..setup.sensors.len()).filter(|&sensor| setup.sensors[sensor] == x) {
-            outcome.signals[sensor] = signal(equation.strain(a, n).collect());
-            outcome.velocities[sensor] = signal((0..a.len()).map(velocity).collect());
+            outcome.signals[sensor] = signal(field(0));
+            outcome.velocities[sensor] = signal(field(1));
         }
     }
 }

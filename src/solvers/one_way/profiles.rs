@@ -1,19 +1,20 @@
 //! The profiles along one leg, from nodes that are far closer than its steps.
 //!
 //! Within a step N̂ is the parabola through its start, its middle and its end, and â follows from that
-//! exactly. The strain at a node and a given time is then a sum over the modes.
+//! exactly. Each field at a node and a given time is then a sum over the modes.
 
+use std::array::from_fn;
 use std::ops::{Add, Mul};
 
 use pulp::{Simd, WithSimd};
 use realfft::num_complex::Complex64;
 
-use super::equation::Equation;
+use super::equation::{Equation, FIELDS};
 use super::leg::Leg;
 use super::window::Window;
 use crate::numerics::collocation::phi;
-use crate::numerics::interpolate::{FINE, uniform};
-use crate::numerics::legendre::Element;
+use crate::numerics::interpolate::{FINE, Stencil, uniform};
+use crate::numerics::legendre::{Element, GAUSS};
 use crate::numerics::simd::arch;
 
 const NODES_AN_ELEMENT: usize = 6;
@@ -67,19 +68,34 @@ impl Mul<f64> for Pack {
 
 /// The pack that starts at the mode `first`, of `count`.
 fn packed(first: usize, count: usize, mode: impl Fn(usize) -> Complex64) -> Pack {
-    let modes: [Complex64; LANES] =
-        std::array::from_fn(|i| if first + i < count { mode(first + i) } else { Complex64::ZERO });
-    pack!(i => modes[i].re, modes[i].im)
+    let mut pack = Pack::default();
+    for (lane, mode) in (first..count).take(LANES).map(mode).enumerate() {
+        (pack.re[lane], pack.im[lane]) = (mode.re, mode.im);
+    }
+    pack
+}
+
+/// exp(iωt) for each of `count` modes.
+fn turns(window: Window, t: f64, count: usize) -> Vec<Complex64> {
+    let (first, next) = (Complex64::from(window.growth(t)), Complex64::cis(window.frequency(1) * t));
+    std::iter::successors(Some(first), |turn| Some(turn * next)).take(count).collect()
+}
+
+/// For one pack, the shares of â and of N̂.
+struct Shares {
+    /// In a step between nodes: of â, and of N̂ at both ends.
+    step: [Pack; 3],
+    /// What that step multiplies a mode at a fixed time by.
+    later: Pack,
+    fields: [[Pack; 2]; FIELDS],
 }
 
 pub(super) struct Profiles<'a> {
     leg: &'a Leg,
     times: &'a [f64],
-    /// For each pack: the shares of â and of N̂ at both ends in a step between nodes; those of â and N̂
-    /// in ê; and what that step multiplies a mode at a fixed time by.
-    shares: Vec<[Pack; 6]>,
-    /// For each time: each pack's exp(iωt) at the latest node, and the strain at each node.
-    profiles: Vec<(Vec<Pack>, Vec<f64>)>,
+    shares: Vec<Shares>,
+    /// For each time: each pack's exp(iωt) at the latest node, and each field at each node.
+    profiles: Vec<(Vec<Pack>, [Vec<f64>; FIELDS])>,
     opens: f64,
     /// How much later the window opens at each node than at the one before.
     delay: f64,
@@ -89,59 +105,67 @@ impl<'a> Profiles<'a> {
     pub fn new(leg: &'a Leg, equation: &Equation, window: Window, times: &'a [f64]) -> Self {
         let (count, short) = (equation.len(), (leg.to - leg.from) / (leg.steps * leg.nodes()) as f64);
         let delay = short / leg.speed;
-        let of_mode = |j: usize| {
+        let firsts = || (0..count).step_by(LANES);
+        let step = |j: usize| {
             let (linear, gain) = leg.rates(equation, window, j);
             let [turn, first, second] = phi(linear * short);
-            let (compliance, later) =
-                (equation.compliance[j], (-Complex64::I * window.shifted(j) * delay).exp());
-            [
-                turn,
-                (first - second) * gain * short,
-                second * gain * short,
-                compliance,
-                compliance * (1.0 + equation.dragged[j]),
-                later,
-            ]
+            [turn, (first - second) * gain * short, second * gain * short]
         };
-        let (shares, firsts): (Vec<_>, _) = ((0..count).map(of_mode).collect(), || (0..count).step_by(LANES));
-        let phase = |j: usize, t: f64| {
-            (Complex64::I * window.shifted(j) * (t - window.opens)).exp() * if j == 0 { 1.0 } else { 2.0 }
+        let (steps, fields): (Vec<_>, Vec<_>) = (0..count).map(|j| (step(j), equation.fields(j))).unzip();
+        let later = turns(window, -delay, count);
+        let shares = |first: usize| Shares {
+            step: from_fn(|k| packed(first, count, |j| steps[j][k])),
+            later: packed(first, count, |j| later[j]),
+            fields: from_fn(|field| from_fn(|k| packed(first, count, |j| fields[j][field][k]))),
         };
-        let profile =
-            |&t: &f64| (firsts().map(|first| packed(first, count, |j| phase(j, t))).collect(), Vec::new());
-        let shares =
-            firsts().map(|first| std::array::from_fn(|k| packed(first, count, |j| shares[j][k]))).collect();
-        Self { leg, times, shares, profiles: times.iter().map(profile).collect(), opens: window.opens, delay }
+        let profile = |&t: &f64| {
+            let phases = turns(window, t - window.opens, count);
+            let phase = |j: usize| phases[j] * if j == 0 { 1.0 } else { 2.0 };
+            (firsts().map(|first| packed(first, count, phase)).collect(), Default::default())
+        };
+        let (shares, profiles) = (firsts().map(shares).collect(), times.iter().map(profile).collect());
+        Self { leg, times, shares, profiles, opens: window.opens, delay }
     }
 
     /// Adds the nodes of a step, from â at its start and N̂ at its start, its middle and its end. The
     /// `last` step adds the node at its end too.
     pub fn add(&mut self, modes: [&[Complex64]; 4], last: bool) {
         let (nodes, count) = (self.leg.nodes(), modes[0].len());
-        let mut sums = vec![[0.0; LANES]; self.times.len() * (nodes + usize::from(last))];
+        let mut sums = vec![[[0.0; LANES]; FIELDS]; self.times.len() * (nodes + usize::from(last))];
         let packs = |first: usize| modes.map(|modes| packed(first, count, |j| modes[j]));
         let packs: Vec<[Pack; 4]> = (0..count).step_by(LANES).map(packs).collect();
         arch().dispatch(Sum { profiles: self, packs: &packs, sums: &mut sums, nodes });
         for sums in sums.chunks(self.times.len()) {
-            for (((_, strains), sum), &t) in self.profiles.iter_mut().zip(sums).zip(self.times) {
+            for (((_, fields), sums), &t) in self.profiles.iter_mut().zip(sums).zip(self.times) {
                 // Before the window opens no wave has come.
-                let open = t >= self.opens + strains.len() as f64 * self.delay;
-                strains.push(if open { sum.iter().sum() } else { 0.0 });
+                let open = t >= self.opens + fields[0].len() as f64 * self.delay;
+                for (values, sum) in fields.iter_mut().zip(sums) {
+                    values.push(if open { sum.iter().sum() } else { 0.0 });
+                }
             }
         }
     }
 
-    /// The elements of each profile.
-    pub fn elements(&self) -> Vec<Vec<Element>> {
+    /// The elements of each field of each profile.
+    pub fn elements(&self) -> Vec<[Vec<Element>; FIELDS]> {
         let (&Leg { from, to, .. }, last) = (self.leg, self.leg.steps * self.leg.nodes());
         let place =
             |node: usize| if node >= last { to } else { from + (to - from) * node as f64 / last as f64 };
-        let elements = |(_, strains): &(_, Vec<f64>)| {
-            let value = |x: f64| uniform(strains, (x - from) / (to - from) * last as f64, FINE);
-            let element = |first: usize| Element::fit(place(first), place(first + NODES_AN_ELEMENT), value);
-            (0..last).step_by(NODES_AN_ELEMENT).map(element).collect()
+        // Away from the leg's ends every element has the same stencils.
+        let (margin, half) = (FINE / 2 - 1, NODES_AN_ELEMENT as f64 / 2.0);
+        let stencils = GAUSS.nodes.map(|z| Stencil::inside(2 * FINE, margin as f64 + half * (z + 1.0), FINE));
+        let element = |values: &[f64], first: usize| {
+            let (left, right) = (place(first), place(first + NODES_AN_ELEMENT));
+            if first >= margin && first + NODES_AN_ELEMENT + margin <= last {
+                Element::through(left, right, stencils.each_ref().map(|s| s.apply(&values[first - margin..])))
+            } else {
+                Element::fit(left, right, |x| uniform(values, (x - from) / (to - from) * last as f64, FINE))
+            }
         };
-        self.profiles.iter().map(elements).collect()
+        let elements = |values: &Vec<f64>| {
+            (0..last).step_by(NODES_AN_ELEMENT).map(|first| element(values, first)).collect()
+        };
+        self.profiles.iter().map(|(_, fields)| fields.each_ref().map(elements)).collect()
     }
 }
 
@@ -149,7 +173,7 @@ impl<'a> Profiles<'a> {
 struct Sum<'a, 'b> {
     profiles: &'a mut Profiles<'b>,
     packs: &'a [[Pack; 4]],
-    sums: &'a mut [[f64; LANES]],
+    sums: &'a mut [[[f64; LANES]; FIELDS]],
     nodes: usize,
 }
 
@@ -159,14 +183,14 @@ impl WithSimd for Sum<'_, '_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) {
         let Profiles { shares, profiles, .. } = self.profiles;
-        for (k, (&[turn, before, after, of_a, of_n, later], &[mut a, start, middle, end])) in
-            shares.iter().zip(self.packs).enumerate()
-        {
-            let mut n = start;
+        for (k, (shares, &[mut a, start, middle, end])) in shares.iter().zip(self.packs).enumerate() {
+            let (&Shares { step: [turn, before, after], later, fields: [e, u, s] }, mut n) = (shares, start);
             for (node, sums) in self.sums.chunks_mut(profiles.len()).enumerate() {
-                let strain = of_a * a + of_n * n;
-                for ((phases, _), sum) in profiles.iter_mut().zip(sums) {
-                    *sum = (Pack { re: *sum, im: *sum } + strain * phases[k]).re;
+                let fields = [e[0] * a + e[1] * n, u[0] * a + u[1] * n, s[0] * a + s[1] * n];
+                for ((phases, _), sums) in profiles.iter_mut().zip(sums) {
+                    for (sum, field) in sums.iter_mut().zip(fields) {
+                        *sum = (Pack { re: *sum, im: *sum } + field * phases[k]).re;
+                    }
                     phases[k] = phases[k] * later;
                 }
                 let s = (node + 1) as f64 / self.nodes as f64;

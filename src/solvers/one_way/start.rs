@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use realfft::RealFftPlanner;
 
-use super::equation::{Equation, Modes};
+use super::equation::{Equation, FIELDS, Modes};
 use super::plan::{Plan, Route};
 use crate::model::drive::Drive;
 use crate::model::setup::Setup;
@@ -35,7 +35,7 @@ pub(super) fn entering(
             let bend = || curvature * later * later * (-(later / brief).powi(2)).exp();
             if later <= 0.0 { at(t) } else { 2.0 * at(setup.end) - at(setup.end - later) + bend() }
         }
-        (None, _) => exact(setup, x, t).0,
+        (None, _) => exact(setup, x, t)[0],
     };
     let points = quick_size((plan.width * plan.drive_top * window.period / PI).max(equation.points() as f64));
     let strains: Vec<f64> =
@@ -49,22 +49,23 @@ pub(super) fn entering(
     (0..equation.len()).map(|j| e[j] / equation.compliance[j] - n[j] * (1.0 + equation.dragged[j])).collect()
 }
 
-/// The strain and the velocity of the soliton in its own section; nothing for a drive.
-fn exact(setup: &Setup, x: f64, t: f64) -> (f64, f64) {
-    let Form::Soliton { speed } = setup.wave.form else { return (0.0, 0.0) };
+/// The strain, the velocity and the stress of the soliton in its own section; nothing for a drive.
+fn exact(setup: &Setup, x: f64, t: f64) -> [f64; FIELDS] {
+    let Form::Soliton { speed } = setup.wave.form else { return [0.0; FIELDS] };
     let strain = setup.wave.state(x - speed * t).0;
-    (strain, -speed * strain)
+    [strain, -speed * strain, speed * speed * strain]
+}
+
+fn fields([strain, velocity, stress]: [Piecewise; FIELDS]) -> Fields {
+    Fields { parts: vec![strain], velocity: Some(velocity), stress: Some(stress) }
 }
 
 /// The profiles and the signals before `start`, and quiet signals beyond it.
 pub(super) fn before(setup: &Setup, start: f64) -> Outcome {
     let Form::Soliton { speed } = setup.wave.form else {
-        let (profile, quiet) = (
-            Fields { parts: vec![Piecewise::default()], ..Fields::default() },
-            vec![vec![0.0; 2]; setup.sensors.len()],
-        );
+        let quiet = vec![vec![0.0; 2]; setup.sensors.len()];
         return Outcome {
-            profiles: vec![profile; setup.times.len()],
+            profiles: vec![fields(Default::default()); setup.times.len()],
             signals: quiet.clone(),
             velocities: quiet,
             ..Outcome::default()
@@ -76,8 +77,8 @@ pub(super) fn before(setup: &Setup, start: f64) -> Outcome {
         let (from, to) = (wave.support.0 + speed * t, (wave.support.1 + speed * t).min(start));
         let edges =
             if from < to { linspace(from, to, ((to - from) / length).ceil() as usize) } else { Vec::new() };
-        let elements = edges.windows(2).map(|x| Element::fit(x[0], x[1], |x| exact(setup, x, t).0));
-        Fields { parts: vec![Piecewise(elements.collect())], ..Fields::default() }
+        let element = |x: &[f64], field: usize| Element::fit(x[0], x[1], |x| exact(setup, x, t)[field]);
+        fields(std::array::from_fn(|field| Piecewise(edges.windows(2).map(|x| element(x, field)).collect())))
     };
     let signal = |&x: &f64| {
         let times = linspace(
@@ -85,7 +86,8 @@ pub(super) fn before(setup: &Setup, start: f64) -> Outcome {
             setup.end,
             if x < start { FINE + (10.0 * speed * setup.end / length) as usize } else { 1 },
         );
-        times.into_iter().map(|t| if x < start { exact(setup, x, t) } else { (0.0, 0.0) }).unzip()
+        let at = |t: f64| if x < start { exact(setup, x, t) } else { [0.0; FIELDS] };
+        times.into_iter().map(at).map(|[strain, velocity, _]| (strain, velocity)).unzip()
     };
     let (signals, velocities) = setup.sensors.iter().map(signal).unzip();
     Outcome { profiles: setup.times.iter().map(profile).collect(), signals, velocities, ..Outcome::default() }

@@ -5,7 +5,7 @@
 
 use realfft::num_complex::Complex64;
 
-use super::equation::{Equation, Modes};
+use super::equation::{Equation, FIELDS, Modes};
 use super::leg::Leg;
 use super::profiles::Profiles;
 use super::window::Window;
@@ -33,7 +33,7 @@ pub(super) fn cross(
     [a, n]: [&mut Modes; 2],
     window: &mut Window,
     times: &[f64],
-) -> Vec<Vec<Element>> {
+) -> Vec<[Vec<Element>; FIELDS]> {
     let shares: Vec<Shares> =
         (0..equation.len()).map(|j| shares(leg, leg.rates(equation, *window, j))).collect();
     let mut profiles = Profiles::new(leg, equation, *window, times);

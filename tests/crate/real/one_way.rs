@@ -44,6 +44,29 @@ fn it_follows_the_lossy_reference_and_its_profiles() {
 }
 
 #[test]
+fn its_profiles_give_the_velocity_and_the_stress_of_the_full_equations() {
+    let heavier = Specimen::round(Material::new(1400.0, 3.3e9, 0.35).nonlinearity(-6e11), 0.0112);
+    let driven = polystyrene().joined(0.1, heavier).driven(0.0, &blow()).unwrap().snapshots([90e-6, 200e-6]);
+    let soliton = Problem::new(defect_bar(0.01, 0.0, 40.0, 0.4), Soliton::new(0.5, -50.0), 110.0);
+    let cases = [
+        (driven, 2e-8, grid(0.0, 0.7, 1e-3)),
+        (soliton.snapshots([20.0, 70.0]), 1e-5, grid(-60.0, 90.0, 0.2)),
+    ];
+    for (problem, tolerance, places) in cases {
+        let [quick, full] = [&OneWay::new(tolerance) as &dyn Method, &SpectralElement::new(tolerance)]
+            .map(|method| problem.solve(method).unwrap());
+        for (quick, full) in quick.profiles().iter().zip(full.profiles()) {
+            for field in [Profile::velocity, Profile::stress] {
+                let most = |f: &dyn Fn(f64) -> f64| places.iter().map(|&x| f(x).abs()).fold(0.0, f64::max);
+                let share = most(&|x| field(quick, x).unwrap() - field(full, x).unwrap())
+                    / most(&|x| field(full, x).unwrap());
+                assert!(share < 0.015, "{share} at t = {}", full.time());
+            }
+        }
+    }
+}
+
+#[test]
 fn its_numerical_error_is_within_the_stated_one() {
     let clean = blow();
     let rough = noisy(clean.times().to_vec(), 1e-6, 1, |t| clean.at(t).unwrap());
