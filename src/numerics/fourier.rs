@@ -33,6 +33,7 @@ fn size_among(leading: [usize; 3], least: f64) -> usize {
 }
 
 /// Transforms of one size, with their scratch space.
+#[derive(Clone)]
 pub(crate) struct Transform {
     forward: Arc<dyn RealToComplex<f64>>,
     inverse: Arc<dyn ComplexToReal<f64>>,

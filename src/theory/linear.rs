@@ -53,6 +53,7 @@ pub(crate) struct Source {
     series: Series,
     samples: usize,
     step: f64,
+    transform: Transform,
 }
 
 impl Source {
@@ -61,13 +62,19 @@ impl Source {
         let rate = DECAY / (2 * strains.len()) as f64;
         let weakened: Vec<f64> =
             strains.iter().enumerate().map(|(i, e)| e * (-rate * i as f64).exp()).collect();
-        let mut series = filter::from_rest(&mut RealFftPlanner::new(), &weakened, 0, strains.len() / 2);
+        let planner = &mut RealFftPlanner::new();
+        let mut series = filter::from_rest(planner, &weakened, 0, strains.len() / 2);
         series.modes.truncate((series.modes.len() - 1).min(2 + (top * step / series.wavenumber(1)) as usize));
-        Self { series, samples: strains.len(), step }
+        Self {
+            transform: Transform::new(planner, series.period as usize),
+            series,
+            samples: strains.len(),
+            step,
+        }
     }
 
     /// The strain at `x` at the same times, where the source is at `gauge`. Any nonlinearity is left out.
-    pub fn signal(&self, bar: &Bar, gauge: f64, x: f64, planner: &mut RealFftPlanner<f64>) -> Vec<f64> {
+    pub fn signal(&self, bar: &Bar, gauge: f64, x: f64) -> Vec<f64> {
         let (rate, points) = (DECAY / (2 * self.samples) as f64, self.series.period as usize);
         let (within, beyond) = (bar.pieces((gauge, x)), bar.pieces((x, f64::INFINITY)));
         let pieces = [&within[..], &beyond].concat();
@@ -77,7 +84,7 @@ impl Source {
         let mut modes = self.series.clone().filtered(at).resized(points).modes;
         modes[0].im = 0.0;
         let mut values = vec![0.0; points];
-        Transform::new(planner, points).sum(&mut modes, &mut values);
+        self.transform.clone().sum(&mut modes, &mut values);
         values.truncate(self.samples);
         values.iter_mut().fold(1.0, |growth, value| {
             *value *= growth;

@@ -11,7 +11,6 @@ use super::shot::Gauge;
 use crate::error::Result;
 use crate::laboratory::inspection::report::Estimate;
 use crate::numerics::least_squares::{Parameter, Stop, minimise};
-use crate::solvers::direct::spectral_element::Plan;
 
 /// Each parameter's range, and the step of its derivative.
 const RANGES: [(f64, f64); COUNT] =
@@ -60,6 +59,11 @@ fn squares(values: &[f64]) -> f64 {
     values.iter().map(|value| value * value).sum()
 }
 
+/// `p`, with any parameter `i` moved by its step.
+fn moved(p: &Parameters, i: usize) -> Parameters {
+    std::array::from_fn(|j| p[j] + if i == j { STEPS[j] } else { 0.0 })
+}
+
 /// How much larger the `residuals` are within `reach` of each than on the whole, if they are. The
 /// model's own error lies where the wave is, which is where it does most harm.
 fn swell(residuals: &[f64], reach: usize) -> Vec<f64> {
@@ -70,13 +74,8 @@ fn swell(residuals: &[f64], reach: usize) -> Vec<f64> {
 }
 
 impl Fit<'_> {
-    /// The mesh for runs near `p`, unless the bar is linear there.
-    fn plan(&self, p: &Parameters) -> Result<Option<Plan>> {
-        self.model.is_nonlinear(p)?.then(|| self.model.plan(p)).transpose()
-    }
-
     pub fn predict(&self, p: &Parameters, times: &[f64]) -> Result<Vec<f64>> {
-        self.model.predict(p, self.plan(p)?.as_ref(), times)
+        self.model.predict(p, self.model.plan(p)?.as_ref(), times)
     }
 
     fn residuals(&self, predicted: Vec<f64>) -> Vec<f64> {
@@ -131,12 +130,13 @@ impl Fit<'_> {
     }
 
     pub fn around(&self, p: &Parameters) -> Result<Local> {
-        let moved = |i: usize| std::array::from_fn(|j| p[j] + if i == j { STEPS[i] } else { 0.0 });
-        let (plan, nonlinear) = (self.plan(p)?, self.model.plan(&moved(NONLINEARITY))?);
+        let plan = self.model.plan(p)?;
+        let nonlinear =
+            if plan.is_some() { plan.clone() } else { self.model.plan(&moved(p, NONLINEARITY))? };
         // The gain and the offsets need no run of their own.
         let run = |i: usize| {
-            let plan = if i == NONLINEARITY { plan.as_ref().or(Some(&nonlinear)) } else { plan.as_ref() };
-            Ok(self.residuals(self.model.predict(&moved(i), plan, &self.far.times)?))
+            let plan = if i == NONLINEARITY { &nonlinear } else { &plan };
+            Ok(self.residuals(self.model.predict(&moved(p, i), plan.as_ref(), &self.far.times)?))
         };
         let mut runs: Vec<Vec<f64>> =
             (0..=NONLINEARITY).into_par_iter().chain([COUNT]).map(run).collect::<Result<_>>()?;
@@ -150,7 +150,7 @@ impl Fit<'_> {
             runs.iter().zip(STEPS).map(|(run, step)| difference(run, &residuals, step)).collect();
         let wave = |(r, read): (&f64, &f64)| (r + read / self.far.peak - p[FAR_OFFSET]) / p[GAIN];
         slopes.push(residuals.iter().zip(&self.far.strains).map(wave).collect());
-        slopes.push(difference(&linear(&moved(NEAR_OFFSET))?, &linear(p)?, STEPS[NEAR_OFFSET]));
+        slopes.push(difference(&linear(&moved(p, NEAR_OFFSET))?, &linear(p)?, STEPS[NEAR_OFFSET]));
         slopes.push(vec![1.0; residuals.len()]);
         Ok(Local { parameters: *p, residuals, slopes })
     }
@@ -186,11 +186,11 @@ impl Fit<'_> {
 
     /// The residuals are related from one bin to the next: the noise of both gauges is, and so is the
     /// model's error. So the covariance is C JᵀΣJ C, where C is that for independent ones and Σ is measured.
-    pub fn spread(&self, local: &Local, free: bool) -> Result<Spread> {
+    pub fn spread(&self, local: &Local) -> Result<Spread> {
         let (count, priors) = (local.residuals.len(), self.priors(&local.residuals));
         let unbounded = |i: usize| {
-            let (start, room) = (local.parameters[i], if i == NONLINEARITY && !free { 0.0 } else { 1e12 });
-            Parameter { start, range: (start - room, start + room), step: STEPS[i] }
+            let start = local.parameters[i];
+            Parameter { start, range: (start - 1e12, start + 1e12), step: STEPS[i] }
         };
         let all = |p: &Parameters| Ok([local.extrapolated(p), priors(p)].concat());
         let plain = minimise(std::array::from_fn(unbounded), count + KNOTS.len(), STOP, all)?.covariance;
@@ -255,9 +255,7 @@ impl Spread {
     /// `quantity` at `p`, with its 95% interval.
     pub fn estimate(&self, p: &Parameters, quantity: impl Fn(&Parameters) -> f64) -> Estimate {
         let value = quantity(p);
-        let slopes: Parameters = std::array::from_fn(|i| {
-            (quantity(&std::array::from_fn(|j| p[j] + f64::from(i == j) * STEPS[i])) - value) / STEPS[i]
-        });
+        let slopes: Parameters = std::array::from_fn(|i| (quantity(&moved(p, i)) - value) / STEPS[i]);
         let variance: f64 =
             (0..COUNT).flat_map(|i| (0..COUNT).map(move |j| slopes[i] * self.0[i][j] * slopes[j])).sum();
         let half = self.1 * variance.max(0.0).sqrt();

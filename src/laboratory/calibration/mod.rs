@@ -149,7 +149,7 @@ impl Specimen {
 fn nonlinear(fit: &Fit, linear: Local, stated: f64) -> Result<(Local, bool)> {
     // How far B is from a value, in half intervals.
     let distance = |local: &Local, value: f64| -> Result<f64> {
-        let found = fit.spread(local, true)?.estimate(&local.parameters, |p| p[NONLINEARITY]);
+        let found = fit.spread(local)?.estimate(&local.parameters, |p| p[NONLINEARITY]);
         Ok((found.value - value).abs() / (found.high - found.value))
     };
     let mut free = fit.step(&linear, true)?;
@@ -167,7 +167,7 @@ fn nonlinear(fit: &Fit, linear: Local, stated: f64) -> Result<(Local, bool)> {
 
 impl Calibration {
     fn new(fit: &Fit, best: &Local, shown: bool, recorded: Signal) -> Result<Self> {
-        let (p, unknown, spread) = (&best.parameters, fit.model.unknown, fit.spread(best, true)?);
+        let (p, unknown, spread) = (&best.parameters, fit.model.unknown, fit.spread(best)?);
         let estimate = |quantity: &dyn Fn(&Parameters) -> f64| spread.estimate(p, quantity);
         let mut fitted = recorded.with_strains(fit.predict(p, &recorded.times().to_vec())?)?;
         (fitted.simulated, fitted.reading) = (true, None);

@@ -4,14 +4,12 @@
 //! moduli follow a broken line through four knots, a decade apart, so the loss angle need not be constant.
 
 use std::f64::consts::{LN_10, PI};
-use std::sync::Mutex;
-
-use realfft::RealFftPlanner;
 
 use crate::error::Result;
 use crate::laboratory::material::Material;
 use crate::laboratory::piece::Standard;
 use crate::laboratory::specimen::Specimen;
+use crate::model::bar::Bar;
 use crate::model::loss::Loss;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
@@ -93,7 +91,6 @@ pub(super) struct Model<'a> {
     near_offset: f64,
     /// The drive, and a step of the near gauge's peak at its first time.
     sources: [Source; 2],
-    planner: Mutex<RealFftPlanner<f64>>,
 }
 
 impl<'a> Model<'a> {
@@ -112,33 +109,27 @@ impl<'a> Model<'a> {
         let step: Vec<f64> =
             (0..drive.strains.len()).map(|i| rise(i) * unknown.peaks[0] / setup.units.strain).collect();
         let sources = [&drive.strains, &step].map(|strains| Source::new(strains, drive.step, top));
-        let planner = Mutex::new(RealFftPlanner::new());
-        Ok(Self { unknown, standard: bar.standard()?, near_offset: p[NEAR_OFFSET], sources, setup, planner })
+        Ok(Self { unknown, standard: bar.standard()?, near_offset: p[NEAR_OFFSET], sources, setup })
     }
 
-    fn setup(&self, p: &Parameters) -> Result<Setup> {
-        Ok(self.setup.on(self.unknown.specimen(p).bar(&self.standard)?))
+    fn bar(&self, p: &Parameters) -> Result<Bar> {
+        self.unknown.specimen(p).bar(&self.standard)
     }
 
-    pub fn is_nonlinear(&self, p: &Parameters) -> Result<bool> {
-        let bar = self.unknown.specimen(p).bar(&self.standard)?;
-        Ok(bar.sections()[self.setup.first_section()..].iter().any(|section| section.alpha() != 0.0))
-    }
-
-    /// The mesh for runs near `p`.
-    pub fn plan(&self, p: &Parameters) -> Result<Plan> {
-        Plan::fixed(&self.setup(p)?, ACCURACY * self.setup.wave.amplitude)
+    /// The mesh for runs near `p`, unless the bar is linear there.
+    pub fn plan(&self, p: &Parameters) -> Result<Option<Plan>> {
+        let bar = self.bar(p)?;
+        let nonlinear =
+            bar.sections()[self.setup.first_section()..].iter().any(|section| section.alpha() != 0.0);
+        nonlinear.then(|| Plan::fixed(&self.setup.on(bar), ACCURACY * self.setup.wave.amplitude)).transpose()
     }
 
     /// What the far gauge reads at `times`: by spectral elements on `plan`, or without one as if the bar were linear.
     pub fn predict(&self, p: &Parameters, plan: Option<&Plan>, times: &[f64]) -> Result<Vec<f64>> {
-        let (setup, bar) = (&self.setup, self.unknown.specimen(p).bar(&self.standard)?);
-        let linear = |source: &Source| {
-            let planner = &mut self.planner.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-            source.signal(&bar, setup.wave.centre, setup.sensors[0], planner)
-        };
+        let (setup, bar) = (&self.setup, self.bar(p)?);
+        let linear = |source: &Source| source.signal(&bar, setup.wave.centre, setup.sensors[0]);
         let wave = match plan {
-            Some(plan) => plan.signals(&self.setup(p)?)?.swap_remove(0),
+            Some(plan) => plan.signals(&setup.on(bar.clone()))?.swap_remove(0),
             None => linear(&self.sources[0]),
         };
         let shift = p[NEAR_OFFSET] - self.near_offset;
