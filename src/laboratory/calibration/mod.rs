@@ -16,7 +16,7 @@ use self::model::{
 use self::shot::Gauge;
 use super::inspection::report::Estimate;
 use super::specimen::Specimen;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::check::{finite, require};
 use crate::model::graph::Graph;
 use crate::model::signal::Signal;
@@ -57,7 +57,8 @@ pub struct Calibration {
     pub offsets: [Estimate; 2],
     /// The root mean square of the residual from the wave's arrival on, over the far gauge's peak.
     pub misfit: f64,
-    /// The far gauge's record, for as long as the near one's lasts.
+    /// The stretch of the far gauge's record that was fitted: the times that the near one's covers too,
+    /// less any long quiet before the shot or after it.
     pub recorded: Signal,
     /// What the calibrated bar makes it read.
     pub fitted: Signal,
@@ -83,18 +84,11 @@ impl Specimen {
             far.0 > near.0,
             format!("beyond the near one, {}", exact(near.0)),
         )?;
-        let (record, mut bar) = (near.1.to_si()?, self.clone());
-        let recorded = far.1.to_si()?;
-        let recorded = recorded.between(record.extent().0, record.extent().1).map_err(|_| {
-            Error::invalid(
-                "the far gauge's record",
-                &recorded,
-                "one that covers the same times as the near gauge's",
-            )
-        })?;
+        let (record, recorded) = shot::stretch(near.1, far.1)?;
+        let mut bar = self.clone();
         bar.delaminations.clear();
 
-        let level = shot::first_level(&record);
+        let level = shot::first_level(&record.strains().to_vec());
         let setup = bar
             .driven(near.0, &record.with_strains(record.strains().iter().map(|e| e - level).collect())?)?
             .sensor(far.0)

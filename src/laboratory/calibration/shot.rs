@@ -24,6 +24,11 @@ const SMOOTHING: f64 = 0.2;
 const RISEN: f64 = 0.25;
 const ARRIVED: f64 = 0.02;
 
+/// A shot lasts while either gauge is this share of its peak from where it starts and ends. So many
+/// times as long is fitted before it, and after it.
+const ACTIVE: f64 = 0.1;
+const MARGINS: (f64, f64) = (1.0, 2.0);
+
 /// A record's first level is guessed from this share of its samples, and at least five.
 const FIRST_SHARE: usize = 400;
 
@@ -45,14 +50,43 @@ pub(super) struct Gauge {
 }
 
 /// The median of the first half of what comes before the wave has risen.
-pub(super) fn first_level(record: &Signal) -> f64 {
-    let mut strains = record.strains().to_vec();
-    let median = |first: &mut [f64]| *first.select_nth_unstable_by(first.len() / 2, f64::total_cmp).1;
+pub(super) fn first_level(strains: &[f64]) -> f64 {
+    let median =
+        |count: usize| *strains[..count].to_vec().select_nth_unstable_by(count / 2, f64::total_cmp).1;
     let few = (strains.len() / FIRST_SHARE).max(5).min(strains.len());
-    let guess = median(&mut strains[..few]);
-    let peak = strains.iter().map(|e| (e - guess).abs()).fold(0.0, f64::max);
-    let risen = strains.iter().position(|e| (e - guess).abs() >= RISEN * peak).unwrap_or(0);
-    median(&mut strains[..few.max(risen / 2)])
+    median(few.max(departure(strains, median(few), RISEN) / 2))
+}
+
+/// The index at which `strains` first leave a `level` by this `share` of the most that they do.
+fn departure(strains: &[f64], level: f64, share: f64) -> usize {
+    let peak = strains.iter().map(|e| (e - level).abs()).fold(0.0, f64::max);
+    strains.iter().position(|e| (e - level).abs() >= share * peak).unwrap_or(0)
+}
+
+/// The `near` and the `far` record in SI units, over the times that are worth fitting. An oscilloscope
+/// may keep a hundred times as much, and the cost of a run grows as the square of its length.
+pub(super) fn stretch(near: &Signal, far: &Signal) -> Result<(Signal, Signal)> {
+    let (near, far) = (near.to_si()?, far.to_si()?);
+    let far = far.between(near.extent().0, near.extent().1).map_err(|_| {
+        Error::invalid("the far gauge's record", &far, "one that covers the same times as the near gauge's")
+    })?;
+    let (from, to) = event([&near, &far]);
+    let cropped =
+        near.between(from, to).and_then(|near| Ok((far.between(near.extent().0, near.extent().1)?, near)));
+    // Records that hold no event are left whole, for the checks that name what is wrong with them.
+    Ok(cropped.map_or((near, far), |(far, near)| (near, far)))
+}
+
+/// When a shot begins and ends, with its margins.
+fn event(records: [&Signal; 2]) -> (f64, f64) {
+    let quiet = |strains: Vec<f64>| departure(&strains, first_level(&strains), ACTIVE);
+    let [near, far] = records.map(|record| {
+        let (times, strains) = (record.times(), record.strains());
+        let after = quiet(strains.iter().rev().copied().collect());
+        (times[quiet(strains.to_vec())], times[times.len() - 1 - after])
+    });
+    let (first, last) = (near.0.min(far.0), near.1.max(far.1));
+    (first - MARGINS.0 * (last - first), last + MARGINS.1 * (last - first))
 }
 
 /// The angular frequency that halves the power of a drive's slope, which is what times a wave. Noise
@@ -83,7 +117,8 @@ impl Gauge {
         };
         let (times, strains) = (binned(record.times().to_vec()), binned(record.strains().to_vec()));
 
-        let (width, level) = (SMOOTHING / (omega * step * each as f64), first_level(record));
+        let (width, level) =
+            (SMOOTHING / (omega * step * each as f64), first_level(&record.strains().to_vec()));
         let smooth =
             filter::mirrored(&strains, 8.0 * width, |frequency| (-(frequency * width).powi(2) / 2.0).exp());
         let departures: Vec<f64> = smooth.iter().map(|e| (e - level).abs()).collect();

@@ -132,6 +132,30 @@ fn a_steepening_step_with_a_short_lead_in_shows_its_nonlinearity() {
 }
 
 #[test]
+fn the_long_quiet_around_a_shot_is_left_out() {
+    let short = blow();
+    let whole = record(grid(0.0, 1.5e-3, 0.5e-6), |t| short.at(t).unwrap_or(0.0));
+    let run =
+        polystyrene().driven(0.0, &whole).unwrap().sensor(0.5).solve(SpectralElement::new(1e-8)).unwrap();
+    let [near, far] = [(&whole, 1), (&run.signals()[0], 2)].map(|(signal, seed)| {
+        read(&record(grid(-2e-3, 4e-3, 0.5e-6), |t| signal.at(t).unwrap_or(0.0)), 1.0, 4e-6, 0.003, seed)
+    });
+    let found = Specimen::new(Material::new(1060.0, 3.7e9, 0.38), 0.01, 0.01)
+        .calibrate((0.0, &near), (0.5, &far))
+        .unwrap();
+    let times = found.recorded.times();
+    assert!(
+        (-4e-4..0.0).contains(&times[0]) && (6e-4..1.2e-3).contains(&times[times.len() - 1]),
+        "{}",
+        found.recorded
+    );
+    assert!(
+        (found.nonlinearity.unwrap().value / -1.75e12 - 1.0).abs() < 0.06 && found.misfit < 0.005,
+        "{found}"
+    );
+}
+
+#[test]
 fn a_shot_without_noise_and_a_stated_nonlinearity_that_it_cannot_show() {
     let steel = Specimen::round(Material::new(7850.0, 205e9, 0.3).nonlinearity(-1.5e12), 0.01);
     let near = blow().scaled(0.05).unwrap();
