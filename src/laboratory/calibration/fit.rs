@@ -6,20 +6,29 @@
 use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::model::{COUNT, FAR_OFFSET, GAIN, KNOTS, Model, NEAR_OFFSET, NONLINEARITY, Parameters};
+use super::model::{BRANCHES, COUNT, FAR_OFFSET, GAIN, Model, NEAR_OFFSET, NONLINEARITY, Parameters, SPEED};
 use super::shot::Gauge;
 use crate::error::Result;
 use crate::laboratory::inspection::report::Estimate;
 use crate::numerics::least_squares::{Parameter, Stop, minimise};
 
-/// Each parameter's range, and the step of its derivative.
-const RANGES: [(f64, f64); COUNT] =
-    [(0.2, 5.0), KNOT, KNOT, KNOT, KNOT, (-0.45, 0.45), (-1e9, 1e9), (-1e6, 1e6), (-1e6, 1e6)];
-const KNOT: (f64, f64) = (0.0, 0.5);
-const STEPS: Parameters = [2e-5, 5e-4, 5e-4, 5e-4, 5e-4, 2e-3, 1e-3, 1e-3, 1e-3];
+/// A parameter's range, and the step of its derivative.
+fn bounds(parameter: usize) -> ((f64, f64), f64) {
+    match parameter {
+        SPEED => ((0.2, 5.0), 2e-5),
+        NONLINEARITY => ((-0.45, 0.45), 2e-3),
+        GAIN => ((-1e9, 1e9), 1e-3),
+        NEAR_OFFSET | FAR_OFFSET => ((-1e6, 1e6), 1e-3),
+        _ => ((0.0, 0.5), 5e-4),
+    }
+}
 
-/// Where the record does not tell, knots are taken to differ from their neighbours by about this.
-const KNOT_SPREAD: f64 = 0.06;
+fn step(parameter: usize) -> f64 {
+    bounds(parameter).1
+}
+
+/// Where the record does not tell, branches are taken to differ from their neighbours by about this.
+const BRANCH_SPREAD: f64 = 0.06;
 
 /// The first fit takes this many radians of the wave after it has risen, and each later one this many times more.
 const FIRST_STRETCH: f64 = 3.0;
@@ -61,7 +70,7 @@ fn squares(values: &[f64]) -> f64 {
 
 /// `p`, with any parameter `i` moved by its step.
 fn moved(p: &Parameters, i: usize) -> Parameters {
-    std::array::from_fn(|j| p[j] + if i == j { STEPS[j] } else { 0.0 })
+    std::array::from_fn(|j| p[j] + if i == j { step(j) } else { 0.0 })
 }
 
 /// How much larger the `residuals` are within `reach` of each than on the whole, if they are. The
@@ -93,8 +102,8 @@ impl Fit<'_> {
         let weight = (squares(residuals) / self.independent(residuals.len())).sqrt().max(LEAST_RESIDUAL);
         let (level, error) = (self.near.level.0 / self.near.peak, self.near.level.1 / self.near.peak);
         move |p| {
-            let knots = p[KNOTS].windows(2).map(|pair| (pair[1] - pair[0]) / KNOT_SPREAD);
-            knots.chain([(p[NEAR_OFFSET] - level) / error]).map(|prior| weight * prior).collect()
+            let branches = p[BRANCHES].windows(2).map(|pair| (pair[1] - pair[0]) / BRANCH_SPREAD);
+            branches.chain([(p[NEAR_OFFSET] - level) / error]).map(|prior| weight * prior).collect()
         }
     }
 
@@ -108,11 +117,11 @@ impl Fit<'_> {
         let first = residuals(start)?;
         let priors = self.priors(&first);
         let parameter = |i: usize| {
-            let range = if i == NONLINEARITY && !free { (start[i], start[i]) } else { RANGES[i] };
-            Parameter { start: start[i], range, step: STEPS[i] }
+            let range = if i == NONLINEARITY && !free { (start[i], start[i]) } else { bounds(i).0 };
+            Parameter { start: start[i], range, step: step(i) }
         };
         let all = |p: &Parameters| Ok([residuals(p)?, priors(p)].concat());
-        Ok(minimise(std::array::from_fn(parameter), first.len() + KNOTS.len(), STOP, all)?.parameters)
+        Ok(minimise(std::array::from_fn(parameter), first.len() + BRANCHES.len(), STOP, all)?.parameters)
     }
 
     pub fn linear(&self, mut p: Parameters) -> Result<Parameters> {
@@ -147,10 +156,10 @@ impl Fit<'_> {
             a.iter().zip(b).map(|(a, b)| (a - b) / step).collect::<Vec<_>>()
         };
         let mut slopes: Vec<Vec<f64>> =
-            runs.iter().zip(STEPS).map(|(run, step)| difference(run, &residuals, step)).collect();
+            runs.iter().enumerate().map(|(i, run)| difference(run, &residuals, step(i))).collect();
         let wave = |(r, read): (&f64, &f64)| (r + read / self.far.peak - p[FAR_OFFSET]) / p[GAIN];
         slopes.push(residuals.iter().zip(&self.far.strains).map(wave).collect());
-        slopes.push(difference(&linear(&moved(p, NEAR_OFFSET))?, &linear(p)?, STEPS[NEAR_OFFSET]));
+        slopes.push(difference(&linear(&moved(p, NEAR_OFFSET))?, &linear(p)?, step(NEAR_OFFSET)));
         slopes.push(vec![1.0; residuals.len()]);
         Ok(Local { parameters: *p, residuals, slopes })
     }
@@ -190,10 +199,10 @@ impl Fit<'_> {
         let (count, priors) = (local.residuals.len(), self.priors(&local.residuals));
         let unbounded = |i: usize| {
             let start = local.parameters[i];
-            Parameter { start, range: (start - 1e12, start + 1e12), step: STEPS[i] }
+            Parameter { start, range: (start - 1e12, start + 1e12), step: step(i) }
         };
         let all = |p: &Parameters| Ok([local.extrapolated(p), priors(p)].concat());
-        let plain = minimise(std::array::from_fn(unbounded), count + KNOTS.len(), STOP, all)?.covariance;
+        let plain = minimise(std::array::from_fn(unbounded), count + BRANCHES.len(), STOP, all)?.covariance;
 
         let bin = (self.far.times[count - 1] - self.far.times[0]) / (count - 1) as f64;
         let lags = ((RELATED / (self.model.unknown.omega * bin)) as usize).clamp(1, count / 2);
@@ -255,7 +264,7 @@ impl Spread {
     /// `quantity` at `p`, with its 95% interval.
     pub fn estimate(&self, p: &Parameters, quantity: impl Fn(&Parameters) -> f64) -> Estimate {
         let value = quantity(p);
-        let slopes: Parameters = std::array::from_fn(|i| (quantity(&moved(p, i)) - value) / STEPS[i]);
+        let slopes: Parameters = std::array::from_fn(|i| (quantity(&moved(p, i)) - value) / step(i));
         let variance: f64 =
             (0..COUNT).flat_map(|i| (0..COUNT).map(move |j| slopes[i] * self.0[i][j] * slopes[j])).sum();
         let half = self.1 * variance.max(0.0).sqrt();

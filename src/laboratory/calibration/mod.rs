@@ -11,7 +11,7 @@ use std::fmt;
 
 use self::fit::{Fit, Local};
 use self::model::{
-    COUNT, FAR_OFFSET, GAIN, KNOTS, Model, NEAR_OFFSET, NONLINEARITY, Parameters, SPEED, Unknown,
+    BRANCHES, COUNT, FAR_OFFSET, GAIN, Model, NEAR_OFFSET, NONLINEARITY, Parameters, SPEED, Unknown,
 };
 use self::shot::Gauge;
 use super::inspection::report::Estimate;
@@ -101,7 +101,7 @@ impl Specimen {
             Unknown { bar, stated: stated.material, omega, peaks: [gauges[0].peak, gauges[1].peak] };
 
         let mut p = [0.0; COUNT];
-        p[KNOTS].fill(FIRST_ANGLE);
+        p[BRANCHES].fill(FIRST_ANGLE);
         (p[SPEED], p[GAIN]) = (speed, gauges[1].sign * gauges[0].sign * gauges[1].peak / gauges[0].peak);
         [p[NEAR_OFFSET], p[FAR_OFFSET]] = gauges.each_ref().map(|gauge| gauge.level.0 / gauge.peak);
         let model = Model::new(&unknown, &p, (near.0, &record), far.0)?;

@@ -1,7 +1,7 @@
 //! What a calibration fits, and the far gauge's record that follows from it.
 //!
-//! The loss is that of eight Maxwell branches, half a decade apart around the wave's frequency. Their
-//! moduli follow a broken line through four knots, a decade apart, so the loss angle need not be constant.
+//! The loss is that of eight Maxwell branches, half a decade apart around the wave's frequency. Each has
+//! a modulus of its own: with fewer, the loss angle and the gain of a shot with echoes come out biased.
 
 use std::f64::consts::{LN_10, PI};
 
@@ -19,15 +19,15 @@ use crate::theory::linear::Source;
 
 /// The speed at the wave's frequency, over the stated one.
 pub(super) const SPEED: usize = 0;
-/// The loss angles that the knots would give alone, from the highest frequency down.
-pub(super) const KNOTS: std::ops::Range<usize> = 1..5;
+/// The loss angle that each branch would give if all were like it, from the fastest to the slowest.
+pub(super) const BRANCHES: std::ops::Range<usize> = 1..9;
 /// B times the near gauge's peak, over the stated Young's modulus.
-pub(super) const NONLINEARITY: usize = 5;
-pub(super) const GAIN: usize = 6;
+pub(super) const NONLINEARITY: usize = BRANCHES.end;
+pub(super) const GAIN: usize = NONLINEARITY + 1;
 /// The offsets, over each gauge's peak.
-pub(super) const NEAR_OFFSET: usize = 7;
-pub(super) const FAR_OFFSET: usize = 8;
-pub(super) const COUNT: usize = 9;
+pub(super) const NEAR_OFFSET: usize = GAIN + 1;
+pub(super) const FAR_OFFSET: usize = GAIN + 2;
+pub(super) const COUNT: usize = GAIN + 3;
 
 pub(super) type Parameters = [f64; COUNT];
 
@@ -50,13 +50,10 @@ pub(super) struct Unknown {
 impl Unknown {
     /// The branches, with their moduli over the relaxed one.
     fn loss(&self, p: &Parameters) -> Loss {
-        let knots = &p[KNOTS];
-        let branch = |loss: Loss, j: i32| {
-            let place = (f64::from(j) / 2.0 + 1.0).max(0.0);
-            let angle = (knots[place.floor() as usize] + knots[place.ceil() as usize]) / 2.0;
+        let branch = |loss: Loss, (angle, j): (&f64, i32)| {
             loss.with(angle * LN_10 / PI, 10_f64.powf(f64::from(j) / 2.0) / self.omega)
         };
-        (-3..=4).fold(Loss::NONE, branch)
+        p[BRANCHES].iter().zip(-3..).fold(Loss::NONE, branch)
     }
 
     pub fn loss_angle(&self, p: &Parameters) -> f64 {

@@ -70,15 +70,30 @@ fn a_linear_rod_with_echoes_is_found_from_a_poor_guess() {
     }
 }
 
+/// The lossy polystyrene, for [`truth`].
+fn lossy_rod() -> Rod {
+    let branches = [0.02, 0.06, 0.2, 0.6, 2.0, 6.0, 20.0, 60.0].map(|time| (8e7, 1e-6 * time)).into();
+    Rod { from: 0.0, density: 1060.0, young: 4.25e9, diameter: 0.0, branches }
+}
+
+/// Echoes fix the slow loss closely, so too stiff a model of it would show as a bias.
+#[test]
+fn a_quiet_shot_with_echoes_gives_the_loss_and_the_gain_without_bias() {
+    let (bar, short) = (polystyrene().free_end(0.8), blow());
+    let near = record(grid(0.0, 1.5e-3, 0.5e-6), |t| short.at(t).unwrap_or(0.0));
+    let run = bar.driven(0.0, &near).unwrap().sensor(0.5).solve(SpectralElement::new(1e-9)).unwrap();
+    let gauges = (read(&near, 1.0, 0.0, 3e-5, 1), read(&run.signals()[0], 0.97, 0.0, 3e-5, 2));
+    let found = bar.calibrate((0.0, &gauges.0), (0.5, &gauges.1)).unwrap();
+    let angle = truth(&lossy_rod(), found.frequency).1;
+    assert!(
+        (found.loss_angle.value / angle - 1.0).abs() < 3e-3 && (found.gain.value - 0.97).abs() < 1.5e-3,
+        "{found}"
+    );
+}
+
 #[test]
 fn the_intervals_hold_the_truth_of_a_nonlinear_bar() {
-    let rod = Rod {
-        from: 0.0,
-        density: 1060.0,
-        young: 4.25e9,
-        diameter: 0.0,
-        branches: [0.02, 0.06, 0.2, 0.6, 2.0, 6.0, 20.0, 60.0].map(|time| (8e7, 1e-6 * time)).into(),
-    };
+    let rod = lossy_rod();
     let clean =
         polystyrene().driven(0.0, &blow()).unwrap().sensor(0.5).solve(SpectralElement::new(1e-9)).unwrap();
     let mut held = [0; 4];
