@@ -104,12 +104,15 @@ impl<'a> Columns<'a> {
         }
     }
 
+    fn is_named_index(&self, column: usize) -> bool {
+        let label = &self.labels[column];
+        label.is_index() || (label.name.is_empty() && !self.header.labels.is_empty())
+    }
+
     fn is_counter(&self, column: usize) -> bool {
         let (label, trend) = (&self.labels[column], self.trend(column));
         let headed = !self.header.labels.is_empty();
-        let named = (label.is_index() || (label.name.is_empty() && headed))
-            && trend.is_whole()
-            && trend.rises_strictly();
+        let named = self.is_named_index(column) && trend.is_whole() && trend.rises_strictly();
         let from_the_top = trend.values().next().is_some_and(|first| first == 0.0 || first == 1.0);
         let likely = match headed && !label.is_axis() {
             true => !trend.decimal && !label.may_be_time() && !label.is_signal(),
@@ -273,9 +276,11 @@ impl<'a> Columns<'a> {
         let first = self.numeric[0];
         let is_channel = |&column: &usize| {
             let (label, trend) = (&self.labels[column], self.trend(column));
-            let counter = self.numeric.len() > 1 + times.len()
-                && self.is_counter(column)
-                && (column == first || label.is_index() || times.iter().any(|&time| time > column));
+            let leads = times.iter().any(|&time| time > column);
+            // What counts is a channel only if no other column could be one, readable or not.
+            let others = self.numeric.len() > 1 + times.len()
+                || (leads && (self.header.labels.len() > 1 + times.len() || self.is_named_index(column)));
+            let counter = others && self.is_counter(column) && (column == first || label.is_index() || leads);
             let headed = column > first && !label.name.is_empty() && !is_setting(label) && !trend.is_stamps();
             let clocks = times.contains(&column) || clock == Some(Clock::Counted(Some(column)));
             !counter && !clocks && (headed || self.numeric.contains(&column))

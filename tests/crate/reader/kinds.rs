@@ -173,6 +173,24 @@ fn row_numbers_are_never_taken_for_seconds() {
 }
 
 #[test]
+fn row_numbers_never_stand_in_for_a_channel_that_cannot_be_read() {
+    let files = [
+        ("ID,Seconds,Gauge", "I,T,(A)", "column 3"),
+        ("Satz,Zeit,Wert", "I,T,A-", "column 3"),
+        (",time,strain", "I,T,", "column 3"),
+        (",time", "I,T", "no channel"),
+        ("ID,Seconds", "I,T", "no channel"),
+    ];
+    for (header, row, said) in files {
+        for channel in [Channel::Only, 1.into()] {
+            let read = read_with(&Reader::new().channel(channel), &table(header, row));
+            assert!(read.as_ref().is_err_and(|error| error.to_string().contains(said)), "{header}: {read:?}");
+        }
+    }
+    assert_eq!(read_with(&Reader::new(), &table("y,t", "I,T")).unwrap().strains()[7], 7.0);
+}
+
+#[test]
 fn what_only_resembles_a_counter_or_a_second_clock_is_read_as_written() {
     let rows = |row: &dyn Fn(f64, f64) -> String| -> String {
         NEAR.iter().zip(0..).map(|(&near, i)| row(f64::from(i), near) + "\n").collect()
