@@ -95,7 +95,10 @@ impl<'a> Table<'a> {
     fn pass_numbered_headings(&mut self) -> Result<(), Flaw> {
         let mut fields = self.shape.fields();
         let rows: Vec<Line> = self.rows().take(3).collect();
-        let headed = self.preamble.iter().any(|line| !line.is_comment());
+        let headed = self
+            .preamble
+            .iter()
+            .any(|line| !line.is_comment() && fields.split(line.text).len() >= self.shape.width);
         let ([first, second, _], false) = (&rows[..], headed) else { return Ok(()) };
         let row = fields.split(first.text);
         let indexed = row.get(0).is_empty() && self.shape.numeric[0] == 0;

@@ -191,6 +191,15 @@ fn row_numbers_never_stand_in_for_a_channel_that_cannot_be_read() {
 }
 
 #[test]
+fn numbered_headings_are_no_row_even_below_a_title() {
+    let file = std::fs::read_to_string(sample_file("pandas_default_headings.csv")).unwrap();
+    for title in ["sep=,", "Shot seven,\n"] {
+        assert_reads(read_with(&Reader::new(), &format!("{title}\n{file}")), 2.5, &NEAR, ["", ""], title);
+    }
+    assert_eq!(read_with(&Reader::new(), &format!("t,e\n{file}")).unwrap().times().len(), 9);
+}
+
+#[test]
 fn what_only_resembles_a_counter_or_a_second_clock_is_read_as_written() {
     let rows = |row: &dyn Fn(f64, f64) -> String| -> String {
         NEAR.iter().zip(0..).map(|(&near, i)| row(f64::from(i), near) + "\n").collect()
