@@ -137,7 +137,10 @@ fn mark_interfaces(
     for (i, low, high) in
         bar.pieces((from, to)).into_iter().filter(|(_, low, high)| high - low > 0.05 * (to - from))
     {
-        let name = note(&describe(bar.sections()[i])).background_color("rgba(255,255,255,0.8)");
+        // In one line, the name of a narrow section would cover its neighbour's or the colour bar.
+        let between = if speed == 0.0 && high - low < 0.3 * (to - from) { "<br>" } else { ", " };
+        let name = note(&describe(bar.sections()[i]).replace(", ", between))
+            .background_color("rgba(255,255,255,0.8)");
         let middle = (low + high) / 2.0;
         layout.add_annotation(match speed {
             0.0 => name.x(middle).y(last).y_anchor(Anchor::Top),
