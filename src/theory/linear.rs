@@ -21,11 +21,14 @@ fn response(bar: &Bar, pieces: &[(usize, f64, f64)], within: usize, omega: Compl
     // From the right: F₋/F₊ and Z where the last stretch began, and the force that is sought over that there.
     let (mut ratio, mut ahead, mut force) = (Complex64::ZERO, None, one);
     let mut stiffness = [one; 2];
-    for (i, &(section, from, to)) in pieces.iter().enumerate().rev() {
-        let section = &bar.sections()[section];
-        let modulus = section.modulus(bar.epsilon(), omega);
-        let (root, mass) = (modulus.sqrt() * section.c(), section.mass());
-        let impedance: Complex64 = mass * root;
+    // The sensor cuts its section in two, and c√m is most of the work.
+    let mut last: Option<(usize, Complex64)> = None;
+    for (i, &(index, from, to)) in pieces.iter().enumerate().rev() {
+        let (section, known) = (&bar.sections()[index], last.filter(|(other, _)| *other == index));
+        let root =
+            known.map_or_else(|| section.modulus(bar.epsilon(), omega).sqrt() * section.c(), |known| known.1);
+        last = Some((index, root));
+        let impedance: Complex64 = section.mass() * root;
         let at_right = match (ahead, bar.end) {
             (Some(z), _) => {
                 (z * (one + ratio) - impedance * (one - ratio))
@@ -49,6 +52,7 @@ fn response(bar: &Bar, pieces: &[(usize, f64, f64)], within: usize, omega: Compl
 }
 
 /// A strain at a gauge, ready to be sent along any number of bars.
+#[derive(Clone)]
 pub(crate) struct Source {
     series: Series,
     samples: usize,
@@ -71,6 +75,13 @@ impl Source {
             samples: strains.len(),
             step,
         }
+    }
+
+    /// This plus `factor` times another of the same times.
+    pub fn plus(&self, factor: f64, other: &Self) -> Self {
+        let mut sum = self.clone();
+        sum.series.modes.iter_mut().zip(&other.series.modes).for_each(|(sum, mode)| *sum += factor * mode);
+        sum
     }
 
     /// The strain at `x` at the same times, where the source is at `gauge`. Any nonlinearity is left out.

@@ -73,6 +73,16 @@ fn moved(p: &Parameters, i: usize) -> Parameters {
     std::array::from_fn(|j| p[j] + if i == j { step(j) } else { 0.0 })
 }
 
+/// The sum of `values` moved each way by each lag, times that lag's weight.
+fn smeared(values: &[f64], weights: &[f64]) -> Vec<f64> {
+    let mut sums = vec![0.0; values.len()];
+    for (lag, weight) in weights.iter().enumerate() {
+        sums.iter_mut().zip(&values[lag..]).for_each(|(sum, value)| *sum += weight * value);
+        sums[lag..].iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+    }
+    sums
+}
+
 /// How much larger the `residuals` are within `reach` of each than on the whole, if they are. The
 /// model's own error lies where the wave is, which is where it does most harm.
 fn swell(residuals: &[f64], reach: usize) -> Vec<f64> {
@@ -230,14 +240,9 @@ impl Fit<'_> {
             priors(&row).iter().zip(priors(&[0.0; COUNT])).map(|(a, b)| a - b).collect::<Vec<_>>()
         });
         let variance = squares(&local.residuals) / self.independent(count);
+        let spread: Vec<Vec<f64>> = influences.iter().map(|influence| smeared(influence, &weights)).collect();
         let covariance = |i: usize, j: usize| {
-            let (a, b) = (&influences[i], &influences[j]);
-            let measured: f64 = weights
-                .iter()
-                .enumerate()
-                .map(|(lag, w)| w * (product(a, b, lag) + product(b, a, lag)))
-                .sum();
-            measured + variance * product(&pulls[i], &pulls[j], 0)
+            product(&influences[i], &spread[j], 0) + variance * product(&pulls[i], &pulls[j], 0)
         };
         let quantile = StudentsT::new(0.0, 1.0, freedom).map_or(2.0, |t| t.inverse_cdf(0.975));
         Ok(Spread(std::array::from_fn(|i| std::array::from_fn(|j| covariance(i, j))), quantile))

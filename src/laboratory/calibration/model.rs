@@ -125,12 +125,13 @@ impl<'a> Model<'a> {
     pub fn predict(&self, p: &Parameters, plan: Option<&Plan>, times: &[f64]) -> Result<Vec<f64>> {
         let (setup, bar) = (&self.setup, self.bar(p)?);
         let linear = |source: &Source| source.signal(&bar, setup.wave.centre, setup.sensors[0]);
-        let wave = match plan {
-            Some(plan) => plan.signals(&setup.on(bar.clone()))?.swap_remove(0),
-            None => linear(&self.sources[0]),
+        let ([drive, step], shift) = (&self.sources, p[NEAR_OFFSET] - self.near_offset);
+        let (wave, step) = match plan {
+            Some(plan) => {
+                (plan.signals(&setup.on(bar.clone()))?.swap_remove(0), (shift != 0.0).then(|| linear(step)))
+            }
+            None => (linear(&drive.plus(-shift, step)), None),
         };
-        let shift = p[NEAR_OFFSET] - self.near_offset;
-        let step = (shift != 0.0).then(|| linear(&self.sources[1]));
         let units = setup.units;
         let at = |values: &[f64], t: f64| {
             uniform(
