@@ -15,7 +15,10 @@ use heap::heap;
 use rand::prelude::*;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-const TRIALS: u32 = 100;
+
+/// The Maxwell branches of the lossy polystyrene, as moduli and times.
+const BROAD: [(f64, f64); 8] =
+    [(8e7, 2e-8), (8e7, 6e-8), (8e7, 2e-7), (8e7, 6e-7), (8e7, 2e-6), (8e7, 6e-6), (8e7, 2e-5), (8e7, 6e-5)];
 
 fn main() {
     let arguments: Vec<String> =
@@ -53,14 +56,12 @@ fn read(signal: &Signal, gain: f64, offset: f64, random: &mut StdRng) -> Signal 
     Signal::new(signal.times().to_vec(), signal.strains().iter().map(sample).collect::<Vec<_>>()).unwrap()
 }
 
-/// What gauges 0.5 m apart read of one blow on the lossy polystyrene.
-fn shot(width: f64, random: &mut StdRng) -> [Signal; 2] {
-    let near = blow(width, 400e-6, 1600);
-    let run =
-        polystyrene().driven(0.0, &near).unwrap().sensor(0.5).solve(SpectralElement::new(1e-9)).unwrap();
+/// What gauges 0.5 m apart on `bar` read of the blow `near`.
+fn shot(bar: &Specimen, near: &Signal, random: &mut StdRng) -> [Signal; 2] {
+    let run = bar.driven(0.0, near).unwrap().sensor(0.5).solve(SpectralElement::new(1e-9)).unwrap();
     let far =
         Signal::new(near.times().to_vec(), near.times().map(|&t| run.signals()[0].at(t).unwrap())).unwrap();
-    [read(&near, 1.0, 5e-6, random), read(&far, 0.97, -3e-6, random)]
+    [read(near, 1.0, 5e-6, random), read(&far, 0.97, -3e-6, random)]
 }
 
 fn lossy() {
@@ -124,17 +125,38 @@ fn duration() {
 }
 
 fn calibration() {
-    let (mut held, mut slowest) = ([0; 4], 0.0_f64);
-    for seed in 0..TRIALS {
+    calibrations("the lossy polystyrene", &BROAD, None, 100);
+    calibrations("with 1.5 ms of echoes from a free end", &BROAD, Some(0.8), 30);
+    calibrations("with one sharp relaxation instead", &[(3e8, 4.5e-6)], None, 20);
+
+    let random = &mut StdRng::seed_from_u64(1);
+    let [near, far] = shot(&polystyrene(), &blow(11e-6, 1.5e-3, 30_000), random);
+    let [near, far] = [(near, 5e-6), (far, -3e-6)].map(|(signal, offset)| {
+        let quiet = read(&blow(11e-6, 50e-3, 1_000_000), 0.0, offset, random);
+        let strains = signal.strains().into_iter().chain(quiet.strains().into_iter().skip(30_000));
+        Signal::new(quiet.times().to_vec(), strains.copied().collect::<Vec<_>>()).unwrap()
+    });
+    let (_, seconds) = fastest(1, || polystyrene().calibrate((0.0, &near), (0.5, &far)).unwrap());
+    println!("  a million samples over 50 ms: {seconds:.2} s (3): {}", verdict(seconds <= 3.0));
+}
+
+/// Trials on a bar like the polystyrene, but with these `branches` and any free `end`.
+fn calibrations(name: &str, branches: &[(f64, f64)], end: Option<f64>, trials: u32) {
+    let bar =
+        |material: Material| end.into_iter().fold(Specimen::new(material, 0.01, 0.01), Specimen::free_end);
+    let elastic = Material::new(1060.0, 4.25e9, 0.38).nonlinearity(-1.75e12);
+    let real =
+        bar(branches.iter().fold(elastic, |material, &(modulus, time)| material.relaxation(modulus, time)));
+    let (mut held, mut worst, mut slowest) = ([0; 4], [0.0_f64; 4], 0.0_f64);
+    for seed in 0..trials {
         let random = &mut StdRng::seed_from_u64(seed.into());
-        let [near, far] = shot(random.random_range(9e-6..14e-6), random);
-        let guess =
-            Specimen::new(Material::new(1060.0, 4.4e9 * random.random_range(0.8..1.2), 0.38), 0.01, 0.01);
+        let (duration, samples) = if end.is_some() { (1.5e-3, 6000) } else { (400e-6, 1600) };
+        let [near, far] = shot(&real, &blow(random.random_range(9e-6..14e-6), duration, samples), random);
+        let guess = bar(Material::new(1060.0, 4.4e9 * random.random_range(0.8..1.2), 0.38));
         let (found, seconds) = fastest(1, || guess.calibrate((0.0, &near), (0.5, &far)).unwrap());
-        let branches =
-            [0.02, 0.06, 0.2, 0.6, 2.0, 6.0, 20.0, 60.0].map(|time| TAU * found.frequency * 1e-6 * time);
-        let (storage, loss) = branches.iter().fold((4.25e9, 0.0), |(re, im), x| {
-            (re + 8e7 * x * x / (1.0 + x * x), im + 8e7 * x / (1.0 + x * x))
+        let (storage, loss) = branches.iter().fold((4.25e9, 0.0), |(re, im), (modulus, time)| {
+            let x = TAU * found.frequency * time;
+            (re + modulus * x * x / (1.0 + x * x), im + modulus * x / (1.0 + x * x))
         });
         let angle = f64::atan2(loss, storage);
         let speed = (f64::hypot(storage, loss) / 1060.0).sqrt() / (angle / 2.0).cos();
@@ -144,13 +166,16 @@ fn calibration() {
             (found.nonlinearity, -1.75e12),
             (Some(found.gain), 0.97),
         ];
-        for (count, (estimate, truth)) in held.iter_mut().zip(truths) {
-            *count += u32::from(estimate.is_some_and(|estimate| estimate.contains(truth)));
+        for (i, (estimate, truth)) in truths.into_iter().enumerate() {
+            held[i] += u32::from(estimate.is_some_and(|estimate| estimate.contains(truth)));
+            worst[i] =
+                worst[i].max(100.0 * estimate.map_or(1.0, |estimate| (estimate.value / truth - 1.0).abs()));
         }
         slowest = slowest.max(seconds);
     }
-    println!("  the slowest of {TRIALS} calibrations: {slowest:.2} s (3): {}", verdict(slowest <= 3.0));
-    println!("  intervals that hold the speed, the loss angle, B and the gain: {held:?}");
+    println!("  {name}, the slowest of {trials}: {slowest:.2} s (3): {}", verdict(slowest <= 3.0));
+    println!("    intervals that hold the speed, the loss angle, B and the gain: {held:?}");
+    println!("    their largest errors, in %: {worst:.2?}");
 }
 
 fn measured(metal: &str, polycarbonate: &str) -> delam::Result<()> {
@@ -168,7 +193,7 @@ fn measured(metal: &str, polycarbonate: &str) -> delam::Result<()> {
 }
 
 fn sample() {
-    let [near, far] = shot(11e-6, &mut StdRng::seed_from_u64(2015));
+    let [near, far] = shot(&polystyrene(), &blow(11e-6, 400e-6, 1600), &mut StdRng::seed_from_u64(2015));
     let mut text = "# Simulated with delam, not measured: Material::LOSSY_POLYSTYRENE, 10 mm square, with gauges 0.5 m apart.\n\
         # A volt is a strain of -0.002. Noise of 0.3% and offsets are added, and the far gauge's gain is 0.97.\n\
         # To make it again: cargo bench --bench real -- sample\nTime,Near,Far\n(us),(mV),(mV)\n"
