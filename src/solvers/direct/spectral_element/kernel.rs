@@ -1,7 +1,8 @@
 //! The strain's acceleration on every element.
 //!
 //! On an element of half-length J write e_tt = Σ (2j + 1) yⱼ Pⱼ, and let fⱼ be the Legendre
-//! coefficients of the stress less its term in e_tt, over the density. Testing the weak form with the integrals of Pⱼ, j ≥ 1, gives
+//! coefficients of the stress less its term in e_tt, over the density. Testing the weak form with the
+//! integrals of Pⱼ, j ≥ 1, gives
 //!
 //! ```text
 //! [μ(2j + 1) + J²/(2j + 3) + J²/(2j − 1)] yⱼ − J² yⱼ₊₂/(2j + 3) − J² yⱼ₋₂/(2j − 1) = −fⱼ,
@@ -10,8 +11,8 @@
 //! where J y₋₁ and J y₀ are the mean and half the difference of u_tt at the element's ends. The odd
 //! and the even j each form a short tridiagonal chain. Eliminating them from the top down, as
 //! yⱼ = zⱼ + gⱼ yⱼ₋₂, leaves one tridiagonal system for u_tt at the vertices. Each element enters that
-//! in proportion to its mass. So any element may
-//! have any length and material, and a section costs nothing beyond its elements.
+//! in proportion to its mass. So any element may have any length and material, and a section costs
+//! nothing beyond its elements.
 //!
 //! Eight neighbouring elements form a block, with one vector lane each.
 
