@@ -7,10 +7,14 @@
 use std::f64::consts::TAU;
 
 use realfft::num_complex::Complex64;
+use statrs::function::erf::erfc;
 
 /// The sponge is a Gaussian, this many of its widths long and this deep in the logarithm.
 const WIDTHS: f64 = 10.5;
 const DEPTH: f64 = 6.0;
+
+/// Beyond this many widths it is below rounding.
+const FAR: f64 = 6.5;
 
 #[derive(Clone, Copy)]
 pub(super) struct Window {
@@ -55,11 +59,13 @@ impl Window {
 
     /// What each step leaves of the wave there.
     pub fn kept(&self, since: f64) -> f64 {
-        (-DEPTH * (-self.depth(since).powi(2)).exp()).exp()
+        let depth = self.depth(since);
+        if depth.abs() > FAR { 1.0 } else { (-DEPTH * (-depth * depth).exp()).exp() }
     }
 
     /// What is kept of the signal that enters, so that it ends within the sponge.
     pub fn admitted(&self, since: f64) -> f64 {
-        statrs::function::erf::erfc(self.depth(since)) / (2.0 * self.growth(since))
+        let depth = self.depth(since);
+        (if depth < -FAR { 1.0 } else { erfc(depth) / 2.0 }) / self.growth(since)
     }
 }
