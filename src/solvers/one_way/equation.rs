@@ -1,11 +1,13 @@
 //! The one-way equation in one section, on the modes of a window.
 
+use pulp::{Simd, WithSimd};
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
 
 use super::window::Window;
 use crate::model::section::Section;
 use crate::numerics::fourier::{Transform, quick_size};
+use crate::numerics::simd::arch;
 
 /// At the cut-off m is zero, and waves would be infinitely short and slow. So it is given a loss of this
 /// size there, which falls below it as this power of the frequency: to 1e-5 at 0.6 of the cut-off.
@@ -110,16 +112,24 @@ impl Equation {
     /// Sets `n` to the N̂ of the strain whose forward stress is `a`.
     pub fn nonlinear(&mut self, a: &[Complex64], n: &mut [Complex64]) {
         n.fill(Complex64::ZERO);
-        for _ in 0..if self.softening == 0.0 { 0 } else { ITERATIONS + 1 } {
-            let shares = self.compliance.iter().zip(&self.dragged);
-            for (e, ((a, n), (compliance, b))) in self.work.iter_mut().zip(a.iter().zip(&*n).zip(shares)) {
-                *e = (a + n * (1.0 + b)) * compliance;
-            }
-            self.sum();
-            let scale = self.softening / self.values.len() as f64;
-            self.values.iter_mut().zip(&self.growth).for_each(|(e, growth)| *e = scale * growth * e.powi(2));
-            self.analyse(n);
+        if self.softening != 0.0 {
+            arch().dispatch(Iterate { equation: self, a, n });
         }
+    }
+
+    /// Finds e from `a` and `n`, and `n` again from e.
+    #[inline(always)]
+    fn improve(&mut self, a: &[Complex64], n: &mut [Complex64]) {
+        let shares = self.compliance.iter().zip(&self.dragged);
+        for (e, ((a, n), (compliance, b))) in self.work.iter_mut().zip(a.iter().zip(&*n).zip(shares)) {
+            *e = (a + n * (1.0 + b)) * compliance;
+        }
+        self.sum();
+        let scale = self.softening / self.values.len() as f64;
+        for (e, growth) in self.values.iter_mut().zip(&self.growth) {
+            *e *= scale * growth * *e;
+        }
+        self.analyse(n);
     }
 
     /// Passes `a` through the sponge.
@@ -133,5 +143,23 @@ impl Equation {
     /// Z of a mode.
     pub fn impedance(&self, mode: usize) -> Complex64 {
         self.root[mode.min(self.len() - 1)] * self.section.mass() * self.section.c()
+    }
+}
+
+/// The iteration for N̂, in vector code.
+struct Iterate<'a> {
+    equation: &'a mut Equation,
+    a: &'a [Complex64],
+    n: &'a mut [Complex64],
+}
+
+impl WithSimd for Iterate<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        for _ in 0..=ITERATIONS {
+            self.equation.improve(self.a, self.n);
+        }
     }
 }

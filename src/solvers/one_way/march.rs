@@ -2,7 +2,7 @@
 
 use realfft::RealFftPlanner;
 
-use super::equation::{Equation, Modes};
+use super::equation::{Equation, FIELDS, Modes};
 use super::interface::{echo, transmitted};
 use super::plan::Plan;
 use super::start::{before, entering};
@@ -33,6 +33,8 @@ pub(super) struct Passes<'a> {
     tolerance: f64,
     /// That of the first run and of the latest.
     work: (f64, f64),
+    /// The first run is only compared with the next, so it needs just the first field, the strain.
+    fields: usize,
     planner: RealFftPlanner<f64>,
     progress: Progress,
 }
@@ -40,7 +42,14 @@ pub(super) struct Passes<'a> {
 impl<'a> Passes<'a> {
     pub fn new(setup: &'a Setup, tolerance: f64, name: &'a str) -> Self {
         let (planner, progress) = (RealFftPlanner::new(), Progress::new("the one-way equation"));
-        Self { plan: Plan::new(setup, tolerance, name), tolerance, work: (0.0, 0.0), planner, progress }
+        Self {
+            plan: Plan::new(setup, tolerance, name),
+            tolerance,
+            work: (0.0, 0.0),
+            fields: 1,
+            planner,
+            progress,
+        }
     }
 
     /// A run, with more steps if it blows up.
@@ -89,7 +98,8 @@ impl<'a> Passes<'a> {
             equation.nonlinear(&a, &mut n);
             for leg in legs {
                 self.listen(leg.from, &equation, [&a, &n], window, &mut outcome);
-                let profiles = cross(&leg, &mut equation, [&mut a, &mut n], &mut window, &setup.times);
+                let profiles =
+                    cross(&leg, &mut equation, [&mut a, &mut n], &mut window, (&setup.times, self.fields));
                 for (fields, [strain, velocity, stress]) in outcome.profiles.iter_mut().zip(profiles) {
                     fields.parts[0].0.extend(strain);
                     fields.velocity.get_or_insert_default().0.extend(velocity);
@@ -143,7 +153,9 @@ impl<'a> Passes<'a> {
         };
         for sensor in (0..setup.sensors.len()).filter(|&sensor| setup.sensors[sensor] == x) {
             outcome.signals[sensor] = signal(field(0));
-            outcome.velocities[sensor] = signal(field(1));
+            if self.fields > 1 {
+                outcome.velocities[sensor] = signal(field(1));
+            }
         }
     }
 }
@@ -157,6 +169,7 @@ impl Refine for Passes<'_> {
         self.plan.steps *=
             (2.0 * gap.map_or(1.0, |gap| gap / self.tolerance)).powf(0.25).clamp(MORE_STEPS.0, MORE_STEPS.1);
         self.plan.width *= WIDER;
+        self.fields = FIELDS;
         self.run()
     }
 

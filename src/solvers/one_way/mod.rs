@@ -15,10 +15,13 @@ mod equation;
 mod interface;
 mod leg;
 mod march;
+mod pack;
 mod plan;
 mod profiles;
 mod start;
 mod steps;
+#[cfg(test)]
+mod vector_tests;
 mod window;
 
 use self::march::Passes;

@@ -4,13 +4,13 @@
 //! exactly. Each field at a node and a given time is then a sum over the modes.
 
 use std::array::from_fn;
-use std::ops::{Add, Mul};
 
 use pulp::{Simd, WithSimd};
 use realfft::num_complex::Complex64;
 
 use super::equation::{Equation, FIELDS};
 use super::leg::Leg;
+use super::pack::{LANES, Pack};
 use super::window::Window;
 use crate::numerics::collocation::phi;
 use crate::numerics::interpolate::{FINE, Stencil, uniform};
@@ -18,62 +18,6 @@ use crate::numerics::legendre::{Element, GAUSS};
 use crate::numerics::simd::arch;
 
 const NODES_AN_ELEMENT: usize = 6;
-
-const LANES: usize = 8;
-
-/// So many modes, laid out for vector code.
-#[derive(Clone, Copy, Default)]
-struct Pack {
-    re: [f64; LANES],
-    im: [f64; LANES],
-}
-
-/// A pack from the real and the imaginary part of each `$lane`.
-macro_rules! pack {
-    ($lane:ident => $re:expr, $im:expr) => {{
-        let mut pack = Pack::default();
-        for $lane in 0..LANES {
-            (pack.re[$lane], pack.im[$lane]) = ($re, $im);
-        }
-        pack
-    }};
-}
-
-impl Add for Pack {
-    type Output = Self;
-
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        pack!(i => self.re[i] + other.re[i], self.im[i] + other.im[i])
-    }
-}
-
-impl Mul for Pack {
-    type Output = Self;
-
-    #[inline(always)]
-    fn mul(self, b: Self) -> Self {
-        pack!(i => self.re[i] * b.re[i] - self.im[i] * b.im[i], self.re[i] * b.im[i] + self.im[i] * b.re[i])
-    }
-}
-
-impl Mul<f64> for Pack {
-    type Output = Self;
-
-    #[inline(always)]
-    fn mul(self, factor: f64) -> Self {
-        pack!(i => self.re[i] * factor, self.im[i] * factor)
-    }
-}
-
-/// The pack that starts at the mode `first`, of `count`.
-fn packed(first: usize, count: usize, mode: impl Fn(usize) -> Complex64) -> Pack {
-    let mut pack = Pack::default();
-    for (lane, mode) in (first..count).take(LANES).map(mode).enumerate() {
-        (pack.re[lane], pack.im[lane]) = (mode.re, mode.im);
-    }
-    pack
-}
 
 /// exp(iωt) for each of `count` modes.
 fn turns(window: Window, t: f64, count: usize) -> Vec<Complex64> {
@@ -93,6 +37,8 @@ struct Shares {
 pub(super) struct Profiles<'a> {
     leg: &'a Leg,
     times: &'a [f64],
+    /// So many of the fields are found.
+    wanted: usize,
     shares: Vec<Shares>,
     /// For each time: each pack's exp(iωt) at the latest node, and each field at each node.
     profiles: Vec<(Vec<Pack>, [Vec<f64>; FIELDS])>,
@@ -102,7 +48,12 @@ pub(super) struct Profiles<'a> {
 }
 
 impl<'a> Profiles<'a> {
-    pub fn new(leg: &'a Leg, equation: &Equation, window: Window, times: &'a [f64]) -> Self {
+    pub fn new(
+        leg: &'a Leg,
+        equation: &Equation,
+        window: Window,
+        (times, wanted): (&'a [f64], usize),
+    ) -> Self {
         let (count, short) = (equation.len(), (leg.to - leg.from) / (leg.steps * leg.nodes()) as f64);
         let delay = short / leg.speed;
         let firsts = || (0..count).step_by(LANES);
@@ -114,32 +65,30 @@ impl<'a> Profiles<'a> {
         let (steps, fields): (Vec<_>, Vec<_>) = (0..count).map(|j| (step(j), equation.fields(j))).unzip();
         let later = turns(window, -delay, count);
         let shares = |first: usize| Shares {
-            step: from_fn(|k| packed(first, count, |j| steps[j][k])),
-            later: packed(first, count, |j| later[j]),
-            fields: from_fn(|field| from_fn(|k| packed(first, count, |j| fields[j][field][k]))),
+            step: from_fn(|k| Pack::of(steps[first..].iter().map(|step| step[k]))),
+            later: Pack::of(later[first..].iter().copied()),
+            fields: from_fn(|field| from_fn(|k| Pack::of(fields[first..].iter().map(|mode| mode[field][k])))),
         };
         let profile = |&t: &f64| {
             let phases = turns(window, t - window.opens, count);
             let phase = |j: usize| phases[j] * if j == 0 { 1.0 } else { 2.0 };
-            (firsts().map(|first| packed(first, count, phase)).collect(), Default::default())
+            (firsts().map(|first| Pack::of((first..count).map(phase))).collect(), Default::default())
         };
         let (shares, profiles) = (firsts().map(shares).collect(), times.iter().map(profile).collect());
-        Self { leg, times, shares, profiles, opens: window.opens, delay }
+        Self { leg, times, wanted, shares, profiles, opens: window.opens, delay }
     }
 
     /// Adds the nodes of a step, from â at its start and N̂ at its start, its middle and its end. The
     /// `last` step adds the node at its end too.
     pub fn add(&mut self, modes: [&[Complex64]; 4], last: bool) {
-        let (nodes, count) = (self.leg.nodes(), modes[0].len());
+        let nodes = self.leg.nodes();
         let mut sums = vec![[[0.0; LANES]; FIELDS]; self.times.len() * (nodes + usize::from(last))];
-        let packs = |first: usize| modes.map(|modes| packed(first, count, |j| modes[j]));
-        let packs: Vec<[Pack; 4]> = (0..count).step_by(LANES).map(packs).collect();
-        arch().dispatch(Sum { profiles: self, packs: &packs, sums: &mut sums, nodes });
+        arch().dispatch(Sum { profiles: self, modes, sums: &mut sums, nodes });
         for sums in sums.chunks(self.times.len()) {
             for (((_, fields), sums), &t) in self.profiles.iter_mut().zip(sums).zip(self.times) {
                 // Before the window opens no wave has come.
                 let open = t >= self.opens + fields[0].len() as f64 * self.delay;
-                for (values, sum) in fields.iter_mut().zip(sums) {
+                for (values, sum) in fields.iter_mut().zip(&sums[..self.wanted]) {
                     values.push(if open { sum.iter().sum() } else { 0.0 });
                 }
             }
@@ -163,7 +112,8 @@ impl<'a> Profiles<'a> {
             }
         };
         let elements = |values: &Vec<f64>| {
-            (0..last).step_by(NODES_AN_ELEMENT).map(|first| element(values, first)).collect()
+            let firsts = (0..values.len().saturating_sub(1)).step_by(NODES_AN_ELEMENT);
+            firsts.map(|first| element(values, first)).collect()
         };
         self.profiles.iter().map(|(_, fields)| fields.each_ref().map(elements)).collect()
     }
@@ -172,7 +122,7 @@ impl<'a> Profiles<'a> {
 /// The sums over the modes, for each node of a step and each time.
 struct Sum<'a, 'b> {
     profiles: &'a mut Profiles<'b>,
-    packs: &'a [[Pack; 4]],
+    modes: [&'a [Complex64]; 4],
     sums: &'a mut [[[f64; LANES]; FIELDS]],
     nodes: usize,
 }
@@ -182,22 +132,30 @@ impl WithSimd for Sum<'_, '_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) {
-        let Profiles { shares, profiles, .. } = self.profiles;
-        for (k, (shares, &[mut a, start, middle, end])) in shares.iter().zip(self.packs).enumerate() {
-            let (&Shares { step: [turn, before, after], later, fields: [e, u, s] }, mut n) = (shares, start);
+        let Profiles { shares, profiles, wanted, .. } = self.profiles;
+        for (k, Shares { step: [turn, before, after], later, fields }) in shares.iter().enumerate() {
+            let pack = |i: usize| Pack::of(self.modes[i][k * LANES..].iter().copied());
+            let (mut a, start, middle, end) = (pack(0), pack(1), pack(2), pack(3));
+            let mut n = start;
             for (node, sums) in self.sums.chunks_mut(profiles.len()).enumerate() {
-                let fields = [e[0] * a + e[1] * n, u[0] * a + u[1] * n, s[0] * a + s[1] * n];
-                for ((phases, _), sums) in profiles.iter_mut().zip(sums) {
-                    for (sum, field) in sums.iter_mut().zip(fields) {
-                        *sum = (Pack { re: *sum, im: *sum } + field * phases[k]).re;
+                for (field, [of_a, of_n]) in fields[..*wanted].iter().enumerate() {
+                    let modes = Pack::products::<S, _>([(of_a, &a), (of_n, &n)]);
+                    for ((phases, _), sums) in profiles.iter().zip(&mut *sums) {
+                        let mut sum = Pack { re: sums[field], im: sums[field] };
+                        sum.add_product::<S>(&modes, &phases[k]);
+                        sums[field] = sum.re;
                     }
-                    phases[k] = phases[k] * later;
+                }
+                for (phases, _) in profiles.iter_mut() {
+                    phases[k] = Pack::products::<S, _>([(&phases[k], later)]);
                 }
                 let s = (node + 1) as f64 / self.nodes as f64;
-                let next = start * ((1.0 - s) * (1.0 - 2.0 * s))
-                    + middle * (4.0 * s * (1.0 - s))
-                    + end * (s * (2.0 * s - 1.0));
-                (a, n) = (turn * a + before * n + after * next, next);
+                let next = Pack::weighted::<S, _>([
+                    ((1.0 - s) * (1.0 - 2.0 * s), &start),
+                    (4.0 * s * (1.0 - s), &middle),
+                    (s * (2.0 * s - 1.0), &end),
+                ]);
+                (a, n) = (Pack::products::<S, _>([(turn, &a), (before, &n), (after, &next)]), next);
             }
         }
     }
