@@ -127,7 +127,7 @@ impl Equation {
         self.sum();
         let scale = self.softening / self.values.len() as f64;
         for (e, growth) in self.values.iter_mut().zip(&self.growth) {
-            *e *= scale * growth * *e;
+            *e = scale * growth * e.powi(2);
         }
         self.analyse(n);
     }
