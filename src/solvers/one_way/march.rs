@@ -33,8 +33,6 @@ pub(super) struct Passes<'a> {
     tolerance: f64,
     /// That of the first run and of the latest.
     work: (f64, f64),
-    /// The first run is only compared with the next, so it needs just the first field, the strain.
-    fields: usize,
     planner: RealFftPlanner<f64>,
     progress: Progress,
 }
@@ -42,21 +40,19 @@ pub(super) struct Passes<'a> {
 impl<'a> Passes<'a> {
     pub fn new(setup: &'a Setup, tolerance: f64, name: &'a str) -> Self {
         let (planner, progress) = (RealFftPlanner::new(), Progress::new("the one-way equation"));
-        Self {
-            plan: Plan::new(setup, tolerance, name),
-            tolerance,
-            work: (0.0, 0.0),
-            fields: 1,
-            planner,
-            progress,
-        }
+        Self { plan: Plan::new(setup, tolerance, name), tolerance, work: (0.0, 0.0), planner, progress }
     }
 
-    /// A run, with more steps if it blows up.
-    pub fn run(&mut self) -> Result<Outcome> {
+    /// The first run is only compared with the next, so it needs just the first field, the strain.
+    pub fn first(&mut self) -> Result<Outcome> {
+        self.run(1)
+    }
+
+    /// A run that finds so many of the fields, with more steps if it blows up.
+    fn run(&mut self, wanted: usize) -> Result<Outcome> {
         for _ in 0..3 {
             self.progress.next_pass();
-            if let Some(outcome) = self.march()? {
+            if let Some(outcome) = self.march(wanted)? {
                 return Ok(outcome);
             }
             self.plan.steps *= MORE_STEPS.1;
@@ -78,7 +74,7 @@ impl<'a> Passes<'a> {
     }
 
     /// Nothing if the run blows up.
-    fn march(&mut self) -> Result<Option<Outcome>> {
+    fn march(&mut self, wanted: usize) -> Result<Option<Outcome>> {
         let (setup, route) = (self.plan.setup, self.plan.route()?);
         let (start, mut window) = (route.start, route.window);
         self.work = (if self.work.0 > 0.0 { self.work.0 } else { route.work }, route.work);
@@ -97,9 +93,9 @@ impl<'a> Passes<'a> {
             }
             equation.nonlinear(&a, &mut n);
             for leg in legs {
-                self.listen(leg.from, &equation, [&a, &n], window, &mut outcome);
+                self.listen(leg.from, &equation, [&a, &n], window, wanted, &mut outcome);
                 let profiles =
-                    cross(&leg, &mut equation, [&mut a, &mut n], &mut window, (&setup.times, self.fields));
+                    cross(&leg, &mut equation, [&mut a, &mut n], &mut window, &setup.times, wanted);
                 for (fields, [strain, velocity, stress]) in outcome.profiles.iter_mut().zip(profiles) {
                     fields.parts[0].0.extend(strain);
                     fields.velocity.get_or_insert_default().0.extend(velocity);
@@ -119,7 +115,7 @@ impl<'a> Passes<'a> {
         }
         if furthest == setup.bar.right() {
             equation.nonlinear(&a, &mut n);
-            self.listen(furthest, &equation, [&a, &n], window, &mut outcome);
+            self.listen(furthest, &equation, [&a, &n], window, wanted, &mut outcome);
             outcome.warnings.extend(echo(setup, furthest, (&mut equation, None), &a, window));
         }
         Ok(Some(outcome))
@@ -132,6 +128,7 @@ impl<'a> Passes<'a> {
         equation: &Equation,
         [a, n]: [&Modes; 2],
         window: Window,
+        wanted: usize,
         outcome: &mut Outcome,
     ) {
         let (setup, points) = (self.plan.setup, 2 * equation.points());
@@ -153,7 +150,7 @@ impl<'a> Passes<'a> {
         };
         for sensor in (0..setup.sensors.len()).filter(|&sensor| setup.sensors[sensor] == x) {
             outcome.signals[sensor] = signal(field(0));
-            if self.fields > 1 {
+            if wanted > 1 {
                 outcome.velocities[sensor] = signal(field(1));
             }
         }
@@ -169,8 +166,7 @@ impl Refine for Passes<'_> {
         self.plan.steps *=
             (2.0 * gap.map_or(1.0, |gap| gap / self.tolerance)).powf(0.25).clamp(MORE_STEPS.0, MORE_STEPS.1);
         self.plan.width *= WIDER;
-        self.fields = FIELDS;
-        self.run()
+        self.run(FIELDS)
     }
 
     fn gap(&mut self, fine: &Outcome, coarse: &Outcome) -> Gap {

@@ -66,7 +66,7 @@ impl Solver for OneWay {
             format!("the one-way equation (tolerance {})", exact(self.tolerance)),
         );
         let mut passes = Passes::new(setup, tolerance, &name);
-        let first = passes.run()?;
+        let first = passes.first()?;
         let mut outcome = refine(&mut passes, first, tolerance)?.into_outcome(setup);
         allow_for(Default::default(), Some(tolerance), setup, &mut outcome);
         Ok(Solution::new(name.clone(), setup, outcome))

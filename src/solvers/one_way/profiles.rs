@@ -48,12 +48,7 @@ pub(super) struct Profiles<'a> {
 }
 
 impl<'a> Profiles<'a> {
-    pub fn new(
-        leg: &'a Leg,
-        equation: &Equation,
-        window: Window,
-        (times, wanted): (&'a [f64], usize),
-    ) -> Self {
+    pub fn new(leg: &'a Leg, equation: &Equation, window: Window, times: &'a [f64], wanted: usize) -> Self {
         let (count, short) = (equation.len(), (leg.to - leg.from) / (leg.steps * leg.nodes()) as f64);
         let delay = short / leg.speed;
         let firsts = || (0..count).step_by(LANES);

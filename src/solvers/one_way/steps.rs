@@ -26,18 +26,19 @@ fn shares(leg: &Leg, (linear, gain): (Complex64, Complex64)) -> Shares {
     Shares { whole: [turn, first, middle, last], half: [half_turn, half * gain * h / 2.0] }
 }
 
-/// Carries `a`, its N̂ and the `window` to the end of `leg`. Returns the elements of the profiles that are
-/// `wanted`: at those times, and of so many fields.
+/// Carries `a`, its N̂ and the `window` to the end of `leg`. Returns the elements of the profile at each
+/// of `times`, for so many fields as are `wanted`.
 pub(super) fn cross(
     leg: &Leg,
     equation: &mut Equation,
     [a, n]: [&mut Modes; 2],
     window: &mut Window,
-    wanted: (&[f64], usize),
+    times: &[f64],
+    wanted: usize,
 ) -> Vec<[Vec<Element>; FIELDS]> {
     let shares: Vec<Shares> =
         (0..equation.len()).map(|j| shares(leg, leg.rates(equation, *window, j))).collect();
-    let mut profiles = Profiles::new(leg, equation, *window, wanted);
+    let mut profiles = Profiles::new(leg, equation, *window, times, wanted);
     let [mut start, mut first, mut stage, mut n1, mut n2, mut n3] = std::array::from_fn(|_| a.clone());
     let each = || shares.iter().enumerate();
     for step in 1..=leg.steps {

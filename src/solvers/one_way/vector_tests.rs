@@ -68,7 +68,7 @@ fn the_profiles_are_sums_over_the_modes() {
             (0..count).map(term).sum::<f64>()
         };
         at_each_width(|| {
-            let mut profiles = Profiles::new(&leg, &equation, WINDOW, (&times, FIELDS));
+            let mut profiles = Profiles::new(&leg, &equation, WINDOW, &times, FIELDS);
             profiles.add([&a, &n, &n, &n], true);
             for (fields, t) in profiles.elements().iter().zip(times) {
                 for (field, elements) in fields.iter().enumerate() {
