@@ -1,6 +1,7 @@
 //! Numerical tools that know nothing of bars.
 
 pub(crate) mod collocation;
+pub(crate) mod combine;
 pub(crate) mod even;
 pub(crate) mod filter;
 pub(crate) mod fourier;

@@ -3,7 +3,6 @@
 mod advance;
 mod balance;
 mod chain;
-mod combine;
 mod crossing;
 pub(crate) mod equation;
 pub(crate) mod exponential;

@@ -7,8 +7,8 @@
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
 
-use super::combine::combine;
 use super::equation::Equation;
+use crate::numerics::combine::combine;
 use crate::numerics::fourier::{Series, Transform};
 use crate::numerics::interpolate::largest;
 use crate::numerics::simd::arch;

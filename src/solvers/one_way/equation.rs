@@ -1,13 +1,12 @@
 //! The one-way equation in one section, on the modes of a window.
 
-use pulp::{Simd, WithSimd};
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
 
 use super::window::Window;
 use crate::model::section::Section;
+use crate::numerics::combine::combine;
 use crate::numerics::fourier::{Transform, quick_size};
-use crate::numerics::simd::arch;
 
 /// At the cut-off m is zero, and waves would be infinitely short and slow. So it is given a loss of this
 /// size there, which falls below it as this power of the frequency: to 1e-5 at 0.6 of the cut-off.
@@ -27,6 +26,8 @@ pub(super) struct Equation {
     pub root: Modes,
     pub compliance: Modes,
     pub dragged: Modes,
+    /// (1 + b)/m, the share of N̂ in ê.
+    feedback: Modes,
     /// N/e².
     pub softening: f64,
     /// The largest strain that has been met.
@@ -56,12 +57,15 @@ impl Equation {
         };
         let modulus: Modes = (0..=(top / window.frequency(1)) as usize).map(damped).collect();
         let root: Modes = modulus.iter().map(|m| m.sqrt()).collect();
+        let compliance: Modes = modulus.iter().map(|m| m.inv()).collect();
+        let dragged: Modes = root.iter().map(|root| -0.5 * (1.0 + root).inv()).collect();
         // With three points a mode, no square is aliased into them.
         let points = quick_size(3.0 * modulus.len() as f64);
         Self {
             section: *section,
-            compliance: modulus.iter().map(|m| m.inv()).collect(),
-            dragged: root.iter().map(|root| -0.5 * (1.0 + root).inv()).collect(),
+            feedback: compliance.iter().zip(&dragged).map(|(compliance, b)| compliance * (1.0 + b)).collect(),
+            compliance,
+            dragged,
             root,
             softening: law.nu / law.c2,
             largest: 0.0,
@@ -106,30 +110,19 @@ impl Equation {
     pub fn fields(&self, mode: usize) -> [[Complex64; 2]; FIELDS] {
         let (b, c, compliance) = (self.dragged[mode], self.section.c(), self.compliance[mode]);
         let (mobility, stiffness) = (-c * self.root[mode] * compliance, self.section.density * c * c);
-        [[compliance, compliance * (1.0 + b)], [mobility, -b * mobility], [stiffness.into(), b * stiffness]]
+        [[compliance, self.feedback[mode]], [mobility, -b * mobility], [stiffness.into(), b * stiffness]]
     }
 
     /// Sets `n` to the N̂ of the strain whose forward stress is `a`.
     pub fn nonlinear(&mut self, a: &[Complex64], n: &mut [Complex64]) {
         n.fill(Complex64::ZERO);
-        if self.softening != 0.0 {
-            arch().dispatch(Iterate { equation: self, a, n });
+        for _ in 0..if self.softening == 0.0 { 0 } else { ITERATIONS + 1 } {
+            combine(&mut self.work[..a.len()], [(&self.compliance, a), (&self.feedback, n)], None);
+            self.sum();
+            let scale = self.softening / self.values.len() as f64;
+            self.values.iter_mut().zip(&self.growth).for_each(|(e, growth)| *e = scale * growth * e.powi(2));
+            self.analyse(n);
         }
-    }
-
-    /// Finds e from `a` and `n`, and `n` again from e.
-    #[inline(always)]
-    fn improve(&mut self, a: &[Complex64], n: &mut [Complex64]) {
-        let shares = self.compliance.iter().zip(&self.dragged);
-        for (e, ((a, n), (compliance, b))) in self.work.iter_mut().zip(a.iter().zip(&*n).zip(shares)) {
-            *e = (a + n * (1.0 + b)) * compliance;
-        }
-        self.sum();
-        let scale = self.softening / self.values.len() as f64;
-        for (e, growth) in self.values.iter_mut().zip(&self.growth) {
-            *e = scale * growth * e.powi(2);
-        }
-        self.analyse(n);
     }
 
     /// Passes `a` through the sponge.
@@ -143,23 +136,5 @@ impl Equation {
     /// Z of a mode.
     pub fn impedance(&self, mode: usize) -> Complex64 {
         self.root[mode.min(self.len() - 1)] * self.section.mass() * self.section.c()
-    }
-}
-
-/// The iteration for N̂, in vector code.
-struct Iterate<'a> {
-    equation: &'a mut Equation,
-    a: &'a [Complex64],
-    n: &'a mut [Complex64],
-}
-
-impl WithSimd for Iterate<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) {
-        for _ in 0..=ITERATIONS {
-            self.equation.improve(self.a, self.n);
-        }
     }
 }

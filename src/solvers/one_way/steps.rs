@@ -10,20 +10,16 @@ use super::leg::Leg;
 use super::profiles::Profiles;
 use super::window::Window;
 use crate::numerics::collocation::phi;
+use crate::numerics::combine::combine;
 use crate::numerics::legendre::Element;
 
-/// For one mode, the shares of â and of N̂ in a step, and in its halves.
-struct Shares {
-    whole: [Complex64; 4],
-    half: [Complex64; 2],
-}
-
-fn shares(leg: &Leg, (linear, gain): (Complex64, Complex64)) -> Shares {
+/// For one mode, the shares of â and of N̂ in a step, and then in its halves.
+fn shares(leg: &Leg, (linear, gain): (Complex64, Complex64)) -> [Complex64; 6] {
     let h = (leg.to - leg.from) / leg.steps as f64;
     let ([turn, p1, p2, p3], [half_turn, half]) = (phi(linear * h), phi(linear * h / 2.0));
     let [first, middle, last] =
         [p1 - 3.0 * p2 + 4.0 * p3, 4.0 * p2 - 8.0 * p3, 4.0 * p3 - p2].map(|p| p * gain * h);
-    Shares { whole: [turn, first, middle, last], half: [half_turn, half * gain * h / 2.0] }
+    [turn, first, middle, last, half_turn, half * gain * h / 2.0]
 }
 
 /// Carries `a`, its N̂ and the `window` to the end of `leg`. Returns the elements of the profile at each
@@ -36,22 +32,22 @@ pub(super) fn cross(
     times: &[f64],
     wanted: usize,
 ) -> Vec<[Vec<Element>; FIELDS]> {
-    let shares: Vec<Shares> =
-        (0..equation.len()).map(|j| shares(leg, leg.rates(equation, *window, j))).collect();
+    let shares: Vec<_> = (0..equation.len()).map(|j| shares(leg, leg.rates(equation, *window, j))).collect();
+    let [turn, early, middle, late, half_turn, half]: [Modes; 6] =
+        std::array::from_fn(|k| shares.iter().map(|mode| mode[k]).collect());
     let mut profiles = Profiles::new(leg, equation, *window, times, wanted);
     let [mut start, mut first, mut stage, mut n1, mut n2, mut n3] = std::array::from_fn(|_| a.clone());
-    let each = || shares.iter().enumerate();
     for step in 1..=leg.steps {
-        each().for_each(|(j, s)| first[j] = s.half[0] * a[j] + s.half[1] * n[j]);
+        combine(&mut first, [(&half_turn, a), (&half, n)], None);
         equation.nonlinear(&first, &mut n1);
-        each().for_each(|(j, s)| stage[j] = s.half[0] * a[j] + s.half[1] * n1[j]);
+        combine(&mut stage, [(&half_turn, a), (&half, &n1)], None);
         equation.nonlinear(&stage, &mut n2);
-        each().for_each(|(j, s)| stage[j] = s.half[0] * first[j] + s.half[1] * (2.0 * n2[j] - n[j]));
+        combine(&mut stage, [(&half_turn, &first), (&half, &n2)], Some((&half, &n2, -1.0, n)));
         equation.nonlinear(&stage, &mut n3);
-        for (j, s) in each() {
-            (start[j], first[j], n1[j]) = (a[j], n[j], (n1[j] + n2[j]) / 2.0);
-            a[j] = s.whole[0] * a[j] + s.whole[1] * n[j] + s.whole[2] * n1[j] + s.whole[3] * n3[j];
-        }
+        n1.iter_mut().zip(&n2).for_each(|(n1, n2)| *n1 = (*n1 + n2) / 2.0);
+        start.copy_from_slice(a);
+        first.copy_from_slice(n);
+        combine(a, [(&turn, &start), (&early, n), (&middle, &n1), (&late, &n3)], None);
         equation.absorb(a);
         equation.nonlinear(a, n);
         profiles.add([&start, &first, &n1, n], step == leg.steps);

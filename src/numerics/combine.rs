@@ -3,12 +3,12 @@
 use pulp::{Simd, WithSimd};
 use realfft::num_complex::Complex64;
 
-use crate::numerics::simd::arch;
+use super::simd::arch;
 
 type Modes<'a> = &'a [Complex64];
 
 /// out = Σ c·x over `terms`, plus c·(x + sign·y) for `pair`.
-pub(super) fn combine<const N: usize>(
+pub(crate) fn combine<const N: usize>(
     out: &mut [Complex64],
     terms: [(Modes, Modes); N],
     pair: Option<(Modes, Modes, f64, Modes)>,
