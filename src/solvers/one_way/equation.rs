@@ -116,7 +116,10 @@ impl Equation {
     /// Sets `n` to the N̂ of the strain whose forward stress is `a`.
     pub fn nonlinear(&mut self, a: &[Complex64], n: &mut [Complex64]) {
         n.fill(Complex64::ZERO);
-        for _ in 0..if self.softening == 0.0 { 0 } else { ITERATIONS + 1 } {
+        if self.softening == 0.0 {
+            return;
+        }
+        for _ in 0..=ITERATIONS {
             combine(&mut self.work[..a.len()], [(&self.compliance, a), (&self.feedback, n)], None);
             self.sum();
             let scale = self.softening / self.values.len() as f64;

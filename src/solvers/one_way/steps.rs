@@ -17,9 +17,9 @@ use crate::numerics::legendre::Element;
 fn shares(leg: &Leg, (linear, gain): (Complex64, Complex64)) -> [Complex64; 6] {
     let h = (leg.to - leg.from) / leg.steps as f64;
     let ([turn, p1, p2, p3], [half_turn, half]) = (phi(linear * h), phi(linear * h / 2.0));
-    let [first, middle, last] =
+    let [early, middle, late] =
         [p1 - 3.0 * p2 + 4.0 * p3, 4.0 * p2 - 8.0 * p3, 4.0 * p3 - p2].map(|p| p * gain * h);
-    [turn, first, middle, last, half_turn, half * gain * h / 2.0]
+    [turn, early, middle, late, half_turn, half * gain * h / 2.0]
 }
 
 /// Carries `a`, its N̂ and the `window` to the end of `leg`. Returns the elements of the profile at each
@@ -36,7 +36,8 @@ pub(super) fn cross(
     let [turn, early, middle, late, half_turn, half]: [Modes; 6] =
         std::array::from_fn(|k| shares.iter().map(|mode| mode[k]).collect());
     let mut profiles = Profiles::new(leg, equation, *window, times, wanted);
-    let [mut start, mut first, mut stage, mut n1, mut n2, mut n3] = std::array::from_fn(|_| a.clone());
+    let [mut start, mut first, mut stage, mut n0, mut n1, mut n2, mut n3] =
+        std::array::from_fn(|_| a.clone());
     for step in 1..=leg.steps {
         combine(&mut first, [(&half_turn, a), (&half, n)], None);
         equation.nonlinear(&first, &mut n1);
@@ -46,11 +47,11 @@ pub(super) fn cross(
         equation.nonlinear(&stage, &mut n3);
         n1.iter_mut().zip(&n2).for_each(|(n1, n2)| *n1 = (*n1 + n2) / 2.0);
         start.copy_from_slice(a);
-        first.copy_from_slice(n);
+        n0.copy_from_slice(n);
         combine(a, [(&turn, &start), (&early, n), (&middle, &n1), (&late, &n3)], None);
         equation.absorb(a);
         equation.nonlinear(a, n);
-        profiles.add([&start, &first, &n1, n], step == leg.steps);
+        profiles.add([&start, &n0, &n1, n], step == leg.steps);
     }
     window.opens += (leg.to - leg.from) / leg.speed;
     profiles.elements()
