@@ -54,10 +54,10 @@ def wait_for(condition, seconds):
     return result
 
 
-def alive(processes):
+def alive(processes, name=None):
     def running(process):
         try:
-            return process.status() != psutil.STATUS_ZOMBIE
+            return process.status() != psutil.STATUS_ZOMBIE and (name is None or process.name() == name)
         except psutil.NoSuchProcess:
             return False
 

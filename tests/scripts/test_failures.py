@@ -64,7 +64,7 @@ def test_an_interrupted_run_leaves_nothing_behind(tmp_path, how, in_cell):
 
     def started():
         family = psutil.Process(process.pid).children(recursive=True)
-        kernel = any(child.name() == "evcxr_jupyter" for child in alive(family))
+        kernel = alive(family, "evcxr_jupyter")
         return family if kernel and (tmp_path / "started").exists() == in_cell else None
 
     family = wait_for(started, 300)

@@ -103,8 +103,8 @@ def test_two_notebooks_run_at_once_each_in_its_own_folder(lab):
     for page, folder in zip(lab.pages, ("work", "below"), strict=True):
         expect(run_cell(page, 3)).to_contain_text(f'"{folder}"')
     # Each kernel has its own build folder, and polars in it is the seed's, not a new build.
-    children = alive(psutil.Process(lab.process.pid).children(recursive=True))
-    slots = {Path(child.environ()["EVCXR_TMPDIR"]) for child in children if child.name() == "evcxr_jupyter"}
+    kernels = alive(psutil.Process(lab.process.pid).children(recursive=True), "evcxr_jupyter")
+    slots = {Path(kernel.environ()["EVCXR_TMPDIR"]) for kernel in kernels}
     built = [
         {path.name: path.stat().st_mtime_ns for path in folder.glob("target/*/debug/deps/libpolars*.rlib")}
         for folder in (workshop.home() / "seed", *slots)
