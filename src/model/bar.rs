@@ -98,6 +98,25 @@ impl Bar {
         self.sections.iter().any(|section| !section.loss.is_none())
     }
 
+    pub(crate) fn is_linear_from(&self, section: usize) -> bool {
+        self.sections[section..].iter().all(|section| section.alpha() == 0.0)
+    }
+
+    /// The same bar with its β multiplied by `factor` over a `stretch`, which may be all of it.
+    pub(crate) fn split(&self, stretch: (f64, f64), factor: f64) -> Self {
+        let parts =
+            [((f64::NEG_INFINITY, stretch.0), 1.0), (stretch, factor), ((stretch.1, f64::INFINITY), 1.0)];
+        let (mut interfaces, mut sections) = (Vec::new(), Vec::new());
+        for (part, factor) in parts {
+            for (i, left, _) in self.pieces(part) {
+                let section = self.sections[i];
+                interfaces.extend(left.is_finite().then_some(left));
+                sections.push(section.with(section.c(), section.alpha(), factor * section.beta()));
+            }
+        }
+        Self { interfaces, sections, ..*self }
+    }
+
     /// Refuses a bar with loss, a joint or an end, for a `task` that knows of none and has an `instead`.
     pub(crate) fn require_ideal(&self, task: &str, instead: &str) -> Result<()> {
         let jointed = self.sections.iter().any(|section| section.mass() != 1.0);

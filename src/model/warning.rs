@@ -133,6 +133,16 @@ pub enum Warning {
         /// The calibration's misfit.
         misfit: f64,
     },
+    /// Samples of a record were left out of a fit. Those of a gauge that drives the bar were bridged.
+    #[non_exhaustive]
+    LeftOut {
+        /// The gauge's position.
+        position: f64,
+        /// The time of each sample.
+        times: Vec<f64>,
+        /// Whether they were clipped. If not they were isolated spikes.
+        clipped: bool,
+    },
     /// A one-way method left out an echo of more than 3% of the wave.
     #[non_exhaustive]
     Echo {
@@ -220,12 +230,26 @@ impl fmt::Display for Warning {
                 "the calibrated bar misses the record by {}% of its peak: look at the residual for an echo from an end or a joint that was not stated, and do not rely on the estimates",
                 rounded(100.0 * misfit, 2)
             ),
+            Self::LeftOut { position, ref times, clipped } => format!(
+                "{} left out at the gauge at {}: t = {}",
+                if clipped { "clipped samples" } else { "spikes" }, short(position), listed(times)
+            ),
             Self::Echo { position, fraction } => format!(
                 "an echo of {}% of the wave comes from x = {}, and a one-way method leaves it out: use `SpectralElement`",
                 rounded(100.0 * fraction, 2), short(position)
             ),
         };
         f.write_str(&text)
+    }
+}
+
+/// The `times` themselves, or if there are many, how many and where.
+fn listed(times: &[f64]) -> String {
+    match times {
+        [first, _, _, _, _, _, .., last] => {
+            format!("{} to {}, {} in all", rounded(*first, 6), rounded(*last, 6), times.len())
+        }
+        _ => times.iter().map(|&t| rounded(t, 6)).collect::<Vec<_>>().join(", "),
     }
 }
 

@@ -19,6 +19,12 @@ pub(crate) fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |most, value| value.abs().max(most))
 }
 
+/// The one of `values` that this `share` of them lie below.
+pub(crate) fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
+    let rank = (share * values.len() as f64) as usize;
+    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+}
+
 pub(crate) fn index_of_largest(values: &[f64]) -> usize {
     (0..values.len()).max_by(|&i, &j| values[i].abs().total_cmp(&values[j].abs())).unwrap_or(0)
 }
@@ -95,7 +101,7 @@ impl Stencil {
 
 /// Over the shorter of the two. Four partial sums do not wait for each other, as one would.
 #[inline(always)]
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let count = a.len().min(b.len());
     let ((a, a_rest), (b, b_rest)) = (a[..count].as_chunks::<4>(), b[..count].as_chunks::<4>());
     let sums = a.iter().zip(b).fold([0.0; 4], |sums, (a, b)| std::array::from_fn(|i| sums[i] + a[i] * b[i]));
@@ -157,7 +163,7 @@ pub(super) fn window(points: &[f64], x: f64) -> Range<usize> {
 }
 
 /// The polynomial through all of `values`, at `x`.
-pub(super) fn lagrange(nodes: &[f64], values: &[f64], x: f64) -> f64 {
+pub(crate) fn lagrange(nodes: &[f64], values: &[f64], x: f64) -> f64 {
     let scale = 1.0 / (nodes[nodes.len() / 2] - nodes[nodes.len() / 2 - 1]);
     let basis = |node: f64| {
         let others = nodes.iter().filter(|&&other| other != node);

@@ -27,29 +27,33 @@ pub(crate) struct Stop {
 
 /// The best parameters found from one start.
 #[derive(Clone)]
-pub(crate) struct Minimum<const N: usize> {
-    pub parameters: [f64; N],
+pub(crate) struct Minimum {
+    pub parameters: Vec<f64>,
     pub chi2: f64,
     /// With zeros for a parameter that is fixed or rests on a bound.
-    pub covariance: [[f64; N]; N],
+    pub covariance: Vec<Vec<f64>>,
 }
 
 /// Lowers the sum of the squares of `count` `residuals`. Derivatives are taken in the order of the
 /// parameters.
-pub(crate) fn minimise<const N: usize>(
-    parameters: [Parameter; N],
+pub(crate) fn minimise(
+    parameters: &[Parameter],
     count: usize,
     stop: Stop,
-    mut residuals: impl FnMut(&[f64; N]) -> Result<Vec<f64>>,
-) -> Result<Minimum<N>> {
-    let free: Vec<usize> = (0..N).filter(|&i| parameters[i].range.0 < parameters[i].range.1).collect();
-    let all = |values: &[f64]| {
-        let mut all = parameters.map(|parameter| parameter.start);
+    mut residuals: impl FnMut(&[f64]) -> Result<Vec<f64>>,
+) -> Result<Minimum> {
+    let free: Vec<usize> =
+        (0..parameters.len()).filter(|&i| parameters[i].range.0 < parameters[i].range.1).collect();
+    let all = |values: &[f64]| -> Vec<f64> {
+        let mut all: Vec<f64> = parameters.iter().map(|parameter| parameter.start).collect();
         free.iter().zip(values).for_each(|(&i, &value)| all[i] = value);
-        std::array::from_fn(|i| all[i].clamp(parameters[i].range.0, parameters[i].range.1))
+        all.iter()
+            .zip(parameters)
+            .map(|(value, Parameter { range, .. })| value.clamp(range.0, range.1))
+            .collect()
     };
-    let start: [f64; N] = all(&[]);
-    let mut covariance = [[0.0; N]; N];
+    let start = all(&[]);
+    let mut covariance = vec![vec![0.0; start.len()]; start.len()];
     if free.is_empty() {
         let chi2 = residuals(&start)?.iter().map(|r| r * r).sum();
         return Ok(Minimum { parameters: start, chi2, covariance });
@@ -116,14 +120,14 @@ mod tests {
     fn each_free_parameter_has_its_own_step_and_covariance() {
         for fixed in 0..3 {
             let steps = [0.5, 0.25, 0.125];
-            let parameters = std::array::from_fn(|i| Parameter {
+            let parameters = [0, 1, 2].map(|i| Parameter {
                 start: 1.0,
                 range: if i == fixed { (1.0, 1.0) } else { (-9.0, 9.0) },
                 step: steps[i],
             });
             let mut seen = Vec::new();
-            let found = minimise(parameters, 4, Stop { steps: 9, fall: 1e-12 }, |p: &[f64; 3]| {
-                seen.push(*p);
+            let found = minimise(&parameters, 4, Stop { steps: 9, fall: 1e-12 }, |p| {
+                seen.push(p.to_vec());
                 Ok(vec![p[0] - 2.0, 2.0 * (p[1] - 2.0), 4.0 * (p[2] - 2.0), 1.0])
             });
             let found = found.unwrap();
@@ -132,7 +136,7 @@ mod tests {
                 assert!((found.parameters[i] - 2.0).abs() < 1e-9);
                 assert!((found.covariance[i][i] - 0.25_f64.powi(i as i32)).abs() < 1e-9);
             }
-            assert_eq!((found.parameters[fixed], found.covariance[fixed]), (1.0, [0.0; 3]));
+            assert_eq!((found.parameters[fixed], &found.covariance[fixed][..]), (1.0, &[0.0; 3][..]));
         }
     }
 
@@ -141,7 +145,8 @@ mod tests {
     fn it_takes_as_many_steps_as_it_is_allowed() {
         for steps in 1..5 {
             let parameter = Parameter { start: 1.0, range: (-9.0, 9.0), step: 1e-8 };
-            let found = minimise([parameter], 2, Stop { steps, fall: 1e-12 }, |p| Ok(vec![p[0] * p[0], 0.0]));
+            let found =
+                minimise(&[parameter], 2, Stop { steps, fall: 1e-12 }, |p| Ok(vec![p[0] * p[0], 0.0]));
             assert!((found.unwrap().parameters[0] - 0.5_f64.powi(steps as i32)).abs() < 1e-6);
         }
     }

@@ -1,5 +1,6 @@
 //! Numerical tools that know nothing of bars.
 
+pub(crate) mod basis;
 pub(crate) mod collocation;
 pub(crate) mod combine;
 pub(crate) mod even;

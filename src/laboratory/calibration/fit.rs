@@ -6,14 +6,17 @@
 use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::model::{BRANCHES, COUNT, FAR_OFFSET, GAIN, Model, NEAR_OFFSET, NONLINEARITY, Parameters, SPEED};
+use super::model::{
+    BRANCHES, COUNT, FAR_OFFSET, GAIN, Model, NEAR_OFFSET, NONLINEARITY, Parameters, SPEED, array,
+};
 use super::shot::Gauge;
 use crate::error::Result;
-use crate::laboratory::inspection::report::Estimate;
+use crate::laboratory::estimate::Estimate;
+use crate::numerics::basis::squares;
 use crate::numerics::least_squares::{Parameter, Stop, minimise};
 
 /// A parameter's range, and the step of its derivative.
-fn bounds(parameter: usize) -> ((f64, f64), f64) {
+pub(crate) fn bounds(parameter: usize) -> ((f64, f64), f64) {
     match parameter {
         SPEED => ((0.2, 5.0), 2e-5),
         NONLINEARITY => ((-0.45, 0.45), 2e-3),
@@ -48,7 +51,7 @@ const MOST_STEPS: usize = 12;
 const STOP: Stop = Stop { steps: 30, fall: 1e-6 };
 
 pub(super) struct Fit<'a> {
-    pub model: &'a Model<'a>,
+    pub model: &'a Model,
     pub near: &'a Gauge,
     pub far: &'a Gauge,
 }
@@ -63,10 +66,6 @@ pub(super) struct Local {
 
 /// The covariance of the parameters, and how many of their standard deviations make a 95% interval.
 pub(super) struct Spread([Parameters; COUNT], f64);
-
-fn squares(values: &[f64]) -> f64 {
-    values.iter().map(|value| value * value).sum()
-}
 
 /// `p`, with any parameter `i` moved by its step.
 fn moved(p: &Parameters, i: usize) -> Parameters {
@@ -130,8 +129,9 @@ impl Fit<'_> {
             let range = if i == NONLINEARITY && !free { (start[i], start[i]) } else { bounds(i).0 };
             Parameter { start: start[i], range, step: step(i) }
         };
-        let all = |p: &Parameters| Ok([residuals(p)?, priors(p)].concat());
-        Ok(minimise(std::array::from_fn(parameter), first.len() + BRANCHES.len(), STOP, all)?.parameters)
+        let all = |p: &[f64]| Ok([residuals(&array(p))?, priors(&array(p))].concat());
+        let parameters: Vec<_> = (0..COUNT).map(parameter).collect();
+        Ok(array(&minimise(&parameters, first.len() + BRANCHES.len(), STOP, all)?.parameters))
     }
 
     pub fn linear(&self, mut p: Parameters) -> Result<Parameters> {
@@ -211,8 +211,10 @@ impl Fit<'_> {
             let start = local.parameters[i];
             Parameter { start, range: (start - 1e12, start + 1e12), step: step(i) }
         };
-        let all = |p: &Parameters| Ok([local.extrapolated(p), priors(p)].concat());
-        let plain = minimise(std::array::from_fn(unbounded), count + BRANCHES.len(), STOP, all)?.covariance;
+        let all = |p: &[f64]| Ok([local.extrapolated(&array(p)), priors(&array(p))].concat());
+        let parameters: Vec<_> = (0..COUNT).map(unbounded).collect();
+        let plain = minimise(&parameters, count + BRANCHES.len(), STOP, all)?.covariance;
+        let plain: [Parameters; COUNT] = std::array::from_fn(|i| array(&plain[i]));
 
         let bin = (self.far.times[count - 1] - self.far.times[0]) / (count - 1) as f64;
         let lags = ((RELATED / (self.model.unknown.omega * bin)) as usize).clamp(1, count / 2);

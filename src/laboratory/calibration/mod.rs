@@ -2,26 +2,27 @@
 //!
 //! The near gauge drives the bar, and the bar is adjusted until it gives the far gauge's record.
 
-mod fit;
-mod model;
-mod shot;
+pub(super) mod fit;
+pub(super) mod model;
+pub(super) mod shot;
 
 use std::f64::consts::TAU;
 use std::fmt;
+use std::sync::Arc;
 
 use self::fit::{Fit, Local};
 use self::model::{
     BRANCHES, COUNT, FAR_OFFSET, GAIN, Model, NEAR_OFFSET, NONLINEARITY, Parameters, SPEED, Unknown,
 };
-use self::shot::Gauge;
-use super::inspection::report::Estimate;
+use self::shot::Shot;
+use super::estimate::Estimate;
 use super::specimen::Specimen;
 use crate::error::Result;
-use crate::model::check::{finite, require};
+use crate::model::check::require;
 use crate::model::graph::Graph;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
-use crate::numerics::number::{exact, nearest, rounded, short};
+use crate::numerics::number::{nearest, rounded, short};
 
 /// B is fitted further if a first step puts it this many half intervals from zero, and is reported if it ends this many.
 const HINTED: f64 = 1.25;
@@ -58,7 +59,7 @@ pub struct Calibration {
     /// The root mean square of the residual from the wave's arrival on, over the far gauge's peak.
     pub misfit: f64,
     /// The stretch of the far gauge's record that was fitted: the times that the near one's covers too,
-    /// less any long quiet before the shot or after it.
+    /// less any long quiet before the shot or after it, and any spikes and clipped samples.
     pub recorded: Signal,
     /// What the calibrated bar makes it read.
     pub fitted: Signal,
@@ -68,6 +69,15 @@ pub struct Calibration {
     pub specimen: Specimen,
     /// Reasons to trust this calibration less.
     pub warnings: Vec<Warning>,
+    pub(super) fit: Arc<Fitted>,
+}
+
+/// What an inspection needs of a calibration.
+#[derive(Debug)]
+pub(super) struct Fitted {
+    pub shot: Shot,
+    pub unknown: Unknown,
+    pub parameters: Parameters,
 }
 
 impl Specimen {
@@ -77,25 +87,14 @@ impl Specimen {
     /// The material that is fitted is the one in which the wave spends longest between the gauges. Its stated
     /// modulus may be far off, and its stated loss is not used. Any delaminations are ignored.
     pub fn calibrate(&self, near: (f64, &Signal), far: (f64, &Signal)) -> Result<Calibration> {
-        finite("position of the near gauge", near.0)?;
-        require(
-            "position of the far gauge",
-            far.0,
-            far.0 > near.0,
-            format!("beyond the near one, {}", exact(near.0)),
-        )?;
-        let (record, recorded) = shot::stretch(near.1, far.1)?;
+        self.calibrate_on(Shot::new(near, far)?)
+    }
+
+    pub(super) fn calibrate_on(&self, shot: Shot) -> Result<Calibration> {
         let mut bar = self.clone();
         bar.delaminations.clear();
-
-        let level = shot::first_level(&record.strains().to_vec());
-        let setup = bar
-            .driven(near.0, &record.with_strains(record.strains().iter().map(|e| e - level).collect())?)?
-            .sensor(far.0)
-            .check()?;
-        let omega = setup.wave.drive().map_or(0.0, shot::frequency) / setup.units.time;
-        let gauges = [Gauge::new("near", &record, omega)?, Gauge::new("far", &recorded, omega)?];
-        let (piece, speed) = bar.timed((near.0, far.0), gauges[1].risen - gauges[0].risen)?;
+        let ([near, far], (omega, gauges)) = (shot.places, shot.gauges(&bar)?);
+        let (piece, speed) = bar.timed((near, far), gauges[1].risen - gauges[0].risen)?;
         let stated = bar.pieces[piece].1;
         let unknown =
             Unknown { bar, stated: stated.material, omega, peaks: [gauges[0].peak, gauges[1].peak] };
@@ -104,11 +103,11 @@ impl Specimen {
         p[BRANCHES].fill(FIRST_ANGLE);
         (p[SPEED], p[GAIN]) = (speed, gauges[1].sign * gauges[0].sign * gauges[1].peak / gauges[0].peak);
         [p[NEAR_OFFSET], p[FAR_OFFSET]] = gauges.each_ref().map(|gauge| gauge.level.0 / gauge.peak);
-        let model = Model::new(&unknown, &p, (near.0, &record), far.0)?;
+        let model = Model::new(&unknown, &p, (near, &shot.near), far)?;
         let fit = Fit { model: &model, near: &gauges[0], far: &gauges[1] };
         let stated = stated.nonlinearity()?.unwrap_or(0.0) * unknown.peaks[0] / unknown.stated.young;
         let (best, shown) = nonlinear(&fit, fit.around(&fit.linear(p)?)?, stated)?;
-        Calibration::new(&fit, &best, shown, recorded)
+        Calibration::new(&fit, &best, shown, shot)
     }
 
     /// The piece that takes longest to cross between two `places`, and the speed of its material, over
@@ -160,8 +159,9 @@ fn nonlinear(fit: &Fit, linear: Local, stated: f64) -> Result<(Local, bool)> {
 }
 
 impl Calibration {
-    fn new(fit: &Fit, best: &Local, shown: bool, recorded: Signal) -> Result<Self> {
-        let (p, unknown, spread) = (&best.parameters, fit.model.unknown, fit.spread(best)?);
+    fn new(fit: &Fit, best: &Local, shown: bool, shot: Shot) -> Result<Self> {
+        let recorded = shot.far.clone();
+        let (p, unknown, spread) = (&best.parameters, &fit.model.unknown, fit.spread(best)?);
         let estimate = |quantity: &dyn Fn(&Parameters) -> f64| spread.estimate(p, quantity);
         let mut fitted = recorded.with_strains(fit.predict(p, &recorded.times().to_vec())?)?;
         (fitted.simulated, fitted.reading) = (true, None);
@@ -172,6 +172,7 @@ impl Calibration {
 
         let mut warnings = fit.model.setup.warnings.clone();
         warnings.extend((misfit > POOR).then_some(Warning::PoorFit { misfit }));
+        warnings.extend(shot.warnings());
         let (stated, angle) = (unknown.stated.sound_speed()?, estimate(&|p| unknown.loss_angle(p)));
         Ok(Self {
             frequency: unknown.omega / TAU,
@@ -186,6 +187,7 @@ impl Calibration {
             residual,
             specimen: unknown.specimen(p),
             warnings,
+            fit: Arc::new(Fitted { shot, unknown: unknown.clone(), parameters: *p }),
         })
     }
 

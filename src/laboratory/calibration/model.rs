@@ -18,18 +18,22 @@ use crate::solvers::direct::spectral_element::Plan;
 use crate::theory::linear::Source;
 
 /// The speed at the wave's frequency, over the stated one.
-pub(super) const SPEED: usize = 0;
+pub(crate) const SPEED: usize = 0;
 /// The loss angle that each branch would give if all were like it, from the fastest to the slowest.
-pub(super) const BRANCHES: std::ops::Range<usize> = 1..9;
+pub(crate) const BRANCHES: std::ops::Range<usize> = 1..9;
 /// B times the near gauge's peak, over the stated Young's modulus.
-pub(super) const NONLINEARITY: usize = BRANCHES.end;
-pub(super) const GAIN: usize = NONLINEARITY + 1;
+pub(crate) const NONLINEARITY: usize = BRANCHES.end;
+pub(crate) const GAIN: usize = NONLINEARITY + 1;
 /// The offsets, over each gauge's peak.
-pub(super) const NEAR_OFFSET: usize = GAIN + 1;
-pub(super) const FAR_OFFSET: usize = GAIN + 2;
-pub(super) const COUNT: usize = GAIN + 3;
+pub(crate) const NEAR_OFFSET: usize = GAIN + 1;
+pub(crate) const FAR_OFFSET: usize = GAIN + 2;
+pub(crate) const COUNT: usize = GAIN + 3;
 
-pub(super) type Parameters = [f64; COUNT];
+pub(crate) type Parameters = [f64; COUNT];
+
+pub(crate) fn array(values: &[f64]) -> Parameters {
+    std::array::from_fn(|i| values[i])
+}
 
 /// The error of a nonlinear run, over the wave's amplitude, is well below this.
 const ACCURACY: f64 = 1e-3;
@@ -38,8 +42,8 @@ const ACCURACY: f64 = 1e-3;
 const HIGHEST: f64 = 2.0;
 
 /// A sound bar, one of whose materials is to be fitted.
-#[derive(Clone)]
-pub(super) struct Unknown {
+#[derive(Clone, Debug)]
+pub(crate) struct Unknown {
     pub bar: Specimen,
     pub stated: Material,
     /// The wave's angular frequency, and the two gauges' peaks.
@@ -81,44 +85,44 @@ impl Unknown {
 }
 
 /// The bar near one set of parameters, driven by the near gauge.
-pub(super) struct Model<'a> {
-    pub unknown: &'a Unknown,
+pub(crate) struct Model {
+    pub unknown: Unknown,
     pub setup: Setup,
     standard: Standard,
     near_offset: f64,
     /// The drive, and a step of the near gauge's peak at its first time.
-    sources: [Source; 2],
+    pub sources: [Source; 2],
 }
 
-impl<'a> Model<'a> {
-    pub fn new(
-        unknown: &'a Unknown,
-        p: &Parameters,
-        (gauge, near): (f64, &Signal),
-        far: f64,
-    ) -> Result<Self> {
+/// `strains` at the times of the drive of `setup`, ready for a linear bar.
+pub(crate) fn source(setup: &Setup, strains: &[f64]) -> Source {
+    let top = HIGHEST * setup.bar.stress_law(setup.first_section()).cut_off();
+    Source::new(strains, setup.end / (strains.len() - 1) as f64, top)
+}
+
+impl Model {
+    pub fn new(unknown: &Unknown, p: &Parameters, (gauge, near): (f64, &Signal), far: f64) -> Result<Self> {
         let (bar, offset) = (unknown.specimen(p), p[NEAR_OFFSET] * unknown.peaks[0]);
         let zeroed = near.with_strains(near.strains().iter().map(|e| e - offset).collect())?;
         let setup = bar.driven(gauge, &zeroed)?.sensor(far).check()?;
         let drive = setup.wave.drive().expect("the bar is driven");
-        let top = HIGHEST * setup.bar.stress_law(setup.first_section()).cut_off();
         let rise = |i: usize| ((i as f64 - drive.lead / drive.step) / 4.0).tanh().midpoint(1.0);
         let step: Vec<f64> =
             (0..drive.strains.len()).map(|i| rise(i) * unknown.peaks[0] / setup.units.strain).collect();
-        let sources = [&drive.strains, &step].map(|strains| Source::new(strains, drive.step, top));
-        Ok(Self { unknown, standard: bar.standard()?, near_offset: p[NEAR_OFFSET], sources, setup })
+        let sources = [&drive.strains, &step].map(|strains| source(&setup, strains));
+        let standard = bar.standard()?;
+        Ok(Self { unknown: unknown.clone(), standard, near_offset: p[NEAR_OFFSET], sources, setup })
     }
 
-    fn bar(&self, p: &Parameters) -> Result<Bar> {
+    pub fn bar(&self, p: &Parameters) -> Result<Bar> {
         self.unknown.specimen(p).bar(&self.standard)
     }
 
     /// The mesh for runs near `p`, unless the bar is linear there.
     pub fn plan(&self, p: &Parameters) -> Result<Option<Plan>> {
         let bar = self.bar(p)?;
-        let nonlinear =
-            bar.sections()[self.setup.first_section()..].iter().any(|section| section.alpha() != 0.0);
-        nonlinear.then(|| Plan::fixed(&self.setup.on(bar), ACCURACY * self.setup.wave.amplitude)).transpose()
+        let plan = || Plan::fixed(&self.setup.on(bar.clone()), ACCURACY * self.setup.wave.amplitude);
+        (!bar.is_linear_from(self.setup.first_section())).then(plan).transpose()
     }
 
     /// What the far gauge reads at `times`: by spectral elements on `plan`, or without one as if the bar were linear.

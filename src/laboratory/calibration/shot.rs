@@ -1,13 +1,16 @@
 //! One shot at two gauges: its lead-in, its arrivals and its samples, as the fit needs them.
 
 use crate::error::{Error, Result};
-use crate::model::check::require;
+use crate::laboratory::faults::Faults;
+use crate::laboratory::specimen::Specimen;
+use crate::model::check::{finite, require};
 use crate::model::drive::Drive;
 use crate::model::graph::Graph;
 use crate::model::signal::Signal;
+use crate::model::warning::Warning;
 use crate::numerics::filter;
-use crate::numerics::interpolate::largest;
-use crate::numerics::number::short;
+use crate::numerics::interpolate::{largest, quantile};
+use crate::numerics::number::{exact, short};
 
 /// The samples are gathered into bins this many radians of the wave's frequency wide, or fewer if
 /// there would be too many.
@@ -35,8 +38,19 @@ const FIRST_SHARE: usize = 400;
 /// Noise is taken to be alike over this many samples, in judging the mean of a lead-in.
 const ALIKE: f64 = 10.0;
 
+/// The records of two gauges, in SI units and over the same times.
+#[derive(Clone, Debug)]
+pub(crate) struct Shot {
+    pub places: [f64; 2],
+    /// With its faults bridged, since it must drive the bar.
+    pub near: Signal,
+    /// Without its faults.
+    pub far: Signal,
+    pub faults: [Faults; 2],
+}
+
 /// A gauge's record in bins, and when its wave came.
-pub(super) struct Gauge {
+pub(crate) struct Gauge {
     pub times: Vec<f64>,
     pub strains: Vec<f64>,
     pub arrival: f64,
@@ -50,9 +64,8 @@ pub(super) struct Gauge {
 }
 
 /// The median of the first half of what comes before the wave has risen.
-pub(super) fn first_level(strains: &[f64]) -> f64 {
-    let median =
-        |count: usize| *strains[..count].to_vec().select_nth_unstable_by(count / 2, f64::total_cmp).1;
+fn first_level(strains: &[f64]) -> f64 {
+    let median = |count: usize| quantile(strains[..count].to_vec(), 0.5);
     let few = (strains.len() / FIRST_SHARE).max(5).min(strains.len());
     median(few.max(departure(strains, median(few), RISEN) / 2))
 }
@@ -63,18 +76,48 @@ fn departure(strains: &[f64], level: f64, share: f64) -> usize {
     strains.iter().position(|e| (e - level).abs() >= share * peak).unwrap_or(0)
 }
 
-/// The `near` and the `far` record in SI units, over the times that are worth fitting. An oscilloscope
-/// may keep a hundred times as much, and the cost of a run grows as the square of its length.
-pub(super) fn stretch(near: &Signal, far: &Signal) -> Result<(Signal, Signal)> {
-    let (near, far) = (near.to_si()?, far.to_si()?);
-    let far = far.between(near.extent().0, near.extent().1).map_err(|_| {
-        Error::invalid("the far gauge's record", &far, "one that covers the same times as the near gauge's")
-    })?;
-    let (from, to) = event([&near, &far]);
-    let cropped =
-        near.between(from, to).and_then(|near| Ok((far.between(near.extent().0, near.extent().1)?, near)));
-    // Records that hold no event are left whole, for the checks that name what is wrong with them.
-    Ok(cropped.map_or((near, far), |(far, near)| (near, far)))
+impl Shot {
+    /// From each gauge's position and record. Only the times that are worth fitting are kept: an
+    /// oscilloscope may keep a hundred times as much, and the cost of a run grows as the square of its length.
+    pub fn new(near: (f64, &Signal), far: (f64, &Signal)) -> Result<Self> {
+        let places = [near.0, far.0];
+        finite("position of the near gauge", near.0)?;
+        let allowed = format!("beyond the near one, {}", exact(near.0));
+        require("position of the far gauge", far.0, far.0 > near.0, allowed)?;
+        let (near, far) = (near.1.to_si()?, far.1.to_si()?);
+        let far = far.between(near.extent().0, near.extent().1).map_err(|_| {
+            Error::invalid(
+                "the far gauge's record",
+                &far,
+                "one that covers the same times as the near gauge's",
+            )
+        })?;
+        let faults = [Faults::of_drive(&near), Faults::of(&far)];
+        let whole = Self { places, near: faults[0].mended(&near)?, far: faults[1].removed(&far)?, faults };
+        let (from, to) = event([&whole.near, &whole.far]);
+        // Records that hold no event are left whole, for the checks that name what is wrong with them.
+        Ok(whole.between(from, to).unwrap_or(whole))
+    }
+
+    pub fn between(&self, from: f64, to: f64) -> Result<Self> {
+        let near = self.near.between(from, to)?;
+        let (from, to) = near.extent();
+        let faults = self.faults.each_ref().map(|faults| faults.between(from, to));
+        Ok(Self { places: self.places, far: self.far.between(from, to)?, near, faults })
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = Warning> {
+        self.faults.iter().zip(self.places).flat_map(|(faults, position)| faults.warnings(position))
+    }
+
+    /// The wave's angular frequency, and what each gauge read of it, on this `bar`.
+    pub fn gauges(&self, bar: &Specimen) -> Result<(f64, [Gauge; 2])> {
+        let level = first_level(&self.near.strains().to_vec());
+        let zeroed = self.near.with_strains(self.near.strains().iter().map(|e| e - level).collect())?;
+        let setup = bar.driven(self.places[0], &zeroed)?.sensor(self.places[1]).check()?;
+        let omega = setup.wave.drive().map_or(0.0, frequency) / setup.units.time;
+        Ok((omega, [Gauge::new("near", &self.near, omega)?, Gauge::new("far", &self.far, omega)?]))
+    }
 }
 
 /// When a shot begins and ends, with its margins.
@@ -91,7 +134,7 @@ fn event(records: [&Signal; 2]) -> (f64, f64) {
 
 /// The angular frequency that halves the power of a drive's slope, which is what times a wave. Noise
 /// is kept out by a first estimate that favours high frequencies less.
-pub(super) fn frequency(drive: &Drive) -> f64 {
+fn frequency(drive: &Drive) -> f64 {
     let median = |weight: &dyn Fn(f64) -> f64| {
         let above = |least: f64| drive.share(|omega| if omega > least { weight(omega) } else { 0.0 }).powi(2);
         let (half, mut low, mut high) = (above(0.0) / 2.0, 1.0 / drive.end(), drive.band);
@@ -107,7 +150,7 @@ pub(super) fn frequency(drive: &Drive) -> f64 {
 
 impl Gauge {
     /// `omega` is the wave's frequency.
-    pub fn new(name: &str, record: &Signal, omega: f64) -> Result<Self> {
+    fn new(name: &str, record: &Signal, omega: f64) -> Result<Self> {
         let ((first, last), count) = (record.extent(), record.times().len());
         require(&format!("number of the {name} gauge's samples"), count as f64, count >= 30, "at least 30")?;
         let step = (last - first) / (count - 1) as f64;

@@ -13,7 +13,7 @@ use crate::model::setup::Setup;
 use crate::model::units::Units;
 use crate::model::wave::{SECH2_WIDTH, Soliton, sech2};
 use crate::numerics::interpolate;
-use crate::numerics::least_squares::{Minimum, Parameter, Stop, minimise};
+use crate::numerics::least_squares::{Parameter, Stop, minimise};
 use crate::solvers::direct::spectral_element::Plan;
 
 /// The parameters, as indices. The delay comes first so that its derivative can reuse the last run.
@@ -36,7 +36,11 @@ pub(super) struct Case {
     pub limits: Limits,
 }
 
-pub(super) type Fit = Minimum<4>;
+pub(super) struct Fit {
+    pub parameters: Parameters,
+    pub chi2: f64,
+    pub covariance: Vec<Vec<f64>>,
+}
 
 /// The best single defect, with the mesh that it was fitted on.
 pub(super) struct Best {
@@ -165,7 +169,7 @@ impl Case {
     ) -> Result<Fit> {
         let from = self.clamped(from);
         let steps = [1e-5 * self.width(), 2e-3 * self.width(), 2e-3 * self.width(), 2e-4 * from[BETA]];
-        let parameters = std::array::from_fn(|i| {
+        let parameters: [Parameter; 4] = std::array::from_fn(|i| {
             let free = held != Some(i) && (plan.is_some() || i == DELAY);
             Parameter {
                 start: from[i],
@@ -176,12 +180,19 @@ impl Case {
         // A change of χ² by 0.03 is a sixth of a standard deviation.
         let stop = Stop { steps: iterations, fall: 0.03 / self.freedom() };
         let mut last: Option<(Parameters, Signals)> = None;
-        minimise(parameters, self.traces.iter().map(|trace| trace.bins.len()).sum(), stop, |p| {
-            let signals = match last.take() {
-                Some((last, signals)) if last[START..] == p[START..] => signals,
-                _ => self.signals(plan, p)?,
-            };
-            Ok(self.residuals(&last.insert((*p, signals)).1, p[DELAY]))
+        let found =
+            minimise(&parameters, self.traces.iter().map(|trace| trace.bins.len()).sum(), stop, |p| {
+                let p: &Parameters = &std::array::from_fn(|i| p[i]);
+                let signals = match last.take() {
+                    Some((last, signals)) if last[START..] == p[START..] => signals,
+                    _ => self.signals(plan, p)?,
+                };
+                Ok(self.residuals(&last.insert((*p, signals)).1, p[DELAY]))
+            })?;
+        Ok(Fit {
+            parameters: std::array::from_fn(|i| found.parameters[i]),
+            chi2: found.chi2,
+            covariance: found.covariance,
         })
     }
 }

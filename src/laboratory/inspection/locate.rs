@@ -3,10 +3,11 @@
 use super::fit::{BETA, Case, DELAY, LENGTH, START};
 use super::interval::{self, intervals, is_significant, variance_ratio};
 use super::records::{Expected, Records};
-use super::report::{Defect, Estimate, Report, Verdict};
+use super::report::{Defect, Report, Verdict};
 use super::search::best_defect;
 use super::trace::{Calibration, Trace};
 use crate::error::{Error, Result};
+use crate::laboratory::estimate::Estimate;
 use crate::laboratory::specimen::{Scaling, Specimen};
 use crate::model::check::{positive, require, within};
 use crate::model::limits::Limits;

@@ -2,40 +2,10 @@
 
 use std::fmt;
 
+use crate::laboratory::estimate::Estimate;
 use crate::model::problem::Problem;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
-use crate::numerics::number::rounded;
-
-/// A fitted value with its 95% interval.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// The best fit.
-    pub value: f64,
-    /// The lower end of the interval.
-    pub low: f64,
-    /// The upper end. It is infinite for the length of a defect that may go on past the sensors.
-    pub high: f64,
-}
-
-impl Estimate {
-    /// Whether `value` lies in the interval.
-    pub fn contains(&self, value: f64) -> bool {
-        self.low <= value && value <= self.high
-    }
-}
-
-impl fmt::Display for Estimate {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // Enough digits to show two of the interval's width.
-        let ratio = self.low.abs().max(self.high.abs()) / (self.high - self.low);
-        let digits =
-            if ratio.is_finite() { (ratio.log10().ceil() + 2.0).clamp(3.0, 6.0) as usize } else { 4 };
-        let [value, low, high] = [self.value, self.low, self.high].map(|x| rounded(x, digits));
-        write!(f, "{value} ({low} to {high})")
-    }
-}
 
 /// One delaminated stretch.
 #[derive(Clone, Copy, Debug, PartialEq)]

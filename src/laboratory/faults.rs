@@ -1,0 +1,239 @@
+//! Samples that a gauge's electronics made, and not the bar: isolated spikes and clipped peaks.
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::model::signal::Signal;
+use crate::model::warning::Warning;
+use crate::numerics::basis::Basis;
+use crate::numerics::interpolate::{lagrange, quantile};
+
+/// A spike is up to this many samples long.
+const LONGEST: usize = 3;
+
+/// It lies this many standard deviations off the cubic through its neighbours.
+const DEVIATIONS: f64 = 6.0;
+
+/// It is also this many times as far off as any sample within `AROUND` is without it; or the second
+/// number, if the wave itself is fewer than `FEW` samples long and might pass for one.
+const ALONE: (f64, f64) = (1.5, 20.0);
+const AROUND: usize = 8;
+const FEW: usize = 10;
+
+/// Nothing below this share of the wave's swing is a spike, or noise.
+const SLIGHT: f64 = 1e-4;
+
+/// A record is clipped at an extreme that is this share of its swing from rest, and is held by this many
+/// times as many samples as the next value.
+const CLIPPED: (f64, usize) = (0.3, 3);
+
+/// A clipped peak is bridged by a polynomial of this degree, fitted to as long a stretch beside it.
+const BRIDGE: usize = 4;
+
+/// The times of a record's faulty samples.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Faults {
+    spikes: Vec<f64>,
+    /// One list for each peak.
+    pub clipped: Vec<Vec<f64>>,
+}
+
+/// The smallest change between neighbours, which is the step of the digitiser if there was one.
+pub(super) fn resolution(values: &[f64]) -> f64 {
+    let steps = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    steps.filter(|&step| step > 0.0).reduce(f64::min).unwrap_or(0.0)
+}
+
+struct Samples {
+    times: Vec<f64>,
+    values: Vec<f64>,
+    level: f64,
+    /// The largest departure from that level that lasts longer than a spike.
+    swing: f64,
+    /// The standard deviation of the samples about the cubics through their neighbours.
+    scatter: f64,
+}
+
+impl Samples {
+    fn new(signal: &Signal) -> Self {
+        let (times, values) = (signal.times().to_vec(), signal.strains().to_vec());
+        let level = quantile(values.clone(), 0.5);
+        let lasting = |few: &[f64]| few.iter().map(|e| (e - level).abs()).fold(f64::MAX, f64::min);
+        let swing = values.windows(LONGEST + 1).map(lasting).fold(0.0, f64::max);
+        Self { times, values, level, swing, scatter: 0.0 }
+    }
+
+    /// The times and values of the four samples nearest to a `gap`.
+    fn beside(&self, gap: &Range<usize>) -> [[f64; 4]; 2] {
+        let first = gap.start.saturating_sub(2).min(self.times.len() - gap.len() - 4);
+        let indices = [0, 1, 2, 3].map(|k| first + k + if first + k < gap.start { 0 } else { gap.len() });
+        [indices.map(|i| self.times[i]), indices.map(|i| self.values[i])]
+    }
+
+    /// How far sample `i` is off the cubic through its neighbours, over what that makes of unit noise.
+    fn off(&self, i: usize) -> f64 {
+        let ([times, values], t) = (self.beside(&(i..i + 1)), self.times[i]);
+        let weight = |j: usize| {
+            (0..4).filter(|&k| k != j).map(|k| (t - times[k]) / (times[j] - times[k])).product::<f64>()
+        };
+        let (cubic, gain) = (0..4)
+            .map(|j| (weight(j), values[j]))
+            .fold((0.0, 1.0), |sums, (w, value)| (sums.0 + w * value, sums.1 + w * w));
+        (self.values[i] - cubic).abs() / f64::sqrt(gain)
+    }
+
+    fn mend(&mut self, gap: Range<usize>) {
+        let [times, values] = self.beside(&gap);
+        gap.for_each(|i| self.values[i] = lagrange(&times, &values, self.times[i]));
+    }
+
+    /// The most that any sample near `i` would be off if the `gap` were mended.
+    fn off_without(&mut self, i: usize, gap: Range<usize>) -> f64 {
+        let kept = self.values[gap.clone()].to_vec();
+        self.mend(gap.clone());
+        let near = i.saturating_sub(AROUND)..self.times.len().min(i + AROUND + 1);
+        let most = near.map(|j| self.off(j)).fold(0.0, f64::max);
+        self.values[gap].copy_from_slice(&kept);
+        most
+    }
+
+    /// Mends the spikes, the worst first, and returns their indices.
+    fn spikes(&mut self) -> Vec<usize> {
+        /// Four fifths of the sizes of standard normal deviates are below this.
+        const FOUR_FIFTHS: f64 = 1.2816;
+        let count = self.times.len();
+        let offs: Vec<f64> = (0..count).map(|i| self.off(i)).collect();
+        self.scatter = quantile(offs.clone(), 0.8) / FOUR_FIFTHS;
+        let step = resolution(&self.values).min(0.05 * self.swing);
+        let least = DEVIATIONS * self.scatter.max(step / 2.0).max(SLIGHT * self.swing);
+        let long = self.values.iter().filter(|&e| (e - self.level).abs() > self.swing / 2.0).count() >= FEW;
+        let alone = if long && self.swing > least / DEVIATIONS { ALONE.0 } else { ALONE.1 };
+
+        let mut suspects: Vec<usize> = (0..count).filter(|&i| offs[i] > least).collect();
+        suspects.sort_by(|&a, &b| offs[b].total_cmp(&offs[a]));
+        let mut spikes = Vec::new();
+        for i in suspects {
+            let off = self.off(i);
+            if off <= least {
+                continue;
+            }
+            // The sample that is furthest off may be the one beside a spike of several.
+            let gaps = (1..=LONGEST)
+                .flat_map(|n| (i.saturating_sub(n)..=(i + 1).min(count - n)).map(move |j| j..j + n));
+            let tried: Vec<_> = gaps.map(|gap| (self.off_without(i, gap.clone()), gap)).collect();
+            let best = tried.iter().map(|trial| trial.0).fold(f64::MAX, f64::min);
+            let enough = (2.0 * best).max(0.6 * least).min(off / alone);
+            let good = tried.into_iter().filter(|trial| trial.0 <= enough);
+            if let Some((_, gap)) = good.min_by(|a, b| a.1.len().cmp(&b.1.len()).then(a.0.total_cmp(&b.0))) {
+                self.mend(gap.clone());
+                spikes.extend(gap);
+            }
+        }
+        spikes.sort_unstable();
+        spikes.dedup();
+        spikes
+    }
+
+    /// The indices of the samples that are clipped on the side `sign`, but for those that are `spikes`.
+    fn clipped(&self, sign: f64, spikes: &[usize]) -> Vec<usize> {
+        let sound = || (0..self.values.len()).filter(|i| spikes.binary_search(i).is_err());
+        let highest = |below: f64| {
+            let top = sound().map(|i| sign * self.values[i]).filter(|&e| e < below).fold(f64::MIN, f64::max);
+            (top, sound().filter(|&i| sign * self.values[i] == top).collect::<Vec<_>>())
+        };
+        let (top, held) = highest(f64::INFINITY);
+        let high = top - sign * self.level > CLIPPED.0 * self.swing;
+        if high && held.len() >= CLIPPED.1 * highest(top).1.len().max(1) { held } else { Vec::new() }
+    }
+}
+
+impl Faults {
+    pub fn of(signal: &Signal) -> Self {
+        Self::found(signal, false)
+    }
+
+    /// A drive that has no noise may have a flat top by design.
+    pub fn of_drive(signal: &Signal) -> Self {
+        Self::found(signal, true)
+    }
+
+    fn found(signal: &Signal, drive: bool) -> Self {
+        if signal.times().len() <= 2 * AROUND {
+            return Self::default();
+        }
+        let mut samples = Samples::new(signal);
+        let spikes = samples.spikes();
+        let times = |indices: &[usize]| indices.iter().map(|&i| samples.times[i]).collect();
+        let mut faults = Self { spikes: times(&spikes), clipped: Vec::new() };
+        let noisy = samples.scatter.max(resolution(&samples.values)) > SLIGHT * samples.swing;
+        for sign in [-1.0, 1.0].into_iter().filter(|_| noisy || !drive) {
+            // Noise takes some samples of a clipped peak back within range.
+            let top = |i: usize| sign * samples.values[i];
+            let one = |&a: &usize, &b: &usize| (a..b).all(|i| top(a) - top(i) < 0.1 * samples.swing);
+            faults.clipped.extend(samples.clipped(sign, &spikes).chunk_by(one).map(times));
+        }
+        faults
+    }
+
+    pub fn between(&self, from: f64, to: f64) -> Self {
+        let within =
+            |times: &Vec<f64>| times.iter().copied().filter(|t| (from..=to).contains(t)).collect::<Vec<_>>();
+        let clipped = self.clipped.iter().map(within).filter(|peak| !peak.is_empty()).collect();
+        Self { spikes: within(&self.spikes), clipped }
+    }
+
+    pub fn warnings(&self, position: f64) -> impl Iterator<Item = Warning> + use<> {
+        let mut clipped = self.clipped.concat();
+        clipped.sort_by(f64::total_cmp);
+        let lists =
+            [(self.spikes.clone(), false), (clipped, true)].into_iter().filter(|list| !list.0.is_empty());
+        lists.map(move |(times, clipped)| Warning::LeftOut { position, times, clipped })
+    }
+
+    /// `signal` without these samples. Those in between the clipped ones go too, since only noise that
+    /// lowered them has left them in.
+    pub fn removed(&self, signal: &Signal) -> Result<Signal> {
+        let faulty = |t: &f64| {
+            self.spikes.binary_search_by(|spike| spike.total_cmp(t)).is_ok()
+                || self.clipped.iter().any(|peak| (peak[0]..=peak[peak.len() - 1]).contains(t))
+        };
+        let kept = signal.times().into_iter().zip(signal.strains()).filter(|(t, _)| !faulty(t));
+        let (times, strains) = kept.unzip();
+        signal.with_samples(times, strains)
+    }
+
+    /// `signal` with these samples bridged.
+    pub fn mended(&self, signal: &Signal) -> Result<Signal> {
+        let (times, mut values) = (signal.times().to_vec(), signal.strains().to_vec());
+        let index = |t: f64| times.partition_point(|&time| time < t);
+        let sound = self.removed(signal)?;
+        for &t in &self.spikes {
+            values[index(t)] =
+                sound.at(t).unwrap_or_else(|_| sound.strains()[index(t).min(sound.times().len() - 1)]);
+        }
+        for peak in &self.clipped {
+            let gap = index(peak[0])..index(peak[peak.len() - 1]) + 1;
+            let flank = (gap.len() / 2).max(BRIDGE);
+            let whole = gap.start.saturating_sub(flank)..times.len().min(gap.end + flank);
+            let bridge = bridge(
+                &times[whole.clone()],
+                &values[whole.clone()],
+                gap.start - whole.start..gap.end - whole.start,
+            );
+            values[gap].copy_from_slice(&bridge);
+        }
+        signal.with_strains(values)
+    }
+}
+
+/// The polynomial that best fits the `values` outside a `gap`, within it.
+fn bridge(times: &[f64], values: &[f64], gap: Range<usize>) -> Vec<f64> {
+    // With next to no weight the samples in the gap do not pull the fit, and their residuals give it.
+    const WEIGHT: f64 = 1e-5;
+    let weighted = |values: &[f64]| -> Vec<f64> {
+        values.iter().enumerate().map(|(i, e)| if gap.contains(&i) { WEIGHT * e } else { *e }).collect()
+    };
+    let basis: Basis = Basis::powers(times, BRIDGE).map(|power| weighted(&power)).collect();
+    let rest = basis.rest(weighted(values));
+    gap.clone().map(|i| values[i] - rest[i] / WEIGHT).collect()
+}
