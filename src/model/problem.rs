@@ -1,6 +1,5 @@
 //! A question for a solver, and its checks.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::bar::Bar;
@@ -18,10 +17,7 @@ use crate::error::{Error, Result};
 use crate::numerics::interpolate::largest;
 use crate::numerics::number::{exact, short};
 
-/// The true dispersion exceeds Love's by about this times the square of breadth over wavelength.
-const EXCESS_DISPERSION: f64 = 3.0;
-
-/// That is warned of once it would change the wave by this share.
+/// The error of long-wave theory is warned of once it would change the wave by this share.
 const SHORT_WAVES: f64 = 0.1;
 
 /// A record should start below this share of its peak: in its first sample, or in the mean of this many.
@@ -204,8 +200,7 @@ impl Problem {
             self.sensors.iter().map(|x| x / self.units.length).reduce(f64::max).unwrap_or(gauge + travel);
         bar.pieces((gauge, furthest.min(gauge + travel))).into_iter().find_map(|(i, from, to)| {
             let (section, mu) = (&bar.sections()[i], bar.stress_law(i).mu);
-            fifth += EXCESS_DISPERSION * (section.breadth / TAU).powi(2) * mu * (to - from)
-                / (2.0 * section.c().powi(5));
+            fifth += section.excess_dispersion(1.0) * mu * (to - from) / (2.0 * section.c().powi(3));
             let share = drive.share(|omega| (fifth * omega.powi(5)).min(1.0));
             (share > SHORT_WAVES).then_some(Warning::ShortWaves { section: i, share })
         })

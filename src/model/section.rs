@@ -102,6 +102,12 @@ impl Section {
         self.density * self.area
     }
 
+    /// The share by which the true dispersion exceeds Love's at the frequency `omega`: about three times
+    /// the square of breadth over wavelength.
+    pub(crate) fn excess_dispersion(&self, omega: f64) -> f64 {
+        3.0 * (self.breadth * omega / (std::f64::consts::TAU * self.c)).powi(2)
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         if let Some((n, k)) = self.layers {
             require("n", n.into(), n >= 1, "at least 1")?;
