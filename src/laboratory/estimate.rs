@@ -21,6 +21,15 @@ impl Estimate {
     pub fn contains(&self, value: f64) -> bool {
         self.low <= value && value <= self.high
     }
+
+    pub(super) fn exact(value: f64) -> Self {
+        Self { value, low: value, high: value }
+    }
+
+    pub(super) fn times(self, factor: f64) -> Self {
+        let [value, low, high] = [self.value, self.low, self.high].map(|x| x * factor);
+        Self { value, low: low.min(high), high: low.max(high) }
+    }
 }
 
 impl fmt::Display for Estimate {

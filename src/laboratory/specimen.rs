@@ -39,7 +39,7 @@ pub struct Specimen {
     /// Each with the place at which it starts.
     pub(super) pieces: Vec<(f64, Piece)>,
     /// Start, length and number of layers.
-    pub(super) delaminations: Vec<(f64, f64, u32)>,
+    delaminations: Vec<(f64, f64, u32)>,
     end: Option<(f64, End)>,
     epsilon: Option<f64>,
     /// A joint that was given something which lies before it, and that place.
@@ -195,6 +195,25 @@ impl Specimen {
     /// The piece that holds `x`. A joint belongs to the one on its right.
     pub(super) fn piece_at(&self, x: f64) -> usize {
         self.pieces[1..].iter().take_while(|(start, _)| *start <= x).count()
+    }
+
+    /// The same bar with no delamination.
+    pub(super) fn sound(&self) -> Self {
+        Self { delaminations: Vec::new(), ..self.clone() }
+    }
+
+    /// The β of a split in two at `x`, over that of the sound bar there.
+    pub(super) fn split_beta(&self, x: f64) -> f64 {
+        Section::delaminated(2, self.pieces[self.piece_at(x)].1.shape.aspect()).beta()
+    }
+
+    /// The time that sound spends in each piece on its way between two places.
+    pub(super) fn crossings(&self, (from, to): (f64, f64)) -> Result<Vec<f64>> {
+        let crossing = |i: usize| {
+            let end = self.pieces.get(i + 1).map_or(to, |next| next.0.min(to));
+            Ok((end - self.pieces[i].0.max(from)).max(0.0) / self.pieces[i].1.material.sound_speed()?)
+        };
+        (0..self.pieces.len()).map(crossing).collect()
     }
 
     /// The model's units where there is no soliton to set them.

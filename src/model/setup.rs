@@ -47,6 +47,19 @@ impl Setup {
         setup
     }
 
+    /// The same with a `change` added to each of the drive's strains.
+    pub(crate) fn nudged(&self, change: impl Iterator<Item = f64>) -> Self {
+        let mut setup = self.clone();
+        if let Form::Drive(drive) = &mut setup.wave.form {
+            Arc::make_mut(drive)
+                .strains
+                .iter_mut()
+                .zip(change)
+                .for_each(|(strain, change)| *strain += change);
+        }
+        setup.on(self.bar.clone())
+    }
+
     /// Whether the bar is infinite and elastic, and carries a wave from t = 0. It may have joints.
     pub(crate) fn is_conservative(&self) -> bool {
         self.record.is_none() && self.bar.end.is_none() && !self.bar.is_lossy()

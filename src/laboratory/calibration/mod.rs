@@ -91,8 +91,7 @@ impl Specimen {
     }
 
     pub(super) fn calibrate_on(&self, shot: Shot) -> Result<Calibration> {
-        let mut bar = self.clone();
-        bar.delaminations.clear();
+        let bar = self.sound();
         let ([near, far], (omega, gauges)) = (shot.places, shot.gauges(&bar)?);
         let (piece, speed) = bar.timed((near, far), gauges[1].risen - gauges[0].risen)?;
         let stated = bar.pieces[piece].1;
@@ -112,12 +111,8 @@ impl Specimen {
 
     /// The piece that takes longest to cross between two `places`, and the speed of its material, over
     /// the stated one, that makes the whole crossing take the `delay`.
-    fn timed(&self, (from, to): (f64, f64), delay: f64) -> Result<(usize, f64)> {
-        let crossing = |i: usize| {
-            let end = self.pieces.get(i + 1).map_or(to, |next| next.0.min(to));
-            Ok((end - self.pieces[i].0.max(from)).max(0.0) / self.pieces[i].1.material.sound_speed()?)
-        };
-        let times: Vec<f64> = (0..self.pieces.len()).map(crossing).collect::<Result<_>>()?;
+    fn timed(&self, places: (f64, f64), delay: f64) -> Result<(usize, f64)> {
+        let times = self.crossings(places)?;
         let alike = |i: usize| -> f64 {
             times
                 .iter()

@@ -94,10 +94,10 @@ pub(crate) struct Model {
     pub sources: [Source; 2],
 }
 
-/// `strains` at the times of the drive of `setup`, ready for a linear bar.
+/// `strains` at the spacing of the drive of `setup`, ready for a linear bar.
 pub(crate) fn source(setup: &Setup, strains: &[f64]) -> Source {
     let top = HIGHEST * setup.bar.stress_law(setup.first_section()).cut_off();
-    Source::new(strains, setup.end / (strains.len() - 1) as f64, top)
+    Source::new(strains, setup.wave.drive().map_or(0.0, |drive| drive.step), top)
 }
 
 impl Model {

@@ -76,6 +76,16 @@ fn departure(strains: &[f64], level: f64, share: f64) -> usize {
     strains.iter().position(|e| (e - level).abs() >= share * peak).unwrap_or(0)
 }
 
+/// How much later the wave rises in the `far` record than in the `near` one.
+pub(crate) fn delay(near: &Signal, far: &Signal) -> Result<f64> {
+    let risen = |record: &Signal| {
+        let record = Faults::of(record).mended(record)?;
+        let strains = record.strains().to_vec();
+        Ok::<_, Error>(record.times()[departure(&strains, first_level(&strains), RISEN)])
+    };
+    Ok(risen(far)? - risen(near)?)
+}
+
 impl Shot {
     /// From each gauge's position and record. Only the times that are worth fitting are kept: an
     /// oscilloscope may keep a hundred times as much, and the cost of a run grows as the square of its length.
