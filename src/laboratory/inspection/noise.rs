@@ -1,0 +1,122 @@
+//! A gauge's noise, as an autoregression on its bins:
+//!
+//! ```text
+//! yᵢ = a₁ yᵢ₋₁ + … + aₚ yᵢ₋ₚ + white noise.
+//! ```
+//!
+//! The coefficients solve the Yule–Walker equations, by Levinson's recursion, and the Bayesian
+//! information criterion chooses p. Taking the prediction off each bin leaves white noise.
+
+use realfft::num_complex::Complex64;
+
+use crate::numerics::interpolate::dot;
+
+/// The highest order, and the bins that each order needs.
+const HIGHEST: usize = 8;
+const BINS_AN_ORDER: usize = 25;
+
+/// White noise of this share of the first covariance is added, so that no band is taken to be silent.
+const RIDGE: f64 = 0.05;
+
+#[derive(Clone)]
+pub(super) struct Noise {
+    /// For each order from 0, the coefficients and the standard deviation of what they leave.
+    orders: Vec<(Vec<f64>, f64)>,
+    /// The degrees of freedom with which the spectrum is known at one frequency.
+    pub freedom: f64,
+}
+
+impl Noise {
+    pub fn white(deviation: f64, freedom: f64) -> Self {
+        Self { orders: vec![(Vec::new(), deviation)], freedom }
+    }
+
+    /// From `stretches` of noise alone, to which white noise with the deviation `floor` is added.
+    pub fn of(stretches: &[Vec<f64>], floor: f64) -> Self {
+        let count: usize = stretches.iter().map(Vec::len).sum();
+        let highest = (count / BINS_AN_ORDER).clamp(1, HIGHEST);
+        let mut covariances: Vec<f64> = (0..=highest).map(|lag| covariance(stretches, lag)).collect();
+        covariances[0] += RIDGE * covariances[1].abs() + floor * floor;
+
+        let mut orders = vec![(Vec::new(), covariances[0].sqrt())];
+        for order in 1..=highest {
+            let (last, deviation) = &orders[order - 1];
+            let predicted: f64 = last.iter().zip(covariances[..order].iter().rev()).map(|(a, c)| a * c).sum();
+            let reflection = (covariances[order] - predicted) / deviation.powi(2);
+            let next = last.iter().zip(last.iter().rev()).map(|(a, b)| a - reflection * b);
+            orders.push((next.chain([reflection]).collect(), deviation * (1.0 - reflection.powi(2)).sqrt()));
+        }
+        let count = count as f64;
+        let criterion = |order: usize| 2.0 * count * orders[order].1.ln() + order as f64 * count.ln();
+        let best = (1..=highest).min_by(|&a, &b| criterion(a).total_cmp(&criterion(b))).unwrap_or(1);
+        orders.truncate(best + 1);
+        Self { orders, freedom: (count / (1 + 2 * best) as f64).max(5.0) }
+    }
+
+    /// The standard deviation of one value.
+    pub fn deviation(&self) -> f64 {
+        self.orders[0].1
+    }
+
+    /// The spectrum at a `frequency` in radians a bin. That of white noise is its variance.
+    pub fn spectrum(&self, frequency: f64) -> f64 {
+        let (coefficients, deviation) = &self.orders[self.orders.len() - 1];
+        let turned =
+            coefficients.iter().zip(1..).map(|(a, lag)| a * Complex64::cis(frequency * f64::from(lag)));
+        deviation.powi(2) / (1.0 - turned.sum::<Complex64>()).norm_sqr()
+    }
+
+    /// What is predicted from the values `before`, and the deviation from that.
+    fn predicted(&self, before: &[f64]) -> (f64, f64) {
+        let (coefficients, deviation) = &self.orders[before.len().min(self.orders.len() - 1)];
+        (coefficients.iter().zip(before.iter().rev()).map(|(a, y)| a * y).sum(), *deviation)
+    }
+
+    /// What would be independent and of unit variance if `values` were this noise.
+    pub fn whitened(&self, values: &[f64]) -> Vec<f64> {
+        let white = |(i, value): (usize, &f64)| {
+            let (predicted, deviation) = self.predicted(&values[..i]);
+            (value - predicted) / deviation
+        };
+        values.iter().enumerate().map(white).collect()
+    }
+
+    /// The inverse of that.
+    pub fn coloured(&self, white: &[f64]) -> Vec<f64> {
+        white.iter().fold(Vec::new(), |mut values, white| {
+            let (predicted, deviation) = self.predicted(&values);
+            values.push(predicted + deviation * white);
+            values
+        })
+    }
+}
+
+/// The mean product of values that are `lag` apart.
+pub(super) fn covariance(stretches: &[Vec<f64>], lag: usize) -> f64 {
+    let products = stretches.iter().map(|values| dot(values, values.get(lag..).unwrap_or_default()));
+    products.sum::<f64>() / stretches.iter().map(Vec::len).sum::<usize>() as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn a_ringing_noise_is_recognised_and_whitened() {
+        let (mut random, mut values) = (StdRng::seed_from_u64(1), vec![0.0, 0.0]);
+        for i in 0..20_000 {
+            let white: f64 = random.sample(rand_distr::StandardNormal);
+            values.push(0.9 * values[i + 1] - 0.5 * values[i] + white);
+        }
+        let noise = Noise::of(std::slice::from_ref(&values), 0.0);
+        for frequency in [0.0, 0.8, 1.5] {
+            let exact = 1.0 / (1.0 - 0.9 * Complex64::cis(frequency) + 0.5 * Complex64::cis(2.0 * frequency));
+            assert!((noise.spectrum(frequency) / exact.norm_sqr() - 1.0).abs() < 0.15, "{frequency}");
+        }
+        let white = [noise.whitened(&values)];
+        assert!((covariance(&white, 0) - 1.0).abs() < 0.2 && covariance(&white, 1).abs() < 0.12);
+        assert!(noise.coloured(&white[0]).iter().zip(&values).all(|(a, b)| (a - b).abs() < 1e-12));
+    }
+}
