@@ -1,0 +1,92 @@
+//! Runs of the direct solver for one fit, on a mesh that stretches with the defects so that
+//! derivatives are smooth.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::case::Case;
+use super::model::{Course, DELAY, GAINS};
+use crate::error::Result;
+use crate::model::setup::Setup;
+use crate::solvers::direct::spectral_element::Plan;
+
+/// The accuracy of a rough run, over the wave's amplitude.
+const ROUGH: f64 = 1e-2;
+
+/// A mesh is planned anew once a section is this many times as long, or β this many times less.
+const OUTGROWN: f64 = 1.15;
+
+/// The runs that are remembered: enough for a derivative that needs none to find its point's.
+const KEPT: usize = 4;
+
+#[derive(Clone)]
+pub(super) struct Runner<'a> {
+    pub case: &'a Case<'a>,
+    aim: f64,
+    /// With the sizes that it was made for.
+    plan: Option<(Plan, Vec<f64>)>,
+    runs: VecDeque<(Vec<f64>, Arc<Vec<Course>>)>,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(case: &'a Case<'a>) -> Self {
+        Self { case, aim: case.aim, plan: None, runs: VecDeque::new() }
+    }
+
+    pub fn rough(case: &'a Case<'a>) -> Self {
+        Self { aim: ROUGH, ..Self::new(case) }
+    }
+
+    /// What a mesh for `setup` must be fine enough for: each section's length, and 1/β.
+    fn sizes(&self, setup: &Setup) -> Vec<f64> {
+        let (region, unit) = (self.case.region, setup.units.length);
+        let (from, to) = (setup.wave.centre, (region.to + region.span()) / unit);
+        let sizes = |(i, left, right): (usize, f64, f64)| {
+            [right - left + region.width / unit, 1.0 / setup.bar.sections()[i].beta()]
+        };
+        setup.bar.pieces((from, to)).into_iter().flat_map(sizes).collect()
+    }
+
+    /// The sensors' strains at `point`. A `probe` for a derivative keeps the mesh of the run before.
+    pub fn courses(&mut self, point: &[f64], probe: bool) -> Result<Arc<Vec<Course>>> {
+        let Case { model, traces, .. } = self.case;
+        let mut key = point.to_vec();
+        key[DELAY] = 0.0;
+        key[GAINS..GAINS + traces.len()].fill(0.0);
+        if let Some((_, courses)) = self.runs.iter().find(|run| run.0 == key) {
+            return Ok(courses.clone());
+        }
+        let setup = model.setup(point, &self.case.splits(point))?;
+        let strains = model.exact(&setup).map_or_else(|| self.plan(&setup, probe)?.signals(&setup), Ok)?;
+        let courses = Arc::new(strains.iter().map(|strains| Course::new(&setup, strains)).collect());
+        self.runs.truncate(KEPT - 1);
+        self.runs.push_front((key, Arc::clone(&courses)));
+        Ok(courses)
+    }
+
+    fn plan(&mut self, setup: &Setup, probe: bool) -> Result<&Plan> {
+        let sizes = self.sizes(setup);
+        let suits = |(_, planned): &(Plan, Vec<f64>)| {
+            let near = || sizes.iter().zip(planned).all(|(size, planned)| *size < OUTGROWN * planned);
+            planned.len() == sizes.len() && (probe || near())
+        };
+        let plan = match self.plan.take().filter(suits) {
+            Some(plan) => plan,
+            None => {
+                self.runs.clear();
+                (Plan::fixed(setup, self.aim * setup.wave.amplitude)?, sizes)
+            }
+        };
+        Ok(&self.plan.insert(plan).0)
+    }
+
+    /// See [`Case::raw`].
+    pub fn raw(&mut self, point: &[f64], probe: bool) -> Result<Vec<f64>> {
+        Ok(self.case.raw(point, &self.courses(point, probe)?))
+    }
+
+    /// See [`Case::reduced`].
+    pub fn reduced(&mut self, point: &[f64]) -> Result<Vec<f64>> {
+        Ok(self.case.reduced(self.raw(point, false)?))
+    }
+}
