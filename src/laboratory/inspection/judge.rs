@@ -1,0 +1,158 @@
+//! Which bar the data demand: a sound one, or one with one defect or two, as stated or with its doubted
+//! knobs refitted. Each has a price in χ², and the cheapest wins.
+
+use statrs::distribution::{ContinuousCDF, FisherSnedecor};
+
+use super::case::Case;
+use super::fit::Fit;
+use super::model::Role;
+use super::runner::Runner;
+use super::search::{self, Fits};
+use crate::error::Result;
+use crate::numerics::basis::squares;
+use crate::solvers::progress::Progress;
+
+/// The chance allowed to each test of calling noise a defect, or a misfit. It is far below 1% because
+/// the search tries many defects, and so has many chances to fit the noise.
+const FALSE_ALARM: f64 = 1e-4;
+
+/// Residuals that noise would leave less often than this count as the model's error, and widen the search.
+const SUSPECT: f64 = 3e-3;
+
+/// The price of refitting what was stated. It is below a defect's: where either would do, the bar is sound.
+pub(super) const REFITTING: f64 = 14.0;
+
+/// The value that F with these degrees of freedom exceeds with this `chance`.
+fn critical(count: f64, freedom: f64, chance: f64) -> f64 {
+    let f = FisherSnedecor::new(count, freedom).expect("both are positive");
+    let (mut low, mut high) = (1.0_f64, 1e6);
+    for _ in 0..24 {
+        let middle = (low * high).sqrt();
+        *(if f.sf(middle) > chance { &mut low } else { &mut high }) = middle;
+    }
+    high
+}
+
+/// The fall of χ² that one more defect must bring.
+pub(super) fn price(case: &Case) -> f64 {
+    let count = if case.region.beta.is_some() { 2.0 } else { 3.0 };
+    count * critical(count, case.freedom(), FALSE_ALARM)
+}
+
+/// What a fit leaves beyond the noise.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Misfit {
+    /// Its χ².
+    pub error: f64,
+    /// The variance of the residuals over that of the noise, if that is beyond doubt.
+    pub excess: Option<f64>,
+}
+
+impl Misfit {
+    /// Averages the residuals over blocks, near the wave and over the whole trace, and compares their
+    /// variance with the noise's.
+    pub fn of(case: &Case, fit: &Fit) -> Result<Self> {
+        let (residuals, mut first) = (Runner::new(case).reduced(&fit.point)?, 0);
+        let mut groups = vec![(&residuals[..case.noisy], 1)];
+        for trace in case.traces {
+            let own = &residuals[first..first + trace.bins.len()];
+            let near = &own[trace.around(2.0, 11.0)];
+            groups.extend([(near, 1), (near, 4), (own, 12)]);
+            first += own.len();
+        }
+        let (bins, mut found) = (first as f64, Self::default());
+        for (group, block) in groups.into_iter().filter(|group| !group.0.is_empty()) {
+            let mean = |block: &[f64]| block.iter().sum::<f64>() / (block.len() as f64).sqrt();
+            let means: Vec<f64> = group.chunks(block).map(mean).collect();
+            // The shapes of the near gauge's noise bring residuals, but no degrees of freedom.
+            let count = (means.len() as f64).min(bins);
+            let ratio = case.scale() * squares(&means) / count;
+            let above = |chance: f64| ratio - critical(count, case.freedom(), chance);
+            // It grows from zero, so that a test which only just fails does not blind the others.
+            found.error = found.error.max(count * (2.0 * above(SUSPECT)).min(ratio - 1.0));
+            if above(FALSE_ALARM) > 0.0 {
+                found.excess = Some(found.excess.map_or(ratio, |other| other.max(ratio)));
+            }
+        }
+        Ok(found)
+    }
+}
+
+/// The winning hypothesis.
+pub(super) struct Finding {
+    pub fits: Fits,
+    pub misfit: Misfit,
+}
+
+/// The best fits to each hypothesis that has been tried.
+struct Field(Vec<Fits>);
+
+impl Field {
+    fn cost(case: &Case, fit: &Fit) -> f64 {
+        fit.chi2
+            + case.splits(&fit.point).len() as f64 * price(case)
+            + if fit.relaxed { REFITTING } else { 0.0 }
+    }
+
+    fn least(&self, cost: impl Fn(&Fit) -> f64) -> &Fits {
+        self.0.iter().min_by(|a, b| cost(&a[0]).total_cmp(&cost(&b[0]))).expect("a sound bar was fitted")
+    }
+
+    fn cheapest(&self, case: &Case) -> &Fits {
+        self.least(|fit| Self::cost(case, fit))
+    }
+
+    /// The cheapest with this many defects.
+    fn with(&self, case: &Case, defects: usize) -> Fit {
+        let other = |fit: &Fit| case.splits(&fit.point).len() != defects;
+        self.least(|fit| if other(fit) { f64::INFINITY } else { Self::cost(case, fit) })[0].clone()
+    }
+
+    /// Adds `fits`, and the best of them with the doubted knobs refitted.
+    fn add(&mut self, case: &Case, fits: Fits) {
+        if !fits[0].relaxed && is_doubted(case) {
+            self.0.extend(search::polished(case, vec![Fit { relaxed: true, ..fits[0].clone() }]));
+        }
+        self.0.push(fits);
+    }
+
+    /// Whether the cheapest leaves more than the error that has been allowed for.
+    fn is_wanting(&self, case: &Case) -> Result<bool> {
+        Ok(Misfit::of(case, &self.cheapest(case)[0])?.error > case.error)
+    }
+}
+
+fn is_doubted(case: &Case) -> bool {
+    case.knobs.iter().any(|knob| knob.role == Role::Doubted)
+}
+
+/// Fits each hypothesis that is worth it, and sets the model's error by what the best of them leaves.
+pub(super) fn judge(case: &mut Case, progress: &Progress) -> Result<Finding> {
+    let strict = search::sound(case, &case.start(), false)?;
+    let relaxed = is_doubted(case).then(|| search::sound(case, &strict[0].point, true)).transpose()?;
+    let sounds: Vec<Fit> = relaxed.iter().chain([&strict]).map(|fits| fits[0].clone()).collect();
+    let mut field = Field(relaxed.into_iter().chain([strict]).collect());
+    progress.report(0.1);
+    field.add(case, search::one(case, &sounds[sounds.len() - 1], false)?);
+    progress.report(0.4);
+
+    let further = sounds.iter().filter(|sound| sound.relaxed).map(|sound| (sound, false));
+    for (sound, wide) in further.chain(sounds.last().map(|strict| (strict, true))) {
+        if field.is_wanting(case)? {
+            search::one(case, sound, wide).into_iter().for_each(|fits| field.add(case, fits));
+        }
+    }
+    if field.is_wanting(case)? {
+        progress.report(0.5);
+        search::two(case, &field.with(case, 1)).into_iter().for_each(|fits| field.add(case, fits));
+    }
+    progress.report(0.7);
+
+    let error = Misfit::of(case, &field.least(|fit| fit.chi2)[0])?.error;
+    if error > case.error {
+        case.allow_for(error);
+        field = Field(field.0.into_iter().map(|fits| search::polished(case, fits)).collect::<Result<_>>()?);
+    }
+    let fits = field.cheapest(case).clone();
+    Ok(Finding { misfit: Misfit::of(case, &fits[0])?, fits })
+}
