@@ -1,0 +1,271 @@
+//! An inspection of the stretch between two gauges, of which the near one drives the bar.
+//!
+//! After the common knobs come a calibration's, all linear, and a factor on the whole bar's dispersion.
+
+use super::baseline::Baseline;
+use super::case::Case;
+use super::conclude::{Terms, conclude};
+use super::locate::Options;
+use super::model::{GAINS, Knob, Model, Role, SPEED};
+use super::near::Near;
+use super::noise::Noise;
+use super::region::{Region, Split};
+use super::report::Report;
+use super::search::scattered;
+use super::trace::Trace;
+use crate::error::Result;
+use crate::laboratory::calibration::model as sound;
+use crate::laboratory::calibration::shot::{self, Shot};
+use crate::laboratory::calibration::{Calibration, Fitted, fit::bounds};
+use crate::laboratory::specimen::Specimen;
+use crate::model::setup::Setup;
+use crate::model::signal::Signal;
+use crate::model::warning::Warning;
+
+const OWN: usize = GAINS + 1;
+pub(super) const DISPERSION: usize = OWN + sound::GAIN + 1;
+
+/// The accuracy of a run, over the wave's amplitude, is well within this.
+pub(super) const AIM: f64 = 1e-3;
+
+/// A wave lasts this many radians of its middle frequency, at half height.
+const RADIANS: f64 = 2.5;
+
+/// So many widths are fitted before the near gauge's wave rises, and after the far one's does.
+const WINDOW: (f64, f64) = (6.0, 16.0);
+
+/// A branch is taken to differ from the mean of all by about this many loss angles, and this much more.
+const BRANCH_SPREAD: (f64, f64) = (1.5, 1e-4);
+
+/// A fit explains a shot if it misses by no more than this share of the wave with no baseline; and with
+/// one, than this many times what the baseline's does.
+const ALLOWANCE: (f64, f64) = (0.05, 2.0);
+
+/// The starts of a wide search.
+const WIDE: usize = 12;
+
+/// What the caller gave.
+#[derive(Debug)]
+pub(super) struct Gauged {
+    pub specimen: Specimen,
+    pub near: (f64, Signal),
+    pub baseline: Option<Calibration>,
+}
+
+pub(super) struct Driven {
+    pub sound: sound::Model,
+    /// Without one, the only prior is that the branches are alike, to within the `spread`.
+    baseline: Option<Baseline>,
+    spread: f64,
+}
+
+fn parameters(knobs: &[f64]) -> sound::Parameters {
+    let mut p: sound::Parameters =
+        std::array::from_fn(|i| if i <= sound::GAIN { knobs[OWN + i] } else { 0.0 });
+    p[sound::SPEED] *= knobs[SPEED];
+    p
+}
+
+impl Model for Driven {
+    fn setup(&self, knobs: &[f64], splits: &[Split]) -> Result<Setup> {
+        let (setup, whole) = (&self.sound.setup, (f64::NEG_INFINITY, f64::INFINITY));
+        let bar = self.sound.bar(&parameters(knobs))?.split(whole, knobs[DISPERSION]);
+        Ok(setup.on(Split::applied(splits, bar, setup.units.length)))
+    }
+
+    fn exact(&self, setup: &Setup) -> Option<Vec<Vec<f64>>> {
+        let signal = || vec![self.sound.sources[0].signal(&setup.bar, setup.wave.centre, setup.sensors[0])];
+        setup.bar.is_linear_from(setup.first_section()).then(signal)
+    }
+
+    fn gain(&self, knobs: &[f64], _: usize) -> f64 {
+        knobs[GAINS] * knobs[OWN + sound::GAIN]
+    }
+
+    fn priors(&self, knobs: &[f64]) -> Vec<f64> {
+        let branches = &knobs[OWN..][sound::BRANCHES];
+        let mean = branches.iter().sum::<f64>() / branches.len() as f64;
+        match &self.baseline {
+            Some(baseline) => baseline.priors(knobs),
+            None => branches.iter().map(|angle| (angle - mean) / self.spread).collect(),
+        }
+    }
+
+    fn starts(&self, case: &Case, sound: &[f64], _: bool, wide: bool) -> Result<Vec<Vec<f64>>> {
+        let region = case.region;
+        let spread = |n: usize| {
+            let [share, length, beta] = scattered(n);
+            region.placed(share, (0.05 + 0.9 * length) * region.span(), 0.1 + 0.8 * beta)
+        };
+        let even = |share: f64| region.placed(share, 0.2 * region.span(), 0.6);
+        let defects =
+            if wide { (0..WIDE).map(spread).collect() } else { [0.1, 0.37, 0.63, 0.9].map(even).to_vec() };
+        Ok(defects.iter().map(|defect| [sound, defect].concat()).collect())
+    }
+}
+
+/// One shot, ready to be fitted.
+pub(super) struct Prepared {
+    model: Driven,
+    traces: [Trace; 1],
+    region: Region,
+    pub knobs: Vec<Knob>,
+    unseen: Vec<Vec<f64>>,
+    /// The wave's angular frequency, the time that it takes between the gauges, and the ratio of their peaks.
+    omega: f64,
+    pub passage: (f64, f64),
+}
+
+impl Prepared {
+    /// The bar starts as the `baseline` has it, or else as the `calibration` does. Any `noise` is that of
+    /// white samples at both gauges, in place of what the records show.
+    pub fn new(
+        calibration: &Calibration,
+        shot: &Shot,
+        baseline: Option<Baseline>,
+        options: &Options,
+        noise: Option<f64>,
+    ) -> Result<Self> {
+        let (Fitted { unknown, parameters: fitted, .. }, [from, to]) = (&*calibration.fit, shot.places);
+        let (omega, [near, far]) = shot.gauges(&unknown.bar)?;
+        let (width, travel) = (RADIANS / omega, far.risen - near.risen);
+        let window = (near.risen - WINDOW.0 * width, far.risen + WINDOW.1 * width);
+        let trace = |x: f64, record: &Signal| {
+            let mut trace = Trace::new(x, record, window, width)?;
+            noise.inspect(|&noise| trace.noise = Noise::white(noise, trace.noise.freedom));
+            Ok::<_, crate::Error>(trace)
+        };
+        let (drive, traces) =
+            (Near::new(trace(from, &shot.near)?, &shot.faults[0])?, [trace(to, &shot.far)?]);
+
+        let mut knobs = knobs(fitted, calibration.nonlinearity.is_some(), width, travel);
+        baseline.iter().for_each(|baseline| baseline.set(&mut knobs));
+        let start: Vec<f64> = knobs.iter().map(|knob| knob.start).collect();
+        let mut sound = sound::Model::new(unknown, &parameters(&start), (from, &drive.record), to)?;
+        sound.setup.limits = options.limits;
+        let spread = BRANCH_SPREAD.0 * unknown.loss_angle(fitted) + BRANCH_SPREAD.1;
+        let model = Driven { sound, baseline, spread };
+        let unseen = drive.unseen(&model, &start, &traces[0])?;
+        let width = width * calibration.speed.value;
+        let region = Region { from, to, width, confined: true, beta: options.beta };
+        let passage = (travel, far.sign * near.sign * far.peak / near.peak);
+        Ok(Self { model, traces, region, knobs, unseen, omega, passage })
+    }
+
+    /// The same of a later shot, with the knobs that may have changed since the `baseline`.
+    pub fn later(
+        calibration: &Calibration,
+        shot: &Shot,
+        baseline: Baseline,
+        options: &Options,
+        noise: Option<f64>,
+    ) -> Result<Self> {
+        let ratio = baseline.passage.1;
+        let mut later = Self::new(calibration, shot, Some(baseline), options, noise)?;
+        let (width, step) = (later.traces[0].width, later.knobs[SPEED].step);
+        let (role, share) = if options.speed { (Role::Free, 0.1) } else { (Role::Doubted, 0.02) };
+        let leeway = if options.delay { width + 0.02 * later.passage.0 } else { 0.0 };
+        later.knobs[..=SPEED]
+            .copy_from_slice(&[Knob::delay(0.0, leeway, width), Knob::factor("speed", role, share, step)]);
+        later.knobs[GAINS] = Knob::gain(options.gain.then_some(later.passage.1 / ratio));
+        Ok(later)
+    }
+
+    pub fn case(&self) -> Result<Case<'_>> {
+        let space = (self.region, self.knobs.clone());
+        let mut case = Case::new(&self.model, &self.traces, space, AIM, self.unseen.clone());
+        self.model.baseline.iter().for_each(|baseline| case.allow_for(baseline.error.powi(2) * case.power));
+        case.linearise(&case.start(), |role| matches!(role, Role::Linear | Role::Stated))?;
+        Ok(case)
+    }
+}
+
+/// The knobs of a shot by itself, starting from the `fitted` parameters. A B that was not `shown` is
+/// allowed for, but stays as it is in the runs.
+fn knobs(fitted: &sound::Parameters, shown: bool, width: f64, travel: f64) -> Vec<Knob> {
+    let held = |name: &'static str| Knob::factor(name, Role::Held, 0.0, 1e-3 * width / travel.max(width));
+    let own = |i: usize| {
+        let (start, (range, step)) = (fitted[i], bounds(i));
+        let range = if i == sound::NONLINEARITY && !shown { (start, start) } else { range };
+        Knob { name: "material", role: Role::Linear, start, range, step }
+    };
+    let common = [Knob::delay(0.0, 0.0, width), held("speed"), held("amplitude"), held("gain")];
+    let dispersion = Knob::factor("dispersion", Role::Stated, 0.8, 1e-3);
+    common.into_iter().chain((0..=sound::GAIN).map(own)).chain([dispersion]).collect()
+}
+
+impl Gauged {
+    /// The shot that the near record makes with the `far` one, and the delay that puts it on the same clock.
+    fn shot(&self, options: &Options, far: &Signal) -> Result<(Shot, f64)> {
+        let ((gauge, near), sensor) = (&self.near, options.sensors[0]);
+        let (near, mut far) = (
+            near.to_si()?,
+            far.to_si().or_else(|error| if options.gain { far.in_seconds() } else { Err(error) })?,
+        );
+        far.strain_unit = None;
+        let delay = match (options.delay, &self.baseline) {
+            (false, _) => 0.0,
+            (true, Some(baseline)) => {
+                shot::delay(&near, &far)? - shot::delay(&baseline.fit.shot.near, &baseline.fit.shot.far)?
+            }
+            (true, None) => {
+                shot::delay(&near, &far)? - self.specimen.crossings((*gauge, sensor))?.iter().sum::<f64>()
+            }
+        };
+        let near =
+            near.with_samples(near.times().iter().map(|t| t + delay).collect(), near.strains().to_vec())?;
+        Ok((Shot::new((*gauge, &near), (sensor, &far))?, delay))
+    }
+
+    pub fn locate(&self, options: &Options, far: &Signal) -> Result<Report> {
+        let (shot, delay) = self.shot(options, far)?;
+        let (prepared, allowance, stated) = match &self.baseline {
+            Some(calibration) => {
+                let baseline = Baseline::new(calibration, options, None)?;
+                let allowance = ALLOWANCE.1 * baseline.error.max(2.5e-3);
+                (
+                    Prepared::later(calibration, &shot, baseline, options, None)?,
+                    allowance,
+                    calibration.fit.unknown.stated,
+                )
+            }
+            None => {
+                let (omega, [near, far]) = shot.gauges(&self.specimen.sound())?;
+                let [before, after] = [WINDOW.0, WINDOW.1].map(|widths| widths * RADIANS / omega);
+                let calibration =
+                    self.specimen.calibrate_on(shot.between(near.risen - before, far.risen + after)?)?;
+                (
+                    Prepared::new(&calibration, &shot, None, options, None)?,
+                    ALLOWANCE.0,
+                    calibration.fit.unknown.stated,
+                )
+            }
+        };
+        let (setup, region) = (&prepared.model.sound.setup, prepared.region);
+        // The true dispersion exceeds the model's, which hides a defect unless a baseline has it too.
+        let excess =
+            setup.bar.sections()[setup.first_section()].excess_dispersion(prepared.omega * setup.units.time);
+        let poor = self
+            .baseline
+            .iter()
+            .flat_map(|baseline| &baseline.warnings)
+            .filter(|warning| matches!(warning, Warning::PoorFit { .. }));
+        let own = setup
+            .warnings
+            .iter()
+            .filter(|warning| matches!(warning, Warning::ShortWaves { .. } | Warning::TakenAsLinear));
+        let stated = stated.sound_speed()?;
+        let speed = |knobs: &[f64]| stated * parameters(knobs)[sound::SPEED];
+        let terms = Terms {
+            allowance,
+            beta: options.beta.unwrap_or(self.specimen.split_beta(region.from.midpoint(region.to))),
+            hidden: if self.baseline.is_none() { excess * region.span() } else { 0.0 },
+            amplitude: None,
+            speed: (options.speed || self.baseline.is_none()).then_some(&speed),
+            warnings: poor.chain(own).cloned().chain(shot.warnings()).collect(),
+        };
+        let mut report = conclude(prepared.case()?, terms)?;
+        report.delay += delay;
+        Ok(report)
+    }
+}

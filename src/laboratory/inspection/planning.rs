@@ -1,0 +1,62 @@
+//! What a test could show, before it is made.
+
+use super::baseline::Baseline;
+use super::driven::Prepared;
+use super::limits::smallest;
+use super::locate::Options;
+use super::report::Detectable;
+use super::search;
+use crate::error::Result;
+use crate::laboratory::specimen::Specimen;
+use crate::model::check::{positive, require, within};
+use crate::model::graph::Graph;
+use crate::model::signal::Signal;
+use crate::numerics::interpolate::largest;
+use crate::solvers::direct::spectral_element::SpectralElement;
+
+impl Specimen {
+    /// The smallest defect of this `beta` that [`Calibration::inspection`](crate::Calibration::inspection)
+    /// would show in this bar, if any would, with the same pulse for the baseline and the shot.
+    ///
+    /// `pulse` is the near gauge's position and what it would read with no noise, sampled as the records will
+    /// be. `noise` is each gauge's standard deviation, as a strain, and the correlation between neighbours.
+    pub fn smallest_defect(
+        &self,
+        pulse: (f64, &Signal),
+        far: f64,
+        beta: f64,
+        noise: (f64, f64),
+    ) -> Result<Option<Detectable>> {
+        let ((deviation, correlation), bar, near) = (noise, self.sound(), pulse.1.to_si()?);
+        let options = Options { beta: Some(beta), ..Options::default() };
+        options.check()?;
+        let peak = largest(&near.strains().to_vec());
+        positive("noise", deviation).and(require(
+            "noise",
+            deviation,
+            deviation < peak,
+            "a strain below the pulse's peak",
+        ))?;
+        within("correlation", correlation, (0.0, 0.999))?;
+        require("position of the far gauge", far, far > pulse.0, "beyond the near one")?;
+
+        // The records go on until all of the pulse has passed the far gauge.
+        let ((first, last), mut times) = (near.extent(), near.times().to_vec());
+        let (step, travel) =
+            ((last - first) / (times.len() - 1) as f64, bar.crossings((pulse.0, far))?.iter().sum::<f64>());
+        require("samples between the gauges", travel / step, travel / step < 1e7, "below 1e7")?;
+        times.extend((1..=(travel / step) as usize).map(|i| last + i as f64 * step));
+        let near =
+            near.with_samples(times.clone(), times.iter().map(|&t| near.value(t.min(last))).collect())?;
+        let run = bar.driven(pulse.0, &near)?.sensor(far).solve(SpectralElement::new(1e-4 * peak))?;
+        let read = near.with_strains(times.iter().map(|&t| run.signals()[0].value(t)).collect())?;
+
+        // Over the wave's band, such noise does what white noise of this deviation would.
+        let white = Some(deviation * ((1.0 + correlation) / (1.0 - correlation)).sqrt());
+        let calibration = bar.calibrate((pulse.0, &near), (far, &read))?;
+        let baseline = Baseline::new(&calibration, &options, white)?;
+        let prepared = Prepared::later(&calibration, &calibration.fit.shot, baseline, &options, white)?;
+        let case = prepared.case()?;
+        smallest(&case, &search::sound(&case, &case.start(), false)?[0], beta)
+    }
+}
