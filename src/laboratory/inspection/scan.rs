@@ -1,0 +1,178 @@
+//! Starting points for a soliton's fit, from a grid of defects solved by KdV.
+//!
+//! The incident soliton does not change in the bonded bar, so where a defect starts only delays the
+//! wave. One march through each β therefore serves every length, and one march on from each length
+//! serves every start.
+
+use rayon::prelude::*;
+
+use super::bins::Bin;
+use super::case::Case;
+use super::fit::fitted;
+use super::model::{AMPLITUDE, DELAY, GAINS, Role, SPEED};
+use super::region::{BETAS, Split};
+use super::soliton::Solitary;
+use super::trace::Trace;
+use crate::error::Result;
+use crate::model::section::Section;
+use crate::model::wave::{Soliton, sech2};
+use crate::numerics::interpolate::{self, index_of_largest};
+use crate::solvers::budget::Meter;
+use crate::solvers::kdv::equation::Medium;
+use crate::solvers::kdv::exponential::Effort;
+use crate::solvers::kdv::leg::{Leg, Scheme};
+use crate::solvers::kdv::train::Train;
+
+/// The β of the grid.
+const GRID: usize = 9;
+
+/// The starts that are taken, and how unlike they are: in a first search, and in a wide one.
+const STARTS: [(usize, f64); 2] = [(6, 1.0), (16, 0.45)];
+
+/// A defect on the grid, with its sum of squares and how much later the trace shows its wave.
+struct Scored {
+    squares: f64,
+    split: Split,
+    lateness: f64,
+    gain: f64,
+}
+
+struct Scan<'a> {
+    model: &'a Solitary,
+    case: &'a Case<'a>,
+    /// The furthest sensor's.
+    trace: &'a Trace,
+    bins: &'a [Bin],
+    delay: f64,
+    /// Whether the wave may come at any time, and have any size.
+    untimed: bool,
+    unscaled: bool,
+}
+
+/// See [`Model::starts`](super::model::Model::starts).
+pub(super) fn starts(
+    model: &Solitary,
+    case: &Case,
+    sound: &[f64],
+    relaxed: bool,
+    wide: bool,
+) -> Result<Vec<Vec<f64>>> {
+    let (region, moves) = (case.region, |knob: usize| fitted(relaxed)(case.knobs[knob].role));
+    let sensor = case.traces.iter().position(|trace| trace.position == region.to).unwrap_or(0);
+    let trace = &case.traces[sensor];
+    let (untimed, unscaled) = (moves(DELAY) || moves(SPEED), case.knobs[GAINS].role == Role::Free);
+    let (bins, delay) = (&trace.bins[trace.around(4.0, 25.0)], case.knobs[DELAY].start);
+    let scan = Scan { model, case, trace, bins, delay, untimed, unscaled };
+
+    let beta = |i: usize| BETAS.0 * (BETAS.1 / BETAS.0).powf((i as f64 + 0.6) / GRID as f64);
+    let betas: Vec<f64> = region.beta.map_or_else(|| (0..GRID).map(beta).collect(), |beta| vec![beta]);
+    let amplitudes =
+        if wide && case.knobs[AMPLITUDE].role == Role::Free { &[0.8, 1.0, 1.2][..] } else { &[1.0] };
+    let grid: Vec<(f64, f64)> =
+        amplitudes.iter().flat_map(|&a| betas.iter().map(move |&beta| (a, beta))).collect();
+    let march = |(amplitude, beta)| {
+        Ok(scan.march(amplitude, beta)?.into_iter().map(move |scored| (amplitude, scored)))
+    };
+    let scored: Vec<_> = grid.into_par_iter().map(march).collect::<Result<_>>()?;
+    let mut scored: Vec<(f64, Scored)> = scored.into_iter().flatten().collect();
+    scored.sort_by(|a, b| a.1.squares.total_cmp(&b.1.squares));
+
+    let ((count, unlike), mut chosen) = (STARTS[usize::from(wide)], Vec::<(f64, Scored)>::new());
+    let alike = |p: &Split, q: &Split| {
+        let apart = (p.start - q.start).hypot(p.length - q.length) / (0.3 * region.span());
+        apart.hypot((p.beta / q.beta).ln() / 0.7) < unlike
+    };
+    for next in scored {
+        if chosen.len() < count && !chosen.iter().any(|other| alike(&next.1.split, &other.1.split)) {
+            chosen.push(next);
+        }
+    }
+    let point = |(amplitude, Scored { split, lateness, gain, .. }): (f64, Scored)| {
+        let (mut knobs, travel) = (case.start(), model.arrival(region.to));
+        knobs[AMPLITUDE] = amplitude;
+        if moves(DELAY) {
+            knobs[DELAY] += lateness;
+        } else if moves(SPEED) {
+            knobs[SPEED] = travel / (travel + lateness);
+        }
+        if unscaled {
+            knobs[GAINS..].copy_from_slice(&sound[GAINS..]);
+            knobs[GAINS + sensor] = gain;
+        }
+        [&knobs[..], &region.coordinates(split)].concat()
+    };
+    Ok(chosen.into_iter().map(point).collect())
+}
+
+impl Scan<'_> {
+    /// A grid of lengths and starts at one β, for the stated soliton times `amplitude`.
+    fn march(&self, amplitude: f64, beta: f64) -> Result<Vec<Scored>> {
+        let (&Solitary { epsilon, units, .. }, region) = (self.model, self.case.region);
+        let wave = Soliton::new(amplitude * self.model.wave.v(), self.model.wave.centre());
+        let (v, sensor, span) = (wave.v(), region.to / units.length, region.span() / units.length);
+        // The trace changes with distance on the scale 1/(εv^(3/2)).
+        let stops = (2.0 * epsilon * v.powf(1.5) * span).clamp(8.0, 24.0).ceil();
+        let scheme = Scheme::Spectral(Effort::first(1e-2 * wave.amplitude()));
+        let mut meter = Meter::new(self.model.limits, format!("the search for a defect, at beta = {beta}"));
+        let (rate, width) = (v.sqrt() / 2.0, self.model.width());
+        let soliton = Train::sampled(-8.0 * width, 8.0 * width, width / 8.0, |t| -v / 2.0 * sech2(rate * t));
+        // Each marched wave is followed for as long after its arrival as the trace is.
+        let horizon = span + self.model.end - (sensor - wave.centre());
+
+        let mut scored = Vec::new();
+        let mut inside =
+            Leg::new(Medium::kdv(epsilon, Section::new(1.0, 1.0, beta)), scheme, soliton, span, horizon);
+        for i in 1..=stops as usize {
+            let length = span * (i as f64 / stops).powf(1.5);
+            inside.carry(length, &mut meter)?;
+            let mut beyond =
+                Leg::new(Medium::kdv(epsilon, Section::BONDED), scheme, inside.train.clone(), span, horizon);
+            let gaps = ((span - length) / span * stops).ceil();
+            for j in 0..=gaps as usize {
+                let gap = (span - length) * j as f64 / gaps.max(1.0);
+                beyond.carry(gap, &mut meter)?;
+                let start = sensor - gap - length;
+                let split = Split { start: start * units.length, length: length * units.length, beta };
+                if !beyond.train.is_empty() {
+                    scored.push(self.score(
+                        &beyond.train,
+                        (start - wave.centre()) / wave.speed(epsilon),
+                        split,
+                    ));
+                }
+            }
+        }
+        Ok(scored)
+    }
+
+    /// How well a wave fits that entered the defect at the time `entry`. A few shifts are tried even if
+    /// the trace is timed, since KdV's phase is only approximate.
+    fn score(&self, train: &Train, entry: f64, split: Split) -> Scored {
+        const FINER: f64 = 6.0;
+        let (units, arrival) = (self.model.units, self.trace.arrival);
+        let fine: Vec<f64> = (0..FINER as usize * train.values.len())
+            .map(|i| units.strain * interpolate::uniform(&train.values, i as f64 / FINER, 6))
+            .collect();
+        let (start, spacing) =
+            (self.delay + (entry + train.start) * units.time, train.spacing / FINER * units.time);
+        let aligned = arrival.peak_time - (start + index_of_largest(&fine) as f64 * spacing);
+        let shifted = |step: i32| {
+            let lateness =
+                if self.untimed { aligned } else { 0.0 } + f64::from(step) * self.trace.width / 20.0;
+            let [mut mm, mut my, mut yy] = [0.0; 3];
+            for bin in self.bins {
+                let at = (bin.time - lateness - start) / spacing;
+                let model = match fine.get(at as usize..).filter(|_| at >= 0.0) {
+                    Some(&[a, b, ..]) => a + (b - a) * at.fract(),
+                    _ => 0.0,
+                };
+                let (m, y) = (bin.weight * model, bin.weight * (bin.mean - arrival.level));
+                (mm, my, yy) = (mm + m * m, my + m * y, yy + y * y);
+            }
+            let gain = if self.unscaled && mm > 0.0 { my / mm } else { 1.0 };
+            Scored { squares: yy - 2.0 * gain * my + gain * gain * mm, split, lateness, gain }
+        };
+        // KdV runs ahead of the full problem, so the shifts lean towards later times.
+        (-2..=5).map(shifted).min_by(|a, b| a.squares.total_cmp(&b.squares)).expect("there are shifts")
+    }
+}

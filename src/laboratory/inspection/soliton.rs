@@ -1,0 +1,256 @@
+//! An inspection by a soliton that the caller states.
+
+use super::bins::{Arrival, binned};
+use super::case::Case;
+use super::conclude::{Terms, conclude};
+use super::locate::Options;
+use super::model::{AMPLITUDE, Knob, Model, Role, SPEED};
+use super::region::{Region, Split};
+use super::report::Report;
+use super::scan;
+use super::trace::Trace;
+use crate::error::{Error, Result};
+use crate::laboratory::faults::Faults;
+use crate::laboratory::specimen::{Scaling, Specimen};
+use crate::model::bar::Bar;
+use crate::model::check::{positive, require};
+use crate::model::graph::Graph;
+use crate::model::limits::Limits;
+use crate::model::problem::Problem;
+use crate::model::section::Section;
+use crate::model::setup::Setup;
+use crate::model::signal::Signal;
+use crate::model::units::Units;
+use crate::model::warning::Warning;
+use crate::model::wave::{Form, SECH2_WIDTH, Soliton, sech2};
+use crate::numerics::interpolate::linspace;
+use crate::numerics::number::short;
+use crate::solvers::direct::spectral_element::Plan;
+
+/// Direct runs that one inspection is reckoned to take, for the limit on work.
+const RUNS: f64 = 400.0;
+
+/// The share of the wave by which a fit may miss and still explain it: if the soliton is as stated, and
+/// if its amplitude is unknown. A pulse that is not quite a soliton sheds the difference on its way.
+const ALLOWANCE: (f64, f64) = (2e-3, 3e-2);
+
+/// The noise is measured on so many widths of the record on each side of what is fitted.
+const AROUND: f64 = 130.0;
+
+#[derive(Clone, Debug)]
+pub(super) enum Stated {
+    Model { epsilon: f64, wave: Soliton },
+    Physical { specimen: Specimen, amplitude: f64, centre: f64 },
+}
+
+/// The soliton and the end of a run are in the model's units, and the sensors in the caller's.
+pub(super) struct Solitary {
+    pub epsilon: f64,
+    pub wave: Soliton,
+    pub units: Units,
+    sensors: Vec<f64>,
+    pub end: f64,
+    pub limits: Limits,
+}
+
+impl Model for Solitary {
+    fn setup(&self, knobs: &[f64], splits: &[Split]) -> Result<Setup> {
+        let units = Units { time: self.units.time / knobs[SPEED], ..self.units };
+        let wave = Soliton::new(self.wave.v() * knobs[AMPLITUDE], self.wave.centre());
+        let bar = Split::applied(splits, Bar::bonded(self.epsilon), units.length);
+        let mut problem = Problem::new(bar, wave, self.end * units.time);
+        problem.units = units;
+        let problem = self.sensors.iter().fold(problem, |problem, &x| problem.sensor(x));
+        problem.max_work(self.limits.work).max_memory(self.limits.memory).check()
+    }
+
+    fn exact(&self, Setup { bar, wave, end, sensors, .. }: &Setup) -> Option<Vec<Vec<f64>>> {
+        let (Form::Soliton { speed }, []) = (&wave.form, bar.interfaces()) else { return None };
+        let times = linspace(0.0, *end, (16.0 * end / self.width()) as usize + 16);
+        let strain = |x: f64, t: f64| -wave.amplitude * sech2(wave.sharpness * (x - wave.centre - speed * t));
+        Some(sensors.iter().map(|&x| times.iter().map(|&t| strain(x, t)).collect()).collect())
+    }
+
+    fn starts(&self, case: &Case, sound: &[f64], relaxed: bool, wide: bool) -> Result<Vec<Vec<f64>>> {
+        scan::starts(self, case, sound, relaxed, wide)
+    }
+}
+
+impl Solitary {
+    /// The wave's width at half height, in the model's units.
+    pub fn width(&self) -> f64 {
+        SECH2_WIDTH / self.wave.sharpness(self.epsilon)
+    }
+
+    /// When it passes `x` in a sound bar, in the caller's units.
+    pub fn arrival(&self, x: f64) -> f64 {
+        (x / self.units.length - self.wave.centre()) / self.wave.speed(self.epsilon) * self.units.time
+    }
+
+    fn region(&self, beta: Option<f64>) -> Result<Region> {
+        let width = self.width() * self.units.length;
+        let from = self.wave.centre() * self.units.length + 2.0 * width;
+        let allowed = format!("beyond {}, three widths ahead of the wave", short(from + width));
+        self.sensors.iter().try_for_each(|&x| require("sensor", x, x > from + width, &allowed))?;
+        Ok(Region {
+            from,
+            to: self.sensors.iter().copied().fold(from, f64::max),
+            width,
+            confined: false,
+            beta,
+        })
+    }
+
+    /// Sensor `i`'s `signal` within `gone` of the `delay`, if it shows the wave.
+    fn trace(&self, i: usize, signal: &Signal, delay: f64, gone: f64) -> Result<Trace> {
+        let (x, width, (first, last)) = (self.sensors[i], self.width() * self.units.time, signal.extent());
+        let due = delay + self.arrival(x);
+        if !(first..=last).contains(&due) {
+            let allowed = format!(
+                "a range that holds {}, when the wave passes the sensor; check the units and the delay",
+                short(due)
+            );
+            let times = format!("{} to {}", short(first), short(last));
+            return Err(Error::invalid("times of the signal", times, allowed));
+        }
+        let around = signal.between(delay - gone - AROUND * width, delay + gone + AROUND * width)?;
+        let trace = Trace::new(x, &around, (delay - gone, delay + gone), width)?;
+        let near = trace.bins.iter().filter(|bin| (bin.time - due).abs() < 5.0 * width).count();
+        let allowed = "at least 10 at distinct times: sample faster";
+        require("samples within five widths of the wave", near as f64, near >= 10, allowed).map(|()| trace)
+    }
+
+    fn knobs(&self, options: &Options, traces: &[Trace], delay: Knob) -> Vec<Knob> {
+        let factor = |name: &'static str, unknown: bool, (free, doubted): (f64, f64), step: f64| match unknown
+        {
+            true => Knob::factor(name, Role::Free, free, step),
+            false => Knob::factor(name, Role::Doubted, doubted, step),
+        };
+        let peak = -self.wave.amplitude() * self.units.strain;
+        let gains = traces.iter().map(|trace| Knob::gain(options.gain.then_some(trace.arrival.peak / peak)));
+        let speed = factor("speed", options.speed, (0.1, 0.02), 1e-4 * self.width() / self.end);
+        [delay, speed, factor("amplitude", options.amplitude, (0.3, 0.05), 1e-4)]
+            .into_iter()
+            .chain(gains)
+            .collect()
+    }
+}
+
+impl Stated {
+    fn scaling(&self) -> Result<(Scaling, Soliton)> {
+        let (scaling, centre) = match self {
+            Self::Model { epsilon, wave } => {
+                (Scaling { epsilon: *epsilon, v: wave.v(), units: Units::NONE }, wave.centre())
+            }
+            Self::Physical { specimen, amplitude, centre } => {
+                let scaling = specimen.scaling(*amplitude)?;
+                specimen.require_ideal("an inspection by a soliton: use `Inspection::driven`")?;
+                (scaling, *centre)
+            }
+        };
+        positive("epsilon", scaling.epsilon)?;
+        let wave = Soliton::new(scaling.v, centre / scaling.units.length);
+        wave.check()?;
+        let (product, allowed) =
+            (scaling.epsilon * scaling.v, "from 1e-12 to 0.2, since the search is by KdV");
+        require("epsilon·v", product, (1e-12..=0.2).contains(&product), allowed).map(|()| (scaling, wave))
+    }
+
+    /// The sound bar and the wave, for long enough to reach the `sensors`.
+    #[cfg(feature = "notebook")]
+    pub fn sound(&self, sensors: &[f64]) -> Result<Problem> {
+        let (Scaling { epsilon, units, .. }, wave) = self.scaling()?;
+        let travel = sensors.iter().map(|x| (x / units.length - wave.centre()).abs()).fold(1.0, f64::max);
+        let mut problem = Problem::new(Bar::bonded(epsilon), wave, travel * units.time);
+        problem.units = units;
+        Ok(problem)
+    }
+
+    pub fn locate(&self, options: &Options, signals: &[Signal]) -> Result<Report> {
+        let (scaling @ Scaling { epsilon, units, .. }, wave) = self.scaling()?;
+        let (sensors, limits) = (options.sensors.clone(), options.limits);
+        let mut model = Solitary { epsilon, wave, units, sensors, end: 0.0, limits };
+        let region = model.region(options.beta)?;
+        let (records, faults) = cleaned(signals, units, options.gain)?;
+
+        let (width, travel) = (model.width() * units.time, model.arrival(region.to));
+        let delay = match options.delay {
+            true => {
+                let seen = Arrival::new(&binned(&records[0], width), width).peak_time;
+                let leeway = 3.0 * width + 3.0 * epsilon * wave.v() * travel;
+                Knob::delay(seen - model.arrival(model.sensors[0]), leeway, width)
+            }
+            false => Knob::delay(0.0, 0.0, width),
+        };
+        // By this time the solitons and most of the radiation have gone by.
+        let gone = 1.3 * travel + 12.0 * width;
+        let trace = |(i, record): (usize, &Signal)| model.trace(i, record, delay.start, gone);
+        let traces: Vec<Trace> = records.iter().enumerate().map(trace).collect::<Result<_>>()?;
+        let last = traces.iter().map(|trace| trace.record.extent().1).fold(f64::MIN, f64::max);
+        model.end = (last - delay.range.0 + width / 8.0) / units.time;
+        let knobs = model.knobs(options, &traces, delay);
+        model.end *= knobs[SPEED].range.1;
+
+        // A run's error should be well below the noise of the best-known bin.
+        let aim = (0.3 * traces.iter().map(Trace::roughness).fold(f64::MAX, f64::min)).clamp(1e-4, 3e-3);
+        let case = Case::new(&model, &traces, (region, knobs), aim, Vec::new());
+        affordable(&case, limits)?;
+        let left_out = |(faults, trace): (&Faults, &Trace)| {
+            let (from, to) = trace.record.extent();
+            faults.between(from, to).warnings(trace.position)
+        };
+        let split = match self {
+            Self::Physical { specimen, .. } => specimen.section(2),
+            Self::Model { .. } => Section::delaminated(2, 1.0),
+        };
+        let amplitude = |knobs: &[f64]| -wave.amplitude() * units.strain * knobs[AMPLITUDE];
+        let speed = |knobs: &[f64]| units.length / units.time * knobs[SPEED];
+        let terms = Terms {
+            allowance: if options.amplitude { ALLOWANCE.1 } else { ALLOWANCE.0 },
+            beta: options.beta.unwrap_or(split.beta()),
+            hidden: 0.0,
+            amplitude: options.amplitude.then_some(&amplitude),
+            speed: options.speed.then_some(&speed),
+            warnings: faults.iter().zip(&traces).flat_map(left_out).collect(),
+        };
+        let mut report = conclude(case, terms)?;
+        if units.physical {
+            // With no defect found, ask whether the mildest one could have shown in this bar.
+            let beta = options.beta.or(report.defect.map(|defect| defect.beta.value));
+            let section = beta.map_or(split, |beta| Section::new(1.0, 1.0, beta));
+            report.warnings.extend(scaling.too_short(region.to - wave.centre() * units.length, section)?);
+        } else if signals.iter().any(|signal| signal.time_unit().is_some()) {
+            report.warnings.push(Warning::UnitsIgnored);
+        }
+        Ok(report)
+    }
+}
+
+/// The `signals` in the caller's `units` and without their faults, and those. With an unknown `gain` they
+/// need not be strains.
+fn cleaned(signals: &[Signal], units: Units, gain: bool) -> Result<(Vec<Signal>, Vec<Faults>)> {
+    let clean = |signal: &Signal| {
+        let signal = match (units.physical, gain) {
+            (false, _) => signal.clone(),
+            (true, false) => signal.to_si()?,
+            (true, true) => signal.to_si().or_else(|_| signal.in_seconds())?,
+        };
+        let faults = Faults::of(&signal);
+        Ok((faults.removed(&signal)?, faults))
+    };
+    signals.iter().map(clean).collect()
+}
+
+/// A typical run must fit into its share of the work; the others may then take what they need.
+fn affordable(case: &Case, limits: Limits) -> Result<()> {
+    let Region { from, beta, .. } = case.region;
+    let typical = Split { start: from, length: case.region.span() / 2.0, beta: beta.unwrap_or(0.3) };
+    let mut setup = case.model.setup(&case.start(), &[typical])?;
+    setup.limits.work = limits.work / RUNS;
+    match Plan::fixed(&setup, case.aim * setup.wave.amplitude) {
+        Err(Error::Limit { resource, needed, limit, setting: setting @ "max_work", cause }) => {
+            Err(Error::Limit { resource, needed: needed * RUNS, limit: limit * RUNS, setting, cause })
+        }
+        plan => plan.map(drop),
+    }
+}
