@@ -42,7 +42,7 @@ pub use files::read::options::{Channel, Choice, Reader};
 pub use laboratory::calibration::Calibration;
 pub use laboratory::estimate::Estimate;
 pub use laboratory::inspection::locate::Inspection;
-pub use laboratory::inspection::report::{Defect, Report, SensorFit, Verdict};
+pub use laboratory::inspection::report::{Defect, Detectable, Report, Sensitivity, SensorFit, Verdict};
 pub use laboratory::material::Material;
 pub use laboratory::specimen::Specimen;
 pub use model::bar::Bar;

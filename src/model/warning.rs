@@ -87,10 +87,10 @@ pub enum Warning {
         /// The length over which the lead soliton draws clear.
         needed: f64,
     },
-    /// Neither a sound bar nor a single defect explains a trace.
+    /// Neither a sound bar nor a delaminated one explains a trace.
     #[non_exhaustive]
     Misfit {
-        /// The variance of the smooth part of the residual over what white noise would give.
+        /// The variance of the smooth part of the residual over what the noise would give.
         excess: f64,
     },
     /// The data do not confine a fitted parameter: its interval runs to the edge of the search.
@@ -99,6 +99,16 @@ pub enum Warning {
         /// The parameter's name.
         parameter: &'static str,
     },
+    /// The data contradict something that an inspection was told, so it was fitted.
+    #[non_exhaustive]
+    Refitted {
+        /// Its name.
+        parameter: &'static str,
+        /// The fitted value over the stated one, or the baseline's.
+        factor: f64,
+    },
+    /// A sound verdict says nothing: not even a defect as long as the inspected stretch would be sure to show.
+    Blind,
     /// A trace names physical units, but the inspection or the problem is dimensionless.
     UnitsIgnored,
     /// The record that drives the bar held noise or detail that the model cannot carry, or that its
@@ -206,12 +216,17 @@ impl fmt::Display for Warning {
                 rounded(needed, 3), rounded(length, 3)
             ),
             Self::Misfit { excess } => format!(
-                "the model does not fit: the smooth part of the residual has {} times the variance of the noise. Suspect a second defect, a wrong incident wave, gain or delay, or correlated noise; do not rely on the estimates",
+                "the model does not fit: the smooth part of the residual has {} times the variance of the noise. Suspect more defects, an echo, or a wrong incident wave, speed, gain or delay; do not rely on the estimates",
                 rounded(excess, 2)
             ),
             Self::Undetermined { parameter } => format!(
                 "the data do not determine the {parameter}: its interval runs to the edge of the search"
             ),
+            Self::Refitted { parameter, factor } => format!(
+                "the data contradict the {parameter} that was stated or calibrated, so it was fitted: it is {}% {}",
+                rounded(100.0 * (factor - 1.0).abs(), 2), if factor < 1.0 { "lower" } else { "higher" }
+            ),
+            Self::Blind => "not even a defect as long as the inspected stretch would be sure to show: use a shorter pulse, a longer stretch or a baseline".into(),
             Self::UnitsIgnored => "the trace names physical units, but the bar is dimensionless, so the numbers were taken as written".into(),
             Self::DriveCut { share, frequency } => format!(
                 "{}% of the driving record was cut: it lay above the frequency {}, beyond the band that the model carries or the samples fix",

@@ -199,8 +199,7 @@ impl Tabulate for Solution {
 
 impl Tabulate for Report {
     fn sheet(&self) -> Sheet {
-        let mut rows: Vec<_> =
-            self.estimates().into_iter().map(|(name, estimate)| vec![name, estimate.to_string()]).collect();
+        let mut rows: Vec<_> = self.rows().into_iter().map(|(name, value)| vec![name, value]).collect();
         if self.delay != 0.0 {
             rows.push(vec!["trigger delay".into(), short(self.delay)]);
         }
@@ -209,12 +208,17 @@ impl Tabulate for Report {
                 ("gain", sensor.gain, 1.0),
                 ("offset", sensor.offset, 0.0),
                 ("noise", sensor.noise, f64::NAN),
+                ("noise's correlation", sensor.correlation, 0.0),
             ];
             let fitted = fitted.into_iter().filter(|(_, value, default)| value != default);
             rows.extend(fitted.map(|(name, value, _)| {
                 vec![format!("{name} at x = {}", short(sensor.position)), rounded(value, 3)]
             }));
         }
+        rows.push(vec![
+            "model's error allowed for".into(),
+            format!("{}% of the wave", rounded(100.0 * self.model_error, 2)),
+        ]);
         Sheet::new(self.headline(), &["quantity", "value (95% interval)"], rows).warning(&self.warnings)
     }
 }

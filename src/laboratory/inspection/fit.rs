@@ -1,198 +1,170 @@
-//! Least squares against the direct solver.
-//!
-//! Gains and offsets enter linearly and are solved for at each evaluation. The rest is fitted by
-//! Levenberg–Marquardt, on a mesh that stretches with the defect so that derivatives are smooth.
+//! Least squares from one starting point, by Levenberg–Marquardt.
 
-use super::trace::{Calibration, Trace};
+use rayon::prelude::*;
+
+use super::case::Case;
+use super::model::Role;
+use super::runner::Runner;
 use crate::error::Result;
-use crate::model::bar::Bar;
-use crate::model::limits::Limits;
-use crate::model::problem::Problem;
-use crate::model::section::Section;
-use crate::model::setup::Setup;
-use crate::model::units::Units;
-use crate::model::wave::{SECH2_WIDTH, Soliton, sech2};
-use crate::numerics::interpolate;
-use crate::numerics::least_squares::{Parameter, Stop, minimise};
-use crate::solvers::direct::spectral_element::Plan;
+use crate::numerics::basis::squares;
+use crate::numerics::least_squares::{Minimum, Parameter, Stop, minimise};
 
-/// The parameters, as indices. The delay comes first so that its derivative can reuse the last run.
-pub(super) const DELAY: usize = 0;
-pub(super) const START: usize = 1;
-pub(super) const LENGTH: usize = 2;
-pub(super) const BETA: usize = 3;
-pub(super) type Parameters = [f64; 4];
+/// A move across a parameter's whole range adds the square of this to χ² during a fit. That keeps the
+/// steps short in what the data do not show, and is too little to matter in what they do.
+const TETHER: f64 = 0.3;
 
-/// The data and what is known, in the model's units.
-pub(super) struct Case {
-    pub epsilon: f64,
-    pub wave: Soliton,
-    pub traces: Vec<Trace>,
-    /// The model is run to this time.
-    pub end: f64,
-    /// The range of each parameter; one that is known has a range of no width.
-    pub ranges: [(f64, f64); 4],
-    pub calibration: Calibration,
-    pub limits: Limits,
-}
+/// A change of χ² by this is a sixth of a standard deviation.
+const SETTLED: f64 = 0.03;
 
+/// The linear knobs are moved to where the fit has them at most so many times, and only if that lowers χ² by this.
+const MOVES: (usize, f64) = (3, 4.0);
+
+/// What a quantity is pulled towards, as a residual.
+pub(super) type Pull<'a> = &'a dyn Fn(&[f64]) -> f64;
+
+#[derive(Clone)]
 pub(super) struct Fit {
-    pub parameters: Parameters,
+    pub point: Vec<f64>,
     pub chi2: f64,
-    pub covariance: Vec<Vec<f64>>,
+    /// Whether the doubted knobs were fitted.
+    pub relaxed: bool,
 }
 
-/// The best single defect, with the mesh that it was fitted on.
-pub(super) struct Best {
-    pub plan: Plan,
-    pub fit: Fit,
-    /// If it ends near the sensor, the χ² of the best one that goes on far beyond.
-    pub through: Option<f64>,
+impl Fit {
+    pub fn from(point: Vec<f64>, relaxed: bool) -> Self {
+        Self { point, chi2: f64::INFINITY, relaxed }
+    }
 }
 
-/// The sensors' signals, evenly spaced from 0 to the case's end; `None` for a sound bar.
-pub(super) type Signals = Option<Vec<Vec<f64>>>;
-
-impl Case {
-    /// The incident wave's width at half height.
-    pub fn width(&self) -> f64 {
-        SECH2_WIDTH / self.wave.sharpness(self.epsilon)
+impl Case<'_> {
+    /// Each entry of `point`, with the range that a fit may move it in.
+    pub fn parameters(&self, point: &[f64], moves: impl Fn(Role) -> bool) -> Vec<Parameter> {
+        let knobs = self.knobs.iter().map(|knob| (moves(knob.role).then_some(knob.range), knob.step));
+        let defects = self.region.ranges().map(Some).into_iter().zip(self.region.steps()).cycle();
+        let parameter = |(&start, (range, step)): (&f64, (Option<(f64, f64)>, f64))| Parameter {
+            start,
+            range: range.unwrap_or((start, start)),
+            step,
+        };
+        point.iter().zip(knobs.chain(defects)).map(parameter).collect()
     }
 
-    pub fn is_free(&self, parameter: usize) -> bool {
-        self.ranges[parameter].0 < self.ranges[parameter].1
+    /// Takes the derivatives at `point` by the knobs that have a `wanted` role, for all later fits.
+    pub fn linearise(&mut self, point: &[f64], wanted: impl Fn(Role) -> bool) -> Result<()> {
+        let mut runner = Runner::new(self);
+        let raw = runner.raw(point, false)?;
+        let knobs: Vec<usize> = (0..self.knobs.len()).filter(|&i| wanted(self.knobs[i].role)).collect();
+        let slope = |i: usize| Ok((i, runner.clone().slope(point, &raw, i, self.knobs[i].step)?));
+        self.slopes = knobs.into_par_iter().map(slope).collect::<Result<_>>()?;
+        self.allow_for(0.0);
+        Ok(())
+    }
+}
+
+pub(super) fn fitted(relaxed: bool) -> impl Fn(Role) -> bool {
+    move |role| role == Role::Free || relaxed && role == Role::Doubted
+}
+
+fn tethers(parameters: &[Parameter], point: &[f64]) -> Vec<f64> {
+    let tether = |(&Parameter { start, range: (low, high), .. }, value): (&Parameter, &f64)| {
+        if low < high { TETHER * (value - start) / (high - low) } else { 0.0 }
+    };
+    parameters.iter().zip(point).map(tether).collect()
+}
+
+impl Runner<'_> {
+    /// The derivative by entry `i` of the `raw` residuals at `point`.
+    fn slope(&mut self, point: &[f64], raw: &[f64], i: usize, step: f64) -> Result<Vec<f64>> {
+        let mut moved = point.to_vec();
+        moved[i] += step;
+        Ok(self.raw(&moved, true)?.iter().zip(raw).map(|(moved, raw)| (moved - raw) / step).collect())
     }
 
-    pub fn clamped(&self, parameters: Parameters) -> Parameters {
-        std::array::from_fn(|i| parameters[i].clamp(self.ranges[i].0, self.ranges[i].1))
-    }
-
-    /// Bins, less the parameters fitted with a defect.
-    pub fn freedom(&self) -> f64 {
-        let each = usize::from(self.calibration.gain) + usize::from(self.calibration.offset);
-        let bins: usize = self.traces.iter().map(|trace| trace.bins.len() - each).sum();
-        (bins - (0..4).filter(|&i| self.is_free(i)).count()) as f64
-    }
-
-    /// The problem of a bar with this `defect`, or of a sound one, with its results in `units`.
-    pub fn problem(&self, defect: Option<&Parameters>, units: Units) -> Problem {
-        let sound = Bar::bonded(self.epsilon);
-        let bar = defect.map_or(sound.clone(), |p| {
-            sound.then(p[START], Section::new(1.0, 1.0, p[BETA])).then(p[START] + p[LENGTH], Section::BONDED)
-        });
-        let mut problem = Problem::new(bar, self.wave, self.end * units.time);
-        problem.units = units;
-        let problem =
-            self.traces.iter().fold(problem, |problem, trace| problem.sensor(trace.sensor * units.length));
-        problem.max_work(self.limits.work).max_memory(self.limits.memory)
-    }
-
-    fn setup(&self, p: &Parameters) -> Result<Setup> {
-        self.problem(Some(p), Units::NONE).check()
-    }
-
-    /// A mesh for bars near `p`, whose error is well below the noise of the best-known bin.
-    pub fn plan(&self, p: &Parameters, rough: bool) -> Result<Plan> {
-        let relative =
-            |trace: &Trace| 1.0 / trace.bins.iter().map(|bin| bin.weight * trace.peak).fold(0.0, f64::max);
-        let noise = self.traces.iter().map(relative).fold(f64::MAX, f64::min);
-        let aim = if rough { 1e-2 } else { (0.3 * noise).clamp(1e-5, 3e-3) };
-        Plan::fixed(&self.setup(p)?, aim * self.wave.amplitude())
-    }
-
-    /// The model's strain at sensor `i`, at the model's own time `t`.
-    pub fn strain(&self, signals: &Signals, i: usize, t: f64) -> f64 {
-        match signals {
-            Some(signals) if t > 0.0 => {
-                interpolate::uniform(&signals[i], (t / self.end).min(1.0) * (signals[i].len() - 1) as f64, 6)
+    /// Improves on a fit for at most so many `steps`. A `pull` is no part of the χ² that is returned.
+    pub fn fit(&mut self, from: &Fit, steps: usize, pull: Option<Pull>) -> Result<Fit> {
+        let case = self.case;
+        let parameters = case.parameters(&from.point, fitted(from.relaxed));
+        let extra = |point: &[f64]| {
+            [tethers(&parameters, point), vec![pull.map_or(0.0, |pull| pull(point))]].concat()
+        };
+        let mut last: Vec<f64> = parameters.iter().map(|p| p.start.clamp(p.range.0, p.range.1)).collect();
+        let count = self.reduced(&last)?.len() + parameters.len() + 1;
+        let stop = Stop { steps, fall: SETTLED / (count as f64 / case.scale() + 4.0) };
+        let found = minimise(&parameters, count, stop, |point| {
+            let probe =
+                point.iter().zip(&last).zip(&parameters).all(|((a, b), p)| (a - b).abs() <= 1.5 * p.step);
+            if !probe {
+                last = point.to_vec();
             }
-            _ => {
-                let rate = self.wave.sharpness(self.epsilon) * self.wave.speed(self.epsilon);
-                -self.wave.amplitude() * sech2(rate * (t - self.traces[i].arrival))
+            Ok([case.reduced(self.raw(point, probe)?), extra(point)].concat())
+        })?;
+        let chi2 = (found.chi2 - squares(&extra(&found.parameters))).max(0.0);
+        Ok(Fit { point: found.parameters, chi2, relaxed: from.relaxed })
+    }
+
+    /// A fit to the end, with the linear knobs moved to their best values.
+    pub fn polish(&mut self, from: &Fit) -> Result<Fit> {
+        let mut fit = self.fit(from, 15, None)?;
+        for _ in (0..MOVES.0).filter(|_| !self.case.slopes.is_empty()) {
+            let mut parameters = self.case.parameters(&fit.point, |role| role == Role::Linear);
+            parameters[self.case.knobs.len()..].iter_mut().for_each(|p| p.range = (p.start, p.start));
+            let local = self.around(&fit.point, parameters)?;
+            let best = local.solve()?;
+            if squares(&local.residuals) - best.chi2 < MOVES.1 {
+                break;
             }
+            // A move that the solver cannot follow leaves the fit as it was.
+            let Ok(next) = self.fit(&Fit::from(best.parameters, fit.relaxed), 8, None) else { break };
+            fit = next;
         }
+        Ok(fit)
     }
 
-    /// The model's mean over each bin of sensor `i`.
-    pub fn binned(&self, signals: &Signals, i: usize, delay: f64) -> Vec<f64> {
-        let at = |t: f64| self.strain(signals, i, t - delay);
-        let bins = self.traces[i].bins.iter();
-        bins.map(|bin| {
-            if bin.spread == 0.0 {
-                at(bin.time)
-            } else {
-                (at(bin.time - bin.spread) + at(bin.time + bin.spread)) / 2.0
-            }
-        })
-        .collect()
-    }
-
-    /// The weighted residuals of every trace, end to end.
-    pub fn residuals(&self, signals: &Signals, delay: f64) -> Vec<f64> {
-        let mut all = Vec::new();
-        for (i, trace) in self.traces.iter().enumerate() {
-            all.extend(trace.residuals(&self.binned(signals, i, delay), self.calibration));
+    /// The residuals near `point`, as linear in those of the `parameters` that may move.
+    pub fn around(&mut self, point: &[f64], parameters: Vec<Parameter>) -> Result<Local> {
+        let (case, raw) = (self.case, self.raw(point, false)?);
+        let mut slopes = Vec::new();
+        for (i, p) in parameters.iter().enumerate().filter(|(_, p)| p.range.0 < p.range.1) {
+            let step = if p.start + p.step > p.range.1 { -p.step } else { p.step };
+            let known = case.slopes.iter().find(|slope| slope.0 == i).map(|slope| Ok(slope.1.clone()));
+            slopes.push((i, case.scaled(known.unwrap_or_else(|| self.slope(point, &raw, i, step))?)));
         }
-        all
+        Ok(Local { parameters, residuals: case.scaled(raw), slopes })
+    }
+}
+
+/// Residuals that are linear in the parameters.
+#[derive(Clone)]
+pub(super) struct Local {
+    pub parameters: Vec<Parameter>,
+    pub residuals: Vec<f64>,
+    pub slopes: Vec<(usize, Vec<f64>)>,
+}
+
+impl Local {
+    /// The least χ² within the ranges.
+    pub fn solve(&self) -> Result<Minimum> {
+        self.solve_within(&self.parameters)
     }
 
-    pub fn signals(&self, plan: Option<&Plan>, p: &Parameters) -> Result<Signals> {
-        plan.map(|plan| plan.signals(&self.setup(p)?)).transpose()
+    /// The same with no bounds, and so with a covariance for all that may move.
+    pub fn solve_freely(&self) -> Result<Minimum> {
+        let unbounded = |&p: &Parameter| {
+            let far = 1e6 * (p.range.1 - p.range.0);
+            Parameter { range: (p.start - far, p.start + far), ..p }
+        };
+        self.solve_within(&self.parameters.iter().map(unbounded).collect::<Vec<_>>())
     }
 
-    pub fn chi2(&self, plan: Option<&Plan>, p: &Parameters) -> Result<f64> {
-        Ok(self.residuals(&self.signals(plan, p)?, p[DELAY]).iter().map(|r| r * r).sum())
-    }
-
-    /// Whether the defect ends beyond the furthest sensor, or within two widths of it.
-    pub fn nears_sensor(&self, p: &Parameters) -> bool {
-        p[START] + p[LENGTH] > self.ranges[START].1 - 2.0 * self.width()
-    }
-
-    /// The best defect near `from` that goes on far beyond the sensors.
-    pub fn fit_through(&self, from: &Parameters) -> Result<(Plan, Fit)> {
-        let mut p = *from;
-        p[LENGTH] = self.ranges[LENGTH].1;
-        let plan = self.plan(&p, false)?;
-        let fit = self.fit(Some(&plan), p, Some(LENGTH), 12)?;
-        Ok((plan, fit))
-    }
-
-    /// Improves on `from` for at most `iterations`, leaving the parameter `held` alone. With no
-    /// `plan` the bar is sound.
-    pub fn fit(
-        &self,
-        plan: Option<&Plan>,
-        from: Parameters,
-        held: Option<usize>,
-        iterations: usize,
-    ) -> Result<Fit> {
-        let from = self.clamped(from);
-        let steps = [1e-5 * self.width(), 2e-3 * self.width(), 2e-3 * self.width(), 2e-4 * from[BETA]];
-        let parameters: [Parameter; 4] = std::array::from_fn(|i| {
-            let free = held != Some(i) && (plan.is_some() || i == DELAY);
-            Parameter {
-                start: from[i],
-                range: if free { self.ranges[i] } else { (from[i], from[i]) },
-                step: steps[i],
+    fn solve_within(&self, ranges: &[Parameter]) -> Result<Minimum> {
+        let count = self.residuals.len() + ranges.len();
+        minimise(ranges, count, Stop { steps: 30, fall: 1e-8 }, |point| {
+            let mut residuals = self.residuals.clone();
+            for (i, slope) in &self.slopes {
+                let change = point[*i] - self.parameters[*i].start;
+                residuals.iter_mut().zip(slope).for_each(|(residual, slope)| *residual += change * slope);
             }
-        });
-        // A change of χ² by 0.03 is a sixth of a standard deviation.
-        let stop = Stop { steps: iterations, fall: 0.03 / self.freedom() };
-        let mut last: Option<(Parameters, Signals)> = None;
-        let found =
-            minimise(&parameters, self.traces.iter().map(|trace| trace.bins.len()).sum(), stop, |p| {
-                let p: &Parameters = &std::array::from_fn(|i| p[i]);
-                let signals = match last.take() {
-                    Some((last, signals)) if last[START..] == p[START..] => signals,
-                    _ => self.signals(plan, p)?,
-                };
-                Ok(self.residuals(&last.insert((*p, signals)).1, p[DELAY]))
-            })?;
-        Ok(Fit {
-            parameters: std::array::from_fn(|i| found.parameters[i]),
-            chi2: found.chi2,
-            covariance: found.covariance,
+            Ok([residuals, tethers(&self.parameters, point)].concat())
         })
     }
 }

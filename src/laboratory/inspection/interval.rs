@@ -1,131 +1,252 @@
-//! How far a fit can be trusted: its intervals, and whether it explains the trace at all.
+//! The 95% intervals of a defect, by the profile likelihood: the values of a quantity at which the best
+//! χ², with all else refitted, has risen by t². A weak defect's χ² is far from a parabola, so the
+//! covariance serves only as the first guess.
 
 use rayon::prelude::*;
-use statrs::distribution::{ChiSquared, ContinuousCDF, FisherSnedecor, StudentsT};
+use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::fit::{Best, Case, Fit, LENGTH, Parameters, START, Signals};
+use super::case::Case;
+use super::fit::{Fit, Local, fitted};
+use super::judge::price;
+use super::model::Role;
+use super::region::{BETAS, Split};
+use super::report::Defect;
+use super::runner::Runner;
 use crate::error::Result;
-use crate::solvers::direct::spectral_element::Plan;
+use crate::laboratory::estimate::Estimate;
+use crate::numerics::basis::{Basis, squares};
+use crate::numerics::interpolate::{dot, linspace};
 
-/// The chance allowed to each test of calling noise a defect, or a misfit. It is far below 1%
-/// because the search tries many defects, and so has many chances to fit the noise.
-const FALSE_ALARM: f64 = 1e-4;
+/// The most fits for one end of an interval.
+const TRIES: usize = 10;
 
-/// A smooth residual below this share of the peak is within the accuracy of the model.
-const NEGLIGIBLE: f64 = 2e-3;
+/// A defect has a place if χ² is this much higher with it somewhere else.
+const PLACED: f64 = 20.0;
 
-/// The noise variance that `chi2` shows, over that assumed. It is never taken to be less.
-pub(super) fn variance_ratio(case: &Case, chi2: f64) -> f64 {
-    (chi2 / case.freedom()).max(1.0)
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Quantity {
+    Start,
+    Length,
+    Beta,
+    Severity,
 }
 
-/// Whether χ² falls from a `simpler` model to a `fuller` one by more than chance would make it.
-pub(super) fn is_significant(case: &Case, simpler: f64, fuller: f64) -> bool {
-    let needed = ChiSquared::new(3.0).expect("3 is positive").inverse_cdf(1.0 - FALSE_ALARM);
-    simpler - fuller > needed * variance_ratio(case, fuller)
+impl Quantity {
+    pub const ALL: [Self; 4] = [Self::Start, Self::Length, Self::Beta, Self::Severity];
+
+    pub fn of(self, split: &Split) -> f64 {
+        [split.start, split.length, split.beta, split.severity()][self as usize]
+    }
+
+    /// The scale on which it is profiled, on which χ² is nearer a parabola.
+    fn scaled(self, case: &Case, split: &Split) -> f64 {
+        match self {
+            Self::Start => split.start / case.region.span(),
+            Self::Length => split.length.ln(),
+            Self::Beta => -(1.0 - split.beta).ln(),
+            Self::Severity => split.severity().ln(),
+        }
+    }
+
+    fn unscaled(self, case: &Case, value: f64) -> f64 {
+        match self {
+            Self::Start => value * case.region.span(),
+            Self::Beta => 1.0 - (-value).exp(),
+            Self::Length | Self::Severity => value.exp(),
+        }
+    }
 }
 
-/// What the residuals of one model look like.
-pub(super) struct Residue {
-    /// Whether their smooth part is anywhere above the accuracy of the model.
-    pub visible: bool,
-    /// The variance of their smooth part over that of white noise, if that is significant.
-    pub excess: Option<f64>,
+/// The best fit, and the shape of χ² around it.
+pub(super) struct Valley<'a> {
+    runner: Runner<'a>,
+    pub best: Fit,
+    pub local: Local,
+    covariance: Vec<Vec<f64>>,
+    /// The rise of √χ² at the end of an interval.
+    rise: f64,
 }
 
-/// Averages the residuals over blocks, near the wave and over the whole trace, and compares their
-/// variance with that of the differences between neighbours, which a smooth misfit hardly touches.
-pub(super) fn residue(case: &Case, signals: &Signals, delay: f64) -> Residue {
-    let mut found = Residue { visible: false, excess: None };
-    for (i, trace) in case.traces.iter().enumerate() {
-        let residuals: Vec<f64> =
-            trace.residuals(&case.binned(signals, i, delay), case.calibration).collect();
-        let rough = residuals.windows(3).map(|r| (r[0] - 2.0 * r[1] + r[2]).powi(2) / 6.0).sum::<f64>();
-        let white = (rough / (residuals.len() - 2) as f64).max(0.5);
-        let index = |widths: f64| {
-            trace.bins.partition_point(|bin| bin.time < trace.peak_time + widths * case.width())
+impl<'a> Valley<'a> {
+    pub fn new(case: &'a Case<'a>, best: &Fit) -> Result<Self> {
+        let mut runner = Runner::new(case);
+        let moves = |role: Role| role == Role::Linear || fitted(best.relaxed)(role);
+        let local = runner.around(&best.point, case.parameters(&best.point, moves))?;
+        let best = Fit { chi2: squares(&runner.reduced(&best.point)?), ..best.clone() };
+        let rise = StudentsT::new(0.0, 1.0, case.freedom()).map_or(2.0, |t| t.inverse_cdf(0.975));
+        Ok(Self { covariance: local.solve_freely()?.covariance, runner, best, local, rise })
+    }
+
+    /// The derivatives of a `quantity` by each entry of the point.
+    pub fn gradient(&self, quantity: &dyn Fn(&[f64]) -> f64) -> Vec<f64> {
+        let (point, value) = (&self.best.point, quantity(&self.best.point));
+        let slope = |i: usize| {
+            let (mut moved, step) = (point.clone(), 0.01 * self.local.parameters[i].step);
+            moved[i] += step;
+            (quantity(&moved) - value) / step
         };
-        for (bins, block) in [(index(-3.0)..index(10.0), 4), (0..residuals.len(), 12)] {
-            let blocks = residuals[bins.clone()].chunks(block).zip(trace.bins[bins].chunks(block));
-            let (mut variance, mut count, mut visible) = (0.0, 0.0, false);
-            for (residuals, bins) in blocks {
-                let sum: f64 = residuals.iter().sum();
-                (variance, count) = (variance + sum * sum / residuals.len() as f64, count + 1.0);
-                visible |=
-                    sum.abs() > NEGLIGIBLE * trace.peak * bins.iter().map(|bin| bin.weight).sum::<f64>();
-            }
-            let excess = variance / count / white;
-            let test = FisherSnedecor::new(count, residuals.len() as f64 / 2.0);
-            found.visible |= visible;
-            if visible && test.is_ok_and(|test| excess > 1e6 || test.sf(excess) < FALSE_ALARM) {
-                found.excess = Some(found.excess.map_or(excess, |other| other.max(excess)));
-            }
-        }
+        (0..point.len()).map(slope).collect()
     }
-    found
-}
 
-/// The 95% interval of each parameter of the defect: the values at which the best χ², with the others refitted,
-/// has risen by t² (the profile likelihood). A weak defect's χ² is far from a parabola, so the
-/// covariance serves only as the first guess. `scale` is the noise variance over that assumed.
-pub(super) fn intervals(case: &Case, best: &Best, scale: f64) -> Result<[(f64, f64); 4]> {
-    let Best { plan, fit: best, through } = best;
-    let t = StudentsT::new(0.0, 1.0, case.freedom()).expect("there are spare bins").inverse_cdf(0.975);
-    let rise = t * scale.sqrt();
-    let sides: Vec<(usize, f64)> = (START..4).flat_map(|i| [(i, -1.0), (i, 1.0)]).collect();
-    let ends: Vec<f64> =
-        sides.into_par_iter().map(|(i, sign)| end(case, plan, best, i, sign, rise)).collect::<Result<_>>()?;
-    let mut intervals = case.ranges;
-    (START..4).zip(ends.chunks(2)).for_each(|(i, pair)| intervals[i] = (pair[0], pair[1]));
-    // That a defect should end just at the sensor is a coincidence, and needs strong evidence.
-    let open_ended = intervals[LENGTH].1 >= case.ranges[LENGTH].1
-        || through.is_some_and(|chi2| !is_significant(case, chi2, best.chi2));
-    if open_ended {
-        // Then all that is known is that the defect reaches the sensor.
-        let shortest = intervals[LENGTH].0.min(case.ranges[START].1 - intervals[START].1);
-        intervals[LENGTH] = (shortest.max(case.ranges[LENGTH].0), f64::INFINITY);
+    /// A `quantity`'s standard deviation, and how the point follows it along the floor of the valley.
+    fn floor(&self, quantity: &dyn Fn(&[f64]) -> f64) -> (f64, Vec<f64>) {
+        let gradient = self.gradient(quantity);
+        let shared: Vec<f64> = self.covariance.iter().map(|row| dot(row, &gradient)).collect();
+        let variance = dot(&shared, &gradient).max(f64::MIN_POSITIVE);
+        (variance.sqrt(), shared.iter().map(|covariance| covariance / variance).collect())
     }
-    Ok(intervals)
-}
 
-/// The value of parameter `i`, on the side `sign`, at which √(χ² − least χ²) is `rise`.
-fn end(case: &Case, plan: &Plan, best: &Fit, i: usize, sign: f64, rise: f64) -> Result<f64> {
-    let (centre, (low, high)) = (best.parameters, case.ranges[i]);
-    let bound = if sign < 0.0 { low } else { high };
-    let room = (bound - centre[i]).abs();
-    if room == 0.0 {
-        return Ok(bound);
+    /// A `quantity` of the knobs, whose χ² is a parabola.
+    pub fn estimate(&self, quantity: &dyn Fn(&[f64]) -> f64) -> Estimate {
+        let (value, half) = (quantity(&self.best.point), self.rise * self.floor(quantity).0);
+        Estimate { value, low: value - half, high: value + half }
     }
-    let variance = best.covariance[i][i];
-    // How the others follow this parameter along the floor of the valley.
-    let mut follow: Parameters = std::array::from_fn(|j| match variance > 0.0 {
-        true => best.covariance[i][j] / variance,
-        false => f64::from(j == i),
-    });
-    let mut distance =
-        if variance > 0.0 { rise * variance.sqrt() } else { room }.min(0.15 * (high - low)).min(room);
-    let (mut inside, mut outside) = ((0.0, 0.0), None::<(f64, f64)>);
-    for _ in 0..8 {
-        let guess = case.clamped(std::array::from_fn(|j| centre[j] + sign * distance * follow[j]));
-        let root = |chi2: f64| (chi2 - best.chi2).max(0.0).sqrt();
-        let mut reached = root(case.chi2(Some(plan), &guess)?);
-        let on_parabola = (reached * variance.sqrt() / distance - 1.0).abs() < 0.03;
-        if !on_parabola {
-            let fit = case.fit(Some(plan), guess, Some(i), 4)?;
-            follow = std::array::from_fn(|j| (fit.parameters[j] - centre[j]) / (sign * distance));
-            reached = root(fit.chi2);
+
+    /// The end of the interval of a `quantity` on the side `sign`, and whether the edge of the search sets it.
+    fn end(&self, quantity: &dyn Fn(&[f64]) -> f64, sign: f64, stride: f64) -> (f64, bool) {
+        let (mut runner, rise) = (self.runner.clone(), self.rise);
+        let (centre, (deviation, mut follow)) = (quantity(&self.best.point), self.floor(quantity));
+        let parameters = runner.case.parameters(&self.best.point, fitted(self.best.relaxed));
+        let root = |chi2: f64| (chi2 - self.best.chi2).max(0.0).sqrt();
+        let (mut inside, mut outside) = ((0.0, 0.0, self.best.point.clone()), None::<(f64, f64)>);
+        let mut aim = (rise * deviation).min(stride);
+        for attempt in 0..TRIES {
+            let moved =
+                inside.2.iter().zip(&follow).map(|(value, slope)| value + sign * (aim - inside.0) * slope);
+            let guess: Vec<f64> =
+                moved.zip(&parameters).map(|(value, p)| value.clamp(p.range.0, p.range.1)).collect();
+            if attempt == 0 && aim < stride {
+                let reached = runner.reduced(&guess).map_or(0.0, |residuals| root(squares(&residuals)));
+                let distance = sign * (quantity(&guess) - centre);
+                if (distance / aim - 1.0).abs() < 0.03 && (reached / rise - 1.0).abs() < 0.05 {
+                    return (centre + sign * distance * rise / reached, false);
+                }
+            }
+            let pull =
+                |point: &[f64]| 10.0 * rise * (sign * (quantity(point) - centre) - aim) / aim.min(stride);
+            // A bar for which the solver breaks down is not the one that was measured.
+            let Ok(fit) = runner.fit(&Fit::from(guess, self.best.relaxed), 4, Some(&pull)) else { break };
+            let (distance, reached) = (sign * (quantity(&fit.point) - centre), root(fit.chi2));
+            if reached >= rise {
+                outside = Some((distance.max(inside.0), reached));
+            } else if distance - inside.0 < 0.5 * (aim - inside.0) && outside.is_none() {
+                return (centre + sign * distance.max(inside.0), true);
+            } else {
+                let change = sign * (distance - inside.0).max(1e-12);
+                follow = fit.point.iter().zip(&inside.2).map(|(new, old)| (new - old) / change).collect();
+                inside = (distance, reached, fit.point);
+            }
+            aim = match outside {
+                Some((far, above)) => inside.0 + (far - inside.0) * (rise - inside.1) / (above - inside.1),
+                None => (distance * (rise / reached).min(2.5)).min(distance + 2.0 * stride),
+            };
+            if (reached / rise - 1.0).abs() < 0.1 {
+                return (centre + sign * aim, false);
+            }
         }
-        if reached < rise && distance >= room {
-            return Ok(bound);
-        }
-        *(if reached < rise { &mut inside } else { outside.insert((0.0, 0.0)) }) = (distance, reached);
-        distance = match outside {
-            Some((far, above)) => inside.0 + (far - inside.0) * (rise - inside.1) / (above - inside.1),
-            None => (distance * (rise / reached).min(2.5)).min(room),
+        (centre + sign * aim, outside.is_none())
+    }
+
+    /// χ² over the best, with defect `index` at even places and all else refitted to first order.
+    fn sweep(&self, index: usize) -> Vec<(Split, f64)> {
+        let (case, place) = (self.runner.case, self.runner.case.knobs.len() + 3 * index);
+        let others: Basis =
+            self.local.slopes.iter().filter(|slope| slope.0 != place).map(|slope| slope.1.clone()).collect();
+        let chi2 = |point: &[f64]| {
+            let raw = self.runner.clone().raw(point, false).ok()?;
+            Some(squares(&others.rest(case.scaled(raw))))
         };
-        if (reached / rise - 1.0).abs() < 0.1 {
-            break;
+        let least = chi2(&self.best.point).unwrap_or(self.best.chi2);
+        let count = (2.0 * case.region.span() / case.region.width).clamp(8.0, 40.0) as usize;
+        let tried = |share: f64| {
+            let mut point = self.best.point.clone();
+            point[place] = share;
+            Some((case.splits(&point)[index], chi2(&point)? - least))
+        };
+        linspace(0.0, 1.0, count).into_par_iter().filter_map(tried).collect()
+    }
+
+    /// Defect `index`, and those of its quantities whose intervals run to the edge of the search. The
+    /// intervals take in any of the `rivals` that fit as well.
+    pub fn defect(&self, index: usize, rivals: &[Fit]) -> (Defect, Vec<Quantity>) {
+        let (case, region) = (self.runner.case, self.runner.case.region);
+        let best = case.splits(&self.best.point)[index];
+        let profiled = &Quantity::ALL[..if region.beta.is_some() { 2 } else { 4 }];
+        let end = |(quantity, sign): (Quantity, f64)| {
+            let scaled = |point: &[f64]| quantity.scaled(case, &case.splits(point)[index]);
+            let (end, open) = self.end(&scaled, sign, if quantity == Quantity::Start { 0.15 } else { 0.4 });
+            (quantity, quantity.unscaled(case, end), open)
+        };
+        let sides: Vec<_> =
+            profiled.iter().flat_map(|&quantity| [(quantity, -1.0), (quantity, 1.0)]).collect();
+        let ends: Vec<_> = sides.into_par_iter().map(end).collect();
+        let mut found = Found(Quantity::ALL.map(|quantity| Estimate::exact(quantity.of(&best))));
+        ends.iter().for_each(|&(quantity, end, _)| found.take(quantity, end));
+        let mut open: Vec<Quantity> = ends.iter().filter(|end| end.2).map(|end| end.0).collect();
+
+        let rival = |fit: &Fit| (nearest(case.splits(&fit.point), &best), fit.chi2 - rivals[0].chi2);
+        let places = if region.confined { self.sweep(index) } else { Vec::new() };
+        for (split, _) in rivals.iter().map(rival).filter(|rival| rival.1 < self.rise.powi(2)) {
+            Quantity::ALL.into_iter().for_each(|quantity| found.take(quantity, quantity.of(&split)));
+        }
+        for (split, _) in places.iter().filter(|place| place.1 < self.rise.powi(2)) {
+            found.take(Quantity::Start, split.start);
+        }
+        let (shortest, longest) = region.lengths();
+        found.confine([(region.from, region.to), (shortest, longest), BETAS, (0.0, longest)], &best);
+
+        // That a defect should end just at the sensor is a coincidence, and needs strong evidence.
+        let through = |(split, rise): (Split, f64)| split.end() > region.to && rise < price(case);
+        let [start, length, ..] = found.0;
+        if !region.confined && (rivals.iter().map(rival).any(through) || length.high >= 0.99 * longest) {
+            let reach = (region.to - start.high).max(shortest);
+            [reach, f64::INFINITY].into_iter().for_each(|end| found.take(Quantity::Length, end));
+            found.take(Quantity::Severity, reach * (1.0 - found.0[Quantity::Beta as usize].high));
+            found.take(Quantity::Severity, f64::INFINITY * (1.0 - best.beta).signum());
+            open.push(Quantity::Length);
+        }
+        let [mut start, length, beta, mut severity] = found.0;
+        if let Some(beta) = region.beta {
+            severity = length.times(1.0 - beta);
+        }
+        let room = region.span() - length.low;
+        let located = !region.confined
+            || places.iter().any(|place| place.1 > PLACED) && start.high - start.low < 0.95 * room;
+        if !located {
+            start = Estimate {
+                value: region.from + (region.span() - best.length) / 2.0,
+                low: region.from,
+                high: region.from + room,
+            };
+            open.retain(|&quantity| quantity != Quantity::Start);
+        }
+        let open = Quantity::ALL.into_iter().filter(|quantity| open.contains(quantity)).collect();
+        (Defect { start, length, beta, severity, located }, open)
+    }
+}
+
+/// The one of `splits` that answers to `split`.
+fn nearest(splits: Vec<Split>, split: &Split) -> Split {
+    let apart = |other: &Split| (other.start + other.end() - split.start - split.end()).abs();
+    splits.into_iter().min_by(|a, b| apart(a).total_cmp(&apart(b))).unwrap_or(*split)
+}
+
+/// An estimate of each quantity.
+struct Found([Estimate; 4]);
+
+impl Found {
+    fn take(&mut self, quantity: Quantity, value: f64) {
+        let estimate = &mut self.0[quantity as usize];
+        (estimate.low, estimate.high) = (estimate.low.min(value), estimate.high.max(value));
+    }
+
+    /// Cuts the intervals to their `ranges`, but not so as to lose the `best`.
+    fn confine(&mut self, ranges: [(f64, f64); 4], best: &Split) {
+        for ((estimate, (low, high)), quantity) in self.0.iter_mut().zip(ranges).zip(Quantity::ALL) {
+            (estimate.low, estimate.high) = (
+                estimate.low.max(low).min(quantity.of(best)),
+                estimate.high.min(high).max(quantity.of(best)),
+            );
         }
     }
-    Ok(if distance >= room { bound } else { centre[i] + sign * distance })
 }

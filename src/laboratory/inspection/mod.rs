@@ -1,9 +1,26 @@
-//! Finding the defect in a recorded signal.
+//! Finding the defects in recorded signals.
+//!
+//! `soliton` and `driven` each make a `Case` of the records and a `Model`. `judge` has `search` fit each
+//! hypothesis to it, and `conclude` reports the winner with its `interval`s and its `limits`.
 
+mod baseline;
+mod bins;
+mod case;
+mod conclude;
+mod driven;
 mod fit;
 mod interval;
+mod judge;
+mod limits;
 pub(crate) mod locate;
-mod records;
+mod model;
+mod near;
+mod noise;
+mod planning;
+mod region;
 pub(crate) mod report;
+mod runner;
+mod scan;
 mod search;
+mod soliton;
 mod trace;

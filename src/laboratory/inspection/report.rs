@@ -3,20 +3,62 @@
 use std::fmt;
 
 use crate::laboratory::estimate::Estimate;
-use crate::model::problem::Problem;
+use crate::model::setup::Setup;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
+use crate::numerics::number::{rounded, short};
 
 /// One delaminated stretch.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Defect {
-    /// Where it begins.
+    /// Where it begins. If it is not `located`, this is only the middle and the ends of the room for it.
     pub start: Estimate,
     /// How long it is.
     pub length: Estimate,
     /// Its dispersion coefficient: the lower, the more layers have come apart.
     pub beta: Estimate,
+    /// L(1 − β), the dispersion that it takes out of the bar. It is often all that the data hold.
+    pub severity: Estimate,
+    /// Whether the data hold any clue to its place. Only nonlinearity gives one, so in a metal bar they seldom do.
+    pub located: bool,
+}
+
+/// The smallest defect that an inspection would find in 95 trials of 100, at the worst of three places:
+/// beside each end of the inspected stretch, and in its middle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Detectable {
+    /// Its length.
+    pub length: f64,
+    /// Its β: the known one, or else that of a split in two.
+    pub beta: f64,
+    /// Its L(1 − β), which changes little with β.
+    pub severity: f64,
+}
+
+impl Detectable {
+    /// This with a `severity` added, if it then fits into the `span`.
+    pub(super) fn plus(self, severity: f64, span: f64) -> Option<Self> {
+        let length = self.length + if self.beta < 1.0 { severity / (1.0 - self.beta) } else { 0.0 };
+        (length <= span).then_some(Self { length, severity: length * (1.0 - self.beta), ..self })
+    }
+}
+
+/// How far the defect would move, to first order, if something that was held fixed had been stated 1% higher.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Sensitivity {
+    /// What was held: "amplitude", "speed", "gain", or "dispersion", which goes as the square of Poisson's ratio.
+    pub stated: &'static str,
+    /// The change of the start.
+    pub start: f64,
+    /// That of the length.
+    pub length: f64,
+    /// That of β.
+    pub beta: f64,
+    /// That of L(1 − β).
+    pub severity: f64,
 }
 
 /// The conclusion of an inspection.
@@ -25,14 +67,14 @@ pub struct Defect {
 pub enum Verdict {
     /// A sound bar explains the traces.
     Sound,
-    /// One delamination explains them, and a sound bar does not.
+    /// One delamination or two explain them, and a sound bar does not.
     Delaminated,
     /// Neither does. Any defect reported is only the nearest that the model comes.
     Unexplained,
 }
 
-/// The fit at one sensor. The signals cover the samples that were fitted: all of them, unless the
-/// record goes on long before or after the wave.
+/// The fit at one sensor. The signals cover the samples that were fitted: all of them, but for
+/// spikes, clipped samples and any that lie long before or after the wave.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct SensorFit {
@@ -40,15 +82,17 @@ pub struct SensorFit {
     pub position: f64,
     /// The samples, in seconds and strain if the inspection is physical.
     pub recorded: Signal,
-    /// The model at the same times, with the gain, offset and delay applied.
+    /// The model at the same times, with the gain, offset, drift and delay applied.
     pub fitted: Signal,
     /// The recorded signal less the fitted one.
     pub residual: Signal,
-    /// The standard deviation of the noise, from the scatter between neighbouring samples.
+    /// The standard deviation of the noise, from the quiet part of the record.
     pub noise: f64,
+    /// The correlation between neighbouring samples there.
+    pub correlation: f64,
     /// The fitted gain, or 1.
     pub gain: f64,
-    /// The fitted zero offset, or 0.
+    /// The fitted zero offset: its mean, since it may drift.
     pub offset: f64,
 }
 
@@ -58,47 +102,94 @@ pub struct SensorFit {
 pub struct Report {
     /// The conclusion.
     pub verdict: Verdict,
-    /// The defect, or `None` if none fits significantly better than a sound bar.
+    /// The defect, or `None` if none fits significantly better than a sound bar. Of two, it is the more severe.
     pub defect: Option<Defect>,
+    /// All the defects, from left to right.
+    pub defects: Vec<Defect>,
+    /// With a sound verdict, the smallest defect that would have shown, if any would.
+    pub smallest: Option<Detectable>,
+    /// What an error in each thing that was held fixed would do to `defect`.
+    pub sensitivities: Vec<Sensitivity>,
+    /// The soliton's peak strain, if it was fitted.
+    pub amplitude: Option<Estimate>,
+    /// The speed of long waves, if it was fitted.
+    pub speed: Option<Estimate>,
+    /// The model's own error, as a share of the wave, that the verdict and the intervals allow for.
+    pub model_error: f64,
     /// The fitted trigger delay, or 0: the recorded time less the model's.
     pub delay: f64,
     /// The fit at each sensor.
     pub sensors: Vec<SensorFit>,
     /// Reasons to trust this report less.
     pub warnings: Vec<Warning>,
-    /// The bar as it was found, with the wave and the sensors.
-    pub(crate) problem: Problem,
+    /// The bar as it was found, with the wave and the sensors. A defect that has no place is not in it.
+    pub(crate) setup: Setup,
 }
 
 impl Report {
     pub(crate) fn headline(&self) -> String {
-        let verdict = match self.verdict {
-            Verdict::Sound => "No defect: a sound bar explains the trace",
-            Verdict::Delaminated => "The bar is delaminated",
-            Verdict::Unexplained => "Unexplained: neither a sound bar nor one defect fits the trace",
+        let verdict = match (self.verdict, self.defects.len()) {
+            (Verdict::Sound, _) => "No defect: a sound bar explains the trace",
+            (Verdict::Delaminated, 1) => "The bar is delaminated",
+            (Verdict::Delaminated, _) => "The bar is delaminated in two places",
+            (Verdict::Unexplained, _) => {
+                "Unexplained: neither a sound bar nor a delaminated one fits the trace"
+            }
         };
         let simulated = self.sensors.iter().any(|sensor| sensor.recorded.is_simulated());
         format!("{verdict}{}", if simulated { " (simulated data)" } else { "" })
     }
 
-    /// The defect's parameters, with their names and units.
-    pub(crate) fn estimates(&self) -> Vec<(String, Estimate)> {
-        let unit = if self.problem.units.physical { " (m)" } else { "" };
-        let named = |defect: Defect| {
-            [
-                (format!("start{unit}"), defect.start),
-                (format!("length{unit}"), defect.length),
-                ("β".into(), defect.beta),
-            ]
-        };
-        self.defect.into_iter().flat_map(named).collect()
+    /// Each finding's name, and its value in words.
+    pub(crate) fn rows(&self) -> Vec<(String, String)> {
+        let [unit, speed] = if self.setup.units.physical { [" (m)", " (m/s)"] } else { [""; 2] };
+        let mut rows = Vec::new();
+        for (defect, order) in self.defects.iter().zip(["first ", "second "]) {
+            let order = if self.defects.len() > 1 { order } else { "" };
+            let start =
+                if defect.located { defect.start.to_string() } else { "the data hold no clue to it".into() };
+            let beta = if defect.beta.low < defect.beta.high {
+                defect.beta.to_string()
+            } else {
+                format!("{}, as stated", short(defect.beta.value))
+            };
+            rows.extend([
+                (format!("{order}start{unit}"), start),
+                (format!("{order}length{unit}"), defect.length.to_string()),
+                (format!("{order}β"), beta),
+                (format!("{order}L(1 − β){unit}"), defect.severity.to_string()),
+            ]);
+        }
+        rows.extend(self.smallest.map(|Detectable { length, beta, severity }| {
+            let [length, beta, severity] = [length, beta, severity].map(|value| rounded(value, 3));
+            let words = format!("{length} long at β = {beta}, or L(1 − β) = {severity}");
+            (format!("smallest defect that would have shown{unit}"), words)
+        }));
+        rows.extend(self.amplitude.map(|amplitude| ("amplitude".into(), amplitude.to_string())));
+        rows.extend(self.speed.map(|found| (format!("speed{speed}"), found.to_string())));
+        let located = self.defect.is_some_and(|defect| defect.located);
+        rows.extend(self.sensitivities.iter().map(
+            |&Sensitivity { stated, start, length, beta, severity }| {
+                let moves = [
+                    ("start", if located { start } else { 0.0 }),
+                    ("length", length),
+                    ("β", beta),
+                    ("L(1 − β)", severity),
+                ];
+                let moved = moves.into_iter().filter(|(_, change)| *change != 0.0);
+                let words: Vec<String> =
+                    moved.map(|(name, change)| format!("{name} by {}", rounded(change, 2))).collect();
+                (format!("1% more {stated} would move"), words.join(", "))
+            },
+        ));
+        rows
     }
 }
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.headline())?;
-        self.estimates().iter().try_for_each(|(name, estimate)| write!(f, "\n{name}: {estimate}"))?;
+        self.rows().iter().try_for_each(|(name, value)| write!(f, "\n{name}: {value}"))?;
         warning::write_all(f, &self.warnings)
     }
 }

@@ -1,156 +1,123 @@
-//! The search for the best defect: a grid solved by KdV gives the starting points for the fit.
-//!
-//! The incident soliton does not change in the bonded bar, so where a defect starts only delays the
-//! wave. One march through each β therefore serves every length, and one march on from each length
-//! serves every start.
-
-use std::sync::atomic::{AtomicUsize, Ordering};
+//! The best bar with no defect, with one and with two. χ² has many minima, so each search is a race
+//! between starting points on a rough mesh, in which the worse half drop out after every few steps.
 
 use rayon::prelude::*;
 
-use super::fit::{BETA, Best, Case, DELAY, Fit, LENGTH, Parameters, START};
-use super::interval::is_significant;
+use super::case::Case;
+use super::fit::{Fit, fitted};
+use super::model::{DELAY, SPEED};
+use super::region::{BETAS, Coordinates, Split};
+use super::runner::Runner;
 use crate::error::{Error, Result};
-use crate::model::section::Section;
-use crate::model::wave::sech2;
-use crate::numerics::interpolate::{self, index_of_largest};
-use crate::solvers::budget::Meter;
-use crate::solvers::direct::spectral_element::Plan;
-use crate::solvers::kdv::equation::Medium;
-use crate::solvers::kdv::exponential::Effort;
-use crate::solvers::kdv::leg::{Leg, Scheme};
-use crate::solvers::kdv::train::Train;
-use crate::solvers::progress::Progress;
+use crate::numerics::basis::squares;
+use crate::numerics::interpolate::linspace;
 
-const BETAS: usize = 9;
+/// The steps of one round, and the fits that finish.
+const ROUND: usize = 3;
+const FINISHERS: usize = 2;
 
-/// Starting points taken from the grid.
-const STARTS: usize = 6;
+/// The points with two defects that are tried, and the best so many of them that race.
+const PAIRS: (usize, usize) = (160, 12);
 
-/// The best single defect. Each start is improved on a rough mesh, and the best two on a fine one.
-pub(super) fn best_defect(case: &Case, sound_chi2: f64, progress: &Progress) -> Result<Best> {
-    let starts = candidates(case, STARTS)?;
-    progress.report(0.2);
-    let done = AtomicUsize::new(0);
-    let improve = |from: Vec<Parameters>, rough: bool, iterations: usize| {
-        let one = |p: Parameters| {
-            let plan = case.plan(&p, rough)?;
-            let fit = case.fit(Some(&plan), p, None, iterations)?;
-            progress
-                .report(0.2 + 0.5 * (done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / (STARTS + 3) as f64);
-            Ok((plan, fit))
-        };
-        let mut fits: Vec<(Plan, Fit)> = from.into_par_iter().map(one).collect::<Result<_>>()?;
-        fits.sort_by(|a, b| a.1.chi2.total_cmp(&b.1.chi2));
-        Ok::<_, Error>(fits)
-    };
-    let best_of = |fits: Vec<(Plan, Fit)>, count: usize| {
-        fits.into_iter().take(count).map(|(_, fit)| fit.parameters).collect()
-    };
-    let rough = improve(starts, true, 6)?;
-    let mut fine = improve(best_of(rough, 2), false, 12)?;
-    // The mesh was planned for where the fit began: plan again for where it ended.
-    if fine.first().is_some_and(|(_, fit)| is_significant(case, sound_chi2, fit.chi2)) {
-        fine = improve(best_of(fine, 1), false, 20)?;
+/// The best fits to one hypothesis, in order. Those after the first are other minima.
+pub(super) type Fits = Vec<Fit>;
+
+/// Each of the `starts` taken through `step`, the best first. One at which the solver breaks down
+/// drops out, unless all do.
+pub(super) fn ranked(starts: Vec<Fit>, step: impl Fn(&Fit) -> Result<Fit> + Sync + Send) -> Result<Fits> {
+    let (done, failed): (Vec<_>, Vec<_>) =
+        starts.par_iter().map(step).partition(|fit| fit.as_ref().is_ok_and(|fit| fit.chi2.is_finite()));
+    let mut fits: Fits = done.into_iter().flatten().collect();
+    fits.sort_by(|a, b| a.chi2.total_cmp(&b.chi2));
+    let nothing = || Error::NoConvergence("the search found nothing to start from".into());
+    if fits.is_empty() {
+        Err(failed.into_iter().find_map(Result::err).unwrap_or_else(nothing))
+    } else {
+        Ok(fits)
     }
-    let nothing = || Error::NoConvergence("the search found no defect to start from".into());
-    let (plan, fit) = fine.into_iter().next().ok_or_else(nothing)?;
-    if !case.nears_sensor(&fit.parameters) {
-        return Ok(Best { plan, fit, through: None });
-    }
-    // A defect that ends at the sensor looks almost like one that goes on past it, but χ² has a
-    // ridge between the two.
-    let other = case.fit_through(&fit.parameters)?;
-    let through = Some(other.1.chi2);
-    let (plan, fit) = if other.1.chi2 < fit.chi2 { other } else { (plan, fit) };
-    Ok(Best { plan, fit, through })
 }
 
-/// Up to `count` unlike defects that fit the furthest sensor's trace, best first.
-fn candidates(case: &Case, count: usize) -> Result<Vec<Parameters>> {
-    let (low, high) = case.ranges[BETA];
-    let betas: Vec<f64> = match case.is_free(BETA) {
-        true => (0..BETAS).map(|i| low * (high / low).powf((i as f64 + 0.6) / BETAS as f64)).collect(),
-        false => vec![low],
-    };
-    let scored: Vec<_> = betas.into_par_iter().map(|beta| scan(case, beta)).collect::<Result<_>>()?;
-    let mut scored: Vec<(f64, Parameters)> = scored.concat();
-    scored.sort_by(|a, b| a.0.total_cmp(&b.0));
-
-    let span = case.ranges[START].1 - case.ranges[START].0;
-    let alike = |p: &Parameters, q: &Parameters| {
-        let apart = |i: usize| (p[i] - q[i]).abs() / span;
-        (apart(START) / 0.3).hypot(apart(LENGTH) / 0.3).hypot((p[BETA] / q[BETA]).ln() / 0.7) < 1.0
-    };
-    let mut chosen: Vec<Parameters> = Vec::new();
-    for (_, p) in scored {
-        if chosen.len() < count && !chosen.iter().any(|q| alike(&p, q)) {
-            chosen.push(p);
-        }
-    }
-    Ok(chosen)
+pub(super) fn polished(case: &Case, fits: Fits) -> Result<Fits> {
+    ranked(fits, |fit| Runner::new(case).polish(fit))
 }
 
-/// χ² for a grid of lengths and starts at one β.
-fn scan(case: &Case, beta: f64) -> Result<Vec<(f64, Parameters)>> {
-    let (epsilon, v) = (case.epsilon, case.wave.v());
-    let (earliest, sensor) = case.ranges[START];
-    let span = sensor - earliest;
-    // The trace changes with distance on the scale 1/(εv^(3/2)).
-    let stops = (2.0 * epsilon * v.powf(1.5) * span).clamp(8.0, 24.0).ceil();
-    let scheme = Scheme::Spectral(Effort::first(1e-2 * case.wave.amplitude()));
-    let mut meter = Meter::new(case.limits, format!("the search for a defect, at beta = {beta}"));
-    let (rate, width) = (v.sqrt() / 2.0, case.width());
-    let soliton = Train::sampled(-8.0 * width, 8.0 * width, width / 8.0, |t| -v / 2.0 * sech2(rate * t));
-    // Each marched wave is followed for as long after its arrival as the trace is.
-    let horizon = span + case.end - (sensor - case.wave.centre());
-
-    let mut scored = Vec::new();
-    let mut inside =
-        Leg::new(Medium::kdv(epsilon, Section::new(1.0, 1.0, beta)), scheme, soliton, span, horizon);
-    for i in 1..=stops as usize {
-        let length = span * (i as f64 / stops).powf(1.5);
-        inside.carry(length, &mut meter)?;
-        let mut beyond =
-            Leg::new(Medium::kdv(epsilon, Section::BONDED), scheme, inside.train.clone(), span, horizon);
-        let gaps = ((span - length) / span * stops).ceil();
-        for j in 0..=gaps as usize {
-            let gap = (span - length) * j as f64 / gaps.max(1.0);
-            beyond.carry(gap, &mut meter)?;
-            let start = sensor - gap - length;
-            let entry = (start - case.wave.centre()) / case.wave.speed(epsilon);
-            if !beyond.train.is_empty() {
-                let (chi2, delay) = score(case, &beyond.train, entry);
-                scored.push((chi2, case.clamped([delay, start, length, beta])));
-            }
-        }
-    }
-    Ok(scored)
+/// The best so many of the `points` as they stand.
+fn likeliest(case: &Case, points: Vec<Vec<f64>>, relaxed: bool, count: usize) -> Result<Fits> {
+    let tried =
+        |fit: &Fit| Ok(Fit { chi2: squares(&Runner::rough(case).reduced(&fit.point)?), ..fit.clone() });
+    let mut fits = ranked(points.into_iter().map(|point| Fit::from(point, relaxed)).collect(), tried)?;
+    fits.truncate(count);
+    Ok(fits)
 }
 
-/// The least χ² of a wave that entered the defect at time `entry`, and the delay that gives it.
-/// A few shifts are tried even if the delay is known, since KdV's phase is only approximate.
-fn score(case: &Case, train: &Train, entry: f64) -> (f64, f64) {
-    const FINER: f64 = 6.0;
-    let trace = case.traces.iter().max_by(|a, b| a.sensor.total_cmp(&b.sensor)).expect("a case has a sensor");
-    let fine: Vec<f64> = (0..FINER as usize * train.values.len())
-        .map(|i| interpolate::uniform(&train.values, i as f64 / FINER, 6))
-        .collect();
-    let (start, spacing) = (entry + train.start, train.spacing / FINER);
-    let aligned = trace.peak_time - (start + index_of_largest(&fine) as f64 * spacing);
-    let centre = if case.is_free(DELAY) { aligned } else { 0.0 };
-    let mut model = vec![0.0; trace.bins.len()];
-    let chi2 = |step: i32| {
-        let delay = centre + f64::from(step) * case.width() / 20.0;
-        for (value, bin) in model.iter_mut().zip(&trace.bins) {
-            let at = (bin.time - delay - start) / spacing;
-            *value = match fine.get(at as usize..).filter(|_| at >= 0.0) {
-                Some(&[a, b, ..]) => a + (b - a) * (at - (at as usize) as f64),
-                _ => 0.0,
-            };
+fn race(case: &Case, mut fits: Fits) -> Result<Fits> {
+    loop {
+        fits = ranked(fits, |fit| Runner::rough(case).fit(fit, ROUND, None))?;
+        fits.truncate(fits.len().div_ceil(2).max(FINISHERS));
+        if fits.len() <= FINISHERS {
+            return polished(case, fits);
         }
-        (trace.residuals(&model, case.calibration).map(|r| r * r).sum::<f64>(), delay)
+    }
+}
+
+/// A sound bar. If its speed may move, the wave may arrive many widths from where it is expected.
+pub(super) fn sound(case: &Case, from: &[f64], relaxed: bool) -> Result<Fits> {
+    let (speed, mut points) = (case.knobs[SPEED], vec![from.to_vec()]);
+    if fitted(relaxed)(speed.role) && !fitted(relaxed)(case.knobs[DELAY].role) {
+        let widths = (speed.range.1 - speed.range.0) * case.region.span() / case.region.width;
+        for speed in linspace(speed.range.0, speed.range.1, (2.0 * widths).clamp(2.0, 200.0) as usize) {
+            points.push([&from[..SPEED], &[speed], &from[SPEED + 1..]].concat());
+        }
+    }
+    let starts = if points.len() > 1 {
+        likeliest(case, points, relaxed, 1)?
+    } else {
+        vec![Fit::from(from.to_vec(), relaxed)]
     };
-    // KdV runs ahead of the full problem, so the shifts lean towards later times.
-    (-2..=5).map(chi2).min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are shifts")
+    polished(case, starts)
+}
+
+/// One defect, given the best `sound` bar.
+pub(super) fn one(case: &Case, sound: &Fit, wide: bool) -> Result<Fits> {
+    let starts = case.model.starts(case, &sound.point, sound.relaxed, wide)?;
+    let mut fits = race(case, starts.into_iter().map(|point| Fit::from(point, sound.relaxed)).collect())?;
+    // A defect that ends at the sensor looks almost like one that goes on past it, but χ² has a ridge
+    // between the two.
+    if case.region.nears_sensor(&case.splits(&fits[0].point)[0]) {
+        let mut through = fits[0].clone();
+        through.point[case.knobs.len() + 1] = case.region.ranges()[1].1;
+        fits.extend(Runner::new(case).polish(&through));
+        fits.sort_by(|a, b| a.chi2.total_cmp(&b.chi2));
+    }
+    Ok(fits)
+}
+
+/// Two defects, given the `best` single one. The wave's delay roughly fixes their total severity.
+pub(super) fn two(case: &Case, best: &Fit) -> Result<Fits> {
+    let (region, single) = (case.region, case.splits(&best.point)[0]);
+    let with = |defects: [Coordinates; 2]| [&best.point[..case.knobs.len()], defects.as_flattened()].concat();
+    let severity = (1.0 - single.beta).abs() * single.length.min(region.to - single.start);
+    let pair = |n: usize| {
+        let [first, second, share, total, a, b] = scattered(n);
+        let betas = [a, b].map(|u| region.beta.unwrap_or(BETAS.0 + 0.8 * u));
+        let (share, total) = (0.1 + 0.8 * share, (0.7 + 0.9 * total) * severity);
+        let lengths =
+            [share * total / (1.0 - betas[0]).abs(), (1.0 - share) * total / (1.0 - betas[1]).abs()];
+        let room = region.span() - lengths[0] - lengths[1];
+        let starts = [first.min(second) * room, first.max(second) * room + lengths[0]];
+        let split = |i: usize| Split { start: region.from + starts[i], length: lengths[i], beta: betas[i] };
+        (room > 0.0).then(|| with([0, 1].map(|i| region.coordinates(split(i)))))
+    };
+    let pairs: Vec<_> = (0..8 * PAIRS.0).filter_map(pair).take(PAIRS.0).collect();
+    let mut starts = likeliest(case, pairs, best.relaxed, PAIRS.1).unwrap_or_default();
+    // The single defect may be right as far as it goes.
+    let added = |share: f64| region.placed(share, 0.05 * region.span(), single.beta);
+    let beside = [0.0, 0.33, 0.67, 1.0].map(|share| with([region.coordinates(single), added(share)]));
+    starts.extend(beside.map(|point| Fit::from(point, best.relaxed)));
+    race(case, starts)
+}
+
+/// Point `n` of a sequence that fills the unit cube evenly: multiples of the roots of primes.
+pub(super) fn scattered<const N: usize>(n: usize) -> [f64; N] {
+    std::array::from_fn(|i| (0.5 + n as f64 * f64::sqrt([2.0, 3.0, 5.0, 7.0, 11.0, 13.0][i])).fract())
 }

@@ -1,114 +1,132 @@
-//! A recorded signal, reduced to what a fit needs.
-//!
-//! Samples are gathered into bins much narrower than the wave. A bin's mean is compared with the
-//! model's mean at two times that have the same centre and spread as its samples, which is exact
-//! for one or two samples and of fourth order for many. So a million samples cost no more than a
-//! few thousand, and lose nothing.
+//! One gauge's record, reduced to what a fit needs: its bins and its noise.
 
-use crate::numerics::interpolate::{index_of_largest, largest};
+use std::ops::Range;
 
-/// The error of the model itself, over the wave's amplitude. It keeps the weights of a noise-free
-/// trace finite.
-const MODEL_ERROR: f64 = 3e-5;
+use super::bins::{Arrival, Bin, binned, drifts, steadied};
+use super::noise::{Noise, covariance};
+use crate::error::Result;
+use crate::laboratory::faults::resolution;
+use crate::model::check::require;
+use crate::model::signal::Signal;
+use crate::numerics::interpolate::{largest, quantile};
 
-#[derive(Clone, Copy)]
-pub(super) struct Bin {
-    pub time: f64,
-    pub spread: f64,
-    pub mean: f64,
-    /// One over the standard deviation of the mean.
-    pub weight: f64,
-}
+/// No bin is taken to be known better than to this share of the wave, so that the weights of a trace
+/// without noise stay finite.
+const FLOOR: f64 = 3e-5;
 
-/// One sensor's record, in the model's unit of time.
+/// Bins this many times further apart than is usual have nothing of their noise in common.
+const GAP: f64 = 2.5;
+
+/// With no lead-in, a quiet stretch whose bins are more alike than this is the wave's own tail.
+const TAIL: f64 = 0.9;
+
+/// The most samples of one stretch that the stated noise is measured on.
+const MOST_SAMPLES: usize = 50_000;
+
 pub(super) struct Trace {
-    pub sensor: f64,
-    /// When the peak would pass in a sound bar.
-    pub arrival: f64,
-    /// The standard deviation of one sample.
-    pub noise: f64,
-    /// The size of the largest bin, measured from the median.
-    pub peak: f64,
-    pub peak_time: f64,
+    pub position: f64,
+    /// The samples that are fitted.
+    pub record: Signal,
     pub bins: Vec<Bin>,
+    /// How long the wave lasts, at half height.
+    pub width: f64,
+    pub arrival: Arrival,
+    /// That of the bins' means times their weights.
+    pub noise: Noise,
+    /// The standard deviation of one sample, and the correlation between neighbours.
+    pub scatter: (f64, f64),
+    /// The usual time between bins, and their usual weight.
+    pub spacing: f64,
+    pub weight: f64,
+    /// The stretches of bins that have no gap.
+    runs: Vec<Range<usize>>,
 }
 
 impl Trace {
-    /// `amplitude` is the incident wave's, if the gain is known.
-    pub fn new(
-        sensor: f64,
-        arrival: f64,
-        times: &[f64],
-        values: &[f64],
-        bin_width: f64,
-        amplitude: Option<f64>,
-    ) -> Self {
-        let mut bins = Vec::new();
-        let mut counts = Vec::new();
-        let mut first = 0;
-        while first < times.len() {
-            let count = times[first..].partition_point(|&t| t - times[first] < bin_width).max(1);
-            let mean = |of: &[f64]| of[first..first + count].iter().sum::<f64>() / count as f64;
-            let time = mean(times);
-            let variance =
-                times[first..first + count].iter().map(|t| (t - time).powi(2)).sum::<f64>() / count as f64;
-            bins.push(Bin { time, spread: variance.sqrt(), mean: mean(values), weight: 0.0 });
-            counts.push(count as f64);
-            first += count;
-        }
-        let level = median(bins.iter().map(|bin| bin.mean).collect());
-        let smoothed: Vec<f64> =
-            bins.windows(5).map(|five| five.iter().map(|bin| bin.mean - level).sum::<f64>() / 5.0).collect();
-        let (peak, peak_time) =
-            (largest(&smoothed), bins[(index_of_largest(&smoothed) + 2).min(bins.len() - 1)].time);
-        let noise = noise(times, values);
-        let floor = MODEL_ERROR * amplitude.unwrap_or(peak).max(1e-100);
-        for (bin, count) in bins.iter_mut().zip(counts) {
-            bin.weight = 1.0 / (noise * noise / count + floor * floor).sqrt();
-        }
-        Self { sensor, arrival, noise, peak, peak_time, bins }
+    /// The part of `signal` in a `window` of time. The noise is measured on the whole.
+    pub fn new(position: f64, signal: &Signal, window: (f64, f64), width: f64) -> Result<Self> {
+        let record = signal.between(window.0, window.1)?;
+        let (count, most) = (record.times().len(), largest(&signal.strains().to_vec()));
+        require("number of samples near the wave", count as f64, count >= 30, "at least 30")?;
+        require("largest sample", most, most < 1e50, "below 1e50")?;
+        let bins = binned(&record, width);
+        let arrival = Arrival::new(&bins, width);
+        let clear = arrival.peak.abs() > 1e-100 + 1e-12 * arrival.level.abs();
+        require("largest swing of the signal", arrival.peak.abs(), clear, "above zero: the trace is flat")?;
+        let allowed = "at least 30 at distinct times: sample faster, or for longer";
+        require("number of samples near the wave", bins.len() as f64, bins.len() >= 30, allowed)?;
+
+        let spacing = quantile(bins.windows(2).map(|pair| pair[1].time - pair[0].time).collect(), 0.5);
+        let weight = quantile(bins.iter().map(|bin| bin.weight).collect(), 0.5);
+        let lengths = bins.chunk_by(|a, b| b.time - a.time < GAP * spacing).map(<[Bin]>::len);
+        let runs = lengths.scan(0, |end, length| Some(std::mem::replace(end, *end + length)..*end)).collect();
+        // A digitiser's steps hide what is smaller, even where nothing else disturbs the lead-in.
+        let step = resolution(&record.strains().to_vec()).min(0.05 * arrival.peak.abs());
+        let floor = (FLOOR * arrival.peak * weight).hypot(step / 12_f64.sqrt());
+        let (noise, scatter) = noise(signal, &arrival, width, floor);
+        Ok(Self { position, record, bins, width, arrival, noise, scatter, spacing, weight, runs })
     }
 
-    /// The gain and offset that best fit `model`, one value a bin. One that is not `free` stays at
-    /// 1 or 0.
-    pub fn calibration(&self, model: &[f64], free: Calibration) -> (f64, f64) {
-        let [mut n, mut m, mut y, mut mm, mut my] = [0.0; 5];
-        for (bin, value) in self.bins.iter().zip(model) {
-            let w = bin.weight * bin.weight;
-            (n, m, y) = (n + w, m + w * value, y + w * bin.mean);
-            (mm, my) = (mm + w * value * value, my + w * value * bin.mean);
-        }
-        let gain = match free {
-            Calibration { gain: false, .. } => 1.0,
-            Calibration { offset: false, .. } => my / mm,
-            _ => (my - m * y / n) / (mm - m * m / n),
+    /// The noise of one bin over the wave's peak.
+    pub fn roughness(&self) -> f64 {
+        self.noise.deviation() / (self.weight * self.arrival.peak.abs())
+    }
+
+    /// The bins from so many widths before the wave has risen to so many after.
+    pub fn around(&self, before: f64, after: f64) -> Range<usize> {
+        let index = |widths: f64| {
+            self.bins.partition_point(|bin| bin.time < self.arrival.risen + widths * self.width)
         };
-        let gain = if gain.is_finite() { gain } else { 0.0 };
-        (gain, if free.offset { (y - gain * m) / n } else { 0.0 })
+        index(-before)..index(after)
     }
 
-    /// The weighted residual of each bin, after the best calibration.
-    pub fn residuals<'a>(&'a self, model: &'a [f64], free: Calibration) -> impl Iterator<Item = f64> + 'a {
-        let (gain, offset) = self.calibration(model, free);
-        self.bins.iter().zip(model).map(move |(bin, value)| bin.weight * (bin.mean - gain * value - offset))
+    /// Values for each bin, in units in which its noise is white and of variance 1.
+    pub fn whitened(&self, value: impl Fn(&Bin) -> f64) -> Vec<f64> {
+        let weighted: Vec<f64> = self.bins.iter().map(|bin| bin.weight * value(bin)).collect();
+        self.runs.iter().flat_map(|run| self.noise.whitened(&weighted[run.clone()])).collect()
+    }
+
+    /// The inverse of that.
+    pub fn coloured(&self, white: &[f64]) -> Vec<f64> {
+        let weighted = self.runs.iter().flat_map(|run| self.noise.coloured(&white[run.clone()]));
+        weighted.zip(&self.bins).map(|(value, bin)| value / bin.weight).collect()
+    }
+
+    /// The shapes of an offset and a slow drift, whitened.
+    pub fn drifts(&self) -> Vec<Vec<f64>> {
+        let times: Vec<f64> = self.bins.iter().map(|bin| bin.time).collect();
+        let whitened = |shape: Vec<f64>| self.whitened(|bin| shape[times.partition_point(|&t| t < bin.time)]);
+        drifts(&times, self.width).map(whitened).collect()
     }
 }
 
-/// Which of a sensor's constants are fitted.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Calibration {
-    pub gain: bool,
-    pub offset: bool,
+/// The noise of the bins of `signal`, and the deviation and the correlation of its samples.
+fn noise(signal: &Signal, arrival: &Arrival, width: f64, floor: f64) -> (Noise, (f64, f64)) {
+    let (bins, times, values) = (binned(signal, width), signal.times().to_vec(), signal.strains().to_vec());
+    let (stretches, lead_in) = arrival.quiet(&bins, width);
+    let of_bins = |stretch: &Range<usize>| {
+        let bins = &bins[stretch.clone()];
+        let (times, means): (Vec<f64>, _) = bins.iter().map(|bin| (bin.time, bin.mean)).unzip();
+        steadied(&times, means, width).iter().zip(bins).map(|(mean, bin)| mean * bin.weight).collect()
+    };
+    let of_samples = |stretch: &Range<usize>| {
+        let end = bins[stretch.end - 1].samples.end;
+        let samples = bins[stretch.start].samples.start.max(end.saturating_sub(MOST_SAMPLES))..end;
+        steadied(&times[samples.clone()], values[samples].to_vec(), width)
+    };
+    let correlation = |quiet: &[Vec<f64>]| covariance(quiet, 1) / covariance(quiet, 0).max(f64::MIN_POSITIVE);
+    let quiet: Vec<Vec<f64>> = stretches.iter().map(of_bins).collect();
+    if quiet.is_empty() || !lead_in && correlation(&quiet) > TAIL {
+        let deviation = roughness(&times, &values);
+        return (Noise::white(deviation.hypot(floor), bins.len() as f64 / 2.0), (deviation, 0.0));
+    }
+    let samples: Vec<Vec<f64>> = stretches.iter().map(of_samples).collect();
+    (Noise::of(&quiet, floor), (covariance(&samples, 0).sqrt(), correlation(&samples)))
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
-    let middle = values.len() / 2;
-    *values.select_nth_unstable_by(middle, f64::total_cmp).1
-}
-
-/// The noise, from how far each sample lies off the line through its neighbours. The largest tenth
+/// White noise, from how far each sample lies off the line through its neighbours. The largest tenth
 /// are left out, since the wave itself is among them.
-fn noise(times: &[f64], values: &[f64]) -> f64 {
+fn roughness(times: &[f64], values: &[f64]) -> f64 {
     /// The mean square of the smallest nine tenths of standard normal deviates.
     const TRIMMED_VARIANCE: f64 = 0.623_0;
     let square = |(t, y): (&[f64], &[f64])| {

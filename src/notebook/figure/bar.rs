@@ -10,10 +10,11 @@ use super::style::{axis, colour, describe, layout, note, plot};
 use super::thin::Points;
 use crate::error::Result;
 use crate::model::bar::End;
+use crate::model::setup::Setup;
 use crate::model::wave::Incident;
 use crate::numerics::interpolate::{largest, linspace};
 use crate::numerics::number::short;
-use crate::{Bar, Defect, Inspection, Problem, Report, Section, Specimen, Verdict};
+use crate::{Bar, Defect, Estimate, Inspection, Problem, Report, Section, Specimen, Verdict};
 
 /// More layers than this would be a blur.
 const MOST_LAYERS: u32 = 12;
@@ -31,7 +32,7 @@ pub struct Drawing {
     /// The strain at t = 0.
     wave: Points,
     physical: bool,
-    found: Option<(Verdict, Defect)>,
+    found: Option<(Verdict, Vec<Defect>)>,
 }
 
 /// What [`bar`] can draw. It cannot be named outside the crate.
@@ -67,7 +68,13 @@ impl Drawn for Specimen {
 
 impl Drawn for Problem {
     fn drawing(&self) -> Result<Drawing> {
-        let (setup, units) = (self.check()?, self.units);
+        self.check()?.drawing()
+    }
+}
+
+impl Drawn for Setup {
+    fn drawing(&self) -> Result<Drawing> {
+        let (setup, units) = (self, self.units);
         let place = |x: f64| x * units.length;
         let driver = setup.record.as_ref().map(|_| place(setup.wave.centre));
         let strain = |x: f64| (place(x), setup.wave.state(x).0 * units.strain);
@@ -90,7 +97,10 @@ impl Drawn for Inspection {
 
 impl Drawn for Report {
     fn drawing(&self) -> Result<Drawing> {
-        Ok(Drawing { found: self.defect.map(|defect| (self.verdict, defect)), ..self.problem.drawing()? })
+        Ok(Drawing {
+            found: self.defect.map(|_| (self.verdict, self.defects.clone())),
+            ..self.setup.drawing()?
+        })
     }
 }
 
@@ -113,7 +123,7 @@ pub fn bar(subject: &impl Drawn) -> Result<Plot> {
     notes.extend(drawing.wave(&mut plot));
     drawing.gauges(&mut plot);
     notes.extend(drawing.end(&mut plot, view));
-    drawing.start(&mut plot);
+    notes.extend(drawing.starts(&mut plot, view));
     let x = axis(if drawing.physical { "x (m)" } else { "x" }).range(vec![view.0, view.1]).show_grid(false);
     let top = if drawing.wave.0.is_empty() { 1.2 } else { WAVE_BASE + WAVE_HEIGHT + 0.15 };
     let y = Axis::new().visible(false).fixed_range(true).range(vec![-0.6, top]);
@@ -147,7 +157,10 @@ impl Drawing {
     /// All that there is to see, and enough of the last section to name it.
     fn view(&self) -> (f64, f64) {
         // An inspection learns nothing of the bar beyond its gauges.
-        let last = self.found.map_or(f64::INFINITY, |_| self.gauges.iter().copied().fold(f64::MIN, f64::max));
+        let last = self
+            .found
+            .as_ref()
+            .map_or(f64::INFINITY, |_| self.gauges.iter().copied().fold(f64::MIN, f64::max));
         let interfaces = self.bar.interfaces().iter().filter(|&&x| x <= last);
         let end = self.bar.end.map(|end| end.0);
         let places = || {
@@ -257,15 +270,20 @@ impl Drawing {
         Some(name.x(x + 0.01 * (view.1 - view.0)).x_anchor(Anchor::Left).y(0.5))
     }
 
-    /// Marks how well the start of a defect is known.
-    fn start(&self, plot: &mut Plot) {
-        if let Some((_, Defect { start, .. })) = self.found {
+    /// Marks how well the start of each defect is known, and returns a note if that of any is not.
+    fn starts(&self, plot: &mut Plot, view: (f64, f64)) -> Option<Annotation> {
+        let (placed, unplaced): (Vec<&Defect>, _) =
+            self.found.as_ref()?.1.iter().partition(|defect| defect.located);
+        if !placed.is_empty() {
+            let each =
+                |of: fn(Estimate) -> f64| placed.iter().map(|defect| of(defect.start)).collect::<Vec<_>>();
             let interval = ErrorData::new(ErrorType::Data).symmetric(false).color(colour(1));
-            let interval =
-                interval.array(vec![start.high - start.value]).array_minus(vec![start.value - start.low]);
-            let mark = Scatter::new(vec![start.value], vec![-0.12]).mode(Mode::Markers).error_x(interval);
+            let interval = interval.array(each(|x| x.high - x.value)).array_minus(each(|x| x.value - x.low));
+            let mark = Scatter::new(each(|x| x.value), each(|_| -0.12)).mode(Mode::Markers).error_x(interval);
             let marker = Marker::new().size(3).color(colour(1));
             plot.add_trace(mark.marker(marker).name("start (95%)").hover_info(HoverInfo::X));
         }
+        let words = "a delamination lies between the gauges, and the data hold no clue to its place";
+        unplaced.first().map(|_| note(words).x(view.0.midpoint(view.1)).y(-0.2).y_anchor(Anchor::Top))
     }
 }
