@@ -18,9 +18,11 @@ use crate::laboratory::calibration::model as sound;
 use crate::laboratory::calibration::shot::{self, Shot};
 use crate::laboratory::calibration::{Calibration, Fitted, fit::bounds};
 use crate::laboratory::specimen::Specimen;
+use crate::model::check::require;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
 use crate::model::warning::Warning;
+use crate::numerics::number::{nearest, short};
 
 const OWN: usize = GAINS + 1;
 pub(super) const DISPERSION: usize = OWN + sound::GAIN + 1;
@@ -39,7 +41,10 @@ const BRANCH_SPREAD: (f64, f64) = (1.5, 1e-4);
 
 /// A fit explains a shot if it misses by no more than this share of the wave with no baseline; and with
 /// one, than this many times what the baseline's does.
-const ALLOWANCE: (f64, f64) = (0.05, 2.0);
+const ALLOWANCE: (f64, f64) = (0.1, 2.0);
+
+/// A shot is of another bar if its wave's time between the gauges is off the baseline's by this share, and a width.
+const LATE: f64 = 0.15;
 
 /// The starts of a wide search.
 const WIDE: usize = 12;
@@ -129,6 +134,18 @@ impl Prepared {
         let (Fitted { unknown, parameters: fitted, .. }, [from, to]) = (&*calibration.fit, shot.places);
         let (omega, [near, far]) = shot.gauges(&unknown.bar)?;
         let (width, travel) = (RADIANS / omega, far.risen - near.risen);
+        if let Some(&Baseline { passage: (before, _), .. }) = baseline.as_ref() {
+            let allowed = format!(
+                "near the baseline's {} s: check their order and their clocks, and that it is the same bar",
+                short(before)
+            );
+            require(
+                "delay between the gauges",
+                nearest(travel, 4),
+                (travel - before).abs() < LATE * before + width,
+                allowed,
+            )?;
+        }
         let window = (near.risen - WINDOW.0 * width, far.risen + WINDOW.1 * width);
         let trace = |x: f64, record: &Signal| {
             let mut trace = Trace::new(x, record, window, width)?;

@@ -1,7 +1,6 @@
 //! Least squares from one starting point, by Levenberg–Marquardt.
 
-use rayon::prelude::*;
-
+use super::bins::BINS_A_WIDTH;
 use super::case::Case;
 use super::model::Role;
 use super::runner::Runner;
@@ -19,8 +18,15 @@ const SETTLED: f64 = 0.03;
 /// The linear knobs are moved to where the fit has them at most so many times, and only if that lowers χ² by this.
 const MOVES: (usize, f64) = (3, 4.0);
 
-/// What a quantity is pulled towards, as a residual.
-pub(super) type Pull<'a> = &'a dyn Fn(&[f64]) -> f64;
+/// What a fit lowers.
+#[derive(Clone, Copy)]
+pub(super) enum Aim<'a> {
+    Plain,
+    /// The residuals averaged over about a width, which feel a soliton that is several of its own widths out of place.
+    Blurred,
+    /// With one more residual, which pulls a quantity towards a value.
+    Pulled(&'a dyn Fn(&[f64]) -> f64),
+}
 
 #[derive(Clone)]
 pub(super) struct Fit {
@@ -53,9 +59,10 @@ impl Case<'_> {
     pub fn linearise(&mut self, point: &[f64], wanted: impl Fn(Role) -> bool) -> Result<()> {
         let mut runner = Runner::new(self);
         let raw = runner.raw(point, false)?;
-        let knobs: Vec<usize> = (0..self.knobs.len()).filter(|&i| wanted(self.knobs[i].role)).collect();
-        let slope = |i: usize| Ok((i, runner.clone().slope(point, &raw, i, self.knobs[i].step)?));
-        self.slopes = knobs.into_par_iter().map(slope).collect::<Result<_>>()?;
+        let forwards = |step: f64| Parameter { start: 0.0, range: (f64::MIN, f64::MAX), step };
+        let knobs = self.knobs.iter().enumerate().filter(|(_, knob)| wanted(knob.role));
+        self.slopes =
+            runner.slopes(point, &raw, knobs.map(|(i, knob)| (i, forwards(knob.step))).collect())?;
         self.allow_for(0.0);
         Ok(())
     }
@@ -63,6 +70,28 @@ impl Case<'_> {
 
 pub(super) fn fitted(relaxed: bool) -> impl Fn(Role) -> bool {
     move |role| role == Role::Free || relaxed && role == Role::Doubted
+}
+
+/// The indices of the `parameters` that may move.
+fn free(parameters: &[Parameter]) -> impl Iterator<Item = usize> {
+    (0..parameters.len()).filter(|&i| parameters[i].range.0 < parameters[i].range.1)
+}
+
+/// `point` with entry `i` moved by its step: backwards if it would leave its range, as in `minimise`.
+fn moved(point: &[f64], i: usize, Parameter { range, step, .. }: Parameter) -> Vec<f64> {
+    let mut moved = point.to_vec();
+    moved[i] += if point[i] > range.1 - step { -step } else { step };
+    moved
+}
+
+fn blur(values: &mut [f64]) {
+    for _ in 0..2 {
+        values.iter_mut().fold(0.0, |mean, value| {
+            *value = mean + (*value - mean) / BINS_A_WIDTH;
+            *value
+        });
+        values.reverse();
+    }
 }
 
 fn tethers(parameters: &[Parameter], point: &[f64]) -> Vec<f64> {
@@ -73,20 +102,26 @@ fn tethers(parameters: &[Parameter], point: &[f64]) -> Vec<f64> {
 }
 
 impl Runner<'_> {
-    /// The derivative by entry `i` of the `raw` residuals at `point`.
-    fn slope(&mut self, point: &[f64], raw: &[f64], i: usize, step: f64) -> Result<Vec<f64>> {
-        let mut moved = point.to_vec();
-        moved[i] += step;
-        Ok(self.raw(&moved, true)?.iter().zip(raw).map(|(moved, raw)| (moved - raw) / step).collect())
+    /// The derivatives of the `raw` residuals at `point`, by each of the `wanted` entries.
+    fn slopes(
+        &mut self,
+        point: &[f64],
+        raw: &[f64],
+        wanted: Vec<(usize, Parameter)>,
+    ) -> Result<Vec<(usize, Vec<f64>)>> {
+        self.prepare(wanted.iter().map(|&(i, parameter)| moved(point, i, parameter)).collect());
+        let slope = |(i, parameter): (usize, Parameter)| {
+            let probe = moved(point, i, parameter);
+            let change = self.raw(&probe, true)?.into_iter().zip(raw);
+            Ok((i, change.map(|(moved, raw)| (moved - raw) / (probe[i] - point[i])).collect()))
+        };
+        wanted.into_iter().map(slope).collect()
     }
 
-    /// Improves on a fit for at most so many `steps`. A `pull` is no part of the χ² that is returned.
-    pub fn fit(&mut self, from: &Fit, steps: usize, pull: Option<Pull>) -> Result<Fit> {
+    /// Improves on a fit for at most so many `steps`. Its χ² is the plain one, whatever the `aim`.
+    pub fn fit(&mut self, from: &Fit, steps: usize, aim: Aim) -> Result<Fit> {
         let case = self.case;
         let parameters = case.parameters(&from.point, fitted(from.relaxed));
-        let extra = |point: &[f64]| {
-            [tethers(&parameters, point), vec![pull.map_or(0.0, |pull| pull(point))]].concat()
-        };
         let mut last: Vec<f64> = parameters.iter().map(|p| p.start.clamp(p.range.0, p.range.1)).collect();
         let count = self.reduced(&last)?.len() + parameters.len() + 1;
         let stop = Stop { steps, fall: SETTLED / (count as f64 / case.scale() + 4.0) };
@@ -95,16 +130,23 @@ impl Runner<'_> {
                 point.iter().zip(&last).zip(&parameters).all(|((a, b), p)| (a - b).abs() <= 1.5 * p.step);
             if !probe {
                 last = point.to_vec();
+            } else if point != last {
+                self.prepare(free(&parameters).map(|i| moved(&last, i, parameters[i])).collect());
             }
-            Ok([case.reduced(self.raw(point, probe)?), extra(point)].concat())
+            let mut residuals = case.reduced(self.raw(point, probe)?);
+            if let Aim::Blurred = aim {
+                blur(&mut residuals[..case.traces.iter().map(|trace| trace.bins.len()).sum()]);
+            }
+            residuals.push(if let Aim::Pulled(pull) = aim { pull(point) } else { 0.0 });
+            Ok([residuals, tethers(&parameters, point)].concat())
         })?;
-        let chi2 = (found.chi2 - squares(&extra(&found.parameters))).max(0.0);
+        let chi2 = squares(&case.reduced(self.raw(&found.parameters, true)?));
         Ok(Fit { point: found.parameters, chi2, relaxed: from.relaxed })
     }
 
     /// A fit to the end, with the linear knobs moved to their best values.
     pub fn polish(&mut self, from: &Fit) -> Result<Fit> {
-        let mut fit = self.fit(from, 15, None)?;
+        let mut fit = self.fit(from, 15, Aim::Plain)?;
         for _ in (0..MOVES.0).filter(|_| !self.case.slopes.is_empty()) {
             let mut parameters = self.case.parameters(&fit.point, |role| role == Role::Linear);
             parameters[self.case.knobs.len()..].iter_mut().for_each(|p| p.range = (p.start, p.start));
@@ -114,7 +156,7 @@ impl Runner<'_> {
                 break;
             }
             // A move that the solver cannot follow leaves the fit as it was.
-            let Ok(next) = self.fit(&Fit::from(best.parameters, fit.relaxed), 8, None) else { break };
+            let Ok(next) = self.fit(&Fit::from(best.parameters, fit.relaxed), 8, Aim::Plain) else { break };
             fit = next;
         }
         Ok(fit)
@@ -123,12 +165,10 @@ impl Runner<'_> {
     /// The residuals near `point`, as linear in those of the `parameters` that may move.
     pub fn around(&mut self, point: &[f64], parameters: Vec<Parameter>) -> Result<Local> {
         let (case, raw) = (self.case, self.raw(point, false)?);
-        let mut slopes = Vec::new();
-        for (i, p) in parameters.iter().enumerate().filter(|(_, p)| p.range.0 < p.range.1) {
-            let step = if p.start + p.step > p.range.1 { -p.step } else { p.step };
-            let known = case.slopes.iter().find(|slope| slope.0 == i).map(|slope| Ok(slope.1.clone()));
-            slopes.push((i, case.scaled(known.unwrap_or_else(|| self.slope(point, &raw, i, step))?)));
-        }
+        let known = |i: &usize| case.slopes.iter().find(|slope| slope.0 == *i).cloned();
+        let wanted = free(&parameters).filter(|i| known(i).is_none()).map(|i| (i, parameters[i])).collect();
+        let all = free(&parameters).filter_map(|i| known(&i)).chain(self.slopes(point, &raw, wanted)?);
+        let slopes = all.map(|(i, slope)| (i, case.scaled(slope))).collect();
         Ok(Local { parameters, residuals: case.scaled(raw), slopes })
     }
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::case::Case;
-use super::fit::{Fit, Local, fitted};
+use super::fit::{Aim, Fit, Local, fitted};
 use super::judge::price;
 use super::model::Role;
 use super::region::{BETAS, Split};
@@ -19,6 +19,9 @@ use crate::numerics::interpolate::{dot, linspace};
 
 /// The most fits for one end of an interval.
 const TRIES: usize = 10;
+
+/// If √χ² rises by this share of what the covariance says, nothing is refitted.
+const PARABOLA: std::ops::Range<f64> = 0.88..1.08;
 
 /// A defect has a place if χ² is this much higher with it somewhere else.
 const PLACED: f64 = 20.0;
@@ -118,14 +121,16 @@ impl<'a> Valley<'a> {
             if attempt == 0 && aim < stride {
                 let reached = runner.reduced(&guess).map_or(0.0, |residuals| root(squares(&residuals)));
                 let distance = sign * (quantity(&guess) - centre);
-                if (distance / aim - 1.0).abs() < 0.03 && (reached / rise - 1.0).abs() < 0.05 {
+                if (distance / aim - 1.0).abs() < 0.05 && PARABOLA.contains(&(reached / rise)) {
                     return (centre + sign * distance * rise / reached, false);
                 }
             }
             let pull =
                 |point: &[f64]| 10.0 * rise * (sign * (quantity(point) - centre) - aim) / aim.min(stride);
             // A bar for which the solver breaks down is not the one that was measured.
-            let Ok(fit) = runner.fit(&Fit::from(guess, self.best.relaxed), 4, Some(&pull)) else { break };
+            let Ok(fit) = runner.fit(&Fit::from(guess, self.best.relaxed), 4, Aim::Pulled(&pull)) else {
+                break;
+            };
             let (distance, reached) = (sign * (quantity(&fit.point) - centre), root(fit.chi2));
             if reached >= rise {
                 outside = Some((distance.max(inside.0), reached));

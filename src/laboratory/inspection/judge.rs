@@ -4,7 +4,7 @@
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
 use super::case::Case;
-use super::fit::Fit;
+use super::fit::{Fit, fitted};
 use super::model::Role;
 use super::runner::Runner;
 use super::search::{self, Fits};
@@ -108,9 +108,17 @@ impl Field {
         self.least(|fit| if other(fit) { f64::INFINITY } else { Self::cost(case, fit) })[0].clone()
     }
 
-    /// Adds `fits`, and the best of them with the doubted knobs refitted.
+    /// Adds `fits`, and the best of them with the doubted knobs refitted, if a first step promises that it will pay.
     fn add(&mut self, case: &Case, fits: Fits) {
-        if !fits[0].relaxed && is_doubted(case) {
+        let promised = || {
+            let parameters =
+                case.parameters(&fits[0].point, |role| role == Role::Linear || fitted(true)(role));
+            Runner::new(case).around(&fits[0].point, parameters)?.solve_freely()
+        };
+        if !fits[0].relaxed
+            && is_doubted(case)
+            && promised().is_ok_and(|best| fits[0].chi2 - best.chi2 > REFITTING / 2.0)
+        {
             self.0.extend(search::polished(case, vec![Fit { relaxed: true, ..fits[0].clone() }]));
         }
         self.0.push(fits);

@@ -133,7 +133,8 @@ impl Inspection {
         self
     }
 
-    /// Fits the soliton's amplitude, to within 30% of the stated one. A near gauge's record needs no such fit.
+    /// Fits the soliton's amplitude, to within 30% of the stated one, and its width too if the data
+    /// contradict that. A near gauge's record needs no such fit.
     #[must_use]
     pub fn unknown_amplitude(mut self) -> Self {
         self.options.amplitude = true;

@@ -49,7 +49,7 @@ impl Detectable {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Sensitivity {
-    /// What was held: "amplitude", "speed", "gain", or "dispersion", which goes as the square of Poisson's ratio.
+    /// What was held: "amplitude", "speed", "gain", "width", or "dispersion", which goes as the square of Poisson's ratio.
     pub stated: &'static str,
     /// The change of the start.
     pub start: f64,

@@ -4,6 +4,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::case::Case;
 use super::model::{Course, DELAY, GAINS};
 use crate::error::Result;
@@ -16,8 +18,8 @@ const ROUGH: f64 = 1e-2;
 /// A mesh is planned anew once a section is this many times as long, or β this many times less.
 const OUTGROWN: f64 = 1.15;
 
-/// The runs that are remembered: enough for a derivative that needs none to find its point's.
-const KEPT: usize = 4;
+/// The runs that are remembered: enough for a point and all its derivatives.
+const KEPT: usize = 24;
 
 #[derive(Clone)]
 pub(super) struct Runner<'a> {
@@ -49,19 +51,41 @@ impl<'a> Runner<'a> {
 
     /// The sensors' strains at `point`. A `probe` for a derivative keeps the mesh of the run before.
     pub fn courses(&mut self, point: &[f64], probe: bool) -> Result<Arc<Vec<Course>>> {
-        let Case { model, traces, .. } = self.case;
-        let mut key = point.to_vec();
-        key[DELAY] = 0.0;
-        key[GAINS..GAINS + traces.len()].fill(0.0);
-        if let Some((_, courses)) = self.runs.iter().find(|run| run.0 == key) {
-            return Ok(courses.clone());
+        if let Some(courses) = self.remembered(point) {
+            return Ok(courses);
         }
+        let model = self.case.model;
         let setup = model.setup(point, &self.case.splits(point))?;
         let strains = model.exact(&setup).map_or_else(|| self.plan(&setup, probe)?.signals(&setup), Ok)?;
         let courses = Arc::new(strains.iter().map(|strains| Course::new(&setup, strains)).collect());
-        self.runs.truncate(KEPT - 1);
-        self.runs.push_front((key, Arc::clone(&courses)));
+        self.remember(point, Arc::clone(&courses));
         Ok(courses)
+    }
+
+    /// Makes the runs for these `probes` side by side, so that they are remembered when they are asked for.
+    pub fn prepare(&mut self, mut probes: Vec<Vec<f64>>) {
+        probes.retain(|probe| self.remembered(probe).is_none());
+        let run = |probe: Vec<f64>| self.clone().courses(&probe, true).ok().map(|courses| (probe, courses));
+        let runs: Vec<_> = probes.into_par_iter().filter_map(run).collect();
+        runs.into_iter().for_each(|(probe, courses)| self.remember(&probe, courses));
+    }
+
+    /// `point` without what needs no run.
+    fn key(&self, point: &[f64]) -> Vec<f64> {
+        let mut key = point.to_vec();
+        key[DELAY] = 0.0;
+        key[GAINS..GAINS + self.case.traces.len()].fill(0.0);
+        key
+    }
+
+    fn remembered(&self, point: &[f64]) -> Option<Arc<Vec<Course>>> {
+        let key = self.key(point);
+        self.runs.iter().find(|run| run.0 == key).map(|run| Arc::clone(&run.1))
+    }
+
+    fn remember(&mut self, point: &[f64], courses: Arc<Vec<Course>>) {
+        self.runs.truncate(KEPT - 1);
+        self.runs.push_front((self.key(point), courses));
     }
 
     fn plan(&mut self, setup: &Setup, probe: bool) -> Result<&Plan> {

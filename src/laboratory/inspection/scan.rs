@@ -23,8 +23,8 @@ use crate::solvers::kdv::exponential::Effort;
 use crate::solvers::kdv::leg::{Leg, Scheme};
 use crate::solvers::kdv::train::Train;
 
-/// The β of the grid.
-const GRID: usize = 9;
+/// The β of the grid, and how many of the lowest are left to a wide search: they are rare, and most of the work.
+const GRID: (usize, usize) = (9, 2);
 
 /// The starts that are taken, and how unlike they are: in a first search, and in a wide one.
 const STARTS: [(usize, f64); 2] = [(6, 1.0), (16, 0.45)];
@@ -64,8 +64,9 @@ pub(super) fn starts(
     let (bins, delay) = (&trace.bins[trace.around(4.0, 25.0)], case.knobs[DELAY].start);
     let scan = Scan { model, case, trace, bins, delay, untimed, unscaled };
 
-    let beta = |i: usize| BETAS.0 * (BETAS.1 / BETAS.0).powf((i as f64 + 0.6) / GRID as f64);
-    let betas: Vec<f64> = region.beta.map_or_else(|| (0..GRID).map(beta).collect(), |beta| vec![beta]);
+    let beta = |i: usize| BETAS.0 * (BETAS.1 / BETAS.0).powf((i as f64 + 0.6) / GRID.0 as f64);
+    let first = if wide { 0 } else { GRID.1 };
+    let betas: Vec<f64> = region.beta.map_or_else(|| (first..GRID.0).map(beta).collect(), |beta| vec![beta]);
     let amplitudes =
         if wide && case.knobs[AMPLITUDE].role == Role::Free { &[0.8, 1.0, 1.2][..] } else { &[1.0] };
     let grid: Vec<(f64, f64)> =

@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 
 use super::case::Case;
-use super::fit::{Fit, fitted};
+use super::fit::{Aim, Fit, fitted};
 use super::model::{DELAY, SPEED};
 use super::region::{BETAS, Coordinates, Split};
 use super::runner::Runner;
@@ -15,6 +15,14 @@ use crate::numerics::interpolate::linspace;
 /// The steps of one round, and the fits that finish.
 const ROUND: usize = 3;
 const FINISHERS: usize = 2;
+
+/// A race is decided by a fit that lowers χ² by this much, to within so many times the noise's and
+/// that share of what it was. A defect that shows so strongly has no double.
+const STRONG: f64 = 500.0;
+const NOISE: f64 = 1.3;
+
+/// A race starts on blurred residuals if those to be explained have this share of the traces' χ².
+const SCRAMBLED: f64 = 0.1;
 
 /// The points with two defects that are tried, and the best so many of them that race.
 const PAIRS: (usize, usize) = (160, 12);
@@ -50,13 +58,29 @@ fn likeliest(case: &Case, points: Vec<Vec<f64>>, relaxed: bool, count: usize) ->
     Ok(fits)
 }
 
-fn race(case: &Case, mut fits: Fits) -> Result<Fits> {
+/// A race between `starts`, the likeliest first, to improve on a `simpler` fit.
+fn race(case: &Case, starts: Fits, simpler: &Fit) -> Result<Fits> {
+    let round = |fits: Fits| ranked(fits, |fit| Runner::rough(case).fit(fit, ROUND, Aim::Plain));
+    let noise = NOISE * case.noisy as f64 / case.scale();
+    let decided = |best: &Fit| simpler.chi2 - best.chi2 > STRONG && best.chi2 < noise + simpler.chi2 / STRONG;
+    let mut fits = round(starts.iter().take(1).cloned().collect()).unwrap_or_default();
+    if !fits.first().is_some_and(decided) {
+        // Only a defect that changes the trace greatly can put a soliton in the wrong place.
+        let scrambled = simpler.chi2 * case.scale() > SCRAMBLED * case.power;
+        fits = ranked(starts, |fit| {
+            let mut runner = Runner::rough(case);
+            let near = if scrambled { runner.fit(fit, ROUND, Aim::Blurred)? } else { fit.clone() };
+            runner.fit(&near, ROUND, Aim::Plain)
+        })?;
+    }
     loop {
-        fits = ranked(fits, |fit| Runner::rough(case).fit(fit, ROUND, None))?;
+        let most = if decided(&fits[0]) { fits[0].chi2 + STRONG } else { f64::INFINITY };
         fits.truncate(fits.len().div_ceil(2).max(FINISHERS));
+        fits.retain(|fit| fit.chi2 <= most);
         if fits.len() <= FINISHERS {
             return polished(case, fits);
         }
+        fits = round(fits)?;
     }
 }
 
@@ -80,7 +104,8 @@ pub(super) fn sound(case: &Case, from: &[f64], relaxed: bool) -> Result<Fits> {
 /// One defect, given the best `sound` bar.
 pub(super) fn one(case: &Case, sound: &Fit, wide: bool) -> Result<Fits> {
     let starts = case.model.starts(case, &sound.point, sound.relaxed, wide)?;
-    let mut fits = race(case, starts.into_iter().map(|point| Fit::from(point, sound.relaxed)).collect())?;
+    let mut fits =
+        race(case, starts.into_iter().map(|point| Fit::from(point, sound.relaxed)).collect(), sound)?;
     // A defect that ends at the sensor looks almost like one that goes on past it, but χ² has a ridge
     // between the two.
     if case.region.nears_sensor(&case.splits(&fits[0].point)[0]) {
@@ -114,7 +139,7 @@ pub(super) fn two(case: &Case, best: &Fit) -> Result<Fits> {
     let added = |share: f64| region.placed(share, 0.05 * region.span(), single.beta);
     let beside = [0.0, 0.33, 0.67, 1.0].map(|share| with([region.coordinates(single), added(share)]));
     starts.extend(beside.map(|point| Fit::from(point, best.relaxed)));
-    race(case, starts)
+    race(case, starts, best)
 }
 
 /// Point `n` of a sequence that fills the unit cube evenly: multiples of the roots of primes.

@@ -4,7 +4,7 @@ use super::bins::{Arrival, binned};
 use super::case::Case;
 use super::conclude::{Terms, conclude};
 use super::locate::Options;
-use super::model::{AMPLITUDE, Knob, Model, Role, SPEED};
+use super::model::{AMPLITUDE, GAINS, Knob, Model, Role, SPEED};
 use super::region::{Region, Split};
 use super::report::Report;
 use super::scan;
@@ -17,12 +17,13 @@ use crate::model::check::{positive, require};
 use crate::model::graph::Graph;
 use crate::model::limits::Limits;
 use crate::model::problem::Problem;
+use crate::model::pulse::Pulse;
 use crate::model::section::Section;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
 use crate::model::units::Units;
 use crate::model::warning::Warning;
-use crate::model::wave::{Form, SECH2_WIDTH, Soliton, sech2};
+use crate::model::wave::{Form, SECH2_WIDTH, Soliton, Wave, sech2};
 use crate::numerics::interpolate::linspace;
 use crate::numerics::number::short;
 use crate::solvers::direct::spectral_element::Plan;
@@ -31,8 +32,11 @@ use crate::solvers::direct::spectral_element::Plan;
 const RUNS: f64 = 400.0;
 
 /// The share of the wave by which a fit may miss and still explain it: if the soliton is as stated, and
-/// if its amplitude is unknown. A pulse that is not quite a soliton sheds the difference on its way.
+/// if its amplitude is unknown, when it may also have lost some on its way.
 const ALLOWANCE: (f64, f64) = (2e-3, 3e-2);
+
+/// A pulse that is wider or narrower than its soliton is sampled over so many widths each way.
+const SUPPORT: f64 = 8.0;
 
 /// The noise is measured on so many widths of the record on each side of what is fitted.
 const AROUND: f64 = 130.0;
@@ -58,6 +62,16 @@ impl Model for Solitary {
         let units = Units { time: self.units.time / knobs[SPEED], ..self.units };
         let wave = Soliton::new(self.wave.v() * knobs[AMPLITUDE], self.wave.centre());
         let bar = Split::applied(splits, Bar::bonded(self.epsilon), units.length);
+        let wave: Wave = match knobs[GAINS + self.sensors.len()] {
+            1.0 => wave.into(),
+            stretch => {
+                let (centre, sharpness) = (wave.centre(), wave.sharpness(self.epsilon) / stretch);
+                let (reach, strain) = (SUPPORT * SECH2_WIDTH / sharpness, |x| {
+                    -wave.amplitude() * sech2(sharpness * (x - centre))
+                });
+                Pulse::from_fn(centre - reach, centre + reach, strain).speed(wave.speed(self.epsilon)).into()
+            }
+        };
         let mut problem = Problem::new(bar, wave, self.end * units.time);
         problem.units = units;
         let problem = self.sensors.iter().fold(problem, |problem, &x| problem.sensor(x));
@@ -128,10 +142,13 @@ impl Solitary {
         };
         let peak = -self.wave.amplitude() * self.units.strain;
         let gains = traces.iter().map(|trace| Knob::gain(options.gain.then_some(trace.arrival.peak / peak)));
+        let width =
+            Knob::factor("width", if options.amplitude { Role::Doubted } else { Role::Held }, 0.1, 1e-3);
         let speed = factor("speed", options.speed, (0.1, 0.02), 1e-4 * self.width() / self.end);
         [delay, speed, factor("amplitude", options.amplitude, (0.3, 0.05), 1e-4)]
             .into_iter()
             .chain(gains)
+            .chain([width])
             .collect()
     }
 }
