@@ -5,14 +5,15 @@
 
 mod common;
 mod heap;
+mod shots;
 
 use std::f64::consts::TAU;
-use std::fmt::Write;
 
 use common::{fastest, verdict};
-use delam::{Curve, Material, Method, OneWay, Reader, Signal, Specimen, SpectralElement};
+use delam::{Curve, Material, Method, OneWay, Signal, Specimen, SpectralElement};
 use heap::heap;
 use rand::prelude::*;
+use shots::{polystyrene, read, rods, shot};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -35,33 +36,11 @@ fn main() {
     }
 }
 
-fn polystyrene() -> Specimen {
-    Specimen::new(Material::LOSSY_POLYSTYRENE, 0.01, 0.01)
-}
-
 /// A compression whose `width` is 0.6 of its length at half height.
 fn blow(width: f64, duration: f64, samples: u32) -> Signal {
     let times: Vec<f64> = (0..samples).map(|i| duration * f64::from(i) / f64::from(samples)).collect();
     let strains: Vec<f64> = times.iter().map(|t| -2.4e-4 * (-((t - 70e-6) / width).powi(2)).exp()).collect();
     Signal::new(times, strains).unwrap()
-}
-
-/// `signal` as a gauge reads it, with noise of 0.3% of the blow and a correlation of 0.75 between neighbours.
-fn read(signal: &Signal, gain: f64, offset: f64, random: &mut StdRng) -> Signal {
-    let mut noise = 0.0;
-    let sample = |e: &f64| {
-        noise = 0.75 * noise + 0.4375_f64.sqrt() * random.sample::<f64, _>(rand_distr::StandardNormal);
-        gain * e + offset + 7.2e-7 * noise
-    };
-    Signal::new(signal.times().to_vec(), signal.strains().iter().map(sample).collect::<Vec<_>>()).unwrap()
-}
-
-/// What gauges 0.5 m apart on `bar` read of the blow `near`.
-fn shot(bar: &Specimen, near: &Signal, random: &mut StdRng) -> [Signal; 2] {
-    let run = bar.driven(0.0, near).unwrap().sensor(0.5).solve(SpectralElement::new(1e-9)).unwrap();
-    let far =
-        Signal::new(near.times().to_vec(), near.times().map(|&t| run.signals()[0].at(t).unwrap())).unwrap();
-    [read(near, 1.0, 5e-6, random), read(&far, 0.97, -3e-6, random)]
 }
 
 fn lossy() {
@@ -179,27 +158,14 @@ fn calibrations(name: &str, branches: &[(f64, f64)], end: Option<f64>, trials: u
 }
 
 fn measured(metal: &str, polycarbonate: &str) -> delam::Result<()> {
-    // Both files have compression positive. The metal's scale is not known, and a linear fit does not need it.
-    let gauge = |n: usize| Reader::new().scale(-1e-3, "V").channel(n).read(metal)?.between(0.0, 420e-6);
-    let rod = Specimen::round(Material::new(7850.0, 210e9, 0.3), 0.02);
-    let found = rod.calibrate((0.0, &gauge(1)?), (1.178, &gauge(2)?))?;
-    println!("the metal rod (2.1%): {}\n{found}\n", verdict(found.misfit <= 0.021));
-
-    let gauge = |n: usize| Reader::new().scale(-2.5e-3 / 1.3, "kN").channel(n).read(polycarbonate);
-    let rod = Specimen::round(Material::new(1200.0, 2.3e9, 0.37), 0.0167).free_end(1.027);
-    let found = rod.calibrate((0.118, &gauge(1)?), (0.489, &gauge(2)?))?;
-    println!("the polycarbonate rod (3.3%): {}\n{found}", verdict(found.misfit <= 0.033));
+    for ((name, rod, [near, far]), most) in rods(metal, polycarbonate)?.into_iter().zip([2.1, 3.3]) {
+        let found = rod.calibrate((near.0, &near.1), (far.0, &far.1))?;
+        println!("{name} ({most}%): {}\n{found}\n", verdict(100.0 * found.misfit <= most));
+    }
     Ok(())
 }
 
 fn sample() {
-    let [near, far] = shot(&polystyrene(), &blow(11e-6, 400e-6, 1600), &mut StdRng::seed_from_u64(2015));
-    let mut text = "# Simulated with delam, not measured: Material::LOSSY_POLYSTYRENE, 10 mm square, with gauges 0.5 m apart.\n\
-        # A volt is a strain of -0.002. Noise of 0.3% and offsets are added, and the far gauge's gain is 0.97.\n\
-        # To make it again: cargo bench --bench real -- sample\nTime,Near,Far\n(us),(mV),(mV)\n"
-        .to_owned();
-    for ((t, near), far) in near.times().iter().zip(near.strains()).zip(far.strains()) {
-        writeln!(text, "{:.2},{:.2},{:.2}", 1e6 * t, near / -2e-6, far / -2e-6).unwrap();
-    }
-    std::fs::write(format!("{ROOT}/notebooks/data/simulated-shot.csv"), text).unwrap();
+    let records = shot(&polystyrene(), &blow(11e-6, 400e-6, 1600), &mut StdRng::seed_from_u64(2015));
+    shots::write("simulated-shot.csv", "# To make it again: cargo bench --bench real -- sample", &records);
 }
