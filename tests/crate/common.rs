@@ -1,4 +1,4 @@
-use delam::{Bar, Problem, Section, Signal, Soliton, Solution};
+use delam::{Bar, Estimate, Problem, Report, Section, Signal, Soliton, Solution, Warning};
 use proptest::test_runner::{Config as ProptestConfig, RngSeed};
 use rand::prelude::*;
 
@@ -33,6 +33,33 @@ pub fn worst(errors: impl IntoIterator<Item = f64>) -> f64 {
 #[track_caller]
 pub fn assert_close(value: f64, expected: f64, tolerance: f64) {
     assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance:e} of {expected}");
+}
+
+/// Within twice the 95% interval, which a sound method misses once in ten thousand seeds.
+#[track_caller]
+pub fn assert_near(Estimate { value, low, high, .. }: Estimate, truth: f64, report: &Report) {
+    assert!(
+        (2.0 * low - value..=2.0 * high - value).contains(&truth),
+        "{truth} is far from {value}: {report}"
+    );
+}
+
+/// The times that a report left out at the gauge at `x`, as clipped or as spikes.
+pub fn left_out(report: &Report, x: f64, as_clipped: bool) -> Vec<f64> {
+    let times = |warning: &Warning| match warning {
+        Warning::LeftOut { position, times, clipped, .. } if (*position, *clipped) == (x, as_clipped) => {
+            times.clone()
+        }
+        _ => Vec::new(),
+    };
+    report.warnings.iter().flat_map(times).collect()
+}
+
+/// `signal` with each sample changed, given its index, time and strain.
+pub fn changed(signal: &Signal, mut change: impl FnMut(usize, f64, f64) -> f64) -> Signal {
+    let samples = signal.times().into_iter().zip(signal.strains()).enumerate();
+    Signal::new(signal.times().to_vec(), samples.map(|(i, (&t, &e))| change(i, t, e)).collect::<Vec<_>>())
+        .unwrap()
 }
 
 /// Each error is that of half the step before.

@@ -2,22 +2,10 @@ use std::f64::consts::TAU;
 
 use delam::*;
 use nalgebra::Complex;
-use rand::prelude::*;
 
 use super::exact::{Linear, Rod, transformed_bell};
-use super::{bell, blow, error, polystyrene, record, reference};
+use super::{bell, blow, error, polystyrene, read, record, reference};
 use crate::common::*;
-
-/// `signal` as a gauge reads it, with noise of `share` of its peak that is related from sample to sample.
-fn read(signal: &Signal, gain: f64, offset: f64, share: f64, seed: u64) -> Signal {
-    let (mut random, mut noise, size) =
-        (StdRng::seed_from_u64(seed), 0.0, share * signal.lead().strain.abs());
-    let sample = |e: &f64| {
-        noise = 0.75 * noise + 0.4375_f64.sqrt() * random.sample::<f64, _>(rand_distr::StandardNormal);
-        gain * e + offset + size * noise
-    };
-    Signal::new(signal.times().to_vec(), signal.strains().iter().map(sample).collect::<Vec<_>>()).unwrap()
-}
 
 /// The speed and the loss angle of a material at `frequency`.
 fn truth(rod: &Rod, frequency: f64) -> (f64, f64) {

@@ -3,14 +3,27 @@
 mod calibration;
 mod driven;
 mod exact;
+mod inspection;
 mod one_way;
 
-use delam::{Material, Signal, Specimen};
+use delam::{Curve, Material, Signal, Specimen};
+use rand::prelude::*;
 
 use crate::common::{grid, worst};
 
 fn record(times: Vec<f64>, strain: impl Fn(f64) -> f64) -> Signal {
     Signal::new(times.clone(), times.into_iter().map(strain).collect::<Vec<_>>()).unwrap()
+}
+
+/// `signal` as a gauge reads it, with noise of `share` of its peak that is related from sample to sample.
+fn read(signal: &Signal, gain: f64, offset: f64, share: f64, seed: u64) -> Signal {
+    let (mut random, mut noise, size) =
+        (StdRng::seed_from_u64(seed), 0.0, share * signal.lead().strain.abs());
+    let sample = |e: &f64| {
+        noise = 0.75 * noise + 0.4375_f64.sqrt() * random.sample::<f64, _>(rand_distr::StandardNormal);
+        gain * e + offset + size * noise
+    };
+    Signal::new(signal.times().to_vec(), signal.strains().iter().map(sample).collect::<Vec<_>>()).unwrap()
 }
 
 fn bell(t: f64, centre: f64, width: f64) -> f64 {

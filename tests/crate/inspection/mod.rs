@@ -1,5 +1,7 @@
 //! The traces come from finite differences or the references, never from the solver that fits them.
 
+mod flaws;
+
 use delam::{
     Bar, Defect, FiniteDifference, Inspection, Problem, Report, Section, Signal, Soliton, Verdict, Warning,
 };
@@ -22,13 +24,12 @@ fn inspection() -> Inspection {
     Inspection::new(0.04, WAVE, 250.0)
 }
 
-/// Within twice the 95% interval, which a sound method misses once in ten thousand seeds.
 #[track_caller]
 fn assert_finds(report: &Report, truth: [f64; 3]) -> Defect {
     let defect = report.defect.unwrap_or_else(|| panic!("{report}"));
     assert!(report.verdict == Verdict::Delaminated && report.warnings.is_empty(), "{report}");
     for (estimate, truth) in [defect.start, defect.length, defect.beta].into_iter().zip(truth) {
-        assert!((estimate.value - truth).abs() <= estimate.high - estimate.low, "{report}");
+        assert_near(estimate, truth, report);
     }
     defect
 }
@@ -93,18 +94,36 @@ fn a_known_beta_is_kept_and_a_dense_trace_narrows_the_rest() {
 }
 
 #[test]
-fn two_defects_or_a_wrong_wave_are_said_not_to_fit() {
+fn two_defects_are_both_found_and_the_more_severe_is_the_defect() {
     let two = defect_bar(0.04, -20.0, 70.0, 0.2)
         .then(160.0, Section::new(1.0, 1.0, 0.3))
         .then(230.0, Section::BONDED);
-    for signal in [trace(two, WAVE, 4), trace(defect_bar(0.04, 0.0, 83.0, 0.4), Soliton::new(0.7, -45.0), 5)]
-    {
-        let report = inspection().locate(&signal).unwrap();
-        assert!(
-            report.verdict == Verdict::Unexplained && matches!(report.warnings[0], Warning::Misfit { .. }),
-            "{report}"
-        );
+    let report = inspection().locate(&trace(two, WAVE, 4)).unwrap();
+    assert!(report.verdict == Verdict::Delaminated && report.defects.len() == 2, "{report}");
+    for (defect, truth) in report.defects.iter().zip([[-20.0, 70.0, 0.2], [160.0, 70.0, 0.3]]) {
+        [defect.start, defect.length, defect.beta]
+            .into_iter()
+            .zip(truth)
+            .for_each(|(x, truth)| assert_near(x, truth, &report));
     }
+    assert!(report.defect == Some(report.defects[0]) && report.to_string().contains("second length"));
+}
+
+#[test]
+fn a_wave_that_is_far_from_the_stated_one_is_said_not_to_fit() {
+    let report =
+        inspection().locate(&trace(defect_bar(0.04, 0.0, 83.0, 0.4), Soliton::new(0.7, -45.0), 5)).unwrap();
+    assert!(
+        report.verdict == Verdict::Unexplained && matches!(report.warnings[0], Warning::Misfit { .. }),
+        "{report}"
+    );
+}
+
+/// Its best minimum is not among the first few that KdV suggests.
+#[test]
+fn a_severe_defect_that_ends_just_before_the_sensor_is_found() {
+    let report = inspection().locate(&trace(defect_bar(0.04, 107.52, 131.9, 0.169), WAVE, 77)).unwrap();
+    assert_finds(&report, [107.52, 131.9, 0.169]);
 }
 
 #[test]
