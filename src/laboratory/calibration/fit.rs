@@ -174,6 +174,15 @@ impl Fit<'_> {
         Ok(Local { parameters: *p, residuals, slopes })
     }
 
+    /// Whether the residuals under the wave are over twice those before it.
+    pub fn stands_out(&self, local: &Local) -> bool {
+        let index = |time: f64| self.far.times.partition_point(|&t| t < time);
+        let (first, last) =
+            (index(self.far.arrival), index(self.far.risen + RELATED / self.model.unknown.omega));
+        let mean = |residuals: &[f64]| squares(residuals) / residuals.len().max(1) as f64;
+        mean(&local.residuals[first..last]) > 4.0 * mean(&local.residuals[..first])
+    }
+
     /// Where the residuals would be least if they were linear in the parameters.
     pub fn step(&self, local: &Local, free: bool) -> Result<Local> {
         let parameters = self.least(&local.parameters, free, |p| Ok(local.extrapolated(p)))?;

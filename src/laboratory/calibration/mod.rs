@@ -32,6 +32,9 @@ const SHOWN: f64 = 2.5;
 /// wave is far from the linear one, so the first step is short and its interval wide.
 const HELPED: f64 = 0.02;
 
+/// B times the peak, over Young's modulus, from which it is tried again if the residual stands out from the noise.
+const ASIDE: f64 = 0.05;
+
 /// A misfit above this is warned of.
 const POOR: f64 = 0.05;
 
@@ -141,8 +144,9 @@ fn nonlinear(fit: &Fit, linear: Local, stated: f64) -> Result<(Local, bool)> {
         Ok((found.value - value).abs() / (found.high - found.value))
     };
     let mut free = fit.step(&linear, true)?;
-    if distance(&free, 0.0)? > HINTED || free.squares() < (1.0 - HELPED) * linear.squares() {
-        free = fit.settle(linear.clone(), true)?;
+    let hinted = distance(&free, 0.0)? > HINTED || free.squares() < (1.0 - HELPED) * linear.squares();
+    if let Some(start) = if hinted { Some(linear.clone()) } else { aside(fit, &linear) } {
+        free = fit.settle(start, true)?;
         if distance(&free, 0.0)? > SHOWN {
             return Ok((free, true));
         }
@@ -151,6 +155,18 @@ fn nonlinear(fit: &Fit, linear: Local, stated: f64) -> Result<(Local, bool)> {
     p[NONLINEARITY] = if distance(&free, stated)? < SHOWN { stated } else { 0.0 };
     let start = if p == linear.parameters { linear } else { fit.around(&p)? };
     Ok((fit.settle(start, false)?, false))
+}
+
+/// A start with B to one side of zero, if a step from there halves what the `linear` fit leaves. At some
+/// strengths of the wave that fit is a saddle, from which a first step sees nothing.
+fn aside(fit: &Fit, linear: &Local) -> Option<Local> {
+    let tried = |nonlinearity: f64| {
+        let mut p = linear.parameters;
+        p[NONLINEARITY] = nonlinearity;
+        let start = fit.around(&p).ok()?;
+        (fit.step(&start, true).ok()?.squares() < linear.squares() / 2.0).then_some(start)
+    };
+    fit.stands_out(linear).then(|| [-ASIDE, ASIDE].into_iter().find_map(tried)).flatten()
 }
 
 impl Calibration {

@@ -212,3 +212,14 @@ fn a_shot_that_cannot_be_fitted_is_refused_or_warned_of() {
         );
     }
 }
+
+/// For this blow and spacing, a small B of either sign does not improve the best linear fit.
+#[test]
+fn nonlinearity_is_found_where_the_linear_fit_is_a_saddle() {
+    let near = Signal::read_channel(data_path("lossy"), 1).unwrap();
+    let run =
+        polystyrene().driven(0.0, &near).unwrap().sensor(0.45).solve(SpectralElement::new(1e-9)).unwrap();
+    let far = record(near.times().to_vec(), |t| run.signals()[0].at(t).unwrap());
+    let found = polystyrene().calibrate((0.0, &near), (0.45, &far)).unwrap();
+    assert_close(found.nonlinearity.unwrap().value, -1.75e12, 0.02e12);
+}
