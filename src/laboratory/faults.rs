@@ -162,17 +162,23 @@ impl Faults {
             return Self::default();
         }
         let mut samples = Samples::new(signal);
-        let spikes = samples.spikes();
+        let mut spikes = samples.spikes();
         let times = |indices: &[usize]| indices.iter().map(|&i| samples.times[i]).collect();
-        let mut faults = Self { spikes: times(&spikes), clipped: Vec::new() };
+        let mut peaks = Vec::new();
         let noisy = samples.scatter.max(resolution(&samples.values)) > SLIGHT * samples.swing;
         for sign in [-1.0, 1.0].into_iter().filter(|_| noisy || !drive) {
             // Noise takes some samples of a clipped peak back within range.
             let top = |i: usize| sign * samples.values[i];
             let one = |&a: &usize, &b: &usize| (a..b).all(|i| top(a) - top(i) < 0.1 * samples.swing);
-            faults.clipped.extend(samples.clipped(sign, &spikes).chunk_by(one).map(times));
+            peaks.extend(samples.clipped(sign, &spikes).chunk_by(one).map(<[usize]>::to_vec));
         }
-        faults
+        // The corners of a clipped peak can pass for spikes.
+        for peak in &mut peaks {
+            let beside = peak[0].saturating_sub(LONGEST)..=peak[peak.len() - 1] + LONGEST;
+            peak.extend(spikes.extract_if(.., |i| beside.contains(i)));
+            peak.sort_unstable();
+        }
+        Self { spikes: times(&spikes), clipped: peaks.iter().map(|peak| times(peak)).collect() }
     }
 
     pub fn between(&self, from: f64, to: f64) -> Self {
