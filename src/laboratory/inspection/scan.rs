@@ -128,9 +128,10 @@ impl Scan<'_> {
             inside.carry(length, &mut meter)?;
             let mut beyond =
                 Leg::new(Medium::kdv(epsilon, Section::BONDED), scheme, inside.train.clone(), span, horizon);
-            let gaps = ((span - length) / span * stops).ceil();
+            // Narrow solitons change fastest just after they leave the defect.
+            let gaps = (1.5 * (1.0 - length / span).max(0.0).sqrt() * stops).ceil();
             for j in 0..=gaps as usize {
-                let gap = (span - length) * j as f64 / gaps.max(1.0);
+                let gap = (span - length) * (j as f64 / gaps.max(1.0)).powi(2);
                 beyond.carry(gap, &mut meter)?;
                 let start = sensor - gap - length;
                 let split = Split { start: start * units.length, length: length * units.length, beta };
