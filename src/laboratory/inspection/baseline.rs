@@ -4,7 +4,7 @@
 //! so a dozen combinations of them hold all that it knows, and those join the later shot's as priors.
 
 use super::driven::{DISPERSION, Prepared};
-use super::judge::Misfit;
+use super::judge::trusted;
 use super::locate::Options;
 use super::model::{Knob, Role};
 use super::runner::Runner;
@@ -45,7 +45,7 @@ impl Baseline {
             case.allow_for(0.0);
             best = search::sound(&case, &best.point, false)?.swap_remove(0);
         }
-        case.allow_for(Misfit::of(&case, &best)?.error);
+        let best = trusted(&mut case, best)?;
 
         let slopes: Vec<_> = case.slopes.iter().map(|(i, slope)| (*i, case.scaled(slope.clone()))).collect();
         let basis: Basis = slopes.iter().map(|slope| slope.1.clone()).collect();

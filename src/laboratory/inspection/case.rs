@@ -16,7 +16,7 @@ use crate::numerics::basis::{Basis, squares};
 const DIRECTIONS: f64 = 4.0;
 
 /// No model of a bar is taken to be nearer the truth than this share of the wave.
-pub(super) const LEAST_ERROR: f64 = 1e-3;
+pub(super) const LEAST_ERROR: f64 = 5e-4;
 
 /// Two defects that overlap by this share of a width add 1 to χ².
 const OVERLAP: f64 = 0.02;
@@ -106,7 +106,7 @@ impl<'a> Case<'a> {
 
     /// What the model makes sensor `i` read at the time `t`.
     pub fn reading(&self, point: &[f64], courses: &[Course], i: usize, t: f64) -> f64 {
-        self.model.gain(point, i) * courses[i].at(t - point[DELAY])
+        self.model.gain(point, i) * courses[i].at(t - point[DELAY]) + self.model.fixed(t)
     }
 
     fn steadied(&self, mut white: Vec<f64>) -> Vec<f64> {

@@ -35,7 +35,7 @@ pub(super) fn conclude(mut case: Case, terms: Terms) -> Result<Report> {
     let (case, best) = (&case, &fits[0]);
     let excess = misfit.excess.filter(|_| misfit.error > terms.allowance.powi(2) * case.power);
     let mut warnings: Vec<Warning> = excess.map(|excess| Warning::Misfit { excess }).into_iter().collect();
-    let valley = Valley::new(case, best)?;
+    let valley = Valley::new(case, best, excess.is_none())?;
     warnings.extend(refitted(case, &valley));
 
     let mut splits: Vec<_> = case.splits(&best.point).into_iter().enumerate().collect();

@@ -6,8 +6,8 @@ use super::baseline::Baseline;
 use super::case::Case;
 use super::conclude::{Terms, conclude};
 use super::locate::Options;
-use super::model::{GAINS, Knob, Model, Role, SPEED};
-use super::near::Near;
+use super::model::{Course, GAINS, Knob, Model, Role, SPEED};
+use super::near::{Near, Passage};
 use super::noise::Noise;
 use super::region::{Region, Split};
 use super::report::Report;
@@ -62,6 +62,8 @@ pub(super) struct Driven {
     /// Without one, the only prior is that the branches are alike, to within the `spread`.
     baseline: Option<Baseline>,
     spread: f64,
+    /// What the starting bar makes of the whole near record and of the part that drives it, and the gain.
+    rest: Option<([Course; 2], f64)>,
 }
 
 fn parameters(knobs: &[f64]) -> sound::Parameters {
@@ -85,6 +87,10 @@ impl Model for Driven {
 
     fn gain(&self, knobs: &[f64], _: usize) -> f64 {
         knobs[GAINS] * knobs[OWN + sound::GAIN]
+    }
+
+    fn fixed(&self, t: f64) -> f64 {
+        self.rest.as_ref().map_or(0.0, |([whole, clear], gain)| gain * (whole.at(t) - clear.at(t)))
     }
 
     fn priors(&self, knobs: &[f64]) -> Vec<f64> {
@@ -136,7 +142,7 @@ impl Prepared {
         let (width, travel) = (RADIANS / omega, far.risen - near.risen);
         if let Some(&Baseline { passage: (before, _), .. }) = baseline.as_ref() {
             let allowed = format!(
-                "near the baseline's {} s: check their order and their clocks, and that it is the same bar",
+                "near the baseline's {} s: check the records' order and clocks, that each holds the wave, and that it is the same bar",
                 short(before)
             );
             require(
@@ -155,16 +161,23 @@ impl Prepared {
         let (drive, traces) =
             (Near::new(trace(from, &shot.near)?, &shot.faults[0])?, [trace(to, &shot.far)?]);
 
-        let mut knobs = knobs(fitted, calibration.nonlinearity.is_some(), width, travel);
+        let nonlinear = calibration.nonlinearity.is_some();
+        let mut knobs = knobs(fitted, nonlinear, width, travel);
         baseline.iter().for_each(|baseline| baseline.set(&mut knobs));
         let start: Vec<f64> = knobs.iter().map(|knob| knob.start).collect();
-        let mut sound = sound::Model::new(unknown, &parameters(&start), (from, &drive.record), to)?;
-        sound.setup.limits = options.limits;
+        let driven_by = |record: &Signal| {
+            let mut sound = sound::Model::new(unknown, &parameters(&start), (from, record), to)?;
+            sound.setup.limits = options.limits;
+            Ok::<_, crate::Error>(sound)
+        };
         let spread = BRANCH_SPREAD.0 * unknown.loss_angle(fitted) + BRANCH_SPREAD.1;
-        let model = Driven { sound, baseline, spread };
-        let unseen = drive.unseen(&model, &start, &traces[0])?;
+        let mut model = Driven { sound: driven_by(&drive.record)?, baseline, spread, rest: None };
+        let (whole, gain) = (Passage::new(model.setup(&start, &[])?)?, model.gain(&start, 0));
+        let unseen = drive.unseen(&whole, gain, &traces[0])?;
+        model.sound = driven_by(&drive.clear()?)?;
+        model.rest = Some(([whole.course(), Passage::new(model.setup(&start, &[])?)?.course()], gain));
         let width = width * calibration.speed.value;
-        let region = Region { from, to, width, confined: true, beta: options.beta };
+        let region = Region { from, to, width, confined: true, nonlinear, beta: options.beta };
         let passage = (travel, far.sign * near.sign * far.peak / near.peak);
         Ok(Self { model, traces, region, knobs, unseen, omega, passage })
     }
@@ -192,7 +205,7 @@ impl Prepared {
         let space = (self.region, self.knobs.clone());
         let mut case = Case::new(&self.model, &self.traces, space, AIM, self.unseen.clone());
         self.model.baseline.iter().for_each(|baseline| case.allow_for(baseline.error.powi(2) * case.power));
-        case.linearise(&case.start(), |role| matches!(role, Role::Linear | Role::Stated))?;
+        case.linearise(&case.start())?;
         Ok(case)
     }
 }

@@ -55,12 +55,16 @@ impl Case<'_> {
         point.iter().zip(knobs.chain(defects)).map(parameter).collect()
     }
 
-    /// Takes the derivatives at `point` by the knobs that have a `wanted` role, for all later fits.
-    pub fn linearise(&mut self, point: &[f64], wanted: impl Fn(Role) -> bool) -> Result<()> {
+    /// Takes the derivatives at `point` by the linear and the stated knobs, for all later fits.
+    pub fn linearise(&mut self, point: &[f64]) -> Result<()> {
         let mut runner = Runner::new(self);
         let raw = runner.raw(point, false)?;
         let forwards = |step: f64| Parameter { start: 0.0, range: (f64::MIN, f64::MAX), step };
-        let knobs = self.knobs.iter().enumerate().filter(|(_, knob)| wanted(knob.role));
+        let knobs = self
+            .knobs
+            .iter()
+            .enumerate()
+            .filter(|(_, knob)| matches!(knob.role, Role::Linear | Role::Stated));
         self.slopes =
             runner.slopes(point, &raw, knobs.map(|(i, knob)| (i, forwards(knob.step))).collect())?;
         self.allow_for(0.0);

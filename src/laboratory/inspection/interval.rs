@@ -9,7 +9,7 @@ use super::case::Case;
 use super::fit::{Aim, Fit, Local, fitted};
 use super::judge::price;
 use super::model::Role;
-use super::region::{BETAS, Split};
+use super::region::{BETAS, Region, Split};
 use super::report::Defect;
 use super::runner::Runner;
 use crate::error::Result;
@@ -68,16 +68,18 @@ pub(super) struct Valley<'a> {
     covariance: Vec<Vec<f64>>,
     /// The rise of √χ² at the end of an interval.
     rise: f64,
+    /// A fit that explains nothing is not worth the runs of a profile.
+    profiled: bool,
 }
 
 impl<'a> Valley<'a> {
-    pub fn new(case: &'a Case<'a>, best: &Fit) -> Result<Self> {
+    pub fn new(case: &'a Case<'a>, best: &Fit, profiled: bool) -> Result<Self> {
         let mut runner = Runner::new(case);
         let moves = |role: Role| role == Role::Linear || fitted(best.relaxed)(role);
         let local = runner.around(&best.point, case.parameters(&best.point, moves))?;
         let best = Fit { chi2: squares(&runner.reduced(&best.point)?), ..best.clone() };
         let rise = StudentsT::new(0.0, 1.0, case.freedom()).map_or(2.0, |t| t.inverse_cdf(0.975));
-        Ok(Self { covariance: local.solve_freely()?.covariance, runner, best, local, rise })
+        Ok(Self { covariance: local.solve_freely()?.covariance, runner, best, local, rise, profiled })
     }
 
     /// The derivatives of a `quantity` by each entry of the point.
@@ -109,6 +111,9 @@ impl<'a> Valley<'a> {
     fn end(&self, quantity: &dyn Fn(&[f64]) -> f64, sign: f64, stride: f64) -> (f64, bool) {
         let (mut runner, rise) = (self.runner.clone(), self.rise);
         let (centre, (deviation, mut follow)) = (quantity(&self.best.point), self.floor(quantity));
+        if !self.profiled {
+            return (centre + sign * rise * deviation, false);
+        }
         let parameters = runner.case.parameters(&self.best.point, fitted(self.best.relaxed));
         let root = |chi2: f64| (chi2 - self.best.chi2).max(0.0).sqrt();
         let (mut inside, mut outside) = ((0.0, 0.0, self.best.point.clone()), None::<(f64, f64)>);
@@ -176,21 +181,21 @@ impl<'a> Valley<'a> {
     pub fn defect(&self, index: usize, rivals: &[Fit]) -> (Defect, Vec<Quantity>) {
         let (case, region) = (self.runner.case, self.runner.case.region);
         let best = case.splits(&self.best.point)[index];
-        let profiled = &Quantity::ALL[..if region.beta.is_some() { 2 } else { 4 }];
+        let unknown = &Quantity::ALL[..if region.beta.is_some() { 2 } else { 4 }];
         let end = |(quantity, sign): (Quantity, f64)| {
             let scaled = |point: &[f64]| quantity.scaled(case, &case.splits(point)[index]);
             let (end, open) = self.end(&scaled, sign, if quantity == Quantity::Start { 0.15 } else { 0.4 });
             (quantity, quantity.unscaled(case, end), open)
         };
         let sides: Vec<_> =
-            profiled.iter().flat_map(|&quantity| [(quantity, -1.0), (quantity, 1.0)]).collect();
+            unknown.iter().flat_map(|&quantity| [(quantity, -1.0), (quantity, 1.0)]).collect();
         let ends: Vec<_> = sides.into_par_iter().map(end).collect();
         let mut found = Found(Quantity::ALL.map(|quantity| Estimate::exact(quantity.of(&best))));
         ends.iter().for_each(|&(quantity, end, _)| found.take(quantity, end));
         let mut open: Vec<Quantity> = ends.iter().filter(|end| end.2).map(|end| end.0).collect();
 
         let rival = |fit: &Fit| (nearest(case.splits(&fit.point), &best), fit.chi2 - rivals[0].chi2);
-        let places = if region.confined { self.sweep(index) } else { Vec::new() };
+        let places = if region.confined && region.nonlinear { self.sweep(index) } else { Vec::new() };
         for (split, _) in rivals.iter().map(rival).filter(|rival| rival.1 < self.rise.powi(2)) {
             Quantity::ALL.into_iter().for_each(|quantity| found.take(quantity, quantity.of(&split)));
         }
@@ -210,24 +215,32 @@ impl<'a> Valley<'a> {
             found.take(Quantity::Severity, f64::INFINITY * (1.0 - best.beta).signum());
             open.push(Quantity::Length);
         }
-        let [mut start, length, beta, mut severity] = found.0;
-        if let Some(beta) = region.beta {
-            severity = length.times(1.0 - beta);
-        }
-        let room = region.span() - length.low;
-        let located = !region.confined
-            || places.iter().any(|place| place.1 > PLACED) && start.high - start.low < 0.95 * room;
+        let [start, length, beta, severity] = found.0;
+        let severity = region.beta.map_or(severity, |beta| length.times(1.0 - beta));
+        let narrowed = start.high - start.low < 0.95 * (region.span() - length.low);
+        let located = !region.confined || narrowed && places.iter().any(|place| place.1 > PLACED);
+        let mut defect = Defect { start, length, beta, severity, located };
         if !located {
-            start = Estimate {
-                value: region.from + (region.span() - best.length) / 2.0,
-                low: region.from,
-                high: region.from + room,
-            };
-            open.retain(|&quantity| quantity != Quantity::Start);
+            defect = unplaced(defect, &region);
+            open = if region.beta.is_none() { vec![Quantity::Length, Quantity::Beta] } else { open };
         }
-        let open = Quantity::ALL.into_iter().filter(|quantity| open.contains(quantity)).collect();
-        (Defect { start, length, beta, severity, located }, open)
+        let named =
+            |quantity: &Quantity| open.contains(quantity) && (located || *quantity != Quantity::Start);
+        (defect, Quantity::ALL.into_iter().filter(named).collect())
     }
+}
+
+/// All that the severity of a `defect` allows, when nothing tells where in the `region` it lies.
+fn unplaced(mut defect: Defect, region: &Region) -> Defect {
+    let Defect { length, beta, severity, .. } = &mut defect;
+    if region.beta.is_none() {
+        (length.low, length.high) = (length.low.min(severity.low / (1.0 - BETAS.0)), region.span());
+        (beta.low, beta.high) = (BETAS.0, (1.0 - severity.low / region.span()).max(beta.high));
+        length.value = length.low.midpoint(length.high).max(severity.value / (1.0 - BETAS.0));
+        beta.value = (1.0 - severity.value / length.value).clamp(beta.low, beta.high);
+    }
+    let value = region.from + (region.span() - length.value) / 2.0;
+    Defect { start: Estimate { value, low: region.from, high: region.to - length.low }, ..defect }
 }
 
 /// The one of `splits` that answers to `split`.

@@ -22,6 +22,14 @@ const SUSPECT: f64 = 3e-3;
 /// The price of refitting what was stated. It is below a defect's: where either would do, the bar is sound.
 pub(super) const REFITTING: f64 = 14.0;
 
+/// A mesh is made this much more accurate, unless it is already the finest, if that changes the residuals by
+/// this share of what is unexplained. Narrow solitons that leave a defect just before the sensor need it.
+const FINER: f64 = 0.1;
+const FINEST: f64 = 5e-5;
+
+/// The model's error is raised for as long as it grows by these factors.
+const GROWTH: [f64; 4] = [1.0, 1.3, 1.3, 1.3];
+
 /// The value that F with these degrees of freedom exceeds with this `chance`.
 fn critical(count: f64, freedom: f64, chance: f64) -> f64 {
     let f = FisherSnedecor::new(count, freedom).expect("both are positive");
@@ -124,14 +132,51 @@ impl Field {
         self.0.push(fits);
     }
 
-    /// Whether the cheapest leaves more than the error that has been allowed for.
-    fn is_wanting(&self, case: &Case) -> Result<bool> {
-        Ok(Misfit::of(case, &self.cheapest(case)[0])?.error > case.error)
+    fn repolish(&mut self, case: &Case) -> Result<()> {
+        self.0.iter_mut().try_for_each(|fits| search::polished(case, fits.clone()).map(|new| *fits = new))
+    }
+
+    /// Allows for what the closest fit leaves. That gives the priors more weight, and so it may leave more.
+    fn allow(&mut self, case: &mut Case) -> Result<()> {
+        for growth in GROWTH {
+            let error = Misfit::of(case, &self.least(|fit| fit.chi2)[0])?.error;
+            if error <= growth * case.error {
+                break;
+            }
+            case.allow_for(error);
+            self.repolish(case)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the cheapest leaves more than has been allowed for, even on a finer mesh if that matters.
+    fn is_wanting(&mut self, case: &mut Case) -> Result<bool> {
+        loop {
+            let best = &self.cheapest(case)[0];
+            let error = Misfit::of(case, best)?.error;
+            if error <= case.error || case.aim < FINEST {
+                return Ok(error > case.error);
+            }
+            let [now, finer] =
+                [1.0, FINER].map(|share| Runner::aimed(case, share * case.aim).reduced(&best.point));
+            let change: f64 = now?.iter().zip(finer?).map(|(now, finer)| (now - finer).powi(2)).sum();
+            if change * case.scale() < FINER * error {
+                return Ok(true);
+            }
+            case.aim *= FINER;
+            self.repolish(case)?;
+        }
     }
 }
 
 fn is_doubted(case: &Case) -> bool {
     case.knobs.iter().any(|knob| knob.role == Role::Doubted)
+}
+
+/// The `sound` fit of a bar that is known to be sound, with all that it leaves allowed for.
+pub(super) fn trusted(case: &mut Case, sound: Fit) -> Result<Fit> {
+    let mut field = Field(vec![vec![sound]]);
+    field.allow(case).map(|()| field.with(case, 0))
 }
 
 /// Fits each hypothesis that is worth it, and sets the model's error by what the best of them leaves.
@@ -150,17 +195,22 @@ pub(super) fn judge(case: &mut Case, progress: &Progress) -> Result<Finding> {
             search::one(case, sound, wide).into_iter().for_each(|fits| field.add(case, fits));
         }
     }
-    if field.is_wanting(case)? {
+    if case.region.nonlinear && field.is_wanting(case)? {
         progress.report(0.5);
-        search::two(case, &field.with(case, 1)).into_iter().for_each(|fits| field.add(case, fits));
+        if let Ok(fits) = search::two(case, &field.with(case, 1)) {
+            search::severer(case, &fits[0]).into_iter().for_each(|fits| field.add(case, fits));
+            field.add(case, fits);
+        }
     }
     progress.report(0.7);
 
-    let error = Misfit::of(case, &field.least(|fit| fit.chi2)[0])?.error;
-    if error > case.error {
-        case.allow_for(error);
-        field = Field(field.0.into_iter().map(|fits| search::polished(case, fits)).collect::<Result<_>>()?);
+    field.allow(case)?;
+    let mut fits = field.cheapest(case).clone();
+    // A defect is nearly a mix of the linear knobs, so their derivatives on a sound bar would bias it.
+    if !case.slopes.is_empty() && !case.splits(&fits[0].point).is_empty() {
+        case.linearise(&fits[0].point)?;
+        fits = search::polished(case, fits)?;
     }
-    let fits = field.cheapest(case).clone();
+
     Ok(Finding { misfit: Misfit::of(case, &fits[0])?, fits })
 }

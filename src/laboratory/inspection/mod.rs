@@ -9,6 +9,7 @@ mod case;
 mod conclude;
 mod driven;
 mod fit;
+mod gate;
 mod interval;
 mod judge;
 mod limits;

@@ -22,7 +22,7 @@ pub(super) enum Role {
     /// The same, but it is fitted if the data contradict it.
     Doubted,
     Free,
-    /// Fitted, by derivatives that are taken once.
+    /// Fitted, by derivatives that are taken once for all of a search.
     Linear,
 }
 
@@ -99,6 +99,11 @@ pub(super) trait Model: Sync {
     /// What a `sensor` reads for a unit of strain.
     fn gain(&self, knobs: &[f64], sensor: usize) -> f64 {
         knobs[GAINS + sensor]
+    }
+
+    /// What a sensor reads at the time `t` of anything that no run carries, and so no knob or defect changes.
+    fn fixed(&self, _t: f64) -> f64 {
+        0.0
     }
 
     /// What is known of the knobs beforehand, as residuals of unit variance.

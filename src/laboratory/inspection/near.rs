@@ -9,8 +9,9 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use rayon::prelude::*;
 
-use super::driven::{AIM, Driven};
-use super::model::{Course, Model};
+use super::driven::AIM;
+use super::gate::gated;
+use super::model::Course;
 use super::trace::Trace;
 use crate::error::Result;
 use crate::laboratory::calibration::model::source;
@@ -83,6 +84,11 @@ impl Near {
         })
     }
 
+    /// The part of the record that stands clear of its noise.
+    pub fn clear(&self) -> Result<Signal> {
+        gated(&self.record, &self.trace)
+    }
+
     /// One bump, for a spacing `delta`.
     fn bump(&self, delta: f64) -> impl Fn(f64) -> f64 + Sync + use<> {
         let (Trace { noise, spacing, weight, .. }, top) = (&self.trace, (1.0 + ROLL_OFF) * PI / delta);
@@ -119,8 +125,7 @@ impl Near {
     }
 
     /// What each of the record's errors adds to the bins of the `far` trace, whitened.
-    pub fn unseen(&self, model: &Driven, knobs: &[f64], far: &Trace) -> Result<Vec<Vec<f64>>> {
-        let passage = Passage::new(model.setup(knobs, &[])?)?;
+    pub fn unseen(&self, passage: &Passage, gain: f64, far: &Trace) -> Result<Vec<Vec<f64>>> {
         let (units, drive) = (passage.setup.units, passage.setup.wave.drive().expect("the bar is driven"));
         let delta = (PI * units.time / drive.band).max(self.trace.spacing / BAND);
         let (bump, (first, last)) = (self.bump(delta), self.record.extent());
@@ -138,7 +143,7 @@ impl Near {
         });
         let (riders, others) = places.split_at(riding.min(RIDERS.0));
 
-        let (gain, bump) = (model.gain(knobs, 0), &bump);
+        let bump = &bump;
         let seen = |course: &Course, lag: f64| far.whitened(|bin| gain * bin.of(|t| course.at(t - lag)));
         let mut own = self.slow(delta);
         own.extend(riders.iter().map(|&place| -> Shape { Box::new(move |t| bump(t - place)) }));
@@ -150,19 +155,26 @@ impl Near {
 }
 
 /// The way from the near gauge to the far one.
-struct Passage {
+pub(super) struct Passage {
     setup: Setup,
     /// The mesh and the far gauge's strain, unless the bar is linear.
     run: Option<(Plan, Vec<f64>)>,
 }
 
 impl Passage {
-    fn new(setup: Setup) -> Result<Self> {
+    pub fn new(setup: Setup) -> Result<Self> {
         let run = || {
             let plan = Plan::fixed(&setup, AIM * setup.wave.amplitude)?;
             plan.signals(&setup).map(|mut signals| (plan, signals.swap_remove(0)))
         };
         Ok(Self { run: (!setup.bar.is_linear_from(setup.first_section())).then(run).transpose()?, setup })
+    }
+
+    /// The far gauge's strain.
+    pub fn course(&self) -> Course {
+        let (setup, drive) = (&self.setup, self.setup.wave.drive().expect("the bar is driven"));
+        let linear = || source(setup, &drive.strains).signal(&setup.bar, setup.wave.centre, setup.sensors[0]);
+        Course::new(setup, &self.run.as_ref().map_or_else(linear, |run| run.1.clone()))
     }
 
     /// `shape` at the drive's times and in its units, for so much `longer` than it lasts; and their spacing.

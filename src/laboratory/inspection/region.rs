@@ -48,6 +48,9 @@ pub(super) struct Region {
     pub width: f64,
     /// Whether a defect must end before that sensor.
     pub confined: bool,
+    /// Whether the wave is nonlinear. If not, only the faint echoes of a defect's edges depend on its place
+    /// and its β, and they would be fitted to the noise.
+    pub nonlinear: bool,
     pub beta: Option<f64>,
 }
 

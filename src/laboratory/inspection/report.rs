@@ -13,6 +13,7 @@ use crate::numerics::number::{rounded, short};
 #[non_exhaustive]
 pub struct Defect {
     /// Where it begins. If it is not `located`, this is only the middle and the ends of the room for it.
+    /// So then are its length and β, unless β is known.
     pub start: Estimate,
     /// How long it is.
     pub length: Estimate,
@@ -168,12 +169,13 @@ impl Report {
         rows.extend(self.amplitude.map(|amplitude| ("amplitude".into(), amplitude.to_string())));
         rows.extend(self.speed.map(|found| (format!("speed{speed}"), found.to_string())));
         let located = self.defect.is_some_and(|defect| defect.located);
+        let sized = located || self.defect.is_some_and(|defect| defect.beta.low == defect.beta.high);
         rows.extend(self.sensitivities.iter().map(
             |&Sensitivity { stated, start, length, beta, severity }| {
                 let moves = [
                     ("start", if located { start } else { 0.0 }),
-                    ("length", length),
-                    ("β", beta),
+                    ("length", if sized { length } else { 0.0 }),
+                    ("β", if sized { beta } else { 0.0 }),
                     ("L(1 − β)", severity),
                 ];
                 let moved = moves.into_iter().filter(|(_, change)| *change != 0.0);

@@ -32,11 +32,15 @@ pub(super) struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     pub fn new(case: &'a Case<'a>) -> Self {
-        Self { case, aim: case.aim, plan: None, runs: VecDeque::new() }
+        Self::aimed(case, case.aim)
     }
 
     pub fn rough(case: &'a Case<'a>) -> Self {
-        Self { aim: ROUGH, ..Self::new(case) }
+        Self::aimed(case, ROUGH)
+    }
+
+    pub fn aimed(case: &'a Case<'a>, aim: f64) -> Self {
+        Self { aim, case, plan: None, runs: VecDeque::new() }
     }
 
     /// What a mesh for `setup` must be fine enough for: each section's length, and 1/β.

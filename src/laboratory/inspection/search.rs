@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::case::Case;
 use super::fit::{Aim, Fit, fitted};
-use super::model::{DELAY, SPEED};
+use super::model::{DELAY, Knob, Role, SPEED};
 use super::region::{BETAS, Coordinates, Split};
 use super::runner::Runner;
 use crate::error::{Error, Result};
@@ -140,6 +140,16 @@ pub(super) fn two(case: &Case, best: &Fit) -> Result<Fits> {
     let beside = [0.0, 0.33, 0.67, 1.0].map(|share| with([region.coordinates(single), added(share)]));
     starts.extend(beside.map(|point| Fit::from(point, best.relaxed)));
     race(case, starts, best)
+}
+
+/// The more severe of the `two` defects of a fit by itself. The second may only have helped it to its place.
+pub(super) fn severer(case: &Case, two: &Fit) -> Result<Fits> {
+    let (splits, knobs) = (case.splits(&two.point), case.knobs.len());
+    let kept = if splits[0].severity().abs() > splits[1].severity().abs() { 0..3 } else { 3..6 };
+    let stated = |(knob, &value): (&Knob, &f64)| if knob.role == Role::Doubted { knob.start } else { value };
+    let point =
+        case.knobs.iter().zip(&two.point).map(stated).chain(two.point[knobs..][kept].to_vec()).collect();
+    polished(case, vec![Fit::from(point, false)])
 }
 
 /// Point `n` of a sequence that fills the unit cube evenly: multiples of the roots of primes.

@@ -111,6 +111,7 @@ impl Solitary {
             to: self.sensors.iter().copied().fold(from, f64::max),
             width,
             confined: false,
+            nonlinear: true,
             beta,
         })
     }
