@@ -64,7 +64,7 @@ fn a_baseline_finds_the_reference_defect_and_its_noise_counts() {
 
 #[test]
 fn the_near_gauges_noise_counts() {
-    let ([quiet, far], [noisy, _], baseline) = (split_shot(0.001, 3), split_shot(0.006, 3), baseline(0.001));
+    let ([quiet, far], [noisy, _], baseline) = (split_shot(0.001, 3), split_shot(0.015, 3), baseline(0.001));
     let [quiet, noisy] = [quiet, noisy]
         .map(|near| assert_finds(&baseline.inspection(&near).known_beta(0.625).locate(&far).unwrap()));
     assert!(width(noisy.severity) > 2.0 * width(quiet.severity), "{quiet:?} {noisy:?}");
@@ -177,6 +177,8 @@ fn in_a_metal_the_severity_is_given_and_no_place() {
     assert_eq!([split.verdict, sound.verdict], [Verdict::Delaminated, Verdict::Sound], "{split}\n{sound}");
     assert_near(split.defects[0].severity, 0.15, &split);
     assert!(width(split.defects[0].severity) < 0.03, "{split}");
+    let Defect { start, length, beta, .. } = split.defects[0];
+    assert!(start.contains(0.2) && length.contains(0.3) && beta.contains(0.5), "{split}");
     assert!(!split.defects[0].located && split.to_string().contains("no clue"), "{split}");
 }
 
@@ -187,17 +189,23 @@ fn what_the_model_lacks_is_no_defect_and_widens_the_intervals() {
         [near, changed(&far, |_, t, e| e + share * far.at(t - 25e-6).unwrap_or(far.strains()[0]))]
     };
     let rod = Specimen::round(Material::new(2700.0, 70e9, 0.35), 0.02);
-    let [plain, flawed] = [0.0, 0.04].map(|share| {
+    let [plain, flawed] = [0.0, 0.03].map(|share| {
         let [near, far] = echoed(metal(1.0, 16), share);
         let baseline = rod.calibrate((0.0, &near), (0.8, &far)).unwrap();
-        let ([near, far], [next, after]) = (echoed(metal(0.3, 17), share), echoed(metal(1.0, 18), share));
+        let ([near, far], [next, after]) = (echoed(metal(0.1, 17), share), echoed(metal(1.0, 18), share));
         for inspection in [baseline.inspection(&next), Inspection::driven(&rod, (0.0, &next), 0.8)] {
-            assert_eq!(inspection.locate(&after).unwrap().verdict, Verdict::Sound, "{share}");
+            let report = inspection.locate(&after).unwrap();
+            assert_eq!(report.verdict, Verdict::Sound, "{share}: {report}");
         }
         baseline.inspection(&near).locate(&far).unwrap()
     });
-    assert!(plain.model_error < 0.005 && (0.02..0.06).contains(&flawed.model_error), "{plain}\n{flawed}");
-    assert!(flawed.defects[0].severity.contains(0.21), "{flawed}");
+    assert!(
+        plain.model_error < 0.005 && (0.015..0.045).contains(&flawed.model_error),
+        "{} {}",
+        plain.model_error,
+        flawed.model_error
+    );
+    assert!(flawed.defects[0].severity.contains(0.27), "{flawed}");
     assert!(width(flawed.defects[0].severity) > 3.0 * width(plain.defects[0].severity), "{plain}\n{flawed}");
 }
 
@@ -227,8 +235,8 @@ fn gauges_and_plans_that_make_no_sense_are_refused_by_name() {
         (driven(FAR).sensor(0.6).locate_all(&[far.clone(), far.clone()]).map(drop), "number of far gauges"),
         (driven(FAR).known_beta(-1.0).locate(&far).map(drop), "beta"),
         (driven(FAR).max_work(1e3).locate(&far).map(drop), "max_work"),
-        (baseline.inspection(&near).locate(&early).map(drop), "far gauge's record"),
-        (baseline.inspection(&far).locate(&near).map(drop), "check their order"),
+        (baseline.inspection(&near).locate(&early).map(drop), "holds the wave"),
+        (baseline.inspection(&far).locate(&near).map(drop), "check the records' order"),
         (baseline.inspection(&near).locate(&changed(&far, |_, _, _| 0.0)).map(drop), "far gauge's record"),
         (plan(-1.0, 0.6, (1e-6, 0.5)), "position of the far gauge"),
         (plan(FAR, f64::NAN, (1e-6, 0.5)), "beta"),
