@@ -16,6 +16,7 @@ use crate::error::Result;
 use crate::laboratory::estimate::Estimate;
 use crate::numerics::basis::{Basis, squares};
 use crate::numerics::interpolate::{dot, linspace};
+use crate::numerics::least_squares::{Minimum, Parameter};
 
 /// The most fits for one end of an interval.
 const TRIES: usize = 10;
@@ -36,6 +37,11 @@ pub(super) enum Quantity {
 
 impl Quantity {
     pub const ALL: [Self; 4] = [Self::Start, Self::Length, Self::Beta, Self::Severity];
+
+    /// Those that have intervals of their own.
+    fn unknown(region: &Region) -> &'static [Self] {
+        &Self::ALL[..if region.beta.is_some() { 2 } else { 4 }]
+    }
 
     pub fn of(self, split: &Split) -> f64 {
         [split.start, split.length, split.beta, split.severity()][self as usize]
@@ -158,7 +164,7 @@ impl<'a> Valley<'a> {
     }
 
     /// χ² over the best, with defect `index` at even places and all else refitted to first order.
-    fn sweep(&self, index: usize) -> Vec<(Split, f64)> {
+    fn sweep(&self, index: usize) -> Vec<(Vec<f64>, f64)> {
         let (case, place) = (self.runner.case, self.runner.case.knobs.len() + 3 * index);
         let others: Basis =
             self.local.slopes.iter().filter(|slope| slope.0 != place).map(|slope| slope.1.clone()).collect();
@@ -171,9 +177,29 @@ impl<'a> Valley<'a> {
         let tried = |share: f64| {
             let mut point = self.best.point.clone();
             point[place] = share;
-            Some((case.splits(&point)[index], chi2(&point)? - least))
+            chi2(&point).map(|chi2| (point, chi2 - least))
         };
         linspace(0.0, 1.0, count).into_par_iter().filter_map(tried).collect()
+    }
+
+    /// The ends of each quantity's interval to first order, with defect `index` held at the place that it has
+    /// at `point`, where χ² is this much `above` the best.
+    fn beside(&self, index: usize, point: &[f64], above: f64) -> Result<Vec<(Quantity, f64)>> {
+        let (case, mut local) = (self.runner.case, self.local.clone());
+        let place = case.knobs.len() + 3 * index;
+        local.residuals = case.scaled(self.runner.clone().raw(point, false)?);
+        local.parameters[place] =
+            Parameter { start: point[place], range: (point[place], point[place]), step: 0.0 };
+        let Minimum { parameters, covariance, .. } = local.solve_freely()?;
+        let ends = |quantity: Quantity| {
+            let scaled = |point: &[f64]| quantity.scaled(case, &case.splits(point)[index]);
+            let gradient = self.gradient(&scaled);
+            let variance: f64 =
+                covariance.iter().zip(&gradient).map(|(row, g)| g * dot(row, &gradient)).sum();
+            let half = (variance * (self.rise.powi(2) - above.max(0.0))).sqrt();
+            [-half, half].map(|side| (quantity, quantity.unscaled(case, scaled(&parameters) + side)))
+        };
+        Ok(Quantity::unknown(&case.region).iter().copied().flat_map(ends).collect())
     }
 
     /// Defect `index`, and those of its quantities whose intervals run to the edge of the search. The
@@ -181,7 +207,7 @@ impl<'a> Valley<'a> {
     pub fn defect(&self, index: usize, rivals: &[Fit]) -> (Defect, Vec<Quantity>) {
         let (case, region) = (self.runner.case, self.runner.case.region);
         let best = case.splits(&self.best.point)[index];
-        let unknown = &Quantity::ALL[..if region.beta.is_some() { 2 } else { 4 }];
+        let unknown = Quantity::unknown(&region);
         let end = |(quantity, sign): (Quantity, f64)| {
             let scaled = |point: &[f64]| quantity.scaled(case, &case.splits(point)[index]);
             let (end, open) = self.end(&scaled, sign, if quantity == Quantity::Start { 0.15 } else { 0.4 });
@@ -199,8 +225,13 @@ impl<'a> Valley<'a> {
         for (split, _) in rivals.iter().map(rival).filter(|rival| rival.1 < self.rise.powi(2)) {
             Quantity::ALL.into_iter().for_each(|quantity| found.take(quantity, quantity.of(&split)));
         }
-        for (split, _) in places.iter().filter(|place| place.1 < self.rise.powi(2)) {
-            found.take(Quantity::Start, split.start);
+        // Beyond a ridge there may be another valley, which the profile did not reach.
+        let reached = found.0[Quantity::Start as usize];
+        for (point, above) in places.iter().filter(|place| place.1 < self.rise.powi(2)) {
+            if !reached.contains(case.splits(point)[index].start) {
+                let ends = self.beside(index, point, *above).unwrap_or_default();
+                ends.into_iter().for_each(|(quantity, end)| found.take(quantity, end));
+            }
         }
         let (shortest, longest) = region.lengths();
         found.confine([(region.from, region.to), (shortest, longest), BETAS, (0.0, longest)], &best);
