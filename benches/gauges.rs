@@ -27,10 +27,10 @@ fn main() {
         _ => common::run(&[
             ("baseline", baseline),
             ("limit", limit),
+            ("free", free),
             ("unaided", unaided),
             ("smallest", smallest),
             ("metal", metal),
-            ("pairs", pairs),
         ]),
     }
 }
@@ -78,6 +78,7 @@ struct Trials {
     /// What the inspection is told, and whether it has a baseline.
     stated: Specimen,
     baseline: bool,
+    beta: Option<f64>,
     /// The share by which the pulse's width and amplitude vary from shot to shot.
     varying: f64,
 }
@@ -85,7 +86,7 @@ struct Trials {
 impl Trials {
     fn laboratory() -> Self {
         let stated = Specimen::new(Material::new(1060.0, 4.4e9, 0.38), 0.01, 0.01);
-        Self { bar: polystyrene(), stated, baseline: true, varying: 0.15 }
+        Self { bar: polystyrene(), stated, baseline: true, beta: Some(BETA), varying: 0.15 }
     }
 
     fn pulse(&self, random: &mut StdRng) -> Signal {
@@ -103,7 +104,8 @@ impl Trials {
             true => self.stated.calibrate((0.0, &before[0]), (0.5, &before[1])).unwrap().inspection(&near),
             false => Inspection::driven(&self.stated, (0.0, &near), 0.5),
         };
-        fastest(1, || inspection.clone().known_beta(BETA).locate(&far).unwrap())
+        let inspection = self.beta.into_iter().fold(inspection, Inspection::known_beta);
+        fastest(1, || inspection.locate(&far).unwrap())
     }
 
     /// So many sound bars, and as many with a defect that `draw` gives. Returns the defects that were found.
@@ -161,7 +163,11 @@ impl Trials {
             verdict(met)
         );
         let ratios = ratios.map(median);
-        let met = if self.baseline { verdict(ratios.iter().all(|&ratio| ratio <= 1.5)) } else { "no target" };
+        let met = if self.baseline && self.beta.is_some() {
+            verdict(ratios.iter().all(|&ratio| ratio <= 1.5))
+        } else {
+            "no target"
+        };
         println!("  their widths: {:.1?} mm, over the limit {ratios:.2?} (1.5): {met}", widths(&found));
         found
     }
@@ -206,6 +212,10 @@ fn limit() {
     }
 }
 
+fn free() {
+    Trials { beta: None, ..Trials::laboratory() }.both(40, anywhere);
+}
+
 fn unaided() {
     Trials { baseline: false, ..Trials::laboratory() }.both(40, anywhere);
 }
@@ -229,20 +239,9 @@ fn smallest() {
 }
 
 fn metal() {
-    let bar = Specimen::new(Material::new(2700.0, 70e9, 0.33).nonlinearity(0.0), 0.02, 0.02);
+    let bar = Specimen::new(Material::new(2700.0, 70e9, 0.33).nonlinearity(0.0), 0.03, 0.03);
     let found = Trials { bar: bar.clone(), stated: bar, ..Trials::laboratory() }.both(40, anywhere);
     println!("  given a place: {}", found.iter().filter(|defect| defect.located).count());
-}
-
-fn pairs() {
-    let (defects, trials) = ([(0.01, 0.13), (0.35, 0.14)], Trials { varying: 0.0, ..Trials::laboratory() });
-    let runs: Vec<_> = (0..10).map(|seed| trials.run(&defects, &mut StdRng::seed_from_u64(seed))).collect();
-    let two =
-        runs.iter().filter(|run| run.0.defects.len() == 2 && run.0.verdict == Verdict::Delaminated).count();
-    println!(
-        "  two defects are called two in {two} of 10 trials, in {:.1} s",
-        median(runs.iter().map(|run| run.1).collect())
-    );
 }
 
 fn measured(metal: &str, polycarbonate: &str) -> delam::Result<()> {

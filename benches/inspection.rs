@@ -30,17 +30,19 @@ fn main() {
         ("alarms", alarms),
         ("limit", limit),
         ("imperfections", imperfections),
+        ("pairs", pairs),
     ]);
 }
 
 /// The signal at x = 250 behind a defect of this start, length and β.
 fn simulate(defect: [f64; 3]) -> Signal {
-    simulate_until(380.0, defect)
+    simulate_until(380.0, &[defect])
 }
 
-fn simulate_until(end: f64, [start, length, beta]: [f64; 3]) -> Signal {
-    let bar =
-        Bar::bonded(0.04).then(start, Section::new(1.0, 1.0, beta)).then(start + length, Section::BONDED);
+fn simulate_until(end: f64, defects: &[[f64; 3]]) -> Signal {
+    let bar = defects.iter().fold(Bar::bonded(0.04), |bar, &[start, length, beta]| {
+        bar.then(start, Section::new(1.0, 1.0, beta)).then(start + length, Section::BONDED)
+    });
     let solution = Problem::new(bar, WAVE, end).sensor(250.0).solve(FiniteDifference::new(0.03, 0.03));
     solution.unwrap().signals()[0].clone()
 }
@@ -70,7 +72,7 @@ fn estimates(defect: Defect) -> [delam::Estimate; 3] {
 
 fn speed() {
     for truth in [SAMPLE, [20.0, 200.0, 0.15]] {
-        let clean = simulate_until(450.0, truth);
+        let clean = simulate_until(450.0, &[truth]);
         let strain = |t| clean.at(t).unwrap_or(0.0);
         for (name, signal) in [
             ("1900 samples", usual(&clean, 0)),
@@ -174,6 +176,34 @@ fn limit() {
             found.len()
         );
     }
+}
+
+fn pairs() {
+    const COUNT: u64 = 20;
+    let trial = |seed: u64| {
+        let mut random = StdRng::seed_from_u64(5000 + seed);
+        let truth = [-20.0, 130.0].map(|from: f64| {
+            [
+                from + random.random_range(0.0..30.0),
+                random.random_range(40.0..80.0),
+                random.random_range(0.2..0.6),
+            ]
+        });
+        let signal = usual(&simulate_until(380.0, &truth), seed);
+        let (report, seconds) = fastest(1, || locate(&signal));
+        let two = report.verdict == Verdict::Delaminated && report.defects.len() == 2;
+        let holds = |(found, [_, length, beta]): &(&Defect, [f64; 3])| {
+            two && found.severity.contains(length * (1.0 - beta))
+        };
+        (two, report.defects.iter().zip(truth).filter(holds).count(), seconds)
+    };
+    let trials: Vec<_> = (0..COUNT).map(trial).collect();
+    let (two, held): (usize, usize) =
+        (trials.iter().filter(|trial| trial.0).count(), trials.iter().map(|trial| trial.1).sum());
+    let seconds = trials.iter().map(|trial| trial.2).sum::<f64>() / COUNT as f64;
+    println!(
+        "  {two} of {COUNT} pairs are called two, in {seconds:.1} s each; {held} of their intervals hold L(1 − β)"
+    );
 }
 
 /// What is not as the inspection is told.
