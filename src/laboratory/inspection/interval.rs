@@ -225,13 +225,10 @@ impl<'a> Valley<'a> {
         for (split, _) in rivals.iter().map(rival).filter(|rival| rival.1 < self.rise.powi(2)) {
             Quantity::ALL.into_iter().for_each(|quantity| found.take(quantity, quantity.of(&split)));
         }
-        // Beyond a ridge there may be another valley, which the profile did not reach.
-        let reached = found.0[Quantity::Start as usize];
+        // Beyond a ridge there may be another valley, which a profile did not reach.
         for (point, above) in places.iter().filter(|place| place.1 < self.rise.powi(2)) {
-            if !reached.contains(case.splits(point)[index].start) {
-                let ends = self.beside(index, point, *above).unwrap_or_default();
-                ends.into_iter().for_each(|(quantity, end)| found.take(quantity, end));
-            }
+            let ends = self.beside(index, point, *above).unwrap_or_default();
+            ends.into_iter().for_each(|(quantity, end)| found.take(quantity, end));
         }
         let (shortest, longest) = region.lengths();
         found.confine([(region.from, region.to), (shortest, longest), BETAS, (0.0, longest)], &best);
