@@ -2,9 +2,9 @@
 //!
 //! Describe a [`Bar`] and a wave, put them in a [`Problem`] and solve it by one of five methods.
 //! [`fission`] predicts the solitons without a run. [`Specimen`] does it all in SI units, and can be
-//! driven by a gauge's record and calibrated from two. [`Inspection`] works backwards from a recorded
-//! [`Signal`] to the defect. Tables, figures and
-//! sweeps are in the module `notebook`, behind the default feature of that name.
+//! driven by a gauge's record and calibrated from two. [`Inspection`] works backwards from one or two
+//! recorded [`Signal`]s to the defect. Tables, figures and sweeps are in the module `notebook`, behind
+//! the default feature of that name.
 //!
 //! ```
 //! use delam::{Bar, Curve, Problem, Section, Soliton, SpectralElement};

@@ -174,6 +174,14 @@ impl Drawing {
         ((from - 0.05 * span).min(first), (to + 0.08 * span).max(beyond.min(last).min(self.bar.right())))
     }
 
+    /// The defect that was found at `x`, as a section of a bar that is 1 in all else.
+    fn found_at(&self, x: f64) -> Option<Section> {
+        let holds = |defect: &&Defect| {
+            defect.located && (0.0..defect.length.value).contains(&(x - defect.start.value))
+        };
+        self.found.as_ref()?.1.iter().find(holds).map(|defect| Section::new(1.0, 1.0, defect.beta.value))
+    }
+
     /// Draws the sections, and returns their names.
     fn sections(&self, plot: &mut Plot, view: (f64, f64)) -> Vec<Annotation> {
         let first = self.bar.sections()[0];
@@ -194,7 +202,9 @@ impl Drawing {
             let slab = |low: f64, high: f64| {
                 vec![(left, low), (right, low), (right, high), (left, high), (left, low)]
             };
-            if let Some(layers) = split(section, first).map(|layers| layers.min(MOST_LAYERS)) {
+            let found = self.found_at(left.midpoint(right));
+            let layers = found.map_or(split(section, first), |found| split(found, Section::BONDED));
+            if let Some(layers) = layers.map(|layers| layers.min(MOST_LAYERS)) {
                 let gap = (0.25 / f64::from(layers)).min(0.08) / 2.0;
                 let level = |j: u32, gap: f64| {
                     f64::from(j) / f64::from(layers) + if j.is_multiple_of(layers) { 0.0 } else { gap }
@@ -210,7 +220,7 @@ impl Drawing {
             if section != first && (right - left > 0.08 * (view.1 - view.0) || self.bar.sections().len() <= 3)
             {
                 let layers = section.layers.map_or(String::new(), |(n, _)| format!("{n} layers, "));
-                let name = note(&format!("{layers}{}", describe(section)));
+                let name = note(&format!("{layers}{}", describe(found.unwrap_or(section))));
                 notes.push(name.x((left + right) / 2.0).y(-0.2).y_anchor(Anchor::Top));
             }
         }
