@@ -5,8 +5,8 @@
 
 use super::driven::{DISPERSION, Prepared};
 use super::judge::trusted;
-use super::locate::Options;
 use super::model::{Knob, Role};
+use super::options::Options;
 use super::runner::Runner;
 use super::search;
 use crate::error::Result;

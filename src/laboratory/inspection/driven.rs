@@ -1,61 +1,42 @@
-//! An inspection of the stretch between two gauges, of which the near one drives the bar.
+//! The model of a shot at two gauges, of which the near one drives the bar.
 //!
 //! After the common knobs come a calibration's, all linear, and a factor on the whole bar's dispersion.
 
 use super::baseline::Baseline;
 use super::case::Case;
-use super::conclude::{Terms, conclude};
-use super::locate::Options;
 use super::model::{Course, GAINS, Knob, Model, Role, SPEED};
-use super::near::{Near, Passage};
+use super::near::{AIM, Near, Passage};
 use super::noise::Noise;
+use super::options::Options;
 use super::region::{Region, Split};
-use super::report::Report;
 use super::search::scattered;
 use super::trace::Trace;
 use crate::error::Result;
 use crate::laboratory::calibration::model as sound;
-use crate::laboratory::calibration::shot::{self, Shot};
+use crate::laboratory::calibration::shot::Shot;
 use crate::laboratory::calibration::{Calibration, Fitted, fit::bounds};
-use crate::laboratory::specimen::Specimen;
 use crate::model::check::require;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
-use crate::model::warning::Warning;
 use crate::numerics::number::{nearest, short};
 
 const OWN: usize = GAINS + 1;
 pub(super) const DISPERSION: usize = OWN + sound::GAIN + 1;
 
-/// The accuracy of a run, over the wave's amplitude, is well within this.
-pub(super) const AIM: f64 = 1e-3;
-
 /// A wave lasts this many radians of its middle frequency, at half height.
-const RADIANS: f64 = 2.5;
+pub(super) const RADIANS: f64 = 2.5;
 
 /// So many widths are fitted before the near gauge's wave rises, and after the far one's does.
-const WINDOW: (f64, f64) = (6.0, 16.0);
+pub(super) const WINDOW: (f64, f64) = (6.0, 16.0);
 
 /// A branch is taken to differ from the mean of all by about this many loss angles, and this much more.
 const BRANCH_SPREAD: (f64, f64) = (1.5, 1e-4);
-
-/// A fit explains a shot if it misses by no more than this share of the wave with no baseline; and with
-/// one, than this many times what the baseline's does.
-const ALLOWANCE: (f64, f64) = (0.1, 2.0);
 
 /// A shot is of another bar if its wave's time between the gauges is off the baseline's by this share, and a width.
 const LATE: f64 = 0.15;
 
 /// The starts of a wide search.
 const WIDE: usize = 12;
-
-/// What the caller gave.
-#[derive(Debug)]
-pub(super) struct Gauged {
-    pub specimen: Specimen,
-    pub near: (f64, Signal),
-    pub baseline: Option<Calibration>,
-}
 
 pub(super) struct Driven {
     pub sound: sound::Model,
@@ -66,7 +47,7 @@ pub(super) struct Driven {
     rest: Option<([Course; 2], f64)>,
 }
 
-fn parameters(knobs: &[f64]) -> sound::Parameters {
+pub(super) fn parameters(knobs: &[f64]) -> sound::Parameters {
     let mut p: sound::Parameters =
         std::array::from_fn(|i| if i <= sound::GAIN { knobs[OWN + i] } else { 0.0 });
     p[sound::SPEED] *= knobs[SPEED];
@@ -117,13 +98,13 @@ impl Model for Driven {
 
 /// One shot, ready to be fitted.
 pub(super) struct Prepared {
-    model: Driven,
+    pub model: Driven,
     traces: [Trace; 1],
-    region: Region,
+    pub region: Region,
     pub knobs: Vec<Knob>,
     unseen: Vec<Vec<f64>>,
     /// The wave's angular frequency, the time that it takes between the gauges, and the ratio of their peaks.
-    omega: f64,
+    pub omega: f64,
     pub passage: (f64, f64),
 }
 
@@ -222,80 +203,4 @@ fn knobs(fitted: &sound::Parameters, shown: bool, width: f64, travel: f64) -> Ve
     let common = [Knob::delay(0.0, 0.0, width), held("speed"), held("amplitude"), held("gain")];
     let dispersion = Knob::factor("dispersion", Role::Stated, 0.8, 1e-3);
     common.into_iter().chain((0..=sound::GAIN).map(own)).chain([dispersion]).collect()
-}
-
-impl Gauged {
-    /// The shot that the near record makes with the `far` one, and the delay that puts it on the same clock.
-    fn shot(&self, options: &Options, far: &Signal) -> Result<(Shot, f64)> {
-        let ((gauge, near), sensor) = (&self.near, options.sensors[0]);
-        let (near, mut far) = (
-            near.to_si()?,
-            far.to_si().or_else(|error| if options.gain { far.in_seconds() } else { Err(error) })?,
-        );
-        far.strain_unit = None;
-        let delay = match (options.delay, &self.baseline) {
-            (false, _) => 0.0,
-            (true, Some(baseline)) => {
-                shot::delay(&near, &far)? - shot::delay(&baseline.fit.shot.near, &baseline.fit.shot.far)?
-            }
-            (true, None) => {
-                shot::delay(&near, &far)? - self.specimen.crossings((*gauge, sensor))?.iter().sum::<f64>()
-            }
-        };
-        let near =
-            near.with_samples(near.times().iter().map(|t| t + delay).collect(), near.strains().to_vec())?;
-        Ok((Shot::new((*gauge, &near), (sensor, &far))?, delay))
-    }
-
-    pub fn locate(&self, options: &Options, far: &Signal) -> Result<Report> {
-        let (shot, delay) = self.shot(options, far)?;
-        let (prepared, allowance, stated) = match &self.baseline {
-            Some(calibration) => {
-                let baseline = Baseline::new(calibration, options, None)?;
-                let allowance = ALLOWANCE.1 * baseline.error.max(2.5e-3);
-                (
-                    Prepared::later(calibration, &shot, baseline, options, None)?,
-                    allowance,
-                    calibration.fit.unknown.stated,
-                )
-            }
-            None => {
-                let (omega, [near, far]) = shot.gauges(&self.specimen.sound())?;
-                let [before, after] = [WINDOW.0, WINDOW.1].map(|widths| widths * RADIANS / omega);
-                let calibration =
-                    self.specimen.calibrate_on(shot.between(near.risen - before, far.risen + after)?)?;
-                (
-                    Prepared::new(&calibration, &shot, None, options, None)?,
-                    ALLOWANCE.0,
-                    calibration.fit.unknown.stated,
-                )
-            }
-        };
-        let (setup, region) = (&prepared.model.sound.setup, prepared.region);
-        // The true dispersion exceeds the model's, which hides a defect unless a baseline has it too.
-        let excess =
-            setup.bar.sections()[setup.first_section()].excess_dispersion(prepared.omega * setup.units.time);
-        let poor = self
-            .baseline
-            .iter()
-            .flat_map(|baseline| &baseline.warnings)
-            .filter(|warning| matches!(warning, Warning::PoorFit { .. }));
-        let own = setup
-            .warnings
-            .iter()
-            .filter(|warning| matches!(warning, Warning::ShortWaves { .. } | Warning::TakenAsLinear));
-        let stated = stated.sound_speed()?;
-        let speed = |knobs: &[f64]| stated * parameters(knobs)[sound::SPEED];
-        let terms = Terms {
-            allowance,
-            beta: options.beta.unwrap_or(self.specimen.split_beta(region.from.midpoint(region.to))),
-            hidden: if self.baseline.is_none() { excess * region.span() } else { 0.0 },
-            amplitude: None,
-            speed: (options.speed || self.baseline.is_none()).then_some(&speed),
-            warnings: poor.chain(own).cloned().chain(shot.warnings()).collect(),
-        };
-        let mut report = conclude(prepared.case()?, terms)?;
-        report.delay += delay;
-        Ok(report)
-    }
 }

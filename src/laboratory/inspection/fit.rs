@@ -47,7 +47,7 @@ impl Case<'_> {
     pub fn parameters(&self, point: &[f64], moves: impl Fn(Role) -> bool) -> Vec<Parameter> {
         let knobs = self.knobs.iter().map(|knob| (moves(knob.role).then_some(knob.range), knob.step));
         let defects = self.region.ranges().map(Some).into_iter().zip(self.region.steps()).cycle();
-        let parameter = |(&start, (range, step)): (&f64, (Option<(f64, f64)>, f64))| Parameter {
+        let parameter = |(&start, (range, step)): (&f64, (Option<_>, f64))| Parameter {
             start,
             range: range.unwrap_or((start, start)),
             step,

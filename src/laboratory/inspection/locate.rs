@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::driven::Gauged;
+use super::gauged::Gauged;
+use super::options::Options;
 use super::report::Report;
 use super::soliton::Stated;
 use crate::error::Result;
 use crate::laboratory::calibration::Calibration;
 use crate::laboratory::specimen::Specimen;
-use crate::model::check::{require, within};
-use crate::model::limits::Limits;
+use crate::model::check::require;
 use crate::model::signal::Signal;
 use crate::model::wave::Soliton;
 
@@ -38,25 +38,6 @@ pub struct Inspection {
 enum Source {
     Soliton(Stated),
     Gauge(Arc<Gauged>),
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Options {
-    pub sensors: Vec<f64>,
-    pub beta: Option<f64>,
-    /// Which of these are unknown.
-    pub gain: bool,
-    pub delay: bool,
-    pub amplitude: bool,
-    pub speed: bool,
-    pub limits: Limits,
-}
-
-impl Options {
-    pub fn check(&self) -> Result<()> {
-        self.limits.check()?;
-        self.beta.map_or(Ok(()), |beta| within("beta", beta, (1e-3, 1e3)))
-    }
 }
 
 impl Calibration {

@@ -1,6 +1,6 @@
 //! Finding the defects in recorded signals.
 //!
-//! `soliton` and `driven` each make a `Case` of the records and a `Model`. `judge` has `search` fit each
+//! `soliton` and `gauged` each make a `Case` of the records and a `Model`. `judge` has `search` fit each
 //! hypothesis to it, and `conclude` reports the winner with its `interval`s and its `limits`.
 
 mod baseline;
@@ -10,6 +10,7 @@ mod conclude;
 mod driven;
 mod fit;
 mod gate;
+mod gauged;
 mod interval;
 mod judge;
 mod limits;
@@ -17,6 +18,7 @@ pub(crate) mod locate;
 mod model;
 mod near;
 mod noise;
+mod options;
 mod planning;
 mod region;
 pub(crate) mod report;

@@ -9,7 +9,6 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use rayon::prelude::*;
 
-use super::driven::AIM;
 use super::gate::gated;
 use super::model::Course;
 use super::trace::Trace;
@@ -21,6 +20,9 @@ use crate::model::setup::Setup;
 use crate::model::signal::Signal;
 use crate::numerics::interpolate::{largest, linspace, uniform};
 use crate::solvers::direct::spectral_element::Plan;
+
+/// The accuracy of a run, over the wave's amplitude, is well within this.
+pub(super) const AIM: f64 = 1e-3;
 
 /// The drive keeps this share of the band that the bins can show.
 const BAND: f64 = 0.7;

@@ -3,7 +3,7 @@
 use super::baseline::Baseline;
 use super::driven::Prepared;
 use super::limits::smallest;
-use super::locate::Options;
+use super::options::Options;
 use super::report::Detectable;
 use super::search;
 use crate::error::Result;

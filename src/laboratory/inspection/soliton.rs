@@ -3,8 +3,8 @@
 use super::bins::{Arrival, binned};
 use super::case::Case;
 use super::conclude::{Terms, conclude};
-use super::locate::Options;
 use super::model::{AMPLITUDE, GAINS, Knob, Model, Role, SPEED};
+use super::options::Options;
 use super::region::{Region, Split};
 use super::report::Report;
 use super::scan;

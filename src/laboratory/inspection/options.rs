@@ -1,0 +1,24 @@
+//! What the caller has said of an inspection, besides the wave.
+
+use crate::error::Result;
+use crate::model::check::within;
+use crate::model::limits::Limits;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Options {
+    pub sensors: Vec<f64>,
+    pub beta: Option<f64>,
+    /// Which of these are unknown.
+    pub gain: bool,
+    pub delay: bool,
+    pub amplitude: bool,
+    pub speed: bool,
+    pub limits: Limits,
+}
+
+impl Options {
+    pub fn check(&self) -> Result<()> {
+        self.limits.check()?;
+        self.beta.map_or(Ok(()), |beta| within("beta", beta, (1e-3, 1e3)))
+    }
+}
