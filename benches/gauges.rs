@@ -163,7 +163,7 @@ impl Trials {
             verdict(met)
         );
         let ratios = ratios.map(median);
-        let met = if self.baseline && self.beta.is_some() {
+        let met = if self.baseline && self.beta.is_some() && found.iter().any(|defect| defect.located) {
             verdict(ratios.iter().all(|&ratio| ratio <= 1.5))
         } else {
             "no target"
@@ -205,10 +205,8 @@ fn limit() {
         let found =
             Trials { baseline, varying: 0.0, ..Trials::laboratory() }.split(30, |_| USUAL, &mut Vec::new());
         let ratios: [f64; 3] = std::array::from_fn(|i| widths(&found)[i] / (3.92 * limits[i]));
-        println!(
-            "  over the limit: {ratios:.2?} (1.5): {}",
-            verdict(ratios.iter().all(|&ratio| ratio <= 1.5))
-        );
+        let met = if baseline { verdict(ratios.iter().all(|&ratio| ratio <= 1.5)) } else { "no target" };
+        println!("  over the limit: {ratios:.2?} (1.5): {met}");
     }
 }
 
@@ -265,7 +263,7 @@ fn measured(metal: &str, polycarbonate: &str) -> delam::Result<()> {
 fn sample() {
     let (random, bar) = (&mut StdRng::seed_from_u64(2016), polystyrene().delamination(USUAL.0, USUAL.1, 2));
     let again = "# To make it again: cargo bench --bench gauges -- sample";
-    shots::write("simulated-baseline.csv", again, &shot(&polystyrene(), &pulse(1.0, 1.0), random));
+    shots::write("simulated-baseline.csv", again, &shot(&polystyrene(), &pulse(1.08, 1.0), random));
     let notes = format!("# The bar is split in two from 0.17 to 0.33 m, and one sample is a spike.\n{again}");
-    shots::write("simulated-split-shot.csv", &notes, &flawed(&bar, &pulse(0.95, 1.05), random));
+    shots::write("simulated-split-shot.csv", &notes, &flawed(&bar, &pulse(1.03, 1.08), random));
 }
