@@ -221,7 +221,7 @@ impl<'a> Valley<'a> {
         let mut open: Vec<Quantity> = ends.iter().filter(|end| end.2).map(|end| end.0).collect();
 
         let rival = |fit: &Fit| (nearest(case.splits(&fit.point), &best), fit.chi2 - rivals[0].chi2);
-        let places = if region.confined { self.sweep(index) } else { Vec::new() };
+        let places = if region.confined && region.nonlinear { self.sweep(index) } else { Vec::new() };
         for (split, _) in rivals.iter().map(rival).filter(|rival| rival.1 < self.rise.powi(2)) {
             Quantity::ALL.into_iter().for_each(|quantity| found.take(quantity, quantity.of(&split)));
         }
@@ -246,8 +246,7 @@ impl<'a> Valley<'a> {
         let [start, length, beta, severity] = found.0;
         let severity = region.beta.map_or(severity, |beta| length.times(1.0 - beta));
         let narrowed = start.high - start.low < 0.95 * (region.span() - length.low);
-        let located =
-            !region.confined || region.nonlinear && narrowed && places.iter().any(|place| place.1 > PLACED);
+        let located = !region.confined || narrowed && places.iter().any(|place| place.1 > PLACED);
         let mut defect = Defect { start, length, beta, severity, located };
         if !located {
             defect = unplaced(defect, &region);

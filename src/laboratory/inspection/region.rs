@@ -105,6 +105,15 @@ impl Region {
         self.coordinates(Split { start: self.from + share * (self.span() - length).max(0.0), length, beta })
     }
 
+    /// What is run in place of these `splits`. For a linear wave that is their severity, spread evenly.
+    pub fn run(&self, splits: Vec<Split>) -> Vec<Split> {
+        if self.nonlinear || splits.is_empty() {
+            return splits;
+        }
+        let (severity, length) = (splits.iter().map(Split::severity).sum::<f64>(), self.lengths().1);
+        vec![Split { start: self.room(length).0, length, beta: 1.0 - severity / length }]
+    }
+
     /// Whether `split` might as well go on far beyond the furthest sensor.
     pub fn nears_sensor(&self, split: &Split) -> bool {
         !self.confined && split.end() > self.to - 2.0 * self.width

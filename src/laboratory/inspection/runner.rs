@@ -59,7 +59,7 @@ impl<'a> Runner<'a> {
             return Ok(courses);
         }
         let model = self.case.model;
-        let setup = model.setup(point, &self.case.splits(point))?;
+        let setup = model.setup(point, &self.case.region.run(self.case.splits(point)))?;
         let strains = model.exact(&setup).map_or_else(|| self.plan(&setup, probe)?.signals(&setup), Ok)?;
         let courses = Arc::new(strains.iter().map(|strains| Course::new(&setup, strains)).collect());
         self.remember(point, Arc::clone(&courses));
