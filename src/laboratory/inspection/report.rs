@@ -130,6 +130,9 @@ pub struct Report {
 impl Report {
     pub(crate) fn headline(&self) -> String {
         let verdict = match (self.verdict, self.defects.len()) {
+            (Verdict::Sound, _) if self.smallest.is_none() => {
+                "No defect was found, but none was sure to show"
+            }
             (Verdict::Sound, _) => "No defect: a sound bar explains the trace",
             (Verdict::Delaminated, 1) => "The bar is delaminated",
             (Verdict::Delaminated, _) => "The bar is delaminated in two places",
