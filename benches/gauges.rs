@@ -19,20 +19,18 @@ const BETA: f64 = 0.625;
 const USUAL: (f64, f64) = (0.17, 0.16);
 
 fn main() {
-    let arguments: Vec<String> =
-        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["sample"] => sample(),
-        ["measured", metal, polycarbonate] => measured(metal, polycarbonate).unwrap(),
-        _ => common::run(&[
+    shots::run(
+        &[
             ("baseline", baseline),
             ("limit", limit),
             ("free", free),
             ("unaided", unaided),
             ("smallest", smallest),
             ("metal", metal),
-        ]),
-    }
+        ],
+        sample,
+        measured,
+    );
 }
 
 /// The laboratory case's pulse, a sample every 0.25 µs, so many times as `long` and as `strong`.

@@ -22,18 +22,11 @@ const BROAD: [(f64, f64); 8] =
     [(8e7, 2e-8), (8e7, 6e-8), (8e7, 2e-7), (8e7, 6e-7), (8e7, 2e-6), (8e7, 6e-6), (8e7, 2e-5), (8e7, 6e-5)];
 
 fn main() {
-    let arguments: Vec<String> =
-        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["sample"] => sample(),
-        ["measured", metal, polycarbonate] => measured(metal, polycarbonate).unwrap(),
-        _ => common::run(&[
-            ("lossy", lossy),
-            ("record", record),
-            ("duration", duration),
-            ("calibration", calibration),
-        ]),
-    }
+    shots::run(
+        &[("lossy", lossy), ("record", record), ("duration", duration), ("calibration", calibration)],
+        sample,
+        measured,
+    );
 }
 
 /// A compression whose `width` is 0.6 of its length at half height.

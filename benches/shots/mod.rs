@@ -5,6 +5,17 @@ use std::fmt::Write;
 use delam::{Material, Reader, Signal, Specimen, SpectralElement};
 use rand::prelude::*;
 
+use crate::common;
+
+/// Runs `sample` or `measured` if the command line names it, and otherwise the `parts`.
+pub fn run(parts: &[(&str, fn())], sample: fn(), measured: fn(&str, &str) -> delam::Result<()>) {
+    match common::arguments().iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["sample"] => sample(),
+        ["measured", metal, polycarbonate] => measured(metal, polycarbonate).unwrap(),
+        _ => common::run(parts),
+    }
+}
+
 pub fn polystyrene() -> Specimen {
     Specimen::new(Material::LOSSY_POLYSTYRENE, 0.01, 0.01)
 }
