@@ -17,6 +17,11 @@ pub(crate) struct Parameter {
     pub step: f64,
 }
 
+/// The indices of the `parameters` that may move.
+pub(crate) fn free(parameters: &[Parameter]) -> impl Iterator<Item = usize> {
+    (0..parameters.len()).filter(|&i| parameters[i].range.0 < parameters[i].range.1)
+}
+
 /// When a fit stops.
 #[derive(Clone, Copy)]
 pub(crate) struct Stop {
@@ -42,8 +47,7 @@ pub(crate) fn minimise(
     stop: Stop,
     mut residuals: impl FnMut(&[f64]) -> Result<Vec<f64>>,
 ) -> Result<Minimum> {
-    let free: Vec<usize> =
-        (0..parameters.len()).filter(|&i| parameters[i].range.0 < parameters[i].range.1).collect();
+    let free: Vec<usize> = free(parameters).collect();
     let all = |values: &[f64]| -> Vec<f64> {
         let mut all: Vec<f64> = parameters.iter().map(|parameter| parameter.start).collect();
         free.iter().zip(values).for_each(|(&i, &value)| all[i] = value);

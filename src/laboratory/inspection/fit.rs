@@ -6,7 +6,7 @@ use super::model::Role;
 use super::runner::Runner;
 use crate::error::Result;
 use crate::numerics::basis::squares;
-use crate::numerics::least_squares::{Minimum, Parameter, Stop, minimise};
+use crate::numerics::least_squares::{Minimum, Parameter, Stop, free, minimise};
 
 /// A move across a parameter's whole range adds the square of this to χ² during a fit. That keeps the
 /// steps short in what the data do not show, and is too little to matter in what they do.
@@ -74,11 +74,6 @@ impl Case<'_> {
 
 pub(super) fn fitted(relaxed: bool) -> impl Fn(Role) -> bool {
     move |role| role == Role::Free || relaxed && role == Role::Doubted
-}
-
-/// The indices of the `parameters` that may move.
-fn free(parameters: &[Parameter]) -> impl Iterator<Item = usize> {
-    (0..parameters.len()).filter(|&i| parameters[i].range.0 < parameters[i].range.1)
 }
 
 /// `point` with entry `i` moved by its step: backwards if it would leave its range, as in `minimise`.
