@@ -50,26 +50,18 @@ impl Gauged {
 
     pub fn locate(&self, options: &Options, far: &Signal) -> Result<Report> {
         let (shot, delay) = self.shot(options, far)?;
-        let (prepared, allowance, stated) = match &self.baseline {
+        let (prepared, allowance) = match &self.baseline {
             Some(calibration) => {
                 let baseline = Baseline::new(calibration, options, None)?;
                 let allowance = ALLOWANCE.1 * baseline.error.max(2.5e-3);
-                (
-                    Prepared::later(calibration, &shot, baseline, options, None)?,
-                    allowance,
-                    calibration.fit.unknown.stated,
-                )
+                (Prepared::later(calibration, &shot, baseline, options, None)?, allowance)
             }
             None => {
                 let (omega, [near, far]) = shot.gauges(&self.specimen.sound())?;
                 let [before, after] = [WINDOW.0, WINDOW.1].map(|widths| widths * RADIANS / omega);
                 let calibration =
                     self.specimen.calibrate_on(shot.between(near.risen - before, far.risen + after)?)?;
-                (
-                    Prepared::new(&calibration, &shot, None, options, None)?,
-                    ALLOWANCE.0,
-                    calibration.fit.unknown.stated,
-                )
+                (Prepared::new(&calibration, &shot, None, options, None)?, ALLOWANCE.0)
             }
         };
         let (setup, region) = (&prepared.model.sound.setup, prepared.region);
@@ -85,7 +77,7 @@ impl Gauged {
             .warnings
             .iter()
             .filter(|warning| matches!(warning, Warning::ShortWaves { .. } | Warning::TakenAsLinear));
-        let stated = stated.sound_speed()?;
+        let stated = prepared.model.sound.unknown.stated.sound_speed()?;
         let speed = |knobs: &[f64]| stated * parameters(knobs)[sound::SPEED];
         let terms = Terms {
             allowance,
