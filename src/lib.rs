@@ -46,6 +46,9 @@ pub use laboratory::inspection::report::{Defect, Detectable, Report, Sensitivity
 pub use laboratory::material::Material;
 pub use laboratory::specimen::Specimen;
 pub use model::bar::Bar;
+pub use model::bilayer::Bilayer;
+pub use model::bilayer::bond::Bond;
+pub use model::bilayer::problem::BilayerProblem;
 pub use model::problem::Problem;
 pub use model::pulse::Pulse;
 pub use model::reading::{FileChannel, Reading};

@@ -1,6 +1,7 @@
 //! What is asked, and its checks.
 
 pub(crate) mod bar;
+pub(crate) mod bilayer;
 pub(crate) mod check;
 pub(crate) mod drive;
 pub(crate) mod graph;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::bar::Bar;
+use super::bilayer::Bilayer;
 use super::check::{finite, positive, require, within};
 use super::drive::Drive;
 use super::graph::Graph;
@@ -36,6 +37,8 @@ enum Source {
 pub struct Problem {
     /// The bar and a wave are dimensionless; the times, the gauges and a record are in `units`.
     bar: Bar,
+    /// The pair whose top layer `bar` is.
+    pub(super) bilayer: Option<Bilayer>,
     source: Source,
     sensors: Vec<f64>,
     snapshots: Vec<f64>,
@@ -63,7 +66,7 @@ impl Problem {
 
     fn of(bar: Bar, source: Source) -> Self {
         let (sensors, snapshots, limits, warnings) = Default::default();
-        Self { bar, source, sensors, snapshots, limits, units: Units::NONE, warnings }
+        Self { bar, bilayer: None, source, sensors, snapshots, limits, units: Units::NONE, warnings }
     }
 
     /// Also records the strain at `x` throughout the run.
@@ -83,7 +86,7 @@ impl Problem {
     limit_setters!();
 
     pub(crate) fn check(&self) -> Result<Setup> {
-        self.bar.check()?;
+        self.bilayer.as_ref().map_or_else(|| self.bar.check(), Bilayer::check)?;
         self.limits.check()?;
         let (mut units, mut warnings) = (self.units, self.warnings.clone());
         let (wave, span, record) = match &self.source {
@@ -103,7 +106,8 @@ impl Problem {
             require("length of a section", length * units.length, length >= 1e-10 * width, allowed)?;
         }
 
-        let fastest = self.bar.sections().iter().map(|s| s.c()).fold(1.0, f64::max);
+        let bars = self.bilayer.iter().map(Bilayer::bottom).chain([&self.bar]);
+        let fastest = bars.flat_map(Bar::sections).map(Section::c).fold(1.0, f64::max);
         let radius = 100.0 * (fastest * end + wave.support.1 - wave.support.0);
         let left =
             if let Source::Record(x, _) = self.source { x } else { (wave.centre - radius) * units.length };
@@ -119,6 +123,8 @@ impl Problem {
         let sensors = self.sensors.iter().map(|x| x / units.length).collect();
         Ok(Setup {
             bar: self.bar.clone(),
+            bilayer: self.bilayer.clone(),
+            layer: 0,
             wave,
             end,
             sensors,

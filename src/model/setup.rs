@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::bar::Bar;
+use super::bilayer::Bilayer;
 use super::limits::Limits;
 use super::section::Section;
 use super::signal::Signal;
@@ -16,6 +17,9 @@ use crate::numerics::number::{exact, short};
 #[derive(Clone, Debug)]
 pub struct Setup {
     pub(crate) bar: Bar,
+    /// The pair of which `bar` is a layer, and which: the top, but in [`Self::layer`].
+    pub(crate) bilayer: Option<Bilayer>,
+    pub(crate) layer: usize,
     pub(crate) wave: Incident,
     pub(crate) end: f64,
     pub(crate) sensors: Vec<f64>,
@@ -36,6 +40,21 @@ impl Setup {
     /// The section in which the wave starts.
     pub(crate) fn first_section(&self) -> usize {
         self.bar.section_at(self.wave.centre)
+    }
+
+    /// Each layer as a bar. A single bar is its own one layer.
+    pub(crate) fn bars(&self) -> &[Bar] {
+        self.bilayer.as_ref().map_or(std::slice::from_ref(&self.bar), |bilayer| &bilayer.layers)
+    }
+
+    /// The same, with one of [`Self::bars`] as its bar.
+    pub(crate) fn layer(&self, layer: usize) -> Self {
+        Self { bar: self.bars()[layer].clone(), layer, ..self.clone() }
+    }
+
+    /// The top's and the bottom's acceleration for a unit of slip in a section: zero with no glue.
+    pub(crate) fn pulls(&self, section: usize) -> [f64; 2] {
+        self.bilayer.as_ref().map_or([0.0; 2], |bilayer| bilayer.pulls(section))
     }
 
     /// The same drive on another `bar`, which has the same sections in the same places.
@@ -76,15 +95,18 @@ impl Setup {
 
     /// The parameters that set the size of a run, for the message that refuses it.
     pub(crate) fn size(&self, method: &str) -> String {
-        let sections = self.bar.sections();
-        let least = |f: fn(&Section) -> f64| short(sections.iter().map(f).fold(f64::MAX, f64::min));
+        let sections = || self.bars().iter().flat_map(Bar::sections);
+        let least = |f: fn(&Section) -> f64| short(sections().map(f).fold(f64::MAX, f64::min));
+        let bonds = self.bilayer.iter().flat_map(Bilayer::bonds);
+        let stiffest = bonds.map(|bond| bond.delta() + bond.gamma()).reduce(f64::max);
         format!(
-            "{method}, end time = {}, epsilon = {}, amplitude = {}, smallest beta = {}, smallest c = {}",
+            "{method}, end time = {}, epsilon = {}, amplitude = {}, smallest beta = {}, smallest c = {}{}",
             exact(self.labels[self.labels.len() - 1]),
             short(self.bar.epsilon()),
             short(self.wave.amplitude * self.units.strain.abs()),
             least(|s| s.beta()),
             least(|s| s.c()),
+            stiffest.map_or(String::new(), |sum| format!(", largest delta + gamma = {}", short(sum))),
         )
     }
 }
