@@ -68,5 +68,6 @@ pub use solvers::kdv::semi_analytical::SemiAnalytical;
 pub use solvers::method::Method;
 pub use solvers::one_way::OneWay;
 pub use theory::bound_states::{BoundState, bound_states, bound_states_with_errors};
+pub use theory::branches::Branches;
 pub use theory::corrections::Corrections;
 pub use theory::fission::{Fission, fission};

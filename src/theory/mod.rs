@@ -1,6 +1,7 @@
 //! What is known without time stepping.
 
 pub(crate) mod bound_states;
+pub(crate) mod branches;
 pub(crate) mod corrections;
 pub(crate) mod fission;
 pub(crate) mod linear;
