@@ -59,8 +59,10 @@ pub enum Error {
 
     /// A direct run blew up or reached a strain at which the model is ill-posed.
     #[error(
-        "the run stopped at x = {}, t = {}: {cause}; the error's `last_good` holds the solution up to t = {}",
-        short(*x), short(*t), short(last_good.profile().time())
+        "the run stopped at x = {}, t = {}{}: {cause}; the error's `last_good` holds the solution up to t = {}",
+        short(*x), short(*t),
+        last_good.layer.as_ref().map_or(String::new(), |(name, _)| format!(", in the {name} layer")),
+        short(last_good.profile().time())
     )]
     #[non_exhaustive]
     Breakdown {
@@ -70,8 +72,10 @@ pub enum Error {
         x: f64,
         /// When.
         t: f64,
-        /// The run as far as its last sound state.
+        /// The run as far as its last sound state: of two layers, the one that failed.
         last_good: Box<crate::Solution>,
+        /// The same of the other layer, if there is one.
+        other_layer: Option<Box<crate::Solution>>,
     },
 
     /// An iteration did not settle.

@@ -57,6 +57,7 @@ pub use model::signal::Signal;
 pub use model::warning::Warning;
 pub use model::wave::{Soliton, Wave};
 pub use ndarray;
+pub use solution::bilayer::BilayerSolution;
 pub use solution::curve::Curve;
 pub use solution::peaks::Peak;
 pub use solution::profile::Profile;

@@ -19,12 +19,19 @@ pub(crate) enum Quantity {
     Strain,
     Velocity,
     Stress,
+    Slip,
+}
+
+impl Quantity {
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
 }
 
 /// The strain at one sensor against time, simulated or recorded. [`Curve`](crate::Curve) gives its
 /// peaks, samples and CSV. Two signals are equal when their times and strains are.
 ///
-/// A solution also gives a sensor's velocity and stress as signals, whose "strains" are those.
+/// A solution also gives a sensor's velocity, stress and slip as signals, whose "strains" are those.
 #[derive(Clone)]
 pub struct Signal {
     pub(super) times: Vec<f64>,
@@ -60,6 +67,7 @@ impl Signal {
     pub(crate) fn simulated(times: Vec<f64>, values: Vec<f64>, quantity: Quantity, units: Units) -> Self {
         let unit = match quantity {
             Quantity::Strain => None,
+            Quantity::Slip => Some("m"),
             Quantity::Velocity => Some("m/s"),
             Quantity::Stress => Some("Pa"),
         };
@@ -173,8 +181,7 @@ impl Graph for Signal {
     }
 
     fn headings(&self) -> [String; 2] {
-        let quantity = format!("{:?}", self.quantity).to_lowercase();
-        [("t", self.time_unit()), (&quantity, self.strain_unit())]
+        [("t", self.time_unit()), (&self.quantity.name(), self.strain_unit())]
             .map(|(name, unit)| unit.map_or(name.to_owned(), |unit| format!("{name} ({unit})")))
     }
 

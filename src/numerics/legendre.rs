@@ -80,6 +80,10 @@ impl Element {
         GAUSS.to_nodes.each_ref().map(|row| dot(row, &self.modes))
     }
 
+    pub fn mean_square(&self) -> f64 {
+        self.modes.iter().zip(0..).map(|(mode, j)| mode * mode / f64::from(2 * j + 1)).sum()
+    }
+
     /// The integral from `left` to `x`.
     pub fn integral(&self, x: f64) -> f64 {
         let p = polynomials::<{ MODES + 1 }>(2.0 * (x - self.left) / (self.right - self.left) - 1.0);
@@ -107,6 +111,16 @@ impl Element {
 pub(crate) struct Piecewise(pub Vec<Element>);
 
 impl Piecewise {
+    /// [`Element::antiderivative`] of each of `elements`, which adjoin, going on from `start`.
+    pub fn integral(elements: impl Iterator<Item = Element>, start: f64) -> Self {
+        let integrate = |so_far: &mut f64, element: Element| {
+            let integral;
+            (integral, *so_far) = element.antiderivative(*so_far);
+            Some(integral)
+        };
+        Self(elements.scan(start, integrate).collect())
+    }
+
     pub fn at(&self, x: f64) -> f64 {
         let next = self.0.partition_point(|element| element.left <= x);
         match next.checked_sub(1).map(|i| &self.0[i]) {

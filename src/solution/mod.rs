@@ -1,5 +1,6 @@
 //! What comes back from a solver.
 
+pub(crate) mod bilayer;
 pub(crate) mod curve;
 mod history;
 pub(crate) mod outcome;
@@ -13,6 +14,8 @@ use self::outcome::Outcome;
 use self::profile::Profile;
 use crate::error::{Error, Result};
 use crate::model::bar::Bar;
+use crate::model::bilayer::LAYERS;
+use crate::model::bilayer::bond::Bond;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
@@ -48,6 +51,8 @@ pub struct Energy {
 pub struct Solution {
     method: String,
     bar: Bar,
+    /// Which layer of a pair this is, and the bond in each section.
+    pub(crate) layer: Option<(&'static str, Vec<Bond>)>,
     profiles: Vec<Profile>,
     sensors: Vec<f64>,
     signals: Vec<Signal>,
@@ -71,8 +76,10 @@ impl Solution {
             Energy { initial, supplied, stored, lost }
         };
         let profiles = outcome.profiles.into_iter().zip(&setup.labels);
+        let layer = setup.bilayer.as_ref().map(|bilayer| (LAYERS[setup.layer], bilayer.bonds().to_vec()));
         Self {
-            method,
+            method: if let Some((name, _)) = layer { format!("{method}, {name} layer") } else { method },
+            layer,
             bar: setup.bar.stretched(units.length),
             profiles: profiles.map(|(fields, &t)| Profile::new(t, setup.extent, fields, units)).collect(),
             sensors: setup.sensors.iter().map(|x| x * units.length).collect(),
@@ -179,11 +186,9 @@ impl Solution {
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
-}
 
-impl fmt::Display for Solution {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Solution to t = {} by {}", short(self.profile().time()), self.method)?;
+    fn summarise(&self, f: &mut fmt::Formatter<'_>, method: &str) -> fmt::Result {
+        write!(f, "Solution to t = {} by {method}", short(self.profile().time()))?;
         if let Some(error) = self.error {
             write!(f, "; estimated error {}", rounded(error, 2))?;
         }
@@ -194,6 +199,12 @@ impl fmt::Display for Solution {
             write!(f, "; drift of energy {}, of momentum {}", rounded(energy, 2), rounded(momentum, 2))?;
         }
         warning::write_all(f, &self.warnings)
+    }
+}
+
+impl fmt::Display for Solution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.summarise(f, &self.method)
     }
 }
 

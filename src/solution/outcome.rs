@@ -29,6 +29,8 @@ pub(crate) struct Gap {
 }
 
 impl Gap {
+    pub const NONE: Self = Self { largest: 0.0, stretch: (f64::INFINITY, f64::NEG_INFINITY) };
+
     /// Takes in a `difference` at `x`.
     pub fn note(&mut self, x: f64, difference: f64, tolerance: f64) {
         self.largest = self.largest.max(difference.abs());
@@ -40,8 +42,13 @@ impl Gap {
 
 impl Outcome {
     pub fn gap(&self, other: &Self, setup: &Setup, tolerance: f64) -> Gap {
-        let mut gap = Gap { largest: 0.0, stretch: (f64::INFINITY, f64::NEG_INFINITY) };
-        let mut note = |x: f64, difference: f64| gap.note(x, difference, tolerance);
+        let mut gap = Gap::NONE;
+        self.compare(other, setup, |x, difference| gap.note(x, difference, tolerance));
+        gap
+    }
+
+    /// Gives `note` each position and the difference there, in every profile and signal.
+    pub fn compare(&self, other: &Self, setup: &Setup, mut note: impl FnMut(f64, f64)) {
         for (mine, theirs) in self.profiles.iter().zip(&other.profiles) {
             mine.nodes().for_each(|x| note(x, mine.strain(x) - theirs.strain(x)));
         }
@@ -51,6 +58,5 @@ impl Outcome {
                 note(x, strain - interpolate::uniform(theirs, i as f64 * ratio, 8));
             }
         }
-        gap
     }
 }

@@ -6,18 +6,22 @@ use std::sync::{Arc, OnceLock};
 use crate::error::{Error, Result};
 use crate::model::check::within;
 use crate::model::graph::{Graph, overlap};
+use crate::model::signal::Quantity;
 use crate::model::units::Units;
 use crate::numerics::interpolate::largest;
 use crate::numerics::legendre::{MODES, Piecewise};
 use crate::numerics::number::short;
 
 /// The strain along the bar at one time. [`Curve`](crate::Curve) gives its peaks, samples and CSV.
+///
+/// The slip between two layers is a profile too, whose "strain" is that.
 #[derive(Clone)]
 pub struct Profile {
     time: f64,
     extent: (f64, f64),
     fields: Arc<Fields>,
     units: Units,
+    quantity: Quantity,
     /// The nodes and the strain at each, found when they are first asked for.
     points: OnceLock<Vec<(f64, f64)>>,
 }
@@ -52,7 +56,19 @@ impl Profile {
     /// `time` and `extent` are in the caller's units. `fields` stay in the model's, so that a
     /// position is rounded just as an interface given by the same number was.
     pub(crate) fn new(time: f64, extent: (f64, f64), fields: Fields, units: Units) -> Self {
-        Self { time, extent, fields: Arc::new(fields), units, points: OnceLock::new() }
+        Self {
+            time,
+            extent,
+            fields: Arc::new(fields),
+            units,
+            quantity: Quantity::Strain,
+            points: OnceLock::new(),
+        }
+    }
+
+    /// The same, where the fields hold another `quantity` in place of the strain.
+    pub(super) fn of(self, quantity: Quantity) -> Self {
+        Self { quantity, ..self }
     }
 
     /// The time of this profile.
@@ -83,6 +99,13 @@ impl Profile {
 
     fn field(&self, x: f64, field: &Option<Piecewise>, unit: f64, allowed: &str) -> Result<f64> {
         within("x", x, self.extent)?;
+        if self.quantity != Quantity::Strain {
+            return Err(Error::invalid(
+                "profile",
+                self.quantity.name(),
+                "a layer's own, to give its velocity or stress",
+            ));
+        }
         let field =
             field.as_ref().ok_or_else(|| Error::invalid("method", "that of this profile", allowed))?;
         Ok(field.at(x / self.units.length) * unit)
@@ -136,7 +159,7 @@ impl Graph for Profile {
     }
 
     fn headings(&self) -> [String; 2] {
-        [if self.units.physical { "x (m)" } else { "x" }.into(), "strain".into()]
+        [if self.units.physical { "x (m)" } else { "x" }.into(), self.quantity.name()]
     }
 
     fn origin(&self) -> Option<String> {

@@ -2,6 +2,7 @@
 
 use super::fission::well_order;
 use crate::error::Result;
+use crate::model::bar::Bar;
 use crate::model::check::require;
 use crate::model::section::Section;
 use crate::model::setup::Setup;
@@ -20,11 +21,29 @@ pub(crate) struct Scale {
     pub speed: f64,
 }
 
-/// One scale for each section. The energy flux ρAc³e² cannot grow at an interface, and fission at
-/// most doubles an amplitude, as does a fixed end.
+/// One scale for each section. Two layers exchange their waves, so each has the other's too.
 pub(crate) fn scales(setup: &Setup) -> Vec<Scale> {
-    let (wave, epsilon, first) = (&setup.wave, setup.bar.epsilon(), setup.first_section());
-    let source = &setup.bar.sections()[first];
+    let either = |(top, bottom): (Scale, Scale)| Scale {
+        amplitude: top.amplitude.max(bottom.amplitude),
+        sharpness: top.sharpness.max(bottom.sharpness),
+        speed: top.speed.max(bottom.speed),
+    };
+    let layers = setup.bars().iter().map(|bar| layer_scales(setup, bar));
+    layers.reduce(|top, bottom| top.into_iter().zip(bottom).map(either).collect()).unwrap_or_default()
+}
+
+/// The distance from an edge of the glue over which the layers come to share a steady load, by a factor e.
+/// It is infinite with no glue.
+pub(crate) fn shear_lag(setup: &Setup, section: usize) -> f64 {
+    let each = setup.bars().iter().zip(setup.pulls(section));
+    1.0 / each.map(|(bar, pull)| pull / bar.stress_law(section).c2).sum::<f64>().sqrt()
+}
+
+/// Those of a layer alone. The energy flux ρAc³e² cannot grow at an interface, and fission at
+/// most doubles an amplitude, as does a fixed end.
+fn layer_scales(setup: &Setup, bar: &Bar) -> Vec<Scale> {
+    let (wave, epsilon, first) = (&setup.wave, bar.epsilon(), setup.first_section());
+    let source = &bar.sections()[first];
     // Sharpness in time, which an interface passes on unchanged.
     let incident = wave.sharpness * source.c();
     let mut rate = incident;
@@ -39,7 +58,7 @@ pub(crate) fn scales(setup: &Setup) -> Vec<Scale> {
         let speed = (c * c * section.stiffening(epsilon) + 4.0 * epsilon * alpha * amplitude).sqrt();
         Scale { amplitude, sharpness: rate / c, speed }
     };
-    setup.bar.sections().iter().enumerate().map(scale).collect()
+    bar.sections().iter().enumerate().map(scale).collect()
 }
 
 /// A stretch of bar that no wave leaves before the end time.
@@ -48,7 +67,8 @@ pub(crate) fn reach(setup: &Setup, scales: &[Scale]) -> (f64, f64) {
     // A dispersive front runs ahead of sound by a few of its Airy widths, and the implicit term
     // is felt a few √μ away at once. Both are counted as extra time.
     let first = setup.first_section();
-    let lead = (first..scales.len()).map(|i| bar.stress_law(i)).map(|law| {
+    let laws = setup.bars().iter().flat_map(|bar| (first..scales.len()).map(|i| bar.stress_law(i)));
+    let lead = laws.map(|law| {
         let delay = (law.mu / law.c2).sqrt();
         12.0 * (delay * delay * setup.end).cbrt() + 30.0 * delay
     });

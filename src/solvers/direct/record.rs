@@ -3,6 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use crate::error::Error;
+use crate::model::bar::Bar;
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::interpolate::largest;
@@ -24,25 +25,20 @@ pub(super) struct State {
 
 impl State {
     /// u_t = ∫ e_t dx from the left.
-    fn velocity(&self) -> Vec<Element> {
-        let integrate = |so_far: &mut f64, rate: &Element| {
-            let velocity;
-            (velocity, *so_far) = rate.antiderivative(*so_far);
-            Some(velocity)
-        };
-        self.rate.iter().scan(self.left_velocity, integrate).collect()
+    fn velocity(&self) -> Piecewise {
+        Piecewise::integral(self.rate.iter().copied(), self.left_velocity)
     }
 
     pub fn into_fields(self) -> Fields {
-        let velocity = Some(Piecewise(self.velocity()));
+        let velocity = Some(self.velocity());
         let stress = (!self.stress.is_empty()).then_some(Piecewise(self.stress));
         Fields { velocity, stress, parts: vec![Piecewise(self.strain)] }
     }
 
-    pub fn invariants(&self, setup: &Setup) -> Invariants {
+    pub fn invariants(&self, bar: &Bar) -> Invariants {
         let mut sums = Invariants::default();
-        for ((strain, rate), velocity) in self.strain.iter().zip(&self.rate).zip(self.velocity()) {
-            let law = setup.bar.stress_law(setup.bar.section_at((strain.left + strain.right) / 2.0));
+        for ((strain, rate), velocity) in self.strain.iter().zip(&self.rate).zip(self.velocity().0) {
+            let law = bar.stress_law(bar.section_at((strain.left + strain.right) / 2.0));
             let (e, e_t, u_t) = (strain.at_nodes(), rate.at_nodes(), velocity.at_nodes());
             for q in 0..MODES {
                 let weight = law.mass * GAUSS.weights[q] * (strain.right - strain.left) / 2.0;
@@ -77,6 +73,16 @@ pub(super) struct Exchange {
 }
 
 impl Invariants {
+    /// Those of two `layers` with these `masses`, whose glue stores `in_glue`.
+    pub fn of_pair(layers: [Self; 2], masses: [f64; 2], in_glue: f64) -> Self {
+        let sum = |of: fn(&Self) -> f64| masses[0] * of(&layers[0]) + masses[1] * of(&layers[1]);
+        Self {
+            energy: sum(|own| own.energy) + in_glue,
+            momentum: sum(|own| own.momentum),
+            motion: sum(|own| own.motion),
+        }
+    }
+
     pub fn balance(&self, end: &Self, exchange: Exchange) -> (Drift, Energy) {
         let Exchange { supplied, impulse, pushing, lost, in_branches } = exchange;
         let (initial, stored) = (self.energy, end.energy + in_branches);
@@ -93,7 +99,8 @@ impl Invariants {
 /// spectrum of sech² κt is z/sinh z, with z = πω/(2κ).
 pub(super) fn trapped_waves(setup: &Setup, reach: (f64, f64)) -> impl Iterator<Item = Warning> {
     setup.bar.pieces(reach).into_iter().skip(1).filter_map(|(section, ..)| {
-        let cut_off = setup.bar.stress_law(section).cut_off();
+        let cut_off =
+            setup.bars().iter().map(|bar| bar.stress_law(section).cut_off()).fold(f64::INFINITY, f64::min);
         let z = FRAC_PI_2 * cut_off / setup.wave.sharpness;
         let fraction =
             setup.wave.drive().map_or(z / z.sinh(), |drive| drive.share(|omega| f64::from(omega > cut_off)));
@@ -115,34 +122,36 @@ pub(super) struct Breakdown {
     pub cause: &'static str,
     pub x: f64,
     pub t: f64,
-    /// The time of the last sound state, and that state.
-    pub last_good: (f64, State),
 }
 
 impl Breakdown {
-    /// `profiles` are those taken so far, and `signals(end)` gives the sensors' records to `end`.
-    pub fn into_error(
-        self,
-        method: String,
-        setup: &Setup,
-        mut profiles: Vec<Fields>,
-        signals: impl Fn(f64) -> Vec<Vec<f64>>,
-    ) -> Error {
-        let (time, state) = self.last_good;
-        profiles.truncate(setup.times.partition_point(|&t| t < time));
-        let mut shorter = setup.clone();
-        shorter.labels.truncate(profiles.len());
-        shorter.labels.push(setup.units.clock(time));
-        profiles.push(state.into_fields());
-        let begun = time > setup.wave.drive().map_or(0.0, |drive| drive.lead);
-        let signals = if begun { signals(time) } else { Vec::new() };
-        shorter.sensors.truncate(signals.len());
-        let outcome = Outcome { profiles, signals, ..Outcome::default() };
+    pub fn into_error(self, setup: &Setup, last_good: Solution, other_layer: Option<Solution>) -> Error {
         Error::Breakdown {
             cause: self.cause,
             x: self.x * setup.units.length,
             t: setup.units.clock(self.t),
-            last_good: Box::new(Solution::new(method, &shorter, outcome)),
+            last_good: Box::new(last_good),
+            other_layer: other_layer.map(Box::new),
         }
     }
+}
+
+/// A run as far as its last sound `state`, at `time`. `profiles` are those taken so far, and `signals(end)`
+/// gives the sensors' records to `end`.
+pub(super) fn so_far(
+    method: String,
+    setup: &Setup,
+    (time, state): (f64, State),
+    mut profiles: Vec<Fields>,
+    signals: impl Fn(f64) -> Vec<Vec<f64>>,
+) -> Solution {
+    profiles.truncate(setup.times.partition_point(|&t| t < time));
+    let mut shorter = setup.clone();
+    shorter.labels.truncate(profiles.len());
+    shorter.labels.push(setup.units.clock(time));
+    profiles.push(state.into_fields());
+    let begun = time > setup.wave.drive().map_or(0.0, |drive| drive.lead);
+    let signals = if begun { signals(time) } else { Vec::new() };
+    shorter.sensors.truncate(signals.len());
+    Solution::new(method, &shorter, Outcome { profiles, signals, ..Outcome::default() })
 }

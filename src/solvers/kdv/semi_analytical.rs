@@ -56,6 +56,10 @@ impl SemiAnalytical {
 }
 
 impl Solver for SemiAnalytical {
+    fn kind(&self) -> &'static str {
+        "SemiAnalytical"
+    }
+
     fn run(&self, setup: &Setup) -> Result<Solution> {
         let name = match self.0 {
             Choice::Ssprk { h, d_x } => format!("KdV by SSPRK(5,4) (h = {}, dX = {})", exact(h), exact(d_x)),

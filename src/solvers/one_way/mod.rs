@@ -52,6 +52,10 @@ impl OneWay {
 }
 
 impl Solver for OneWay {
+    fn kind(&self) -> &'static str {
+        "OneWay"
+    }
+
     fn run(&self, setup: &Setup) -> Result<Solution> {
         let lossy_start = setup.record.is_none() && !setup.bar.sections()[0].loss.is_none();
         if setup.wave.shape().is_some() || lossy_start {

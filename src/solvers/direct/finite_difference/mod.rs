@@ -21,7 +21,7 @@
 mod grid;
 
 use self::grid::Grid;
-use super::record::{Breakdown, trapped_waves};
+use super::record::{Breakdown, so_far, trapped_waves};
 use crate::error::Result;
 use crate::model::check::{positive, require, stable, within};
 use crate::model::setup::Setup;
@@ -119,7 +119,7 @@ impl FiniteDifference {
         };
         let mut outcome = Outcome::default();
         let mut due = setup.times.iter().map(|t| t / dt).peekable();
-        let start = grid.state(active.clone(), None).invariants(setup);
+        let start = grid.state(active.clone(), None).invariants(&setup.bar);
         let mut checkpoint = grid.checkpoint();
         let mut before = vec![0.0; grid.cells()];
         let progress = Progress::new("finite differences");
@@ -131,10 +131,10 @@ impl FiniteDifference {
             if n % SURVEY == 0 || n == steps {
                 if let Some((cause, x)) = grid.fault(active.clone()) {
                     let time = checkpoint.level as f64 * dt;
-                    let last_good = (time, grid.restore(&checkpoint, active));
-                    let breakdown = Breakdown { cause, x, t: n as f64 * dt, last_good };
-                    return Err(breakdown
-                        .into_error(self.name(), setup, outcome.profiles, |end| resampled(&records, end)));
+                    let last = (time, grid.restore(&checkpoint, active));
+                    let last_good =
+                        so_far(self.name(), setup, last, outcome.profiles, |end| resampled(&records, end));
+                    return Err(Breakdown { cause, x, t: n as f64 * dt }.into_error(setup, last_good, None));
                 }
                 active = grid.widened(active, quiet, margin);
                 grid.save(&mut checkpoint, active.clone(), n);
@@ -157,7 +157,7 @@ impl FiniteDifference {
                 let between = grid::Between { before: &before, weight, fraction: level - n as f64 };
                 let state = grid.state(active.clone(), Some(between));
                 if due.peek().is_none() {
-                    outcome.balance = Some(start.balance(&state.invariants(setup), Default::default()));
+                    outcome.balance = Some(start.balance(&state.invariants(&setup.bar), Default::default()));
                 }
                 outcome.profiles.push(state.into_fields());
             }
@@ -168,6 +168,10 @@ impl FiniteDifference {
 }
 
 impl Solver for FiniteDifference {
+    fn kind(&self) -> &'static str {
+        "FiniteDifference"
+    }
+
     fn run(&self, setup: &Setup) -> Result<Solution> {
         setup.require_ideal("`FiniteDifference`")?;
         positive("h", self.h)?;

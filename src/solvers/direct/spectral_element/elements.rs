@@ -6,6 +6,7 @@ use super::collocation::Memory;
 use super::kernel::{Block, Kernel, LANES, Modes};
 use super::mesh::Mesh;
 use super::plan::Plan;
+use crate::model::bar::Bar;
 use crate::model::section::StressLaw;
 use crate::model::setup::Setup;
 use crate::numerics::legendre::{Element, GAUSS, MODES};
@@ -39,8 +40,22 @@ pub(super) fn misfits(setup: &Setup, mesh: &Mesh) -> Vec<Doubt> {
     misfits
 }
 
-/// The mesh with the solution on it.
-pub(super) struct Elements {
+/// The blocks from the first to the last that a wave has touched, in any of these `layers`.
+pub(super) fn touched<'a>(layers: impl IntoIterator<Item = &'a [Block]>) -> Range<usize> {
+    let touched = |block: &Block| block.strain[0].0.iter().any(|&e| e != 0.0);
+    let own =
+        |blocks: &[Block]| Some(blocks.iter().position(touched)?..blocks.iter().rposition(touched)? + 1);
+    layers.into_iter().filter_map(own).reduce(hull).unwrap_or(0..1)
+}
+
+/// The least run that holds both.
+pub(super) fn hull(a: Range<usize>, b: Range<usize>) -> Range<usize> {
+    a.start.min(b.start)..a.end.max(b.end)
+}
+
+/// The mesh with one layer's solution on it.
+pub(super) struct Elements<'a> {
+    bar: &'a Bar,
     /// Each element's section and ends.
     pub places: Vec<(usize, f64, f64)>,
     edges: Vec<f64>,
@@ -53,8 +68,8 @@ pub(super) struct Elements {
     pub neighbours: Vec<Range<usize>>,
 }
 
-impl Elements {
-    pub fn new(setup: &Setup, plan: &Plan) -> Self {
+impl<'a> Elements<'a> {
+    pub fn new(setup: &Setup, bar: &'a Bar, plan: &Plan) -> Self {
         let elements = plan.mesh.elements();
         let mut blocks = vec![Block::default(); elements.len() / LANES];
         for (i, [strain, rate]) in at_start(setup, &elements) {
@@ -63,14 +78,13 @@ impl Elements {
                 blocks[i / LANES].rate[j].0[i % LANES] = rate.modes[j];
             }
         }
-        let laws: Vec<_> = elements.iter().map(|element| setup.bar.stress_law(element.0)).collect();
+        let laws: Vec<_> = elements.iter().map(|element| bar.stress_law(element.0)).collect();
         let edges: Vec<f64> =
             [elements[0].1].into_iter().chain(elements.iter().map(|element| element.2)).collect();
 
         // Distance is measured here in each element's own reach between surveys.
-        let epsilon = setup.bar.epsilon();
-        let speeds: Vec<f64> =
-            setup.bar.sections().iter().map(|s| s.c() * s.stiffening(epsilon).sqrt()).collect();
+        let epsilon = bar.epsilon();
+        let speeds: Vec<f64> = bar.sections().iter().map(|s| s.c() * s.stiffening(epsilon).sqrt()).collect();
         let mut distance = vec![0.0];
         for (&(section, left, right), law) in elements.iter().zip(&laws) {
             let reach = 1.5 * SURVEY as f64 * plan.step * speeds[section] + 5.0 * law.mu.sqrt();
@@ -84,6 +98,7 @@ impl Elements {
         let safe =
             |laws: &[StressLaw]| laws.iter().map(|law| law.c2 / (2.0 * law.nu.abs())).fold(1e50, f64::min);
         Self {
+            bar,
             neighbours: neighbours.collect(),
             safe: laws.chunks(LANES).map(safe).collect(),
             tails: vec![[0.0; LANES]; blocks.len()],
@@ -114,7 +129,7 @@ impl Elements {
     pub fn strain_at_ends(&self, setup: &Setup) -> f64 {
         let mean = |block: usize, lane: usize| self.blocks[block].strain[0].0[lane].abs();
         let left = if setup.record.is_some() { 0.0 } else { mean(0, 0) };
-        left.max(if self.edges[self.laws.len()] == setup.bar.right() {
+        left.max(if self.edges[self.laws.len()] == self.bar.right() {
             0.0
         } else {
             mean(self.blocks.len() - 1, LANES - 1)
@@ -135,30 +150,34 @@ impl Elements {
         })
     }
 
-    /// u_t and u_tt at `x`, where u_t is `left` at the left end of the mesh and `kernel` has these blocks.
-    pub fn motion(&self, x: f64, left: f64, kernel: &Kernel) -> (f64, f64) {
-        let Some(i) = self.holding(x) else { return (0.0, 0.0) };
+    /// The integral of a `field` from the left end of the mesh to `x`, which element `i` holds.
+    fn integral(&self, field: impl Fn(&Block) -> &Modes, i: usize, x: f64) -> f64 {
         let across = |(block, edges): (&Block, &[f64])| -> f64 {
-            block.rate[0].0.iter().zip(edges.windows(2)).map(|(rate, x)| rate * (x[1] - x[0])).sum()
+            field(block)[0].0.iter().zip(edges.windows(2)).map(|(mean, x)| mean * (x[1] - x[0])).sum()
         };
         let before =
             (0..=i / LANES).map(|b| (&self.blocks[b], &self.edges[b * LANES..=i.min((b + 1) * LANES)]));
-        let (rate, (vertex, modes)) = (self.element(&self.blocks[i / LANES].rate, i), kernel.acceleration(i));
-        (
-            left + before.map(across).sum::<f64>() + rate.integral(x),
-            vertex + Element { modes, ..rate }.integral(x),
-        )
+        before.map(across).sum::<f64>() + self.element(field(&self.blocks[i / LANES]), i).integral(x)
     }
 
-    /// The elements of `blocks`, less the stretches at either end that no wave has touched.
-    fn touched(blocks: &[Block]) -> Range<usize> {
-        let touched = |block: &Block| block.strain[0].0.iter().any(|&e| e != 0.0);
-        let first = blocks.iter().position(touched).unwrap_or(0);
-        first * LANES..(blocks.iter().rposition(touched).unwrap_or(0) + 1) * LANES
+    /// u_t and u_tt at `x`, where u_t is `left` at the left end of the mesh and `kernel` has these blocks.
+    pub fn motion(&self, x: f64, left: f64, kernel: &Kernel) -> (f64, f64) {
+        let Some(i) = self.holding(x) else { return (0.0, 0.0) };
+        let (vertex, modes) = kernel.acceleration(i);
+        let within = Element { left: self.edges[i], right: self.edges[i + 1], modes }.integral(x);
+        (left + self.integral(|block| &block.rate, i, x), vertex + within)
     }
 
-    pub fn state(&self, blocks: &[Block], left_velocity: f64) -> State {
-        let elements = Self::touched(blocks);
+    /// How far this layer has slipped on the `other` at `x`, and the rate of that.
+    pub fn slip_on(&self, other: &Self, x: f64) -> (f64, f64) {
+        let Some(i) = self.holding(x) else { return (0.0, 0.0) };
+        let gap = |field: fn(&Block) -> &Modes| self.integral(field, i, x) - other.integral(field, i, x);
+        (gap(|block| &block.strain), gap(|block| &block.rate))
+    }
+
+    /// The state on `run`, if the mesh had these `blocks`.
+    pub fn state(&self, blocks: &[Block], run: &Range<usize>, left_velocity: f64) -> State {
+        let elements = run.start * LANES..run.end * LANES;
         State {
             strain: elements.clone().map(|i| self.element(&blocks[i / LANES].strain, i)).collect(),
             rate: elements.map(|i| self.element(&blocks[i / LANES].rate, i)).collect(),
@@ -168,47 +187,36 @@ impl Elements {
     }
 
     /// Each branch of element `i`, as its modulus over the density and its q.
-    fn branches<'a>(
-        &'a self,
-        setup: &'a Setup,
-        memory: &'a Memory,
-        i: usize,
-    ) -> impl Iterator<Item = (f64, Element)> {
+    fn branches(&self, memory: &Memory, i: usize) -> impl Iterator<Item = (f64, Element)> {
         let held = memory.branches.get(i / LANES).into_iter().flatten();
-        let branches = setup.bar.sections()[self.places[i].0].loss.branches().iter().zip(held);
+        let branches = self.bar.sections()[self.places[i].0].loss.branches().iter().zip(held);
         branches.map(move |((share, _), q)| (share * self.laws[i].c2, self.element(q, i)))
     }
 
-    /// The stress on the elements of [`Self::state`], where `kernel` has these `blocks`.
-    pub fn stress(
-        &self,
-        setup: &Setup,
-        (kernel, blocks, memory): (&Kernel, &[Block], &Memory),
-    ) -> Vec<Element> {
+    /// The stress on `run`, where `kernel` has these blocks.
+    pub fn stress(&self, run: &Range<usize>, kernel: &Kernel, memory: &Memory) -> Vec<Element> {
         let stress = |i: usize| {
-            let (law, strain) = (self.laws[i], self.element(&blocks[i / LANES].strain, i));
+            let (law, strain) = (self.laws[i], self.element(&self.blocks[i / LANES].strain, i));
             let mut stress = Element::through(
                 strain.left,
                 strain.right,
                 strain.at_nodes().map(|e| (law.c2 - law.nu * e) * e),
             );
-            let others = self.branches(setup, memory, i).map(|(modulus, q)| (modulus, q.modes));
+            let others = self.branches(memory, i).map(|(modulus, q)| (modulus, q.modes));
             for (modulus, modes) in others.chain([(law.mu, kernel.acceleration(i).1)]) {
                 stress.modes.iter_mut().zip(modes).for_each(|(sum, mode)| *sum += modulus * mode);
             }
-            let density = setup.bar.sections()[self.places[i].0].density;
+            let density = self.bar.sections()[self.places[i].0].density;
             Element { modes: stress.modes.map(|mode| density * mode), ..stress }
         };
-        Self::touched(blocks).map(stress).collect()
+        (run.start * LANES..run.end * LANES).map(stress).collect()
     }
 
     /// The energy that the branches store.
-    pub fn in_branches(&self, setup: &Setup, memory: &Memory) -> f64 {
+    pub fn in_branches(&self, memory: &Memory) -> f64 {
         let energy = |i: usize| {
-            let square =
-                |q: Element| q.modes.iter().zip(0..).map(|(q, j)| q * q / f64::from(2 * j + 1)).sum::<f64>();
             let stored: f64 =
-                self.branches(setup, memory, i).map(|(modulus, q)| modulus * square(q) / 2.0).sum();
+                self.branches(memory, i).map(|(modulus, q)| modulus * q.mean_square() / 2.0).sum();
             stored * self.laws[i].mass * (self.edges[i + 1] - self.edges[i])
         };
         (0..memory.branches.len() * LANES).map(energy).sum()

@@ -130,13 +130,14 @@ impl Kernel {
         (self.acceleration[i], std::array::from_fn(|j| (2 * j + 1) as f64 * y[j]))
     }
 
-    /// Finds zⱼ and the vertex loads for lanes `part` of block `b`, from its strain and any stress in its branches.
+    /// Finds zⱼ and the vertex loads for lanes `part` of block `b`, from its strain and any other stress: that
+    /// of its branches, or of glue.
     #[inline(always)]
     pub fn condense<S: Simd>(
         &mut self,
         simd: S,
         gauss: &Gauss,
-        (strain, viscous): (&Modes, Option<&Modes>),
+        (strain, other): (&Modes, Option<&Modes>),
         b: usize,
         part: usize,
     ) {
@@ -164,8 +165,7 @@ impl Kernel {
         for_each_mode!(from_top => {
             let j = MODES - 1 - from_top;
             let mut stress = simd.mul_add_e_f64s(nu, square[j], simd.mul_f64s(c2, get::<S>(&strain[j], part)));
-            if let Some(viscous) = viscous {
-                stress = simd.add_f64s(stress, get::<S>(&viscous[j], part));
+            if let Some(other) = other { stress = simd.add_f64s(stress, get::<S>(&other[j], part));
             }
             let above = simd.mul_f64s(j2, simd.splat_f64s(-1.0 / (2 * j + 3) as f64));
             z[j] = simd.mul_add_e_f64s(above, z[j + 2], stress);

@@ -11,6 +11,9 @@ use crate::theory::scales::Scale;
 /// An element is at most this much longer than its neighbour in the same section.
 const GRADING: f64 = 1.5;
 
+/// Grading stops at this share of the usual length, well before rounding would merge two edges.
+const FINEST: f64 = 1e-7;
+
 /// The length of element that represents a section's narrowest soliton to about `aim`. The poles of
 /// sech² κx at ±iπ/(2κ) make its Legendre coefficients fall by a factor ρ each.
 pub(super) fn size_for(scale: &Scale, aim: f64) -> f64 {
@@ -28,6 +31,32 @@ impl Mesh {
             (section, linspace(left, right, count as usize))
         };
         Self(pieces.iter().zip(counts).map(divide).collect())
+    }
+
+    /// This uniform mesh, with its elements shrinking to `least(section)` at each interface of `bar`.
+    pub fn graded(self, bar: &Bar, least: impl Fn(usize) -> f64) -> Self {
+        let grade = |(section, edges): (usize, Vec<f64>)| {
+            let (usual, (left, right)) = (edges[1] - edges[0], (edges[0], edges[edges.len() - 1]));
+            // How far each edge of the shorter elements is from the interface. They leave room for one between.
+            let (mut depths, mut size) = (vec![0.0], least(section).max(FINEST * usual));
+            while let Some(&depth) =
+                depths.last().filter(|&depth| size < usual && 2.0 * depth + 3.0 * size < right - left)
+            {
+                depths.push(depth + size);
+                size *= GRADING;
+            }
+            if depths.len() == 1 {
+                return (section, edges);
+            }
+            let at = |end: f64, interface: f64| &depths[..if end == interface { depths.len() } else { 1 }];
+            let (first, last) = (at(left, bar.ends(section).0), at(right, bar.ends(section).1));
+            let (from, to) = (left + first[first.len() - 1], right - last[last.len() - 1]);
+            let middle = linspace(from, to, ((to - from) / usual).ceil() as usize);
+            let before = first[..first.len() - 1].iter().map(|depth| left + depth);
+            let after = last[..last.len() - 1].iter().rev().map(|depth| right - depth);
+            (section, before.chain(middle).chain(after).collect())
+        };
+        Self(self.0.into_iter().map(grade).collect())
     }
 
     pub fn len(&self) -> usize {

@@ -11,7 +11,8 @@
 //! On an infinite elastic bar the time steps are symplectic and of order six, so energy is conserved
 //! to truncation error and does not drift; momentum is conserved but for what the skipped quiet parts
 //! of the bar would have carried. Their stages run backwards at times, which a fast Maxwell branch would
-//! not survive, so any other bar is stepped by collocation.
+//! not survive, so any other bar is stepped by collocation. Two glued layers share one mesh, and the
+//! symplectic step.
 //!
 //! Each run notes where its highest modes were large. The next refines the mesh there, and the step
 //! everywhere. When two runs agree to the tolerance the finer is returned, with their difference as
@@ -19,7 +20,9 @@
 
 mod collocation;
 mod elements;
+mod glue;
 mod kernel;
+mod layer;
 mod march;
 mod mesh;
 mod passes;
@@ -27,6 +30,7 @@ mod plan;
 mod sensor;
 mod symplectic;
 
+use self::march::Run;
 use self::passes::Passes;
 pub(crate) use self::plan::Plan;
 use super::record::trapped_waves;
@@ -35,9 +39,11 @@ use crate::model::check::attainable;
 use crate::model::setup::Setup;
 use crate::numerics::number::exact;
 use crate::solution::Solution;
+use crate::solution::bilayer::BilayerSolution;
+use crate::solution::outcome::Outcome;
 use crate::solvers::input::{allow_for, left_for_runs};
 use crate::solvers::method::Solver;
-use crate::solvers::refine::refine;
+use crate::solvers::refine::{Refined, refine};
 use crate::theory::scales::{reach, scales};
 
 /// The method of choice: the full Boussinesq problem, with mesh, step and domain chosen to meet a
@@ -57,10 +63,8 @@ impl SpectralElement {
     fn name(&self) -> String {
         format!("spectral elements (tolerance {})", exact(self.tolerance))
     }
-}
 
-impl Solver for SpectralElement {
-    fn run(&self, setup: &Setup) -> Result<Solution> {
+    fn solve(&self, setup: &Setup) -> Result<Run> {
         let strain_unit = setup.units.strain.abs();
         attainable(self.tolerance, setup.wave.amplitude * strain_unit)?;
         let tolerance = self.tolerance / strain_unit;
@@ -69,9 +73,28 @@ impl Solver for SpectralElement {
         let numerical = left_for_runs(tolerance, doubt.error);
         let mut passes = Passes::new(setup, &scales, numerical, &name)?;
         let first = passes.first()?;
-        let mut outcome = refine(&mut passes, first, numerical)?.into_outcome(setup);
-        allow_for(doubt, Some(tolerance), setup, &mut outcome);
-        outcome.warnings.extend(trapped_waves(setup, reach(setup, &scales)));
-        Ok(Solution::new(name.clone(), setup, outcome))
+        let Refined { run, error, missed } = refine(&mut passes, first, numerical)?;
+        let judge = |run: Outcome| {
+            let mut outcome = Refined { run, error, missed }.into_outcome(setup);
+            allow_for(doubt, Some(tolerance), setup, &mut outcome);
+            outcome.warnings.extend(trapped_waves(setup, reach(setup, &scales)));
+            outcome
+        };
+        Ok(Run { outcomes: run.outcomes.into_iter().map(judge).collect(), ..run })
+    }
+}
+
+impl Solver for SpectralElement {
+    fn kind(&self) -> &'static str {
+        "SpectralElement"
+    }
+
+    fn run(&self, setup: &Setup) -> Result<Solution> {
+        Ok(Solution::new(self.name(), setup, self.solve(setup)?.outcomes.remove(0)))
+    }
+
+    fn run_bilayer(&self, setup: &Setup) -> Result<BilayerSolution> {
+        let Run { mut outcomes, slip, .. } = self.solve(setup)?;
+        Ok(BilayerSolution::new(self.name(), setup, [outcomes.remove(0), outcomes.remove(0)], slip))
     }
 }

@@ -173,7 +173,13 @@ impl Refine for Passes<'_> {
 
     fn gap(&mut self, fine: &Run, coarse: &Run) -> Gap {
         self.compared_tail = coarse.largest_tail();
-        let mut gap = fine.outcome.gap(&coarse.outcome, self.setup, self.tolerance);
+        let mut gap = Gap::NONE;
+        // A slip counts as the strain that would give it over the wave's width.
+        let layers = fine.outcomes.iter().zip(&coarse.outcomes).map(|pair| (pair, 1.0));
+        for ((fine, coarse), scale) in layers.chain([((&fine.slip, &coarse.slip), self.setup.wave.sharpness)])
+        {
+            fine.compare(coarse, self.setup, |x, difference| gap.note(x, scale * difference, self.tolerance));
+        }
         for misfit in misfits(self.setup, &self.plan.mesh) {
             gap.note(misfit.position, misfit.error, self.tolerance);
         }

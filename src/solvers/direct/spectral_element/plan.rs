@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::model::section::Section;
 use crate::model::setup::Setup;
 use crate::numerics::legendre::MODES;
-use crate::theory::scales::{Scale, reach, scales};
+use crate::theory::scales::{Scale, reach, scales, shear_lag};
 
 /// The largest wavenumber that an element carries, times its length.
 const TOP_WAVENUMBER: f64 = 117.0;
@@ -15,6 +15,9 @@ const TOP_WAVENUMBER: f64 = 117.0;
 /// this many of them, and a step of this many.
 const SPACINGS_AN_ELEMENT: f64 = 5.0;
 const SPACINGS_A_STEP: f64 = 1.5;
+
+/// Beside an edge of the glue the first element is this many shear lags long. It holds exp(−x/lag) to 1e-9.
+const SHEAR_LAGS: f64 = 3.0;
 
 /// The discretisation of one run.
 #[derive(Clone)]
@@ -57,8 +60,8 @@ impl Plan {
         let step =
             pieces.iter().map(accurate).fold((setup.end / 8.0).min(SPACINGS_A_STEP * spacing(aim)), f64::min);
         admit(setup, counts.iter().sum(), step, name)?;
-        let rough =
-            Self { mesh: Mesh::uniform(&pieces, &counts), step, quiet: 0.1 * aim, horizon_speed: None };
+        let mesh = Mesh::uniform(&pieces, &counts).graded(&setup.bar, |i| SHEAR_LAGS * shear_lag(setup, i));
+        let rough = Self { mesh, step, quiet: 0.1 * aim, horizon_speed: None };
         let plan = rough.refined(setup, scales, rough.mesh.clone(), step);
         plan.admit(setup, name).map(|()| plan)
     }
@@ -93,8 +96,9 @@ fn admit(setup: &Setup, elements: f64, step: f64, name: &str) -> Result<()> {
     let branches =
         setup.bar.sections().iter().map(|section| section.loss.branches().len()).max().unwrap_or(0);
     let stepping = if setup.is_conservative() { 800.0 } else { 2800.0 + 200.0 * branches as f64 };
-    let memory =
+    let layer =
         elements * (stepping + 670.0 * setup.times.len() as f64) + steps * 300.0 * setup.sensors.len() as f64;
+    let memory = in_layers(setup) * layer;
     let work = work(setup, elements, steps + setup.times.len() as f64);
     setup.limits.admit(work, memory, || setup.size(name))
 }
@@ -102,7 +106,12 @@ fn admit(setup: &Setup, elements: f64, step: f64, name: &str) -> Result<()> {
 /// Point-steps for `elements` over `steps`. A stage of collocation costs about two.
 fn work(setup: &Setup, elements: f64, steps: f64) -> f64 {
     let stages = if setup.is_conservative() { symplectic::STAGES } else { 2 * collocation::STAGES };
-    elements * (MODES * stages) as f64 * steps
+    in_layers(setup) * elements * (MODES * stages) as f64 * steps
+}
+
+/// The cost of all the layers, in time or in memory, over that of one. The slip costs half a layer.
+fn in_layers(setup: &Setup) -> f64 {
+    if setup.bilayer.is_some() { 2.5 } else { 1.0 }
 }
 
 /// `wanted`, or less if that is unstable, adjusted to divide the end time.
@@ -112,7 +121,10 @@ fn work(setup: &Setup, elements: f64, steps: f64) -> f64 {
 fn stable_step(setup: &Setup, scales: &[Scale], mesh: &Mesh, wanted: f64) -> f64 {
     let rate = |(section, shortest): (usize, f64)| {
         let (k, amplitude) = (TOP_WAVENUMBER / shortest, scales[section].amplitude);
-        setup.bar.sections()[section].fastest_rate(setup.bar.epsilon(), k, amplitude)
+        let own =
+            setup.bars().iter().map(|bar| bar.sections()[section].fastest_rate(bar.epsilon(), k, amplitude));
+        // Glue adds at most the square of its own frequency.
+        own.fold(0.0, f64::max).hypot(setup.pulls(section).iter().sum::<f64>().sqrt())
     };
     let top = mesh.shortest().map(rate).fold(0.0, f64::max);
     let bold = wanted.min(5.5 / top);

@@ -1,5 +1,6 @@
 //! A sensor's signal between the time steps.
 
+use crate::model::setup::Setup;
 use crate::numerics::interpolate::linspace;
 
 /// Samples of the signal for each step.
@@ -8,8 +9,31 @@ const SAMPLES_A_STEP: usize = 4;
 /// Steps through which one Hermite polynomial passes, matching the strain and its rate at each.
 const NODES: usize = 6;
 
-/// Evenly spaced strains from t = 0 to `end`, from the strain and its rate at each step of `dt`.
-pub(super) fn resample(record: &[(f64, f64)], dt: f64, end: f64) -> Vec<f64> {
+/// For each sensor, its position, and a quantity with its rate at each step.
+#[derive(Default)]
+pub(super) struct Records {
+    sensors: Vec<(f64, Vec<(f64, f64)>)>,
+    dt: f64,
+}
+
+impl Records {
+    pub fn new(setup: &Setup, dt: f64) -> Self {
+        let steps = (setup.end / dt).round() as usize;
+        Self { sensors: setup.sensors.iter().map(|&x| (x, Vec::with_capacity(steps + 1))).collect(), dt }
+    }
+
+    /// Adds a step, with what `read` gives at each position.
+    pub fn push(&mut self, read: impl Fn(f64) -> (f64, f64)) {
+        self.sensors.iter_mut().for_each(|(x, record)| record.push(read(*x)));
+    }
+
+    /// Each sensor's evenly spaced values from t = 0 to `end`.
+    pub fn to(&self, end: f64) -> Vec<Vec<f64>> {
+        self.sensors.iter().map(|(_, record)| resample(record, self.dt, end)).collect()
+    }
+}
+
+fn resample(record: &[(f64, f64)], dt: f64, end: f64) -> Vec<f64> {
     let steps = ((end / dt).round() as usize).max(1);
     let nodes = NODES.min(steps + 1);
     let mut newton = (usize::MAX, [0.0; 2 * NODES]);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
+use super::glue::{Glue, Sums};
 use super::kernel::{Block, Ends, Kernel, LANES, for_each_mode, get, set};
 use crate::numerics::legendre::{GAUSS, MODES};
 use crate::numerics::simd::arch;
@@ -34,6 +35,26 @@ pub(super) fn step(kernel: &mut Kernel, blocks: &mut [Block], run: Range<usize>,
     arch().dispatch(Step { kernel, blocks, run, dt, primed });
 }
 
+/// The same for two layers with `glue` between them. Nothing to the left of `run` may have moved.
+pub(super) fn step_pair(
+    layers: [(&mut Kernel, &mut [Block]); 2],
+    glue: &Glue,
+    run: Range<usize>,
+    dt: f64,
+    primed: bool,
+) {
+    arch().dispatch(PairStep { layers, glue, run, dt, primed });
+}
+
+/// The kick and the drift of a pass through the blocks. Pass 0 only finds the first acceleration, and the
+/// last only kicks.
+#[inline(always)]
+fn moves(pass: usize, dt: f64) -> (f64, f64) {
+    let stage = pass.saturating_sub(1);
+    let drift = if stage < STAGES { DRIFTS[stage.min(STAGES - 1 - stage)] } else { 0.0 };
+    (dt * KICKS[stage.min(STAGES - stage)], dt * drift)
+}
+
 /// Adds `kick`·e_tt to the rate, and then `drift` times the rate to the strain.
 #[inline(always)]
 fn advance<S: Simd>(simd: S, y: [S::f64s; MODES], block: &mut Block, part: usize, (kick, drift): (f64, f64)) {
@@ -61,23 +82,62 @@ impl WithSimd for Step<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { kernel, blocks, run, dt, primed } = self;
         let gauss = &*GAUSS;
-        // Pass 0 only finds the first acceleration, and the last only kicks.
         for pass in usize::from(primed)..=STAGES + 1 {
-            let stage = pass.saturating_sub(1);
-            let kick = dt * KICKS[stage.min(STAGES - stage)];
-            let drift = if stage < STAGES { dt * DRIFTS[stage.min(STAGES - 1 - stage)] } else { 0.0 };
+            let moves = moves(pass, dt);
             for b in run.clone() {
                 for part in 0..LANES / S::F64_LANES {
                     if pass > 0 {
-                        advance(simd, kernel.recover(simd, b, part), &mut blocks[b], part, (kick, drift));
+                        advance(simd, kernel.recover(simd, b, part), &mut blocks[b], part, moves);
                     }
-                    if stage < STAGES {
+                    if pass <= STAGES {
                         kernel.condense(simd, gauss, (&blocks[b].strain, None), b, part);
                     }
                 }
             }
-            if stage < STAGES {
+            if pass <= STAGES {
                 kernel.solve_vertices::<S>(&run, Ends::default());
+            }
+        }
+    }
+}
+
+struct PairStep<'a> {
+    layers: [(&'a mut Kernel, &'a mut [Block]); 2],
+    glue: &'a Glue,
+    run: Range<usize>,
+    dt: f64,
+    primed: bool,
+}
+
+impl WithSimd for PairStep<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { mut layers, glue, run, dt, primed } = self;
+        let (gauss, parts) = (&*GAUSS, LANES / S::F64_LANES);
+        for pass in usize::from(primed)..=STAGES + 1 {
+            let (moves, mut sums) = (moves(pass, dt), Sums::default());
+            for b in run.clone() {
+                for (kernel, blocks) in &mut layers {
+                    for part in 0..if pass > 0 { parts } else { 0 } {
+                        advance(simd, kernel.recover(simd, b, part), &mut blocks[b], part, moves);
+                    }
+                }
+                if pass <= STAGES {
+                    let stresses =
+                        glue.stresses(b, [&layers[0].1[b].strain, &layers[1].1[b].strain], &mut sums);
+                    for ((kernel, blocks), stress) in layers.iter_mut().zip(&stresses) {
+                        for part in 0..parts {
+                            kernel.condense(simd, gauss, (&blocks[b].strain, Some(stress)), b, part);
+                        }
+                    }
+                }
+            }
+            if pass <= STAGES {
+                for (kernel, _) in &mut layers {
+                    kernel.solve_vertices::<S>(&run, Ends::default());
+                }
             }
         }
     }

@@ -1,0 +1,104 @@
+//! What comes back for two layers.
+
+use std::fmt;
+
+use super::outcome::Outcome;
+use super::profile::Profile;
+use super::{Drift, Solution};
+use crate::error::Result;
+use crate::model::setup::Setup;
+use crate::model::signal::{Quantity, Signal};
+use crate::model::warning::Warning;
+use crate::numerics::interpolate::linspace;
+
+/// Each layer's [`Solution`], and the slip between them.
+///
+/// The layers are solved as one, so both have the pair's error estimate, drift, energy and warnings. The
+/// energy includes the glue's, and is that of a pair whose masses per length add up to 1.
+#[derive(Clone)]
+pub struct BilayerSolution {
+    method: String,
+    layers: [Solution; 2],
+    slip_profiles: Vec<Profile>,
+    slip_signals: Vec<Signal>,
+}
+
+impl BilayerSolution {
+    /// `slip` holds the slip where an outcome has the strain.
+    pub(crate) fn new(method: String, setup: &Setup, [top, bottom]: [Outcome; 2], slip: Outcome) -> Self {
+        let profile = |(fields, &t)| Profile::new(t, setup.extent, fields, setup.units).of(Quantity::Slip);
+        let signal = |slips: Vec<f64>| {
+            Signal::simulated(linspace(0.0, setup.end, slips.len() - 1), slips, Quantity::Slip, setup.units)
+        };
+        Self {
+            layers: [(0, top), (1, bottom)]
+                .map(|(i, layer)| Solution::new(method.clone(), &setup.layer(i), layer)),
+            slip_profiles: slip.profiles.into_iter().zip(&setup.labels).map(profile).collect(),
+            slip_signals: slip.signals.into_iter().map(signal).collect(),
+            method,
+        }
+    }
+
+    /// The top layer.
+    pub fn top(&self) -> &Solution {
+        &self.layers[0]
+    }
+
+    /// The bottom layer.
+    pub fn bottom(&self) -> &Solution {
+        &self.layers[1]
+    }
+
+    /// The slip u − w at `x` at the end time: the top layer's displacement less the bottom's. Its error
+    /// is within the strain's times the incident wave's width, 1/κ of sech² κx.
+    pub fn slip(&self, x: f64) -> Result<f64> {
+        self.slip_profile().at(x)
+    }
+
+    /// The slip along the bar at the end time.
+    pub fn slip_profile(&self) -> &Profile {
+        &self.slip_profiles[self.slip_profiles.len() - 1]
+    }
+
+    /// The slip at the time of each of [`Solution::profiles`].
+    pub fn slip_profiles(&self) -> &[Profile] {
+        &self.slip_profiles
+    }
+
+    /// The slip against time at each sensor.
+    pub fn slip_signals(&self) -> &[Signal] {
+        &self.slip_signals
+    }
+
+    /// The estimated largest numerical error in either layer's strain.
+    pub fn error_estimate(&self) -> Option<f64> {
+        self.top().error_estimate()
+    }
+
+    /// The drift of the pair's energy and momentum.
+    pub fn drift(&self) -> Option<Drift> {
+        self.top().drift()
+    }
+
+    /// Reasons to trust this solution less.
+    pub fn warnings(&self) -> &[Warning] {
+        self.top().warnings()
+    }
+
+    #[cfg(feature = "notebook")]
+    pub(crate) fn method(&self) -> &str {
+        &self.method
+    }
+}
+
+impl fmt::Display for BilayerSolution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.top().summarise(f, &format!("{}, both layers", self.method))
+    }
+}
+
+impl fmt::Debug for BilayerSolution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,103 @@
+//! The glue between two layers, as a stress in each.
+//!
+//! With the slip s = ∫ (u_x − w_x) dx, and its pull summed from the left as N = ∫ 2εδ s dx,
+//!
+//! ```text
+//! u_tt = (σ − N)_x,    w_tt = (τ + rN)_x,    r = γ/δ.
+//! ```
+//!
+//! So the kernel needs no body force. The weak form sees only N's first twelve modes, which are found
+//! exactly, and the energy is that of a Galerkin method still. Both integrals start from zero at the left
+//! of the blocks in motion, since nothing has moved there.
+
+use super::kernel::{LANES, Lanes, Modes};
+use crate::model::bilayer::Bilayer;
+use crate::numerics::legendre::{Element, MODES, Piecewise};
+
+pub(super) struct Glue {
+    /// For each block, its elements' half-lengths and their 2εδ.
+    blocks: Vec<(Lanes, Lanes)>,
+    ratio: f64,
+}
+
+/// The slip and N at a vertex.
+#[derive(Default)]
+pub(super) struct Sums {
+    slip: f64,
+    pull: f64,
+}
+
+impl Glue {
+    /// `elements` gives each one's section and ends.
+    pub fn new(bilayer: &Bilayer, elements: &[(usize, f64, f64)]) -> Self {
+        let block = |block: &[(usize, f64, f64)]| {
+            let halves = std::array::from_fn(|i| (block[i].2 - block[i].1) / 2.0);
+            (Lanes(halves), Lanes(std::array::from_fn(|i| bilayer.pulls(block[i].0)[0])))
+        };
+        let [top, bottom] = bilayer.masses();
+        Self { blocks: elements.chunks(LANES).map(block).collect(), ratio: top / bottom }
+    }
+
+    /// The stress in each layer on block `b`, from their strains. `sums` move from its left to its right.
+    #[inline(always)]
+    pub fn stresses(&self, b: usize, [top, bottom]: [&Modes; 2], sums: &mut Sums) -> [Modes; 2] {
+        let (half, pull) = &self.blocks[b];
+        let mut shear = [Lanes::default(); MODES + 2];
+        for j in 0..MODES {
+            for lane in 0..LANES {
+                shear[j].0[lane] = half.0[lane] * (top[j].0[lane] - bottom[j].0[lane]);
+            }
+        }
+        let mut force: [Lanes; MODES + 1] = integral(&shear, &mut sums.slip);
+        for mode in &mut force {
+            for lane in 0..LANES {
+                mode.0[lane] *= half.0[lane] * pull.0[lane];
+            }
+        }
+        let total: Modes = integral(&force, &mut sums.pull);
+        let mut stresses = [total; 2];
+        for (stress, share) in stresses.iter_mut().zip([-1.0, self.ratio]) {
+            for mode in stress {
+                for lane in 0..LANES {
+                    mode.0[lane] *= share;
+                }
+            }
+        }
+        stresses
+    }
+}
+
+/// The first `N` modes of the integral of `modes` over −1..1 in each element, which goes on from `sum`.
+#[inline(always)]
+fn integral<const N: usize>(modes: &[Lanes], sum: &mut f64) -> [Lanes; N] {
+    let mut result = [Lanes::default(); N];
+    for lane in 0..LANES {
+        result[0].0[lane] = *sum + (modes[0].0[lane] - modes[1].0[lane] * (1.0 / 3.0));
+        *sum += 2.0 * modes[0].0[lane];
+    }
+    for j in 1..N {
+        let (below, above) = (1.0 / (2 * j - 1) as f64, 1.0 / (2 * j + 3) as f64);
+        for lane in 0..LANES {
+            result[j].0[lane] = below * modes[j - 1].0[lane] - above * modes[j + 1].0[lane];
+        }
+    }
+    result
+}
+
+/// The slip, from the two layers' strains on the same elements.
+pub(super) fn slip(top: &[Element], bottom: &[Element]) -> Piecewise {
+    let shear = |(top, bottom): (&Element, &Element)| Element {
+        modes: std::array::from_fn(|j| top.modes[j] - bottom.modes[j]),
+        ..*top
+    };
+    Piecewise::integral(top.iter().zip(bottom).map(shear), 0.0)
+}
+
+/// The energy that the glue stores, for layers whose masses add up to 1.
+pub(super) fn energy(bilayer: &Bilayer, slip: &Piecewise) -> f64 {
+    let stored = |slip: &Element| {
+        let section = bilayer.top().section_at(slip.left.midpoint(slip.right));
+        bilayer.pulls(section)[0] * slip.mean_square() * (slip.right - slip.left) / 2.0
+    };
+    bilayer.masses()[0] * slip.0.iter().map(stored).sum::<f64>()
+}
