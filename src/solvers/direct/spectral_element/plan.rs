@@ -60,7 +60,7 @@ impl Plan {
         let step =
             pieces.iter().map(accurate).fold((setup.end / 8.0).min(SPACINGS_A_STEP * spacing(aim)), f64::min);
         admit(setup, counts.iter().sum(), step, name)?;
-        let mesh = Mesh::uniform(&pieces, &counts).graded(&setup.bar, |i| SHEAR_LAGS * shear_lag(setup, i));
+        let mesh = Mesh::uniform(&pieces, &counts).graded(&setup.bar, |i| beside_interfaces(setup, i));
         let rough = Self { mesh, step, quiet: 0.1 * aim, horizon_speed: None };
         let plan = rough.refined(setup, scales, rough.mesh.clone(), step);
         plan.admit(setup, name).map(|()| plan)
@@ -89,6 +89,14 @@ impl Plan {
 }
 
 pub(super) const FIXED: &str = "spectral elements (fixed mesh)";
+
+/// The longest element that may touch an interface in a `section`. Of two layers it must hold the exchange of
+/// load at an edge of the glue, and the short waves that either traps: a much longer one misses those in two
+/// runs alike.
+fn beside_interfaces(setup: &Setup, section: usize) -> f64 {
+    let layers = setup.bilayer.iter().flat_map(|bilayer| &bilayer.layers);
+    layers.map(|bar| bar.stress_law(section).mu.sqrt()).fold(SHEAR_LAGS * shear_lag(setup, section), f64::min)
+}
 
 fn admit(setup: &Setup, elements: f64, step: f64, name: &str) -> Result<()> {
     let steps = setup.end / step;
