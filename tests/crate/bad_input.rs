@@ -1,15 +1,8 @@
 use std::f64::consts::PI;
-use std::fmt::Debug;
 
 use delam::*;
 
 use crate::common::*;
-
-#[track_caller]
-fn assert_names<T: Debug>(result: Result<T>, words: &[&str]) {
-    let message = result.unwrap_err().to_string();
-    assert!(words.iter().all(|word| message.contains(word)), "{message:?} lacks one of {words:?}");
-}
 
 fn methods() -> [&'static dyn Method; 4] {
     const ALL: [&dyn Method; 4] = [

@@ -35,6 +35,12 @@ pub fn assert_close(value: f64, expected: f64, tolerance: f64) {
     assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance:e} of {expected}");
 }
 
+#[track_caller]
+pub fn assert_names<T: std::fmt::Debug>(result: delam::Result<T>, words: &[&str]) {
+    let message = result.unwrap_err().to_string();
+    assert!(words.iter().all(|word| message.contains(word)), "{message:?} lacks one of {words:?}");
+}
+
 /// Within twice the 95% interval, which a sound method misses once in ten thousand seeds.
 #[track_caller]
 pub fn assert_near(Estimate { value, low, high, .. }: Estimate, truth: f64, report: &Report) {

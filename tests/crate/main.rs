@@ -1,6 +1,7 @@
 //! The crate's tests, as one program so that polars is linked once.
 
 mod bad_input;
+mod bilayer;
 mod bound_states;
 mod common;
 mod direct;
