@@ -4,7 +4,7 @@ use polars::prelude::{AnyValue, Column, DataFrame};
 
 use super::sweep::{ERROR, WARNINGS};
 use crate::numerics::number::{rounded, short};
-use crate::{Bar, Calibration, Curve, Estimate, Fission, Report, Solution};
+use crate::{Bar, Bilayer, BilayerSolution, Calibration, Curve, Estimate, Fission, Report, Solution};
 
 /// A table longer than this is cut, and says so; a browser could not show it.
 const MOST_ROWS: usize = 2000;
@@ -96,19 +96,21 @@ impl Sheet {
     }
 }
 
+/// A section's number and its ends.
+fn place(bar: &Bar, section: usize) -> Vec<String> {
+    let end = |x: f64| {
+        if x.is_finite() { rounded(x, 6) } else { if x < 0.0 { "−∞" } else { "∞" }.into() }
+    };
+    let (from, to) = bar.ends(section);
+    vec![section.to_string(), end(from), end(to)]
+}
+
 impl Tabulate for Bar {
     fn sheet(&self) -> Sheet {
-        let end = |x: f64| {
-            if x.is_finite() { rounded(x, 6) } else { if x < 0.0 { "−∞" } else { "∞" }.into() }
-        };
         let plain = |section: &crate::Section| section.with(1.0, 1.0, 1.0) == crate::Section::BONDED;
         let shown = if self.sections().iter().all(plain) { 6 } else { 9 };
         let row = |(i, section): (usize, &crate::Section)| {
-            let (from, to) = self.ends(i);
             let cells = [
-                i.to_string(),
-                end(from),
-                end(to),
                 short(section.c()),
                 short(section.alpha()),
                 short(section.beta()),
@@ -116,13 +118,35 @@ impl Tabulate for Bar {
                 short(section.area),
                 section.loss.branches().len().to_string(),
             ];
-            cells[..shown].to_vec()
+            place(self, i).into_iter().chain(cells).take(shown).collect()
         };
         let rows = self.sections().iter().enumerate().map(row).collect();
         let mut sheet = Sheet::new(
             format!("Bar with ε = {}", short(self.epsilon())),
             &["section", "from x", "to x", "c", "α", "β", "density", "area", "Maxwell branches"][..shown],
             rows,
+        );
+        sheet.warnings.extend(self.check().err().map(|error| error.to_string()));
+        sheet
+    }
+}
+
+impl Tabulate for Bilayer {
+    fn sheet(&self) -> Sheet {
+        let row = |(i, bond): (usize, &crate::Bond)| {
+            let layers = self.layers.iter().map(|bar| bar.sections()[i]);
+            let layers =
+                layers.map(|section| [section.c(), section.alpha(), section.beta()].map(short).join(", "));
+            place(self.top(), i)
+                .into_iter()
+                .chain(layers)
+                .chain([bond.delta(), bond.gamma()].map(short))
+                .collect()
+        };
+        let mut sheet = Sheet::new(
+            format!("Two layers with ε = {}", short(self.top().epsilon())),
+            &["section", "from x", "to x", "top: c, α, β", "bottom: c, α, β", "δ", "γ"],
+            self.bonds().iter().enumerate().map(row).collect(),
         );
         sheet.warnings.extend(self.check().err().map(|error| error.to_string()));
         sheet
@@ -192,8 +216,31 @@ impl Tabulate for Solution {
             rows.push(vec!["drift of energy".into(), rounded(drift.energy, 1)]);
             rows.push(vec!["drift of momentum".into(), rounded(drift.momentum, 1)]);
         }
-        let caption = format!("Simulated to t = {} by {}", short(self.profile().time()), self.method());
-        Sheet::new(caption, &["quantity", "value"], rows).warning(self.warnings())
+        Sheet::new(caption(self, self.method()), &["quantity", "value"], rows).warning(self.warnings())
+    }
+}
+
+fn caption(solution: &Solution, method: &str) -> String {
+    format!("Simulated to t = {} by {method}", short(solution.profile().time()))
+}
+
+impl Tabulate for BilayerSolution {
+    fn sheet(&self) -> Sheet {
+        let (mut sheet, bottom) = (self.top().sheet(), self.bottom().sheet());
+        // After the largest strains come the rows that the layers share.
+        let own = 1 + self.top().sensors().len();
+        for (row, other) in sheet.rows.iter_mut().zip(bottom.rows).take(own) {
+            row[1] = format!("top {}; bottom {}", row[1], other[1]);
+        }
+        let slip = self.slip_profile().lead();
+        sheet.rows.insert(
+            own,
+            vec![
+                "largest slip at the end".into(),
+                format!("{} at x = {}", rounded(slip.strain, 5), rounded(slip.position, 5)),
+            ],
+        );
+        Sheet { caption: caption(self.top(), self.method()), ..sheet }
     }
 }
 

@@ -20,11 +20,11 @@ pub mod prelude {
     pub use super::figure::{self, Restyle};
     pub use super::{Row, Show, Table, linspace, plotly, polars, statrs, sweep};
     pub use crate::{
-        Bar, BoundState, Calibration, Channel, Corrections, Curve, Defect, Detectable, Drift, Energy,
-        Estimate, FiniteDifference, Fission, Inspection, Kdv, Material, Method, OneWay, Peak, Problem,
-        Profile, Pulse, Reader, Report, Section, SemiAnalytical, Sensitivity, SensorFit, Signal, Soliton,
-        Solution, Specimen, SpectralElement, Verdict, Warning, bound_states, bound_states_with_errors,
-        fission, ndarray,
+        Bar, Bilayer, BilayerProblem, BilayerSolution, Bond, BoundState, Branches, Calibration, Channel,
+        Corrections, Curve, Defect, Detectable, Drift, Energy, Estimate, FiniteDifference, Fission,
+        Inspection, Kdv, Material, Method, OneWay, Peak, Problem, Profile, Pulse, Reader, Report, Section,
+        SemiAnalytical, Sensitivity, SensorFit, Signal, Soliton, Solution, Specimen, SpectralElement,
+        Verdict, Warning, bound_states, bound_states_with_errors, fission, ndarray,
     };
 }
 

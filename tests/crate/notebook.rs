@@ -184,3 +184,38 @@ fn a_report_is_drawn_with_the_defect_that_it_found() {
         );
     }
 }
+
+#[test]
+fn two_layers_are_drawn_and_tabled_with_their_glue() {
+    let (top, bottom, glue) = (Section::BONDED, Section::new(1.1, 1.0, 1.0), Bond::soft(1.0, 2.0));
+    let bilayer = Bilayer::new(0.05)
+        .then(0.0, top, bottom, glue)
+        .then(30.0, top, bottom, Bond::NONE)
+        .then(60.0, top, bottom, glue);
+    let problem = bilayer.problem(Soliton::new(0.5, -50.0), 130.0).sensor(70.0).snapshots([60.0]);
+    let drawing = json(&figure::bar(&problem).unwrap());
+    let gap =
+        drawing["data"].as_array().unwrap().iter().find(|trace| trace["name"] == "delaminated").unwrap();
+    assert_eq!(numbers(&gap["x"]), [30.0, 60.0, 60.0, 30.0, 30.0]);
+    assert!(drawing.to_string().contains("δ = 1, γ = 2") && bilayer.html().contains("<td>1.1, 1, 1</td>"));
+    assert_names(
+        figure::bar(&bilayer.clone().then(90.0, top, bottom, Bond::soft(1.0, 1.0))).map(|_| ()),
+        &["gamma/delta"],
+    );
+
+    // The top layer's own sections are all alike, so only the glue can say where to shade.
+    let run = problem.solve(SpectralElement::new(1e-4)).unwrap();
+    let profile = json(&figure::profile(run.top()));
+    let [shaded] = &profile["layout"]["shapes"].as_array().unwrap()[..] else { panic!("{profile}") };
+    assert_eq!((shaded["x0"].as_f64(), shaded["x1"].as_f64()), (Some(30.0), Some(60.0)));
+    for plot in [
+        figure::signals(run.bottom()),
+        figure::space_time(run.bottom(), 1.0),
+        figure::animation(run.bottom(), 0.0),
+    ] {
+        assert!(plot.unwrap().to_json().contains("simulated bottom layer"));
+    }
+    let slip = json(&figure::curves(&[("slip", run.slip_profile())]).unwrap());
+    assert_eq!(slip["layout"]["yaxis"]["title"]["text"], "slip");
+    assert!(run.html().contains("; bottom -0.2") && run.html().contains("largest slip"), "{}", run.html());
+}

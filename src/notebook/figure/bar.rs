@@ -1,12 +1,13 @@
 //! A drawing of the bar from the side. Its length is to scale, and its thickness is not.
 
-use plotly::common::{
-    Anchor, DashType, ErrorData, ErrorType, Fill, HoverInfo, Line, Marker, MarkerSymbol, Mode,
-};
+use plotly::common::{Anchor, DashType, ErrorData, ErrorType, HoverInfo, Line, Marker, MarkerSymbol, Mode};
 use plotly::layout::{Annotation, Axis, Margin};
 use plotly::{Plot, Scatter};
 
-use super::style::{axis, colour, describe, layout, note, plot};
+use super::layers;
+use super::style::{
+    ANOTHER, APART, BONDED, axis, colour, describe, fill, layout, note, plot, rectangle, trace,
+};
 use super::thin::Points;
 use crate::error::Result;
 use crate::model::bar::End;
@@ -14,7 +15,9 @@ use crate::model::setup::Setup;
 use crate::model::wave::Incident;
 use crate::numerics::interpolate::{largest, linspace};
 use crate::numerics::number::short;
-use crate::{Bar, Defect, Estimate, Inspection, Problem, Report, Section, Specimen, Verdict};
+use crate::{
+    Bar, Bilayer, BilayerProblem, Defect, Estimate, Inspection, Problem, Report, Section, Specimen, Verdict,
+};
 
 /// More layers than this would be a blur.
 const MOST_LAYERS: u32 = 12;
@@ -26,6 +29,8 @@ const WAVE_HEIGHT: f64 = 0.8;
 /// What there is to draw, in the caller's units. It cannot be named outside the crate.
 pub struct Drawing {
     bar: Bar,
+    /// The pair whose top layer `bar` is.
+    bilayer: Option<Bilayer>,
     gauges: Vec<f64>,
     /// The gauge that drives the bar.
     driver: Option<f64>,
@@ -51,12 +56,26 @@ impl Drawn for Bar {
         self.check()?;
         Ok(Drawing {
             bar: self.clone(),
+            bilayer: None,
             gauges: Vec::new(),
             driver: None,
             wave: Points::default(),
             physical: false,
             found: None,
         })
+    }
+}
+
+impl Drawn for Bilayer {
+    fn drawing(&self) -> Result<Drawing> {
+        self.check()?;
+        Ok(Drawing { bilayer: Some(self.clone()), ..self.top().drawing()? })
+    }
+}
+
+impl Drawn for BilayerProblem {
+    fn drawing(&self) -> Result<Drawing> {
+        self.0.drawing()
     }
 }
 
@@ -80,6 +99,7 @@ impl Drawn for Setup {
         let strain = |x: f64| (place(x), setup.wave.state(x).0 * units.strain);
         Ok(Drawing {
             bar: setup.bar.stretched(units.length),
+            bilayer: setup.bilayer.clone(),
             gauges: setup.sensors.iter().copied().map(place).collect(),
             driver,
             wave: outline(&setup.wave).into_iter().filter(|_| driver.is_none()).map(strain).unzip(),
@@ -112,14 +132,17 @@ fn outline(wave: &Incident) -> Vec<f64> {
     linspace(from, to, 160)
 }
 
-/// A [`Bar`] or a [`Specimen`], with its layers and where they have come apart. A [`Problem`] or an
-/// [`Inspection`] adds its gauges and the incoming wave, and a [`Report`] shows where the defect was
+/// A [`Bar`], a [`Bilayer`] or a [`Specimen`], with its layers and where they have come apart. A problem
+/// or an [`Inspection`] adds its gauges and the incoming wave, and a [`Report`] shows where the defect was
 /// found. Where only β is known, a delamination is drawn with the fewest layers that could give it.
 pub fn bar(subject: &impl Drawn) -> Result<Plot> {
     let drawing = subject.drawing()?;
     let view = drawing.view();
     let mut plot = plot(layout("", ""));
-    let mut notes = drawing.sections(&mut plot, view);
+    let mut notes = match &drawing.bilayer {
+        Some(bilayer) => layers::sections(bilayer, &mut plot, view),
+        None => drawing.sections(&mut plot, view),
+    };
     notes.extend(drawing.wave(&mut plot));
     drawing.gauges(&mut plot);
     notes.extend(drawing.end(&mut plot, view));
@@ -145,12 +168,6 @@ fn split(section: Section, first: Section) -> Option<u32> {
     let fewest = (same && section.beta() < first.beta())
         .then(|| ((first.beta() / section.beta()).sqrt() + 1.0) as u32);
     section.layers.map(|(n, _)| n).filter(|&n| n > 1).or(fewest)
-}
-
-/// One trace for all these `strokes`.
-fn trace(strokes: &[Vec<(f64, f64)>], line: Line) -> Box<Scatter<f64, f64>> {
-    let (x, y) = strokes.join(&(f64::NAN, f64::NAN)).into_iter().unzip();
-    Scatter::new(x, y).mode(Mode::Lines).line(line).hover_info(HoverInfo::Skip)
 }
 
 impl Drawing {
@@ -199,9 +216,7 @@ impl Drawing {
         let beyond = 0.01 * (view.1 - view.0);
         for (i, left, right) in self.bar.pieces((view.0 - beyond, view.1 + beyond)) {
             let section = self.bar.sections()[i];
-            let slab = |low: f64, high: f64| {
-                vec![(left, low), (right, low), (right, high), (left, high), (left, low)]
-            };
+            let slab = |low: f64, high: f64| rectangle((left, right), (low, high));
             let found = self.found_at(left.midpoint(right));
             let layers = found.map_or(split(section, first), |found| split(found, Section::BONDED));
             if let Some(layers) = layers.map(|layers| layers.min(MOST_LAYERS)) {
@@ -226,16 +241,9 @@ impl Drawing {
         }
         let doubtful = matches!(self.found, Some((Verdict::Unexplained, _)));
         let split_name = if doubtful { "nearest fit, not to be relied on" } else { "delaminated" };
-        for (slabs, name, fill) in [
-            (bonded, "bonded", "#d9dde1"),
-            (apart, split_name, "#f2c063"),
-            (other, "another material", "#9fd8c6"),
-        ] {
-            if !slabs.is_empty() {
-                let edge = Line::new().color("#555").width(1.0);
-                plot.add_trace(trace(&slabs, edge).fill(Fill::ToSelf).fill_color(fill).name(name));
-            }
-        }
+        fill(plot, &bonded, "bonded", BONDED);
+        fill(plot, &apart, split_name, APART);
+        fill(plot, &other, "another material", ANOTHER);
         plot.add_trace(trace(&glue, Line::new().color("#777").width(1.0).dash(DashType::Dot)).name("glue"));
         notes
     }

@@ -8,7 +8,7 @@ use plotly::layout::{
 use plotly::{HeatMap, Layout, Plot, Traces};
 use serde_json::json;
 
-use super::style::{axis, describe, layout, line, mark_sections, note, plot};
+use super::style::{axis, label, layout, line, mark_sections, note, origin, plot};
 use super::thin::{dense, quantised, thinned, view};
 use crate::error::Result;
 use crate::model::check::{finite, require};
@@ -96,8 +96,12 @@ pub fn space_time(solution: &Solution, frame_speed: f64) -> Result<Plot> {
     let bar = ColorBar::new().title(Title::with_text("strain")).thickness(14);
     // With the cells optional this is the same type as a sweep's map, which is slow to compile.
     let z: Vec<Vec<Option<f64>>> = z.into_iter().map(|row| row.into_iter().map(Some).collect()).collect();
-    let map =
-        HeatMap::new(x, times, z).color_scale(scale).zmin(-size).zmax(size).color_bar(bar).name("simulated");
+    let map = HeatMap::new(x, times, z)
+        .color_scale(scale)
+        .zmin(-size)
+        .zmax(size)
+        .color_bar(bar)
+        .name(origin(solution));
 
     let unit = if history.along.ends_with("(m)") { "t (s)" } else { "t" };
     let layout = layout(&history.along, unit).height(460).show_legend(false);
@@ -139,8 +143,8 @@ fn mark_interfaces(
     {
         // In one line, the name of a narrow section would cover its neighbour's or the colour bar.
         let between = if speed == 0.0 && high - low < 0.3 * (to - from) { "<br>" } else { ", " };
-        let name = note(&describe(bar.sections()[i]).replace(", ", between))
-            .background_color("rgba(255,255,255,0.8)");
+        let name =
+            note(&label(solution, i).0.replace(", ", between)).background_color("rgba(255,255,255,0.8)");
         let middle = (low + high) / 2.0;
         layout.add_annotation(match speed {
             0.0 => name.x(middle).y(last).y_anchor(Anchor::Top),
@@ -162,7 +166,7 @@ pub fn animation(solution: &Solution, frame_speed: f64) -> Result<Plot> {
         .fold((0.0_f64, 0.0_f64), |(low, high), &y| (low.min(y), high.max(y)));
     let margin = 0.08 * (high - low);
     let sections = |layout, profile: &Profile| {
-        mark_sections(layout, solution.bar(), history.view, frame_speed * profile.time())
+        mark_sections(layout, solution, history.view, frame_speed * profile.time())
     };
     let jump = |duration: u32| json!({"mode": "immediate", "frame": {"duration": duration, "redraw": true}, "transition": {"duration": 0}});
     let steps = history.profiles.iter().enumerate().map(|(i, profile)| {
@@ -201,10 +205,10 @@ pub fn animation(solution: &Solution, frame_speed: f64) -> Result<Plot> {
         .update_menus(vec![buttons]);
 
     let mut plot = plot(sections(layout, solution.profile()));
-    plot.add_trace(line(0, "simulated", curves[curves.len() - 1].clone()));
+    plot.add_trace(line(0, &origin(solution), curves[curves.len() - 1].clone()));
     for (i, (curve, profile)) in curves.into_iter().zip(&history.profiles).enumerate() {
         let mut data = Traces::new();
-        data.push(line(0, "simulated", curve));
+        data.push(line(0, &origin(solution), curve));
         plot.add_frame(Frame::new().name(i.to_string()).data(data).layout(sections(Layout::new(), profile)));
     }
     Ok(plot)

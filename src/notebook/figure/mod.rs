@@ -10,6 +10,7 @@
 
 mod bar;
 mod history;
+mod layers;
 mod style;
 mod sweeps;
 mod thin;

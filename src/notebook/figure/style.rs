@@ -1,18 +1,24 @@
 //! The look that all figures share.
 
-use plotly::common::{Anchor, DashType, ExponentFormat, Font, Line, Mode, Orientation, Title};
+use plotly::common::{
+    Anchor, DashType, ExponentFormat, Fill, Font, HoverInfo, Line, Mode, Orientation, Title,
+};
 use plotly::configuration::Configuration;
 use plotly::layout::{Annotation, Axis, AxisType, Legend, Margin, Shape, ShapeLayer, ShapeLine, ShapeType};
 use plotly::{Layout, Plot, Scatter};
 
-use crate::model::bar::Bar;
-use crate::model::section::Section;
 use crate::notebook::display::escape;
 use crate::numerics::number::rounded;
+use crate::{Bond, Section, Solution};
 
 /// Okabe and Ito's colours, which stay distinct with any common colour blindness.
 const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 const DASHES: [DashType; 4] = [DashType::Solid, DashType::Dash, DashType::Dot, DashType::DashDot];
+
+/// The fills of a drawing: the bonded bar, a delamination, and another material.
+pub(super) const BONDED: &str = "#d9dde1";
+pub(super) const APART: &str = "#f2c063";
+pub(super) const ANOTHER: &str = "#9fd8c6";
 
 pub(super) fn colour(series: usize) -> &'static str {
     COLOURS[series % COLOURS.len()]
@@ -22,6 +28,24 @@ pub(super) fn colour(series: usize) -> &'static str {
 pub(super) fn line(series: usize, name: &str, (x, y): (Vec<f64>, Vec<f64>)) -> Box<Scatter<f64, f64>> {
     let style = Line::new().color(colour(series)).width(1.8).dash(DASHES[series % DASHES.len()].clone());
     Scatter::new(x, y).mode(Mode::Lines).name(escape(name)).line(style)
+}
+
+/// One trace for all these `strokes`.
+pub(super) fn trace(strokes: &[Vec<(f64, f64)>], line: Line) -> Box<Scatter<f64, f64>> {
+    let (x, y) = strokes.join(&(f64::NAN, f64::NAN)).into_iter().unzip();
+    Scatter::new(x, y).mode(Mode::Lines).line(line).hover_info(HoverInfo::Skip)
+}
+
+pub(super) fn rectangle((left, right): (f64, f64), (low, high): (f64, f64)) -> Vec<(f64, f64)> {
+    vec![(left, low), (right, low), (right, high), (left, high), (left, low)]
+}
+
+/// Draws any `outlines`, filled with `colour`.
+pub(super) fn fill(plot: &mut Plot, outlines: &[Vec<(f64, f64)>], name: &str, colour: &'static str) {
+    if !outlines.is_empty() {
+        let edge = Line::new().color("#555").width(1.0);
+        plot.add_trace(trace(outlines, edge).fill(Fill::ToSelf).fill_color(colour).name(name));
+    }
 }
 
 pub(super) fn axis(title: &str) -> Axis {
@@ -62,27 +86,46 @@ pub(super) fn plot(layout: Layout) -> Plot {
     plot
 }
 
-/// A section by the coefficients in which it differs from the bonded bar.
-pub(super) fn describe(section: Section) -> String {
+/// The coefficients in which a section differs from the bonded bar, if it does.
+pub(super) fn coefficients(section: Section) -> Option<String> {
     let named = [("c", section.c()), ("α", section.alpha()), ("β", section.beta()), ("ρA", section.mass())];
     let parts: Vec<_> = named
         .iter()
         .filter(|(_, value)| *value != 1.0)
         .map(|(name, value)| format!("{name} = {}", rounded(*value, 3)))
         .collect();
-    if parts.is_empty() { "bonded".into() } else { parts.join(", ") }
+    (!parts.is_empty()).then(|| parts.join(", "))
+}
+
+pub(super) fn describe(section: Section) -> String {
+    coefficients(section).unwrap_or("bonded".into())
+}
+
+/// The name of section `i` of a solution, and whether to shade it. In one of two layers the glue decides both.
+pub(super) fn label(solution: &Solution, i: usize) -> (String, bool) {
+    let sections = solution.bar().sections();
+    match solution.layer.as_ref().map(|(_, bonds)| bonds[i]) {
+        None => (describe(sections[i]), sections[i] != sections[0]),
+        Some(Bond::NONE) => ("no glue".into(), i > 0),
+        Some(_) => ("glued".into(), false),
+    }
+}
+
+/// How a legend names a solution.
+pub(super) fn origin(solution: &Solution) -> String {
+    solution.layer.as_ref().map_or("simulated".into(), |(name, _)| format!("simulated {name} layer"))
 }
 
 pub(super) fn note(text: &str) -> Annotation {
     Annotation::new().text(text).show_arrow(false).font(Font::new().size(12).color("#555"))
 }
 
-/// Shades and names the sections that are not bonded, where they lie in `view` once moved left by `shift`.
-pub(super) fn mark_sections(layout: Layout, bar: &Bar, view: (f64, f64), shift: f64) -> Layout {
+/// Shades and names the sections as [`label`] says, where they lie in `view` once moved left by `shift`.
+pub(super) fn mark_sections(layout: Layout, solution: &Solution, view: (f64, f64), shift: f64) -> Layout {
     let (mut shapes, mut notes) = (Vec::new(), Vec::new());
-    for (i, left, right) in bar.pieces((view.0 + shift, view.1 + shift)) {
-        let section = bar.sections()[i];
-        if section != bar.sections()[0] {
+    for (i, left, right) in solution.bar().pieces((view.0 + shift, view.1 + shift)) {
+        let (name, shaded) = label(solution, i);
+        if shaded {
             let band = Shape::new()
                 .shape_type(ShapeType::Rect)
                 .layer(ShapeLayer::Below)
@@ -97,8 +140,7 @@ pub(super) fn mark_sections(layout: Layout, bar: &Bar, view: (f64, f64), shift: 
             );
         }
         if right - left > 0.1 * (view.1 - view.0) {
-            let corner =
-                note(&describe(section)).x(left - shift + 0.005 * (view.1 - view.0)).x_anchor(Anchor::Left);
+            let corner = note(&name).x(left - shift + 0.005 * (view.1 - view.0)).x_anchor(Anchor::Left);
             notes.push(corner.y_ref("paper").y(0.0).y_anchor(Anchor::Bottom));
         }
     }

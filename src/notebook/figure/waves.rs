@@ -4,7 +4,7 @@
 use plotly::common::{Line, Mode};
 use plotly::{Layout, Plot, Scatter};
 
-use super::style::{axis, colour, layout, line, mark_sections, plot};
+use super::style::{axis, colour, layout, line, mark_sections, origin, plot};
 use super::thin::{Points, dense, thinned, view};
 use crate::error::{Error, Result};
 use crate::model::check::require;
@@ -21,15 +21,15 @@ const VISIBLE: f64 = 5e-3;
 pub fn profile(solution: &Solution) -> Plot {
     let profile = solution.profile();
     let view = view([(profile as &dyn Curve, 0.0)], VISIBLE);
-    let mut plot = draw(&[(&format!("simulated, t = {}", short(profile.time())), profile)], view);
-    plot.set_layout(mark_sections(plot.layout().clone(), solution.bar(), view, 0.0));
+    let mut plot = draw(&[(&format!("{}, t = {}", origin(solution), short(profile.time())), profile)], view);
+    plot.set_layout(mark_sections(plot.layout().clone(), solution, view, 0.0));
     plot
 }
 
 /// The strain against time at each sensor.
 pub fn signals(solution: &Solution) -> Result<Plot> {
     let names: Vec<String> =
-        solution.sensors().iter().map(|x| format!("simulated, x = {}", short(*x))).collect();
+        solution.sensors().iter().map(|x| format!("{}, x = {}", origin(solution), short(*x))).collect();
     require("number of sensors", names.len() as f64, !names.is_empty(), "at least 1: see `Problem::sensor`")?;
     curves(
         &names
