@@ -38,7 +38,7 @@ mod solvers;
 mod theory;
 
 pub use error::{Error, Result};
-pub use files::read::options::{Channel, Choice, Reader};
+pub use files::read::options::{Channel, Reader};
 pub use laboratory::calibration::Calibration;
 pub use laboratory::estimate::Estimate;
 pub use laboratory::inspection::locate::Inspection;

@@ -24,8 +24,7 @@ impl fmt::Display for FileChannel {
 
 /// What was taken from a file, and what had to be worked out.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Reading {
+pub(crate) struct Reading {
     /// The file's name, without its folder.
     pub file: String,
     /// The sheet, for a workbook.
@@ -41,7 +40,7 @@ pub struct Reading {
     /// Each thing that was inferred, converted or left out.
     pub notes: Vec<String>,
     /// The times go up by one, and nothing says that they are more than row numbers.
-    pub(crate) may_be_counts: bool,
+    pub may_be_counts: bool,
 }
 
 impl fmt::Display for Reading {

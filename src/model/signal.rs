@@ -40,6 +40,7 @@ pub struct Signal {
     pub(crate) strain_unit: Option<String>,
     pub(crate) simulated: bool,
     pub(crate) quantity: Quantity,
+    /// How it, or the signal that it was made from, was read.
     pub(crate) reading: Option<Arc<Reading>>,
 }
 
@@ -120,11 +121,6 @@ impl Signal {
         self.simulated
     }
 
-    /// How this signal, or the one that it was made from, was read. Printing a signal shows it too.
-    pub fn reading(&self) -> Option<&Reading> {
-        self.reading.as_deref()
-    }
-
     /// The same signal in seconds and plain strain. A column that names no unit is taken to be in
     /// those already; one in volts, or in any other unit that is no strain, is an error.
     pub fn to_si(&self) -> Result<Self> {
@@ -137,7 +133,7 @@ impl Signal {
     }
 
     pub(crate) fn in_seconds(&self) -> Result<Self> {
-        if self.reading().is_some_and(|reading| reading.may_be_counts) {
+        if self.reading.as_ref().is_some_and(|reading| reading.may_be_counts) {
             let allowed =
                 "given by `Reader::time_unit` or `Reader::interval`, since these times may be row numbers";
             return Err(Error::invalid("time unit", "none", allowed));
@@ -202,7 +198,7 @@ impl fmt::Display for Signal {
         let kind = if self.simulated { "Simulated signal" } else { "Signal" };
         let [time, _] = self.headings();
         write!(f, "{kind}: {} samples, {time} from {} to {}", self.times.len(), short(from), short(to))?;
-        self.reading().map_or(Ok(()), |reading| write!(f, "\nread as {reading}"))
+        self.reading.as_ref().map_or(Ok(()), |reading| write!(f, "\nread as {reading}"))
     }
 }
 

@@ -60,11 +60,6 @@ impl Signal {
     ) -> Result<Self> {
         Reader::new().channel(channel).max_bytes(max_bytes).read(path)
     }
-
-    /// The channels of a file.
-    pub fn channels(path: impl AsRef<Path>) -> Result<Vec<FileChannel>> {
-        Reader::new().channels(path)
-    }
 }
 
 impl Reader {

@@ -28,9 +28,8 @@ impl From<usize> for Channel {
     }
 }
 
-/// A column or a sheet. A name or a number converts into it.
+/// A column or a sheet. A name or a number converts into it, and it cannot be named outside the crate.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub enum Choice {
     /// The one with this name, in any case.
     Named(String),
@@ -103,12 +102,12 @@ impl Reader {
         Self { channel: channel.into(), ..self.clone() }
     }
 
-    /// Reads this sheet of a workbook in which several hold a table.
+    /// Reads this sheet of a workbook in which several hold a table. Give its name, or its place from 1.
     pub fn sheet(&self, sheet: impl Into<Choice>) -> Self {
         Self { sheet: Some(sheet.into()), ..self.clone() }
     }
 
-    /// Takes the times from this column.
+    /// Takes the times from this column. Give its heading, or its place among all the columns from 1.
     pub fn time_column(&self, column: impl Into<Choice>) -> Self {
         Self { time_column: Some(column.into()), ..self.clone() }
     }

@@ -66,8 +66,6 @@ pub struct Calibration {
     pub recorded: Signal,
     /// What the calibrated bar makes it read.
     pub fitted: Signal,
-    /// The first less the second.
-    pub residual: Signal,
     /// The sound bar, with the fitted material. A stated B that the shot neither shows nor rules out is kept.
     pub specimen: Specimen,
     /// Reasons to trust this calibration less.
@@ -195,7 +193,6 @@ impl Calibration {
             misfit,
             recorded,
             fitted,
-            residual,
             specimen: unknown.specimen(p),
             warnings,
             fit: Arc::new(Fitted { shot, unknown: unknown.clone(), parameters: *p }),

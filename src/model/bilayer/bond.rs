@@ -21,12 +21,12 @@ impl Bond {
     }
 
     /// δ, with which the glue pulls the top layer.
-    pub fn delta(&self) -> f64 {
+    pub(crate) fn delta(&self) -> f64 {
         self.delta
     }
 
     /// γ, with which it pulls the bottom layer.
-    pub fn gamma(&self) -> f64 {
+    pub(crate) fn gamma(&self) -> f64 {
         self.gamma
     }
 

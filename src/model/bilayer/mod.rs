@@ -69,7 +69,7 @@ impl Bilayer {
     }
 
     /// The bond in each section, from left to right: one more than the interfaces.
-    pub fn bonds(&self) -> &[Bond] {
+    pub(crate) fn bonds(&self) -> &[Bond] {
         &self.bonds
     }
 

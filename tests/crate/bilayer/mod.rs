@@ -133,12 +133,12 @@ fn the_slip_outlasts_the_strain_and_is_saved_by_its_name() {
 
 #[test]
 fn each_layer_obeys_its_own_equation_of_motion() {
-    let (bond, x, t, h) = (Bond::soft(2.0, 0.5), 12.0, 58.0, 0.01);
+    let (delta, gamma, x, t, h) = (2.0, 0.5, 12.0, 58.0, 0.01);
+    let bond = Bond::soft(delta, gamma);
     let problem = gapped(TOP, Section::new(1.4, 0.7, 2.0), bond).problem(WAVE, t + 1.0).sensor(x);
     let run = problem.snapshots([t]).solve(SpectralElement::new(1e-8)).unwrap();
     let slip = run.slip_profiles()[0].at(x).unwrap();
-    for (layer, pull) in [(run.top(), -0.1 * bond.delta() * slip), (run.bottom(), 0.1 * bond.gamma() * slip)]
-    {
+    for (layer, pull) in [(run.top(), -0.1 * delta * slip), (run.bottom(), 0.1 * gamma * slip)] {
         let (velocity, profile) = (layer.velocity_signal(0).unwrap(), &layer.profiles()[0]);
         let u_tt = (velocity.at(t + h).unwrap() - velocity.at(t - h).unwrap()) / (2.0 * h);
         let slope = (profile.stress(x + h).unwrap() - profile.stress(x - h).unwrap()) / (2.0 * h);

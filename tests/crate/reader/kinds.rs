@@ -149,8 +149,9 @@ fn a_rate_is_used_only_if_it_is_plainly_that_of_the_samples() {
 
 #[test]
 fn a_blank_line_among_rows_without_times_is_noted() {
-    let notes =
-        |rows: &str| read_with(&Reader::new().interval(1.0), rows).unwrap().reading().unwrap().notes.len();
+    let notes = |rows: &str| {
+        read_with(&Reader::new().interval(1.0), rows).unwrap().to_string().matches("\nnote: ").count()
+    };
     assert_eq!(
         ["1.5\n2\n0\n3\n", "1.5\n\n2\n\n0\n\n3\n", "1.5\n2\n\n0\n3\n", "1.5\n\n2\n0\n3\n"].map(notes),
         [0, 0, 1, 1]
@@ -274,9 +275,9 @@ fn options_override_the_file_and_the_signal_tells_how_it_was_read() {
     let reader = Reader::new().time_column("clock").time_unit("µs").scale(-2e-3, "V");
     let signal = read_with(&reader, &text).unwrap().to_si().unwrap();
     assert!((signal.times()[2] - 5e-6).abs() < 1e-20 && (signal.strains()[2] - 177e-6).abs() < 1e-18);
-    let reading = signal.reading().unwrap();
-    assert_eq!((reading.rows, reading.lines, reading.channel.column), (8, (2, 9), 3));
-    for said in ["column 2 \"Clock\", in µs", "\"CH1 (mV)\"", "8 rows", "-2e-6 per mV"] {
+    for said in
+        ["column 2 \"Clock\", in µs", "\"CH1 (mV)\" in column 3", "8 rows from lines 2 to 9", "-2e-6 per mV"]
+    {
         assert!(signal.to_string().contains(said), "{signal}");
     }
     assert_eq!(read_with(&reader.strain_unit("V"), &text).unwrap().strains()[0], -3e-3);
@@ -307,7 +308,8 @@ fn options_override_the_file_and_the_signal_tells_how_it_was_read() {
 #[test]
 fn the_channels_are_listed_without_times_or_counters() {
     let listed = |name: &str| -> Vec<_> {
-        Signal::channels(sample_file(name))
+        Reader::new()
+            .channels(sample_file(name))
             .unwrap()
             .into_iter()
             .map(|c| (c.number, c.column, c.name, c.unit))

@@ -13,9 +13,9 @@ fn both_kinds_of_workbook_go_through_the_same_columns() {
             (far.strains().to_vec(), far.times()[7], far.time_unit()),
             (FAR.to_vec(), 17.5, Some("µs"))
         );
-        assert_eq!(
-            (far.reading().unwrap().sheet.as_deref(), far.reading().unwrap().lines),
-            (Some("Shot"), (5, 12))
+        assert!(
+            ["lines 5 to 12", "sheet \"Shot\""].iter().all(|said| far.to_string().contains(said)),
+            "{far}"
         );
         let gap = Signal::read_channel(&one, "near gauge").unwrap_err().to_string();
         assert!(gap.contains("line 8") && gap.contains("\"Shot\"") && gap.contains("column 3"), "{gap}");

@@ -101,12 +101,7 @@ fn the_intervals_hold_the_truth_of_a_nonlinear_bar() {
             modulus.high - modulus.low < 0.2 * 1.75e12 && found.misfit < 0.005 && found.warnings.is_empty(),
             "{found}"
         );
-        assert!(
-            error(
-                &found.residual,
-                &record(far.times().to_vec(), |t| far.at(t).unwrap() - found.fitted.at(t).unwrap())
-            ) < 1e-18
-        );
+        assert!(error(&found.recorded, &far) < 1e-18);
         if seed == 0 {
             // The calibrated bar predicts a defect in another shot.
             let (problem, expected) = (found.specimen.delamination(0.12, 0.2, 2), reference("lossy").1);
