@@ -29,9 +29,19 @@ pub(super) fn rows(table: &DataFrame, keep: impl Iterator<Item = bool>) -> Resul
     table.filter(&keep.collect::<BooleanChunked>()).map_err(failed)
 }
 
+/// The error for an empty cell, which quotes that of the case if it failed.
+fn missing(table: &DataFrame, row: usize, name: &str) -> Error {
+    let cause = find(table, ERROR).ok().and_then(|errors| errors.str().ok()?.get(row));
+    let cause = cause.map(|error| format!(": {error}")).unwrap_or_default();
+    Error::Table(format!("row {} has no {name:?}{cause}", row + 1))
+}
+
 /// A numeric column, with `None` for an empty cell.
 pub(super) fn cells(table: &DataFrame, name: &str) -> Result<Vec<Option<f64>>> {
-    let column = find(table, name)?;
+    // If every case failed, the column was never made, and the errors say more than its absence.
+    let all_failed = find(table, ERROR).is_ok_and(|errors| !errors.is_empty() && errors.null_count() == 0);
+    let column =
+        find(table, name).map_err(|error| if all_failed { missing(table, 0, name) } else { error })?;
     if !column.dtype().is_primitive_numeric() {
         return Err(Error::Table(format!("the column {name:?} does not hold numbers")));
     }
@@ -66,15 +76,8 @@ pub trait Table: sealed::Sealed {
 
 impl Table for DataFrame {
     fn numbers(&self, column: &str) -> Result<Vec<f64>> {
-        let cause =
-            |row: usize| find(self, ERROR).ok()?.str().ok()?.get(row).map(|error| format!(": {error}"));
-        let missing = |row: usize| {
-            Error::Table(format!("row {} has no {column:?}{}", row + 1, cause(row).unwrap_or_default()))
-        };
-        // If every case failed, the column was never made, and the errors say more than its absence.
-        let cells =
-            cells(self, column).map_err(|error| if cause(0).is_some() { missing(0) } else { error })?;
-        cells.into_iter().enumerate().map(|(row, cell)| cell.ok_or_else(|| missing(row))).collect()
+        let cells = cells(self, column)?.into_iter().enumerate();
+        cells.map(|(row, cell)| cell.ok_or_else(|| missing(self, row, column))).collect()
     }
 
     fn largest(&self, column: &str) -> Result<f64> {

@@ -41,6 +41,9 @@ fn a_sweep_keeps_every_case_in_order_with_its_error() {
     }
     let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(mixed_sweep);
     assert!(alone.equals_missing(&table));
+    let failed = sweep([("n", vec![0.0])], |[n]| Ok(Row::new([("y", 1.0 / n)]))).unwrap();
+    assert_names(figure::lines(&failed, "n", &["y"]).map(|_| ()), &["\"y\" is inf"]);
+    assert_names(table.numbers("y"), &["there is no column"]);
 }
 
 #[test]
