@@ -22,7 +22,7 @@ pub(super) fn sections(bilayer: &Bilayer, plot: &mut Plot, view: (f64, f64)) -> 
             if section == Section::BONDED { &mut plain } else { &mut other }
                 .push(rectangle((left, right), heights));
             // A name takes about this share of the view for each of its letters.
-            let name = coefficients(section)
+            let name = coefficients(section, 4)
                 .filter(|name| right - left > 0.008 * span * name.chars().count() as f64);
             notes.extend(name.map(|name| note(&name).x(middle).y(heights.0.midpoint(heights.1))));
         }

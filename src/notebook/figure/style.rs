@@ -87,18 +87,18 @@ pub(super) fn plot(layout: Layout) -> Plot {
 }
 
 /// The coefficients in which a section differs from the bonded bar, if it does.
-pub(super) fn coefficients(section: Section) -> Option<String> {
+pub(super) fn coefficients(section: Section, figures: usize) -> Option<String> {
     let named = [("c", section.c()), ("α", section.alpha()), ("β", section.beta()), ("ρA", section.mass())];
     let parts: Vec<_> = named
         .iter()
         .filter(|(_, value)| *value != 1.0)
-        .map(|(name, value)| format!("{name} = {}", rounded(*value, 3)))
+        .map(|(name, value)| format!("{name} = {}", rounded(*value, figures)))
         .collect();
     (!parts.is_empty()).then(|| parts.join(", "))
 }
 
 pub(super) fn describe(section: Section) -> String {
-    coefficients(section).unwrap_or("bonded".into())
+    coefficients(section, 3).unwrap_or("bonded".into())
 }
 
 /// The name of section `i` of a solution, and whether to shade it. In one of two layers the glue decides both.
