@@ -3,8 +3,8 @@
 //! Describe a [`Bar`] and a wave, put them in a [`Problem`] and solve it by one of five methods.
 //! [`fission`] predicts the solitons without a run. [`Specimen`] does it all in SI units, and can be
 //! driven by a gauge's record and calibrated from two. [`Inspection`] works backwards from one or two
-//! recorded [`Signal`]s to the defect. Tables, figures and sweeps are in the module `notebook`, behind
-//! the default feature of that name.
+//! recorded [`Signal`]s to the defect. A [`Bilayer`] is two layers with a soft glue between them. Tables,
+//! figures and sweeps are in the module `notebook`, behind the default feature of that name.
 //!
 //! ```
 //! use delam::{Bar, Curve, Problem, Section, Soliton, SpectralElement};
@@ -51,7 +51,7 @@ pub use model::bilayer::bond::Bond;
 pub use model::bilayer::problem::BilayerProblem;
 pub use model::problem::Problem;
 pub use model::pulse::Pulse;
-pub use model::reading::{FileChannel, Reading};
+pub use model::reading::FileChannel;
 pub use model::section::Section;
 pub use model::signal::Signal;
 pub use model::warning::Warning;
