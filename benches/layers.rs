@@ -64,7 +64,7 @@ fn length() {
 }
 
 fn stiffness() {
-    let [soft, stiff @ ..] = [1.0, 1e2, 1e4, 1e6].map(|delta| (delta, fastest(2, || solve(delta, 1.0)).1));
+    let [soft, stiff @ ..] = [1.0, 1e2, 1e3, 1e4].map(|delta| (delta, fastest(2, || solve(delta, 1.0)).1));
     for (delta, seconds) in stiff {
         println!("  δ = γ = {delta:e}: {seconds:.2} s, {:.1} times that for 1", seconds / soft.1);
     }
