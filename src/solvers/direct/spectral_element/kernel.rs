@@ -165,7 +165,8 @@ impl Kernel {
         for_each_mode!(from_top => {
             let j = MODES - 1 - from_top;
             let mut stress = simd.mul_add_e_f64s(nu, square[j], simd.mul_f64s(c2, get::<S>(&strain[j], part)));
-            if let Some(other) = other { stress = simd.add_f64s(stress, get::<S>(&other[j], part));
+            if let Some(other) = other {
+                stress = simd.add_f64s(stress, get::<S>(&other[j], part));
             }
             let above = simd.mul_f64s(j2, simd.splat_f64s(-1.0 / (2 * j + 3) as f64));
             z[j] = simd.mul_add_e_f64s(above, z[j + 2], stress);
