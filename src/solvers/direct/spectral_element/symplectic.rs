@@ -32,7 +32,7 @@ pub(super) const STAGES: usize = 11;
 /// Advances the blocks in `run` by `dt`, holding the vertices at its two ends. `primed` says
 /// that the kernel's last step was of the same run and left these same blocks, which saves a stage.
 pub(super) fn step(kernel: &mut Kernel, blocks: &mut [Block], run: Range<usize>, dt: f64, primed: bool) {
-    arch().dispatch(Step { kernel, blocks, run, dt, primed });
+    arch().dispatch(Step { layers: [(kernel, blocks)], glue: None, run, dt, primed });
 }
 
 /// The same for two layers with `glue` between them. Nothing to the left of `run` may have moved.
@@ -43,7 +43,7 @@ pub(super) fn step_pair(
     dt: f64,
     primed: bool,
 ) {
-    arch().dispatch(PairStep { layers, glue, run, dt, primed });
+    arch().dispatch(Step { layers, glue: Some(glue), run, dt, primed });
 }
 
 /// The kick and the drift of a pass through the blocks. Pass 0 only finds the first acceleration, and the
@@ -67,49 +67,16 @@ fn advance<S: Simd>(simd: S, y: [S::f64s; MODES], block: &mut Block, part: usize
     });
 }
 
-struct Step<'a> {
-    kernel: &'a mut Kernel,
-    blocks: &'a mut [Block],
+/// The number of layers is a constant, so that a single bar's step is compiled without the glue.
+struct Step<'a, const LAYERS: usize> {
+    layers: [(&'a mut Kernel, &'a mut [Block]); LAYERS],
+    glue: Option<&'a Glue>,
     run: Range<usize>,
     dt: f64,
     primed: bool,
 }
 
-impl WithSimd for Step<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let Self { kernel, blocks, run, dt, primed } = self;
-        let gauss = &*GAUSS;
-        for pass in usize::from(primed)..=STAGES + 1 {
-            let moves = moves(pass, dt);
-            for b in run.clone() {
-                for part in 0..LANES / S::F64_LANES {
-                    if pass > 0 {
-                        advance(simd, kernel.recover(simd, b, part), &mut blocks[b], part, moves);
-                    }
-                    if pass <= STAGES {
-                        kernel.condense(simd, gauss, (&blocks[b].strain, None), b, part);
-                    }
-                }
-            }
-            if pass <= STAGES {
-                kernel.solve_vertices::<S>(&run, Ends::default());
-            }
-        }
-    }
-}
-
-struct PairStep<'a> {
-    layers: [(&'a mut Kernel, &'a mut [Block]); 2],
-    glue: &'a Glue,
-    run: Range<usize>,
-    dt: f64,
-    primed: bool,
-}
-
-impl WithSimd for PairStep<'_> {
+impl<const LAYERS: usize> WithSimd for Step<'_, LAYERS> {
     type Output = ();
 
     #[inline(always)]
@@ -125,11 +92,16 @@ impl WithSimd for PairStep<'_> {
                     }
                 }
                 if pass <= STAGES {
-                    let stresses =
-                        glue.stresses(b, [&layers[0].1[b].strain, &layers[1].1[b].strain], &mut sums);
-                    for ((kernel, blocks), stress) in layers.iter_mut().zip(&stresses) {
+                    let stresses = match (&layers[..], glue) {
+                        ([(_, top), (_, bottom)], Some(glue)) => {
+                            Some(glue.stresses(b, [&top[b].strain, &bottom[b].strain], &mut sums))
+                        }
+                        _ => None,
+                    };
+                    for (i, (kernel, blocks)) in layers.iter_mut().enumerate() {
+                        let stress = stresses.as_ref().map(|stresses| &stresses[i]);
                         for part in 0..parts {
-                            kernel.condense(simd, gauss, (&blocks[b].strain, Some(stress)), b, part);
+                            kernel.condense(simd, gauss, (&blocks[b].strain, stress), b, part);
                         }
                     }
                 }
