@@ -63,10 +63,10 @@ pub(super) fn refine<M: Refine>(method: &mut M, first: M::Run, tolerance: f64) -
     }
 }
 
-impl<Run: Into<Outcome>> Refined<Run> {
+impl Refined<Outcome> {
     /// The outcome with its error, and a warning if that is too large.
     pub fn into_outcome(self, setup: &Setup) -> Outcome {
-        let (mut outcome, units) = (self.run.into(), setup.units);
+        let (mut outcome, units) = (self.run, setup.units);
         outcome.error = Some(self.error);
         outcome.warnings.extend(self.missed.map(|(from, to)| Warning::ToleranceMissed {
             estimate: self.error * units.strain.abs(),
