@@ -24,7 +24,7 @@ from urllib.request import ProxyHandler, Request, build_opener
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "scripts"))
 
-from runner import common, tools  # noqa: E402
+from runner import common, python_packages  # noqa: E402
 
 FIRST = """use delam::notebook::prelude::*;
 let bar = Bar::bonded(0.05).then(0.0, Section::delaminated(4, 2.0));
@@ -160,7 +160,7 @@ def main() -> None:
     chosen = parser.parse_args()
     if not set(chosen.parts) <= set(PARTS):
         parser.error(f"the parts are {', '.join(PARTS)}")
-    if (python := tools.python_environment(lambda: None)) != Path(sys.executable):
+    if (python := python_packages.python_environment(lambda: None)) != Path(sys.executable):
         os.execv(python, [str(python), "-B", *sys.argv])
     earlier = ROOT / "target" / f"at-{chosen.against}"
     if not earlier.exists():

@@ -10,7 +10,7 @@ from pathlib import Path
 sys.path.pop(0)
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from runner import build, options, tools
+from runner import build, options, python_packages, toolchain
 from runner.common import RUNNER, Failure
 
 
@@ -20,8 +20,8 @@ def main(command: str, arguments: list[str]) -> int:
     needs_rust = command != "run" or not options.parse(arguments).stored
     if command in ("run", "lab", "test"):
         if needs_rust:
-            tools.check_rust()
-        python = tools.python_environment(build.head_start if needs_rust else lambda: None)
+            toolchain.check_rust()
+        python = python_packages.python_environment(build.head_start if needs_rust else lambda: None)
         if python != Path(sys.executable):
             sys.stdout.flush()
             os.execv(python, [str(python), *RUNNER[1:], command, *arguments])

@@ -10,10 +10,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
-from . import tools, workshop
-from .common import CACHE, ROOT, Failure, digest, follow_parent, lock, say, start, step, write
+from . import build_folders, toolchain
+from .common import CACHE, ROOT, Failure, call, digest, follow_parent, lock, output, say, start, step, write
 
-KERNEL_HOME = CACHE / f"evcxr_jupyter-{tools.EVCXR_VERSION}"
+KERNEL_HOME = CACHE / f"evcxr_jupyter-{toolchain.EVCXR_VERSION}"
 OWN_KERNEL = KERNEL_HOME / "bin" / "evcxr_jupyter"
 
 # Each build in progress keeps a line here, for JupyterLab to show.
@@ -80,7 +80,7 @@ def kernel() -> Path:
     """The user's own evcxr_jupyter if it is of the right version, or else ours."""
     cargo_home = Path(os.environ.get("CARGO_HOME") or Path.home() / ".cargo")
     # It has no option that prints its version, but its greeting holds it.
-    greeting = f"EvCxR {tools.EVCXR_VERSION} - ".encode()
+    greeting = f"EvCxR {toolchain.EVCXR_VERSION} - ".encode()
     for folder in (*os.get_exec_path(), str(cargo_home / "bin")):
         found = shutil.which("evcxr_jupyter", path=folder)
         with suppress(OSError):
@@ -94,8 +94,8 @@ def build_kernel(quiet: bool) -> None:
     with lock(CACHE / "kernel.lock", quiet=quiet):
         if kernel().exists():
             return
-        if tools.too_new():
-            say(tools.too_new())
+        if toolchain.too_new():
+            say(toolchain.too_new())
         # Most of the kernel is rust-analyzer, which is slow to optimise. Its editor features
         # are hardly used, and the rest runs nearly as fast at level 1.
         unused = ("ide", "ide_assists", "ide_completion", "ide_db", "ide_diagnostics", "ide_ssr")
@@ -103,48 +103,48 @@ def build_kernel(quiet: bool) -> None:
         # The build folder outlives an interruption, so that the next try goes on from there.
         flags = ["--locked", "--force", f"--root={KERNEL_HOME}", f"--target-dir={KERNEL_HOME / 'build'}"]
         flags += [f"--config=profile.release.{level}" for level in levels]
-        name = f"evcxr_jupyter@{tools.EVCXR_VERSION}"
+        name = f"evcxr_jupyter@{toolchain.EVCXR_VERSION}"
         cargo("building the Rust kernel", "5 to 10 minutes, once", "install", name, *flags)
         shutil.rmtree(KERNEL_HOME / "build", ignore_errors=True)
 
 
 def seed_state() -> str:
     """A name that changes when the seed has to be built again."""
-    settings = [workshop.home() / ".cargo" / "config.toml", ROOT / "Cargo.lock"]
-    return digest(workshop.state(), *(path.read_text(encoding="utf-8") for path in settings))
+    settings = [build_folders.home() / ".cargo" / "config.toml", ROOT / "Cargo.lock"]
+    return digest(build_folders.state(), *(path.read_text(encoding="utf-8") for path in settings))
 
 
 def seed_is_ready() -> bool:
     """Whether the seed holds this clone's crate as it is now."""
-    stamp = workshop.home() / "seed" / "state"
+    stamp = build_folders.home() / "seed" / "state"
     return stamp.exists() and stamp.read_text() == seed_state()
 
 
 def build_seed(quiet: bool) -> None:
     """Compile the crate and polars as evcxr would, but with the versions in Cargo.lock."""
-    seed = workshop.home() / "seed"
-    with lock(workshop.home() / "seed.lock", quiet=quiet):
+    seed = build_folders.home() / "seed"
+    with lock(build_folders.home() / "seed.lock", quiet=quiet):
         if seed_is_ready():
             return
         state = seed_state()
         usually = "about a minute" if (seed / "state").exists() else "3 to 10 minutes, once, with polars"
         write(seed / "state", "")
-        write(seed / "Cargo.toml", f"{CELL}delam = {workshop.library()}\n")
+        write(seed / "Cargo.toml", f"{CELL}delam = {build_folders.library()}\n")
         write(seed / "src" / "lib.rs", "")
         write(seed / "Cargo.lock", (ROOT / "Cargo.lock").read_bytes())
         # The kernel itself stays offline.
-        if not tools.output("cargo", "metadata", "--format-version=1", "--locked", "--offline"):
+        if not output("cargo", "metadata", "--format-version=1", "--locked", "--offline"):
             with step("downloading the crate's dependencies", "under a minute, once"):
-                tools.call("cargo fetch", "cargo", "fetch", "--locked")
+                call("cargo fetch", "cargo", "fetch", "--locked")
         # evcxr links with lld if it finds it, and not mold.
-        lld = shutil.which("lld") and not shutil.which("mold") and "linux" in workshop.host()
-        settings = workshop.ENVIRONMENT | {
-            "RUSTC": workshop.real("rustc"),
+        lld = shutil.which("lld") and not shutil.which("mold") and "linux" in build_folders.host()
+        settings = build_folders.ENVIRONMENT | {
+            "RUSTC": build_folders.real("rustc"),
             "RUSTFLAGS": "-Cprefer-dynamic" + (" -Clink-arg=-fuse-ld=lld" if lld else ""),
             "CARGO_TARGET_DIR": "target",
             "CARGO_BUILD_BUILD_DIR": "target",
         }
-        flags = ["--offline", f"--target={workshop.host()}"]
+        flags = ["--offline", f"--target={build_folders.host()}"]
         # The kernel's build is the longer, and at times uses one core only. This one gives way, and fills those gaps.
         nice = 0 if kernel().exists() else 5
         cargo("compiling the crate for the kernel", usually, "build", *flags, folder=seed, nice=nice, **settings)
@@ -154,7 +154,7 @@ def build_seed(quiet: bool) -> None:
 
 def is_done() -> bool:
     """Whether a kernel can start without compiling anything."""
-    workshop.configure()
+    build_folders.configure()
     return kernel().exists() and seed_is_ready()
 
 
@@ -163,8 +163,8 @@ def prepare() -> None:
     # A head start holds the locks, and is no other run.
     quiet = "DELAM_HEAD_START" in os.environ
     with lock(CACHE / "rust-src.lock", quiet=quiet):
-        source = Path(tools.rustc("--print", "sysroot")) / "lib" / "rustlib" / "src" / "rust" / "library"
-        tools.ensure_component("rust-src", source.is_dir() or "RUST_SRC_PATH" in os.environ)
+        source = Path(toolchain.rustc("--print", "sysroot")) / "lib" / "rustlib" / "src" / "rust" / "library"
+        toolchain.ensure_component("rust-src", source.is_dir() or "RUST_SRC_PATH" in os.environ)
     if not is_done():
         with ThreadPoolExecutor() as pool:
             for job in [pool.submit(build, quiet) for build in (build_kernel, build_seed)]:

@@ -1,4 +1,4 @@
-# The cargo that evcxr and its analyser are given. workshop.py sets the variables.
+# The cargo that evcxr and its analyser are given. build_folders.py sets the variables.
 # $RUSTC is the one that built the seed: some packages are compiled again if its path differs.
 export RUSTC
 if [ "$(pwd -P)" = "$slot" ]; then
@@ -6,7 +6,7 @@ if [ "$(pwd -P)" = "$slot" ]; then
     # with the newest versions on the machine, and polars would be compiled again.
     grep -qs '^name = "delam"' Cargo.lock || cp pinned.lock Cargo.lock
     case " $* " in
-        *" --filter-platform "*) exec "$python" -BIS "$runner/view.py" "$cargo" "$@" ;;
+        *" --filter-platform "*) exec "$python" -BIS "$runner/analyser_packages.py" "$cargo" "$@" ;;
         # To explain a mistake evcxr runs `cargo check`, which would first check every dependency.
         # A build gives the same messages.
         " check "*) shift && set -- build "$@" ;;

@@ -37,6 +37,24 @@ def digest(*parts: str) -> str:
     return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:16]
 
 
+def output(*command: str | Path) -> str:
+    """What a command prints, or nothing if it fails."""
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT)
+    except (OSError, subprocess.CalledProcessError):
+        return ""
+    return done.stdout.strip()
+
+
+def call(what: str, *command: str | Path) -> None:
+    """Run a command quietly; if it fails, show the end of what it said."""
+    done = subprocess.run(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False, cwd=ROOT, close_fds=False
+    )
+    if done.returncode:
+        raise Failure(f"{what} failed:\n" + "\n".join(done.stdout.splitlines()[-25:]))
+
+
 @contextmanager
 def step(doing: str, usually: str) -> Iterator[None]:
     """Say what is about to happen and how long it usually takes, and then how long it took."""

@@ -1,4 +1,4 @@
-"""The kernel that JupyterLab starts. It is ready at once, and has `keeper.py` run its cells in evcxr."""
+"""The kernel that JupyterLab starts. It is ready at once, and has `kernel_server.py` run its cells in evcxr."""
 
 import os
 import time
@@ -8,17 +8,17 @@ from typing import Any
 from ipykernel.kernelapp import IPKernelApp
 from ipykernel.kernelbase import Kernel
 
-from . import tools
+from . import toolchain
 from .common import Failure
 
 Reply = dict[str, Any]
 
 
 def connect() -> Connection:
-    """A link to the keeper, which may still be starting."""
+    """A link to the kernel server, which may still be starting."""
     for _ in range(600):
         try:
-            link = Client(os.environ["DELAM_KEEPER"])
+            link = Client(os.environ["DELAM_KERNEL_SERVER"])
         except (FileNotFoundError, ConnectionRefusedError):
             time.sleep(0.1)
         else:
@@ -31,7 +31,7 @@ class Rust(Kernel):
     """Unlike evcxr's own, it reports a panic or a `?` on an error as a failure, so "Run All" stops there."""
 
     implementation = "evcxr_jupyter"
-    implementation_version = tools.EVCXR_VERSION
+    implementation_version = toolchain.EVCXR_VERSION
     banner = "Rust, with the crate delam"
     language_info = {  # noqa: RUF012 (ipykernel's own attribute)
         "name": "Rust",
@@ -47,7 +47,7 @@ class Rust(Kernel):
         self.send_response(self.iopub_socket, kind, content)
 
     def ask(self, kind: str, content: Any) -> Any:
-        """The keeper's answer to a request, with what it says meanwhile shown in the cell."""
+        """The kernel server's answer to a request, with what it says meanwhile shown in the cell."""
         link = self.link = self.link or connect()
         link.send((kind, content))
         waited = False

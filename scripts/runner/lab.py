@@ -27,10 +27,10 @@ def main(arguments: list[str]) -> int:
     if not build.is_done():
         say("the Rust kernel is still being built. You can read the notebooks now, and cells will run once it is")
     # Only this user can enter the folder, and so reach the socket.
-    socket = Path(tempfile.mkdtemp(prefix="delam-")) / "keeper"
-    start("keeper", socket)
+    socket = Path(tempfile.mkdtemp(prefix="delam-")) / "kernel_server"
+    start("kernel_server", socket)
     env = os.environ | {
-        "DELAM_KEEPER": str(socket),
+        "DELAM_KERNEL_SERVER": str(socket),
         "JUPYTER_PATH": str(home),
         "JUPYTER_DATA_DIR": str(home),
         "JUPYTER_CONFIG_DIR": str(home / "config"),

@@ -10,8 +10,8 @@ from typing import Any
 import nbformat
 
 from .common import Failure, digest, say
-from .pool import Pool, used
-from .session import Audience, Output, Session, complaint
+from .kernel_pool import Pool, used
+from .session import Frontend, Output, Session, error_text
 
 FIGURE = "application/vnd.plotly.v1+json"
 MOST_BYTES = 1_500_000
@@ -64,7 +64,7 @@ def execute(notebook: Any, path: Path, timeout: float, kernels: Pool) -> None:
         else:
             return
     # The fault is the cell's, so the kernel has been kept.
-    raise Failure(f"{place}: {complaint(outputs)}")
+    raise Failure(f"{place}: {error_text(outputs)}")
 
 
 def run(session: Session, code: str, label: str, timeout: float) -> tuple[bool, list[Output]]:
@@ -77,7 +77,7 @@ def run(session: Session, code: str, label: str, timeout: float) -> tuple[bool, 
         else:
             outputs.append(output)
 
-    return session.run(code, Audience(show), timeout), outputs
+    return session.run(code, Frontend(show), timeout), outputs
 
 
 def tidy(outputs: list[Output], count: int) -> list[Output]:

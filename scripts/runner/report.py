@@ -14,7 +14,8 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import RustLexer
 
-from . import prose, tools
+from . import markdown, toolchain
+from .common import output
 from .notebook import FIGURE, code_cells, figures, tagged
 from .session import ANSI
 
@@ -46,13 +47,13 @@ def library(package: str, file: str) -> str:
 @functools.cache
 def provenance(stored: bool) -> str:
     """The commit and the versions that made a report."""
-    commit = tools.output("git", "describe", "--always", "--abbrev=12", "--dirty= with changes", "--exclude=*")
-    crate = f"delam {tools.manifest()['package']['version']}, commit {commit or 'unknown'}"
+    commit = output("git", "describe", "--always", "--abbrev=12", "--dirty= with changes", "--exclude=*")
+    crate = f"delam {toolchain.manifest()['package']['version']}, commit {commit or 'unknown'}"
     if stored:
         return f"{crate} · from the outputs stored in the notebooks"
-    versions = [f"{name} {tools.locked_versions()[name]}" for name in ("plotly", "polars", "ndarray", "statrs")]
-    rust = " ".join(tools.rustc("--version").split()[:2])
-    return " · ".join([crate, rust, f"evcxr_jupyter {tools.EVCXR_VERSION}", *versions])
+    versions = [f"{name} {toolchain.locked_versions()[name]}" for name in ("plotly", "polars", "ndarray", "statrs")]
+    rust = " ".join(toolchain.rustc("--version").split()[:2])
+    return " · ".join([crate, rust, f"evcxr_jupyter {toolchain.EVCXR_VERSION}", *versions])
 
 
 def inert(figure: Any) -> str:
@@ -96,7 +97,7 @@ def cover(notebook: Any) -> str:
 def render(notebook: Any, path: Path, settings: Settings) -> str:
     """The report of an executed notebook."""
     parts = [
-        prose.render(cell, path) if cell.cell_type == "markdown" else code_cell(cell, settings.hide_code)
+        markdown.render(cell, path) if cell.cell_type == "markdown" else code_cell(cell, settings.hide_code)
         for cell in notebook.cells
         if cell.cell_type != "raw"
     ]

@@ -13,7 +13,7 @@ from typing import Any
 
 from . import browser, build, index, notebook, options, parameters, report
 from .common import NOTEBOOKS, ROOT, Failure, say, write
-from .pool import Pool
+from .kernel_pool import Pool
 from .session import Session
 
 README_PICTURE = ROOT / "docs" / "fission.png"

@@ -15,7 +15,7 @@ from typing import Any, ClassVar
 from jupyter_client.blocking.client import BlockingKernelClient
 from jupyter_client.connect import write_connection_file
 
-from . import cell, tools, workshop
+from . import build_folders, cell_commands, toolchain
 from .common import ROOT, Failure, start, write
 
 Output = dict[str, Any]
@@ -27,11 +27,11 @@ LAST_LINE = "DELAM_END_OF_CELL\n"
 STATUS = "application/x-delam-status"
 
 # The kernel's own preparations may have to compile the crate.
-PATIENCE = 3600
+SET_UP_TIMEOUT = 3600
 
 
 @dataclass
-class Audience:
+class Frontend:
     """Whoever waits for a cell: they are shown its outputs, and may interrupt it or answer it."""
 
     show: Callable[[Output], None]
@@ -50,19 +50,19 @@ class Session:
         connection, self.log, self.place = (Path(self.scratch.name, name) for name in ("ports", "log", "folder"))
         self.move(Path("/"))
         # The state of the source that is loaded, for each delam in the kernel.
-        self.sources = {ROOT: workshop.state()}
+        self.sources = {ROOT: build_folders.state()}
         # evcxr's own commands change settings that clearing it would keep.
         self.reusable = True
         write_connection_file(str(connection), ip="127.0.0.1", key=os.urandom(24).hex().encode())
         self.client = BlockingKernelClient(connection_file=str(connection))
         self.client.load_connection_file()
         with self.log.open("w") as log:
-            self.process = start("evcxr", connection, self.place, stdout=log, stderr=log)
+            self.process = start("evcxr_process", connection, self.place, stdout=log, stderr=log)
         self.running.add(self)
         try:
             self.client.start_channels(hb=False)
             self.wait_until_ready()
-            self.prepare(cell.opening())
+            self.prepare(cell_commands.opening())
         except BaseException:
             self.close()
             raise
@@ -94,7 +94,7 @@ class Session:
 
     def is_current(self) -> bool:
         """Whether the crate that is loaded is the one on disk. If not, a new cell would not fit it."""
-        return all(workshop.state(crate) == state for crate, state in self.sources.items())
+        return all(build_folders.state(crate) == state for crate, state in self.sources.items())
 
     def wait_until_ready(self) -> None:
         """Wait for an answer on both channels."""
@@ -116,34 +116,36 @@ class Session:
     def prepare(self, code: str) -> None:
         """Run code of our own."""
         outputs: list[Output] = []
-        if self.send(code, Audience(outputs.append), PATIENCE) != "ok":
-            raise Failure(f"the kernel could not be prepared: {complaint(outputs)}")
+        if self.send(code, Frontend(outputs.append), SET_UP_TIMEOUT) != "ok":
+            raise Failure(f"the kernel could not be prepared: {error_text(outputs)}")
 
     def enter(self, folder: Path) -> None:
         """Work in `folder`, with what any evcxr.toml there adds."""
         self.move(folder)
         outputs: list[Output] = []
-        if (settings := cell.from_settings(folder)) and not self.run(settings, Audience(outputs.append), PATIENCE):
-            raise Failure(f"{folder / 'evcxr.toml'} cannot be used: {complaint(outputs)}")
+        if (settings := cell_commands.from_settings(folder)) and not self.run(
+            settings, Frontend(outputs.append), SET_UP_TIMEOUT
+        ):
+            raise Failure(f"{folder / 'evcxr.toml'} cannot be used: {error_text(outputs)}")
 
     def clear(self) -> bool:
         """Forget every variable, item and process, but not what the analyser has read; or end, and say False."""
         try:
             self.move(Path("/"))
-            self.prepare(f":clear\n{cell.opening()}")
+            self.prepare(f":clear\n{cell_commands.opening()}")
         except Failure:
             self.close()
             return False
         return True
 
-    def run(self, code: str, audience: Audience, timeout: float) -> bool:
+    def run(self, code: str, frontend: Frontend, timeout: float) -> bool:
         """Run one cell, and return whether it got to its end."""
         if not self.is_current():
             raise Failure("the crate's source has changed, so the kernel must start afresh: run the cells again.")
-        self.reusable &= not cell.commands(code)
-        parts, crates = cell.translate(code, self.folder)
-        self.sources |= {crate: workshop.state(crate) for crate in crates}
-        return all(self.send(part, audience, timeout) != "failed" for part in parts)
+        self.reusable &= not cell_commands.commands(code)
+        parts, crates = cell_commands.translate(code, self.folder)
+        self.sources |= {crate: build_folders.state(crate) for crate in crates}
+        return all(self.send(part, frontend, timeout) != "failed" for part in parts)
 
     def ask(self, kind: str, content: dict[str, Any]) -> dict[str, Any]:
         """The kernel's reply to a request that runs nothing, such as for completions."""
@@ -154,17 +156,17 @@ class Session:
         reply: dict[str, Any] = self.client.get_shell_msg()["content"]
         return reply
 
-    def send(self, code: str, audience: Audience, timeout: float) -> str:
+    def send(self, code: str, frontend: Frontend, timeout: float) -> str:
         """Run `code`, and return "ok", "failed", or nothing if it held only commands.
 
         evcxr itself reports success after a panic or a `?` on an error, and may do so before the
         cell's last lines have come.
         """
-        request = self.client.execute(code, allow_stdin=audience.answer is not None)
+        request = self.client.execute(code, allow_stdin=frontend.answer is not None)
         deadline, status, idle = time.monotonic() + timeout, "", False
         ended: set[str] = set()
         while not idle or (status and len(ended) < 2):
-            self.attend(audience)
+            self.attend(frontend)
             if time.monotonic() > deadline:
                 raise Failure(f"timed out after {timeout:g} s; raise the limit with --timeout")
             try:
@@ -177,29 +179,29 @@ class Session:
             elif kind == "stream" and content["text"].endswith(LAST_LINE):
                 ended.add(content["name"])
                 if unfinished := content["text"].removesuffix(LAST_LINE):
-                    audience.show({"output_type": kind, **content, "text": unfinished + "\n"})
+                    frontend.show({"output_type": kind, **content, "text": unfinished + "\n"})
             elif kind == "execute_result":
                 status = content["data"].pop(STATUS, status)
                 if content["data"] not in ({}, {"text/plain": "()"}):
-                    audience.show({"output_type": kind, **content})
+                    frontend.show({"output_type": kind, **content})
             elif kind == "error":
-                if "automatically determine type" in content["evalue"] and tools.too_new():
-                    content["traceback"].append(tools.too_new())
-                audience.show({"output_type": kind, **content})
+                if "automatically determine type" in content["evalue"] and toolchain.too_new():
+                    content["traceback"].append(toolchain.too_new())
+                frontend.show({"output_type": kind, **content})
             elif kind == "stream":
-                audience.show({"output_type": kind, **content})
+                frontend.show({"output_type": kind, **content})
         return status if self.client.get_shell_msg(timeout=60)["content"]["status"] == "ok" else "failed"
 
-    def attend(self, audience: Audience) -> None:
+    def attend(self, frontend: Frontend) -> None:
         """See to what cannot wait for the end of a cell."""
         self.check_alive()
-        if audience.interrupts():
+        if frontend.interrupts():
             self.client.control_channel.send(self.client.session.msg("interrupt_request", {}))
-        if audience.answer and self.client.stdin_channel.msg_ready():
-            self.client.input(audience.answer(self.client.get_stdin_msg()["content"]))
+        if frontend.answer and self.client.stdin_channel.msg_ready():
+            self.client.input(frontend.answer(self.client.get_stdin_msg()["content"]))
 
 
-def complaint(outputs: list[Output]) -> str:
+def error_text(outputs: list[Output]) -> str:
     """What a cell that failed said about it."""
     said = [
         "\n".join(output["traceback"]) + "\n" if output["output_type"] == "error" else output["text"]

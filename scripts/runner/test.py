@@ -4,8 +4,8 @@ import os
 import subprocess
 import sys
 
-from . import browser, tools
-from .common import ROOT, Failure, step
+from . import browser, toolchain
+from .common import ROOT, Failure, output, step
 
 PYTHON = [sys.executable, "-B", "-m"]
 # Most of these tests wait on one kernel, which keeps one core busy.
@@ -33,8 +33,8 @@ def main(arguments: list[str]) -> int:
     if arguments:
         raise Failure("scripts/test takes no arguments: it runs every check.")
     browser.find()
-    tools.ensure_component("rustfmt", bool(tools.output("cargo", "fmt", "--version")))
-    tools.ensure_component("clippy", bool(tools.output("cargo", "clippy", "--version")))
+    toolchain.ensure_component("rustfmt", bool(output("cargo", "fmt", "--version")))
+    toolchain.ensure_component("clippy", bool(output("cargo", "clippy", "--version")))
     env = os.environ | {"RUSTDOCFLAGS": "-D warnings"}
     for name, usually, command in CHECKS:
         with step(f"checking {name}", usually):

@@ -15,7 +15,7 @@ import psutil
 import pytest
 from conftest import FIGURE, UPLOAD, alive, wait_for, write_notebook
 from playwright.sync_api import expect
-from runner import browser, workshop
+from runner import browser, build_folders
 from runner.common import lock
 
 expect.set_options(timeout=300_000)
@@ -40,8 +40,8 @@ def lab(clone, tmp_path_factory):
     command = [clone / "scripts" / "lab", folder / "work", "--no-browser", f"--port={port}"]
     env = os.environ | {name: str(own) for name in ("JUPYTER_DATA_DIR", "JUPYTER_CONFIG_DIR", "EVCXR_CONFIG_DIR")}
     with ExitStack() as held, log.open("w") as output, browser.page(1300) as blank:
-        held.enter_context(lock(workshop.home() / "seed.lock"))
-        (workshop.home() / "seed" / "state").write_text("")
+        held.enter_context(lock(build_folders.home() / "seed.lock"))
+        (build_folders.home() / "seed" / "state").write_text("")
         process = subprocess.Popen(command, stdout=output, stderr=output, env=env)
         try:
 
@@ -107,7 +107,7 @@ def test_two_notebooks_run_at_once_each_in_its_own_folder(lab):
     slots = {Path(kernel.environ()["EVCXR_TMPDIR"]) for kernel in kernels}
     built = [
         {path.name: path.stat().st_mtime_ns for path in folder.glob("target/*/debug/deps/libpolars*.rlib")}
-        for folder in (workshop.home() / "seed", *slots)
+        for folder in (build_folders.home() / "seed", *slots)
     ]
     # A spare's folder may still be filling.
     assert built[0] and built.count(built[0]) >= 3 and all(found.items() <= built[0].items() for found in built)

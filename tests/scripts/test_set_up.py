@@ -6,24 +6,24 @@ import subprocess
 
 import pytest
 from conftest import package
-from runner import build, tools, view, workshop
+from runner import analyser_packages, build, build_folders, toolchain
 from runner.common import Failure
 
 
-@pytest.mark.parametrize(("version", "taken"), [(tools.EVCXR_VERSION, True), ("0.21.1", False)])
+@pytest.mark.parametrize(("version", "taken"), [(toolchain.EVCXR_VERSION, True), ("0.21.1", False)])
 def test_the_users_own_kernel_is_taken_if_its_version_is_right(tmp_path, monkeypatch, version, taken):
     own = tmp_path / "evcxr_jupyter"
-    own.write_bytes(build.kernel().read_bytes().replace(tools.EVCXR_VERSION.encode(), version.encode()))
+    own.write_bytes(build.kernel().read_bytes().replace(toolchain.EVCXR_VERSION.encode(), version.encode()))
     own.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     assert (build.kernel.__wrapped__() == own) == taken
 
 
 def test_a_rust_newer_than_the_analyser_is_named(monkeypatch):
-    monkeypatch.setattr(tools, "rust_version", tools.tested_rust)
-    assert tools.too_new() == ""
-    monkeypatch.setattr(tools, "rust_version", lambda: (1, 200))
-    assert "evcxr" in tools.too_new() and "RUSTUP_TOOLCHAIN=1.95" in tools.too_new()
+    monkeypatch.setattr(toolchain, "rust_version", toolchain.tested_rust)
+    assert toolchain.too_new() == ""
+    monkeypatch.setattr(toolchain, "rust_version", lambda: (1, 200))
+    assert "evcxr" in toolchain.too_new() and "RUSTUP_TOOLCHAIN=1.95" in toolchain.too_new()
 
 
 def test_a_newer_download_does_not_change_what_a_kernel_builds(tmp_path):
@@ -44,7 +44,7 @@ def test_a_newer_download_does_not_change_what_a_kernel_builds(tmp_path):
             found = json.loads(subprocess.check_output([cargo, "metadata", "--format-version=1"], cwd=slot))
         return next(entry["version"] for entry in found["packages"] if entry["name"] == "leaf")
 
-    assert (leaf("cargo"), leaf(workshop.toolchain(slot) / "bin" / "cargo")) == ("1.0.1", "1.0.0")
+    assert (leaf("cargo"), leaf(build_folders.wrapped_toolchain(slot) / "bin" / "cargo")) == ("1.0.1", "1.0.0")
 
 
 def test_the_analyser_is_shown_all_of_a_users_own_dependency_but_not_of_the_crate():
@@ -52,7 +52,7 @@ def test_the_analyser_is_shown_all_of_a_users_own_dependency_but_not_of_the_crat
     uses |= {"mine": ["libc"], "pulp": [], "libc": [], "polars": []}
     nodes = [{"id": name, "dependencies": used, "deps": [{"pkg": n} for n in used]} for name, used in uses.items()]
     packages = [{"id": name, "name": name} for name in uses]
-    shown = view.narrowed({"packages": packages, "resolve": {"root": "ctx", "nodes": nodes}})
+    shown = analyser_packages.narrowed({"packages": packages, "resolve": {"root": "ctx", "nodes": nodes}})
     assert "pulp" not in json.dumps(shown) and len(shown["packages"]) == len(uses) - 1
 
 

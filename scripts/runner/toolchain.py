@@ -1,22 +1,14 @@
-"""What the commands need on the machine: Rust, and the pinned Python packages.
-
-Each step marks itself done only when it has finished, so it is safe to repeat or to interrupt.
-Nothing is written outside the cache, but for Rust's own components and downloads.
-"""
+"""The Rust that the commands use, and what Cargo.toml and Cargo.lock say."""
 
 import functools
-import importlib.metadata
 import os
 import re
 import shutil
-import subprocess
-import sys
 import tomllib
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .common import CACHE, ROOT, Failure, digest, lock, step
+from .common import ROOT, Failure, call, output, step
 
 EVCXR_VERSION = "0.22.0"
 
@@ -24,24 +16,6 @@ EVCXR_VERSION = "0.22.0"
 def manifest() -> dict[str, Any]:
     """The crate's Cargo.toml."""
     return tomllib.loads((ROOT / "Cargo.toml").read_text(encoding="utf-8"))
-
-
-def output(*command: str | Path) -> str:
-    """What a command prints, or nothing if it fails."""
-    try:
-        done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT)
-    except (OSError, subprocess.CalledProcessError):
-        return ""
-    return done.stdout.strip()
-
-
-def call(what: str, *command: str | Path) -> None:
-    """Run a command quietly; if it fails, show the end of what it said."""
-    done = subprocess.run(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False, cwd=ROOT, close_fds=False
-    )
-    if done.returncode:
-        raise Failure(f"{what} failed:\n" + "\n".join(done.stdout.splitlines()[-25:]))
 
 
 @functools.cache
@@ -100,38 +74,6 @@ def ensure_component(name: str, present: bool) -> None:
         raise Failure(f"Rust's {name} is missing: install it with your package manager{advice}.")
     with step(f"adding Rust's {name}", "a few seconds"):
         call(f"rustup component add {name}", "rustup", "component", "add", name)
-
-
-def has_pins(requirements: str) -> bool:
-    """Whether this Python already holds the pinned packages, as a conda environment may."""
-    pins = re.findall(r"^([\w.-]+)==(\S+)", requirements, re.MULTILINE)
-    try:
-        return all(importlib.metadata.version(name) == version for name, version in pins)
-    except importlib.metadata.PackageNotFoundError:
-        return False
-
-
-def python_environment(meanwhile: Callable[[], object]) -> Path:
-    """A Python that has the pinned packages. If they have to be installed, `meanwhile` is called first."""
-    requirements = ROOT / "scripts" / "requirements.txt"
-    pins = requirements.read_text(encoding="utf-8")
-    if has_pins(pins):
-        return Path(sys.executable)
-    home = CACHE / f"python-{digest(pins, sys.version, sys.base_prefix)}"
-    python, done = home / "bin" / "python", home / "complete"
-    if done.exists() and python.exists():
-        return python
-    meanwhile()
-    with lock(CACHE / "python.lock"):
-        if not (done.exists() and python.exists()):
-            with step("installing the pinned Python packages", "about a minute, once"):
-                shutil.rmtree(home, ignore_errors=True)
-                if not output(sys.executable, "-c", "import venv, ensurepip; print(1)"):
-                    raise Failure("Python's venv module is missing: install it (Debian and Ubuntu: python3-venv).")
-                call("making a Python environment", sys.executable, "-m", "venv", home)
-                call("pip", python, "-m", "pip", "install", "--no-input", "--no-deps", "--requirement", requirements)
-                done.touch()
-    return python
 
 
 def locked_versions() -> dict[str, str]:

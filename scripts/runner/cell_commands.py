@@ -10,7 +10,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from . import workshop
+from . import build_folders
 from .common import Failure
 
 # The item is compiled into every cell, and runs as the cell is loaded. evcxr learns that `?` is wanted
@@ -31,7 +31,7 @@ PATH = re.compile(r'(path *= *)("(?:[^"\\]|\\.)*")')
 
 def opening() -> str:
     """What gives an empty kernel the crate."""
-    return f":dep delam = {workshop.library()}\n{PRELUDE}"
+    return f":dep delam = {build_folders.library()}\n{PRELUDE}"
 
 
 def commands(code: str) -> list[str]:
@@ -50,7 +50,7 @@ def dependency(arguments: str, folder: Path) -> tuple[str, Path | None]:
     if found:
         source = source.replace(found[0], found[1] + json.dumps(str(place), ensure_ascii=False))
     if name == "delam":
-        return f":dep delam = {workshop.library(source or ANY_VERSION)}", place
+        return f":dep delam = {build_folders.library(source or ANY_VERSION)}", place
     return f":dep {name} = {source}" if source else f":dep {name}", None
 
 

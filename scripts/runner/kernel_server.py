@@ -10,18 +10,18 @@ from multiprocessing.connection import Connection, Listener
 from pathlib import Path
 from typing import Any
 
-from . import build, pool
+from . import build, kernel_pool
 from .common import Failure, follow_parent
-from .session import Audience, Session
+from .session import Frontend, Session
 
 # One for the notebook that is opened next, and one for its restart.
 SPARES = 2
 
 
-class Guest:
+class Client:
     """One notebook's link: it sends a request, and is sent news until it is sent "done"."""
 
-    def __init__(self, link: Connection, spares: pool.Spares) -> None:
+    def __init__(self, link: Connection, spares: kernel_pool.Spares) -> None:
         self.link, self.spares = link, spares
         self.news = ""
 
@@ -32,7 +32,7 @@ class Guest:
             while True:
                 request = self.request()
                 try:
-                    with pool.used(self.spares.take(self.wait), folder, self.spares.keep) as session:
+                    with kernel_pool.used(self.spares.take(self.wait), folder, self.spares.keep) as session:
                         self.link.send(("waiting", ""))
                         return self.converse(session, request)
                 except Failure as failure:
@@ -58,10 +58,10 @@ class Guest:
 
     def converse(self, session: Session, request: tuple[str, Any]) -> None:
         """Pass requests to `session`, until the notebook leaves between two of them."""
-        audience = Audience(lambda output: self.link.send(("output", output)), self.interrupts, self.answer)
+        frontend = Frontend(lambda output: self.link.send(("output", output)), self.interrupts, self.answer)
         while True:
             kind, content = request
-            reply = session.run(content, audience, float("inf")) if kind == "run" else session.ask(kind, content)
+            reply = session.run(content, frontend, float("inf")) if kind == "run" else session.ask(kind, content)
             self.link.send(("done", reply))
             try:
                 request = self.request()
@@ -81,7 +81,7 @@ class Guest:
 def main(arguments: list[str]) -> int:
     """Serve the socket in `arguments`, which lies in a folder of its own, for as long as JupyterLab lives."""
     follow_parent(lambda: shutil.rmtree(Path(arguments[0]).parent, ignore_errors=True))
-    spares = pool.Spares(SPARES)
+    spares = kernel_pool.Spares(SPARES)
     with Listener(arguments[0]) as listener:
         while True:
-            threading.Thread(target=Guest(listener.accept(), spares).serve, daemon=True).start()
+            threading.Thread(target=Client(listener.accept(), spares).serve, daemon=True).start()

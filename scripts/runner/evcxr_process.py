@@ -6,29 +6,32 @@ import subprocess
 import sys
 from pathlib import Path
 
-from . import build, tools, workshop
+from . import build, build_folders, toolchain
 from .common import follow_parent
 
 
 def main(arguments: list[str]) -> int:
     """Run the kernel. `arguments` are its connection file, and the file that names its working folder."""
     follow_parent()
-    slot, _lock = workshop.take_slot()
-    toolchain = workshop.toolchain(slot)
+    slot, _lock = build_folders.take_slot()
+    wrapped = build_folders.wrapped_toolchain(slot)
     # evcxr moves each cell up a folder, which breaks the paths by which it finds its libraries.
     search = "DYLD_FALLBACK_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
-    libraries = [tools.rustc("--print", "target-libdir"), str(slot / "target" / workshop.host() / "debug" / "deps")]
-    env = os.environ | workshop.ENVIRONMENT
+    libraries = [
+        toolchain.rustc("--print", "target-libdir"),
+        str(slot / "target" / build_folders.host() / "debug" / "deps"),
+    ]
+    env = os.environ | build_folders.ENVIRONMENT
     env |= {
         search: os.pathsep.join([*libraries, *filter(None, [os.environ.get(search)])]),
         "DELAM_FOLDER": arguments[1],
         "EVCXR_TMPDIR": str(slot),
         # The user's own evcxr and Jupyter settings are neither read nor written.
-        "EVCXR_CONFIG_DIR": str(workshop.home()),
+        "EVCXR_CONFIG_DIR": str(build_folders.home()),
         "JUPYTER_PATH": str(slot / "none"),
         # With rustup the first finds the toolchain, and without it the second.
-        "RUSTUP_TOOLCHAIN": str(toolchain),
-        "PATH": os.pathsep.join([str(toolchain / "bin"), *os.get_exec_path()]),
+        "RUSTUP_TOOLCHAIN": str(wrapped),
+        "PATH": os.pathsep.join([str(wrapped / "bin"), *os.get_exec_path()]),
     }
     try:
         return subprocess.call([build.kernel(), "--control_file", Path(arguments[0])], env=env, cwd=slot)

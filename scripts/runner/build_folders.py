@@ -16,8 +16,8 @@ import tempfile
 from pathlib import Path
 from typing import IO
 
-from . import tools
-from .common import CACHE, ROOT, Failure, digest, lock, write
+from . import toolchain
+from .common import CACHE, ROOT, Failure, digest, lock, output, write
 
 HERE = Path(__file__).parent
 
@@ -38,12 +38,12 @@ def home() -> Path:
         base.mkdir(mode=0o700, exist_ok=True)
         if " " in str(base) or base.is_symlink() or base.stat().st_uid != os.getuid():
             raise Failure("the kernel needs a folder with no space in its path: set DELAM_CACHE to one.")
-    return base / f"kernels-{digest(tools.rustc('-vV'), tools.EVCXR_VERSION)}"
+    return base / f"kernels-{digest(toolchain.rustc('-vV'), toolchain.EVCXR_VERSION)}"
 
 
 def host() -> str:
     """The platform that cells are compiled for."""
-    return tools.rustc("--print", "host-tuple")
+    return toolchain.rustc("--print", "host-tuple")
 
 
 def state(crate: Path = ROOT) -> str:
@@ -64,7 +64,7 @@ def library(crate: str = CRATE) -> str:
 def configure() -> None:
     """Write the settings that compile the crate as for a release, and that keep evcxr offline."""
     # Cargo.toml names the dependencies whose speed matters; the rest should be quick to build.
-    fast = ["delam", *(name for name in tools.manifest()["profile"]["test"]["package"] if name != "*")]
+    fast = ["delam", *(name for name in toolchain.manifest()["profile"]["test"]["package"] if name != "*")]
     unchecked = "debug-assertions = false\noverflow-checks = false\nincremental = false\n"
     profile = f'[profile.dev.package."*"]\nopt-level = 0\n{unchecked}' + "".join(
         f"\n[profile.dev.package.{name}]\nopt-level = 3\n{unchecked}" for name in fast
@@ -75,15 +75,15 @@ def configure() -> None:
 
 def real(tool: str) -> str:
     """The path of one of Rust's tools, behind rustup's stand-in for it."""
-    return tools.output("rustup", "which", tool) or shutil.which(tool) or tool
+    return output("rustup", "which", tool) or shutil.which(tool) or tool
 
 
-def toolchain(slot: Path) -> Path:
+def wrapped_toolchain(slot: Path) -> Path:
     """A Rust toolchain that is the user's, but with `cargo.sh` for its cargo."""
     folder, rustc = slot / "toolchain", real("rustc")
     (folder / "bin").mkdir(parents=True)
     (folder / "bin" / "rustc").symlink_to(rustc)
-    (folder / "lib").symlink_to(Path(tools.rustc("--print", "sysroot")) / "lib")
+    (folder / "lib").symlink_to(Path(toolchain.rustc("--print", "sysroot")) / "lib")
     values = {"cargo": real("cargo"), "RUSTC": rustc, "slot": slot, "python": sys.executable, "runner": HERE}
     settings = "".join(f"{name}={shlex.quote(str(value))}\n" for name, value in values.items())
     (folder / "bin" / "cargo").write_text(f"#!/bin/sh\n{settings}{(HERE / 'cargo.sh').read_text()}")

@@ -11,7 +11,7 @@ from .common import Failure, say
 from .session import Session
 
 # Has the analyser read, ahead of time, what most first cells need.
-REHEARSAL = """use delam::notebook::prelude::*;
+WARM_UP = """use delam::notebook::prelude::*;
 let solution = Problem::new(Bar::bonded(0.05), Soliton::new(0.5, 0.0), 1.0).solve(SpectralElement::new(1e-3))?;
 let strains = solution.profile().sample(0.0, 1.0, 2)? * 2.0;
 let table = sweep([("x", strains.iter().map(|e| e.abs()).collect())], |[x]| Ok(Row::new([("y", x)])))?;
@@ -20,7 +20,7 @@ let plot = figure::profile(&solution);
 """
 
 # For this many seconds after a spare is taken no other is started, which would slow its first cell.
-RESPITE = 8
+PAUSE = 8
 
 
 @contextmanager
@@ -68,7 +68,7 @@ class Spares:
         self.count = count
         self.ready: list[Session] = []
         self.waiting = 0
-        self.respite_ends = 0.0
+        self.pause_ends = 0.0
         self.failure: Exception | None = None
         self.changed = threading.Condition()
         threading.Thread(target=self.supply, daemon=True).start()
@@ -76,7 +76,7 @@ class Spares:
     def is_due(self) -> bool:
         """Whether to start a kernel now. After a failure, none is until one is asked for."""
         wanted = not self.failure and len(self.ready) < self.count + self.waiting
-        return wanted and (self.waiting > 0 or time.monotonic() > self.respite_ends)
+        return wanted and (self.waiting > 0 or time.monotonic() > self.pause_ends)
 
     def supply(self) -> None:
         """Start a kernel whenever too few are ready."""
@@ -91,7 +91,7 @@ class Spares:
                 if self.waiting:
                     self.add(session)
                 else:
-                    session.prepare(REHEARSAL)
+                    session.prepare(WARM_UP)
                     self.keep(session)
                 if not built:
                     say("the Rust kernel is ready")
@@ -124,7 +124,7 @@ class Spares:
                     while self.ready:
                         session = self.ready.pop(0)
                         if session.is_current() and session.process.poll() is None:
-                            self.respite_ends = time.monotonic() + RESPITE
+                            self.pause_ends = time.monotonic() + PAUSE
                             return session
                         session.close()
                     meanwhile()
