@@ -5,6 +5,7 @@
 
 use std::path::PathBuf;
 
+use crate::model::notation::Unit;
 use crate::numerics::number::{exact, short};
 
 /// The result of any call that can fail.
@@ -60,9 +61,9 @@ pub enum Error {
     /// A direct run blew up or reached a strain at which the model is ill-posed.
     #[error(
         "the run stopped at x = {}, t = {}{}: {cause}; the error's `last_good` holds the solution up to t = {}",
-        short(*x), short(*t),
+        last_good.unit(Unit::Metre).short(*x), last_good.unit(Unit::Second).short(*t),
         last_good.layer.as_ref().map_or(String::new(), |(name, _)| format!(", in the {name} layer")),
-        short(last_good.profile().time())
+        last_good.unit(Unit::Second).short(last_good.profile().time())
     )]
     #[non_exhaustive]
     Breakdown {

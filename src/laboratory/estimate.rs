@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::model::notation::{Multiple, Unit};
 use crate::numerics::number::rounded;
 
 /// A fitted value with its 95% interval.
@@ -30,15 +31,21 @@ impl Estimate {
         let [value, low, high] = [self.value, self.low, self.high].map(|x| x * factor);
         Self { value, low: low.min(high), high: low.max(high) }
     }
-}
 
-impl fmt::Display for Estimate {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    /// The value with its `unit`, and then its interval.
+    pub(super) fn written_in(self, unit: Unit) -> String {
         // Enough digits to show two of the interval's width.
         let ratio = self.low.abs().max(self.high.abs()) / (self.high - self.low);
         let digits =
             if ratio.is_finite() { (ratio.log10().ceil() + 2.0).clamp(3.0, 6.0) as usize } else { 4 };
-        let [value, low, high] = [self.value, self.low, self.high].map(|x| rounded(x, digits));
-        write!(f, "{value} ({low} to {high})")
+        let Multiple { size, suffix } = unit.multiple(self.value);
+        let [value, low, high] = [self.value, self.low, self.high].map(|x| rounded(x / size, digits));
+        format!("{value}{suffix} ({low} to {high})")
+    }
+}
+
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.written_in(Unit::None))
     }
 }

@@ -188,12 +188,12 @@ impl Faults {
         Self { spikes: within(&self.spikes), clipped }
     }
 
-    pub fn warnings(&self, position: f64) -> impl Iterator<Item = Warning> + use<> {
+    pub fn warnings(&self, position: f64, physical: bool) -> impl Iterator<Item = Warning> + use<> {
         let mut clipped = self.clipped.concat();
         clipped.sort_by(f64::total_cmp);
         let lists =
             [(self.spikes.clone(), false), (clipped, true)].into_iter().filter(|list| !list.0.is_empty());
-        lists.map(move |(times, clipped)| Warning::LeftOut { position, times, clipped })
+        lists.map(move |(times, clipped)| Warning::LeftOut { position, times, clipped, physical })
     }
 
     /// `signal` without these samples. Those in between the clipped ones go too, since only noise that

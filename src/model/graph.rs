@@ -1,6 +1,7 @@
 //! A strain against one variable, as profiles, signals and KdV waves all are.
 
 use super::check::require;
+use super::notation::Unit;
 use crate::error::Result;
 use crate::numerics::number::exact;
 
@@ -23,6 +24,10 @@ pub trait Graph {
     }
     /// The headings of the variable and of the strain, with their units.
     fn headings(&self) -> [String; 2];
+    /// The units of the variable and of the strain, where they are plain SI units.
+    fn si_units(&self) -> [Unit; 2] {
+        [Unit::None; 2]
+    }
     /// A line that says where the numbers came from.
     fn origin(&self) -> Option<String>;
 }

@@ -7,6 +7,7 @@ pub(crate) mod drive;
 pub(crate) mod graph;
 pub(crate) mod limits;
 pub(crate) mod loss;
+pub(crate) mod notation;
 mod prepare;
 pub(crate) mod problem;
 pub(crate) mod pulse;

@@ -7,11 +7,11 @@ use ndarray::{Array1, ArrayView1};
 
 use super::check::{finite, samples, within};
 use super::graph::{Graph, overlap};
+use super::notation::Unit;
 use super::reading::Reading;
 use super::units::{self, Units};
 use crate::error::{Error, Result};
 use crate::numerics::interpolate;
-use crate::numerics::number::short;
 
 /// What a signal's values are.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -181,6 +181,18 @@ impl Graph for Signal {
             .map(|(name, unit)| unit.map_or(name.to_owned(), |unit| format!("{name} ({unit})")))
     }
 
+    fn si_units(&self) -> [Unit; 2] {
+        let in_seconds = self.time_unit() == Some("s");
+        let value = match self.strain_unit() {
+            None => Unit::Strain.when(in_seconds),
+            Some(named) => [Unit::Metre, Unit::MetrePerSecond, Unit::Pascal]
+                .into_iter()
+                .find(|unit| unit.symbol() == named)
+                .unwrap_or(Unit::None),
+        };
+        [Unit::Second.when(in_seconds), value]
+    }
+
     fn origin(&self) -> Option<String> {
         self.simulated.then(|| "Simulated with delam".into())
     }
@@ -196,8 +208,10 @@ impl fmt::Display for Signal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (from, to) = self.extent();
         let kind = if self.simulated { "Simulated signal" } else { "Signal" };
-        let [time, _] = self.headings();
-        write!(f, "{kind}: {} samples, {time} from {} to {}", self.times.len(), short(from), short(to))?;
+        let ([heading, _], [unit, _]) = (self.headings(), self.si_units());
+        let time = if unit == Unit::None { &heading } else { "t" };
+        let (from, to) = (unit.short(from), unit.short(to));
+        write!(f, "{kind}: {} samples, {time} from {from} to {to}", self.times.len())?;
         self.reading.as_ref().map_or(Ok(()), |reading| write!(f, "\nread as {reading}"))
     }
 }

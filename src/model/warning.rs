@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::numerics::number::{rounded, short};
+use super::notation::Unit::{self, Hertz, Metre, Second, Strain};
+use crate::numerics::number::rounded;
 use crate::numerics::resolution::Doubt;
 
 /// A caveat that travels with a result. Lengths and strains are in the problem's own units.
@@ -32,6 +33,8 @@ pub enum Warning {
         estimate: f64,
         /// The same over the largest strain.
         fraction: f64,
+        /// Whether these are in SI units.
+        physical: bool,
     },
     /// Refinement stopped before the tolerance was met everywhere.
     #[non_exhaustive]
@@ -42,6 +45,8 @@ pub enum Warning {
         from: f64,
         /// Its right end.
         to: f64,
+        /// Whether these are in SI units.
+        physical: bool,
     },
     /// The wave has frequencies above c/√μ, which a section cannot carry. They stay beside its
     /// interface as ever shorter waves, for which a long-wave model does not speak.
@@ -62,6 +67,8 @@ pub enum Warning {
         position: f64,
         /// A spacing of the samples that should do, if the wave is smooth.
         spacing: f64,
+        /// Whether these are in SI units.
+        physical: bool,
     },
     /// A fixed grid is too coarse for the solitons expected in a section.
     #[non_exhaustive]
@@ -119,6 +126,8 @@ pub enum Warning {
         share: f64,
         /// The frequency above which it lay, in cycles per unit of time.
         frequency: f64,
+        /// Whether these are in SI units.
+        physical: bool,
     },
     /// The record that drives the bar does not start at zero, and the bar starts at rest.
     #[non_exhaustive]
@@ -152,6 +161,8 @@ pub enum Warning {
         times: Vec<f64>,
         /// Whether they were clipped. If not they were isolated spikes.
         clipped: bool,
+        /// Whether these are in SI units.
+        physical: bool,
     },
     /// A one-way method left out an echo of more than 3% of the wave.
     #[non_exhaustive]
@@ -160,17 +171,20 @@ pub enum Warning {
         position: f64,
         /// Its strain over the incident wave's.
         fraction: f64,
+        /// Whether these are in SI units.
+        physical: bool,
     },
 }
 
 impl Warning {
     /// A warning if `doubt` in a wave of this `size` is above what is `allowed`.
-    pub(crate) fn unresolved(doubt: Doubt, size: f64, allowed: f64) -> Option<Self> {
+    pub(crate) fn unresolved(doubt: Doubt, size: f64, allowed: f64, physical: bool) -> Option<Self> {
         let Doubt { error, position, .. } = doubt;
         (error > allowed).then(|| Self::UnresolvedInput {
             error,
             position,
             spacing: doubt.spacing_for(allowed, size),
+            physical,
         })
     }
 }
@@ -186,21 +200,23 @@ impl fmt::Display for Warning {
                 "the wave in section {section} is not long (μk² is {}): KdV is unreliable there and beyond",
                 rounded(measure, 2)
             ),
-            Self::ModelError { estimate, fraction } => format!(
+            Self::ModelError { estimate, fraction, physical } => format!(
                 "KdV differs from the full equations by about {} here, {}% of the largest strain: use a direct method",
-                rounded(estimate, 2), rounded(100.0 * fraction, 2)
+                Strain.when(physical).rounded(estimate, 2), rounded(100.0 * fraction, 2)
             ),
-            Self::ToleranceMissed { estimate, from, to } => format!(
+            Self::ToleranceMissed { estimate, from, to, physical } => format!(
                 "the tolerance is not met from x = {} to {}, where the error is about {}; beside an interface the cause is short trapped waves",
-                short(from), short(to), rounded(estimate, 2)
+                Metre.when(physical).short(from), Metre.when(physical).short(to),
+                Strain.when(physical).rounded(estimate, 2)
             ),
             Self::TrappedWaves { section, fraction } => format!(
                 "short waves are trapped beside the interface of section {section}, which cannot carry the wave's higher frequencies (the spectrum is still {} of its peak at the cut-off): the strain there is outside the model's validity and no accuracy is promised for it",
                 rounded(fraction, 2)
             ),
-            Self::UnresolvedInput { error, position, spacing } => format!(
+            Self::UnresolvedInput { error, position, spacing, physical } => format!(
                 "the wave is not resolved, which leaves it uncertain by up to {}, most near {}: if it is smooth there, samples and any fixed grid need a spacing of about {}; a jump, a cut end or noise needs smoothing first",
-                rounded(error, 2), short(position), rounded(spacing, 2)
+                Strain.when(physical).rounded(error, 2), Metre.when(physical).short(position),
+                Metre.when(physical).rounded(spacing, 2)
             ),
             Self::CoarseGrid { section, points } => format!(
                 "the grid has only {} points across the narrowest soliton of section {section}: reduce h",
@@ -212,8 +228,8 @@ impl fmt::Display for Warning {
                 rounded(fraction, 2)
             ),
             Self::TooShortForFission { length, needed } => format!(
-                "too short for fission to develop: the lead soliton needs {} m to draw clear, and has {} m",
-                rounded(needed, 3), rounded(length, 3)
+                "too short for fission to develop: the lead soliton needs {} to draw clear, and has {}",
+                Metre.rounded(needed, 3), Metre.rounded(length, 3)
             ),
             Self::Misfit { excess } => format!(
                 "the model does not fit: the smooth part of the residual has {} times the variance of the noise. Suspect more defects, an echo, or a wrong incident wave, speed, gain or delay; do not rely on the estimates",
@@ -228,9 +244,9 @@ impl fmt::Display for Warning {
             ),
             Self::Blind => "not even a defect as long as the inspected stretch would be sure to show: use a shorter pulse, a longer stretch or a baseline".into(),
             Self::UnitsIgnored => "the trace names physical units, but the bar is dimensionless, so the numbers were taken as written".into(),
-            Self::DriveCut { share, frequency } => format!(
+            Self::DriveCut { share, frequency, physical } => format!(
                 "{}% of the driving record was cut: it lay above the frequency {}, beyond the band that the model carries or the samples fix",
-                rounded(100.0 * share, 2), rounded(frequency, 3)
+                rounded(100.0 * share, 2), Hertz.when(physical).rounded(frequency, 3)
             ),
             Self::DriveNotAtRest { fraction } => format!(
                 "the driving record starts at {}% of its peak, which was taken as a step: subtract its level with `Signal::zeroed`, or start it before the wave",
@@ -245,13 +261,14 @@ impl fmt::Display for Warning {
                 "the calibrated bar misses the record by {}% of its peak: look at the residual for an echo from an end or a joint that was not stated, and do not rely on the estimates",
                 rounded(100.0 * misfit, 2)
             ),
-            Self::LeftOut { position, ref times, clipped } => format!(
+            Self::LeftOut { position, ref times, clipped, physical } => format!(
                 "{} left out at the gauge at {}: t = {}",
-                if clipped { "clipped samples" } else { "spikes" }, short(position), listed(times)
+                if clipped { "clipped samples" } else { "spikes" },
+                Metre.when(physical).short(position), listed(times, Second.when(physical))
             ),
-            Self::Echo { position, fraction } => format!(
+            Self::Echo { position, fraction, physical } => format!(
                 "an echo of {}% of the wave comes from x = {}, and a one-way method leaves it out: use `SpectralElement`",
-                rounded(100.0 * fraction, 2), short(position)
+                rounded(100.0 * fraction, 2), Metre.when(physical).short(position)
             ),
         };
         f.write_str(&text)
@@ -259,12 +276,12 @@ impl fmt::Display for Warning {
 }
 
 /// The `times` themselves, or if there are many, how many and where.
-fn listed(times: &[f64]) -> String {
+fn listed(times: &[f64], unit: Unit) -> String {
     match times {
         [first, _, _, _, _, _, .., last] => {
-            format!("{} to {}, {} in all", rounded(*first, 6), rounded(*last, 6), times.len())
+            format!("{} to {}, {} in all", unit.rounded(*first, 6), unit.rounded(*last, 6), times.len())
         }
-        _ => times.iter().map(|&t| rounded(t, 6)).collect::<Vec<_>>().join(", "),
+        _ => times.iter().map(|&t| unit.rounded(t, 6)).collect::<Vec<_>>().join(", "),
     }
 }
 

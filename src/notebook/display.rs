@@ -3,6 +3,8 @@
 use polars::prelude::{AnyValue, Column, DataFrame};
 
 use super::sweep::{ERROR, WARNINGS};
+use crate::model::graph::Graph;
+use crate::model::notation::Unit;
 use crate::numerics::number::{rounded, short};
 use crate::{Bar, Bilayer, BilayerSolution, Calibration, Curve, Estimate, Fission, Report, Solution};
 
@@ -178,22 +180,20 @@ impl Tabulate for Fission {
 
 impl Tabulate for Solution {
     fn sheet(&self) -> Sheet {
-        let lead = self.profile().lead();
-        let mut rows = vec![vec![
-            "largest strain at the end".into(),
-            format!("{} at x = {}", rounded(lead.strain, 5), rounded(lead.position, 5)),
-        ]];
+        let [metre, strain, joule] = [Unit::Metre, Unit::Strain, Unit::Joule].map(|unit| self.unit(unit));
+        let mut rows = vec![vec!["largest strain at the end".into(), lead(self.profile(), "x")]];
         for (x, signal) in self.sensors().iter().zip(self.signals()) {
-            let lead = signal.lead();
-            let peak = format!("{} at t = {}", rounded(lead.strain, 5), rounded(lead.position, 5));
-            rows.push(vec![format!("largest strain at the sensor at x = {}", short(*x)), peak]);
+            rows.push(vec![
+                format!("largest strain at the sensor at x = {}", metre.short(*x)),
+                lead(signal, "t"),
+            ]);
         }
         rows.push(vec![
             "estimated numerical error".into(),
-            self.error_estimate().map_or("not estimated".into(), |e| rounded(e, 2)),
+            self.error_estimate().map_or("not estimated".into(), |error| strain.rounded(error, 2)),
         ]);
         if let Some(error) = self.model_error() {
-            rows.push(vec!["estimated difference from the full equations".into(), rounded(error, 2)]);
+            rows.push(vec!["estimated difference from the full equations".into(), strain.rounded(error, 2)]);
         }
         if let Some(share) = self.drive_cut() {
             rows.push(vec!["share of the record that was cut".into(), rounded(share, 2)]);
@@ -209,7 +209,7 @@ impl Tabulate for Solution {
                 terms
                     .into_iter()
                     .filter(|term| term.1 != 0.0)
-                    .map(|(name, value)| vec![format!("energy {name}"), rounded(value, 3)]),
+                    .map(|(name, value)| vec![format!("energy {name}"), joule.rounded(value, 3)]),
             );
         }
         if let Some(drift) = self.drift() {
@@ -220,8 +220,14 @@ impl Tabulate for Solution {
     }
 }
 
+/// The largest value on `curve`, and its place along the `variable`.
+fn lead(curve: &dyn Curve, variable: &str) -> String {
+    let (peak, [along, value]) = (curve.lead(), curve.si_units());
+    format!("{} at {variable} = {}", value.rounded(peak.strain, 5), along.rounded(peak.position, 5))
+}
+
 fn caption(solution: &Solution, method: &str) -> String {
-    format!("Simulated to t = {} by {method}", short(solution.profile().time()))
+    format!("Simulated to t = {} by {method}", solution.unit(Unit::Second).short(solution.profile().time()))
 }
 
 impl Tabulate for BilayerSolution {
@@ -232,14 +238,7 @@ impl Tabulate for BilayerSolution {
         for (row, other) in sheet.rows.iter_mut().zip(bottom.rows).take(own) {
             row[1] = format!("top {}; bottom {}", row[1], other[1]);
         }
-        let slip = self.slip_profile().lead();
-        sheet.rows.insert(
-            own,
-            vec![
-                "largest slip at the end".into(),
-                format!("{} at x = {}", rounded(slip.strain, 5), rounded(slip.position, 5)),
-            ],
-        );
+        sheet.rows.insert(own, vec!["largest slip at the end".into(), lead(self.slip_profile(), "x")]);
         Sheet { caption: caption(self.top(), self.method()), ..sheet }
     }
 }
@@ -248,19 +247,22 @@ impl Tabulate for Report {
     fn sheet(&self) -> Sheet {
         let mut rows: Vec<_> = self.rows().into_iter().map(|(name, value)| vec![name, value]).collect();
         if self.delay != 0.0 {
-            rows.push(vec!["trigger delay".into(), short(self.delay)]);
+            rows.push(vec!["trigger delay".into(), self.unit(Unit::Second).short(self.delay)]);
         }
         for sensor in &self.sensors {
+            // A record that was not converted, such as one in volts, keeps its own unit.
+            let ([_, unit], own) = (sensor.recorded.si_units(), sensor.recorded.strain_unit());
+            let level = |value| unit.rounded(value, 3) + &own.map_or(String::new(), |own| format!(" {own}"));
             let fitted = [
-                ("gain", sensor.gain, 1.0),
-                ("offset", sensor.offset, 0.0),
-                ("noise", sensor.noise, f64::NAN),
-                ("noise's correlation", sensor.correlation, 0.0),
+                ("gain", (sensor.gain != 1.0).then(|| rounded(sensor.gain, 3))),
+                ("offset", (sensor.offset != 0.0).then(|| level(sensor.offset))),
+                ("noise", Some(level(sensor.noise))),
+                ("noise's correlation", (sensor.correlation != 0.0).then(|| rounded(sensor.correlation, 3))),
             ];
-            let fitted = fitted.into_iter().filter(|(_, value, default)| value != default);
-            rows.extend(fitted.map(|(name, value, _)| {
-                vec![format!("{name} at x = {}", short(sensor.position)), rounded(value, 3)]
-            }));
+            let place = self.unit(Unit::Metre).short(sensor.position);
+            let row =
+                |(name, value): (&str, Option<String>)| Some(vec![format!("{name} at x = {place}"), value?]);
+            rows.extend(fitted.into_iter().filter_map(row));
         }
         rows.push(vec![
             "model's error allowed for".into(),

@@ -16,10 +16,11 @@ use crate::error::{Error, Result};
 use crate::model::bar::Bar;
 use crate::model::bilayer::LAYERS;
 use crate::model::bilayer::bond::Bond;
+use crate::model::notation::Unit;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
-use crate::numerics::number::{exact, rounded, short};
+use crate::numerics::number::{exact, rounded};
 
 /// How far the balances of energy and of momentum are out at the end of a run.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -187,13 +188,19 @@ impl Solution {
         &self.warnings
     }
 
+    /// `unit` if this solution is in SI units, and otherwise none.
+    pub(crate) fn unit(&self, unit: Unit) -> Unit {
+        self.profile().unit(unit)
+    }
+
     fn summarise(&self, f: &mut fmt::Formatter<'_>, method: &str) -> fmt::Result {
-        write!(f, "Solution to t = {} by {method}", short(self.profile().time()))?;
+        let strain = self.unit(Unit::Strain);
+        write!(f, "Solution to t = {} by {method}", self.unit(Unit::Second).short(self.profile().time()))?;
         if let Some(error) = self.error {
-            write!(f, "; estimated error {}", rounded(error, 2))?;
+            write!(f, "; estimated error {}", strain.rounded(error, 2))?;
         }
         if let Some(error) = self.model_error {
-            write!(f, "; about {} from the full equations", rounded(error, 2))?;
+            write!(f, "; about {} from the full equations", strain.rounded(error, 2))?;
         }
         if let Some(Drift { energy, momentum }) = self.drift() {
             write!(f, "; drift of energy {}, of momentum {}", rounded(energy, 2), rounded(momentum, 2))?;

@@ -6,11 +6,11 @@ use std::sync::{Arc, OnceLock};
 use crate::error::{Error, Result};
 use crate::model::check::within;
 use crate::model::graph::{Graph, overlap};
+use crate::model::notation::Unit;
 use crate::model::signal::Quantity;
 use crate::model::units::Units;
 use crate::numerics::interpolate::largest;
 use crate::numerics::legendre::{MODES, Piecewise};
-use crate::numerics::number::short;
 
 /// The strain along the bar at one time. [`Curve`](crate::Curve) gives its peaks, samples and CSV.
 ///
@@ -69,6 +69,11 @@ impl Profile {
     /// The same, where the fields hold another `quantity` in place of the strain.
     pub(super) fn of(self, quantity: Quantity) -> Self {
         Self { quantity, ..self }
+    }
+
+    /// `unit` if this profile is in SI units, and otherwise none.
+    pub(crate) fn unit(&self, unit: Unit) -> Unit {
+        unit.when(self.units.physical)
     }
 
     /// The time of this profile.
@@ -162,6 +167,11 @@ impl Graph for Profile {
         [if self.units.physical { "x (m)" } else { "x" }.into(), self.quantity.name()]
     }
 
+    fn si_units(&self) -> [Unit; 2] {
+        let value = if self.quantity == Quantity::Slip { Unit::Metre } else { Unit::Strain };
+        [Unit::Metre, value].map(|unit| self.unit(unit))
+    }
+
     fn origin(&self) -> Option<String> {
         Some(format!("Simulated with delam: the profile at t = {}", self.time))
     }
@@ -169,6 +179,6 @@ impl Graph for Profile {
 
 impl fmt::Debug for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Profile at t = {}", short(self.time))
+        write!(f, "Profile at t = {}", self.unit(Unit::Second).short(self.time))
     }
 }

@@ -27,16 +27,19 @@ pub(super) fn allowed(tolerance: Option<f64>, setup: &Setup) -> f64 {
 pub(super) fn allow_for(doubt: Doubt, tolerance: Option<f64>, setup: &Setup, outcome: &mut Outcome) {
     outcome.error = outcome.error.map(|error| error + doubt.error);
     let (length, strain) = (setup.units.length, setup.units.strain.abs());
+    let physical = setup.units.physical;
     let (size, allowed) = (setup.wave.amplitude * strain, allowed(tolerance, setup) * strain);
     let doubt = Doubt {
         error: doubt.error * strain,
         position: doubt.position * length,
         spacing: doubt.spacing * length,
     };
-    outcome.warnings.extend(Warning::unresolved(doubt, size, allowed));
+    outcome.warnings.extend(Warning::unresolved(doubt, size, allowed, physical));
     let cut = setup.wave.drive().filter(|drive| drive.cut * size > allowed);
     let frequency = |band: f64| band / (TAU * setup.units.time);
-    outcome
-        .warnings
-        .extend(cut.map(|drive| Warning::DriveCut { share: drive.cut, frequency: frequency(drive.band) }));
+    outcome.warnings.extend(cut.map(|drive| Warning::DriveCut {
+        share: drive.cut,
+        frequency: frequency(drive.band),
+        physical,
+    }));
 }

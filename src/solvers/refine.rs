@@ -72,6 +72,7 @@ impl Refined<Outcome> {
             estimate: self.error * units.strain.abs(),
             from: from * units.length,
             to: to * units.length,
+            physical: units.physical,
         }));
         outcome
     }

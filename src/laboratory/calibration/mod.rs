@@ -20,6 +20,7 @@ use super::specimen::Specimen;
 use crate::error::Result;
 use crate::model::check::require;
 use crate::model::graph::Graph;
+use crate::model::notation::Unit;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
 use crate::numerics::number::{nearest, rounded, short};
@@ -202,8 +203,8 @@ impl Calibration {
     pub(crate) fn headline(&self) -> String {
         let simulated = if self.recorded.is_simulated() { " (simulated data)" } else { "" };
         format!(
-            "Calibrated at {} Hz, with a misfit of {}%{simulated}",
-            rounded(self.frequency, 3),
+            "Calibrated at {}, with a misfit of {}%{simulated}",
+            Unit::Hertz.rounded(self.frequency, 3),
             rounded(100.0 * self.misfit, 2)
         )
     }
@@ -211,15 +212,16 @@ impl Calibration {
     /// Each quantity's name, and its value in words.
     pub(crate) fn rows(&self) -> [(&'static str, String); 6] {
         [
-            ("speed, m/s", self.speed.to_string()),
-            ("loss angle", self.loss_angle.to_string()),
+            ("speed", self.speed.written_in(Unit::MetrePerSecond)),
+            ("loss angle (rad)", self.loss_angle.to_string()),
             (
-                "B, Pa",
-                self.nonlinearity.map_or("not shown by this shot".into(), |modulus| modulus.to_string()),
+                "B",
+                self.nonlinearity
+                    .map_or("not shown by this shot".into(), |modulus| modulus.written_in(Unit::Pascal)),
             ),
             ("far gauge's gain", self.gain.to_string()),
-            ("near gauge's offset", self.offsets[0].to_string()),
-            ("far gauge's offset", self.offsets[1].to_string()),
+            ("near gauge's offset", self.offsets[0].written_in(Unit::Strain)),
+            ("far gauge's offset", self.offsets[1].written_in(Unit::Strain)),
         ]
     }
 }

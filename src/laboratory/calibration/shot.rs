@@ -117,7 +117,7 @@ impl Shot {
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = Warning> {
-        self.faults.iter().zip(self.places).flat_map(|(faults, position)| faults.warnings(position))
+        self.faults.iter().zip(self.places).flat_map(|(faults, position)| faults.warnings(position, true))
     }
 
     /// The wave's angular frequency, and what each gauge read of it, on this `bar`.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::laboratory::estimate::Estimate;
+use crate::model::notation::Unit;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
@@ -144,46 +145,57 @@ impl Report {
         format!("{verdict}{}", if simulated { " (simulated data)" } else { "" })
     }
 
+    /// `unit` if this report is in SI units, and otherwise none.
+    pub(crate) fn unit(&self, unit: Unit) -> Unit {
+        unit.when(self.setup.units.physical)
+    }
+
     /// Each finding's name, and its value in words.
     pub(crate) fn rows(&self) -> Vec<(String, String)> {
-        let [unit, speed] = if self.setup.units.physical { [" (m)", " (m/s)"] } else { [""; 2] };
+        let [metre, strain, speed] =
+            [Unit::Metre, Unit::Strain, Unit::MetrePerSecond].map(|unit| self.unit(unit));
         let mut rows = Vec::new();
         for (defect, order) in self.defects.iter().zip(["first ", "second "]) {
             let order = if self.defects.len() > 1 { order } else { "" };
-            let start =
-                if defect.located { defect.start.to_string() } else { "the data hold no clue to it".into() };
+            let start = if defect.located {
+                defect.start.written_in(metre)
+            } else {
+                "the data hold no clue to it".into()
+            };
             let beta = if defect.beta.low < defect.beta.high {
                 defect.beta.to_string()
             } else {
                 format!("{}, as stated", short(defect.beta.value))
             };
             rows.extend([
-                (format!("{order}start{unit}"), start),
-                (format!("{order}length{unit}"), defect.length.to_string()),
+                (format!("{order}start"), start),
+                (format!("{order}length"), defect.length.written_in(metre)),
                 (format!("{order}β"), beta),
-                (format!("{order}L(1 − β){unit}"), defect.severity.to_string()),
+                (format!("{order}L(1 − β)"), defect.severity.written_in(metre)),
             ]);
         }
         rows.extend(self.smallest.map(|Detectable { length, beta, severity }| {
-            let [length, beta, severity] = [length, beta, severity].map(|value| rounded(value, 3));
+            let (length, beta, severity) =
+                (metre.rounded(length, 3), rounded(beta, 3), metre.rounded(severity, 3));
             let words = format!("{length} long at β = {beta}, or L(1 − β) = {severity}");
-            (format!("smallest defect that would have shown{unit}"), words)
+            ("smallest defect that would have shown".into(), words)
         }));
-        rows.extend(self.amplitude.map(|amplitude| ("amplitude".into(), amplitude.to_string())));
-        rows.extend(self.speed.map(|found| (format!("speed{speed}"), found.to_string())));
+        rows.extend(self.amplitude.map(|amplitude| ("amplitude".into(), amplitude.written_in(strain))));
+        rows.extend(self.speed.map(|found| ("speed".into(), found.written_in(speed))));
         let located = self.defect.is_some_and(|defect| defect.located);
         let sized = located || self.defect.is_some_and(|defect| defect.beta.low == defect.beta.high);
         rows.extend(self.sensitivities.iter().map(
             |&Sensitivity { stated, start, length, beta, severity }| {
                 let moves = [
-                    ("start", if located { start } else { 0.0 }),
-                    ("length", if sized { length } else { 0.0 }),
-                    ("β", if sized { beta } else { 0.0 }),
-                    ("L(1 − β)", severity),
+                    ("start", if located { start } else { 0.0 }, metre),
+                    ("length", if sized { length } else { 0.0 }, metre),
+                    ("β", if sized { beta } else { 0.0 }, Unit::None),
+                    ("L(1 − β)", severity, metre),
                 ];
-                let moved = moves.into_iter().filter(|(_, change)| *change != 0.0);
-                let words: Vec<String> =
-                    moved.map(|(name, change)| format!("{name} by {}", rounded(change, 2))).collect();
+                let moved = moves.into_iter().filter(|(_, change, _)| *change != 0.0);
+                let words: Vec<String> = moved
+                    .map(|(name, change, unit)| format!("{name} by {}", unit.rounded(change, 2)))
+                    .collect();
                 (format!("1% more {stated} would move"), words.join(", "))
             },
         ));

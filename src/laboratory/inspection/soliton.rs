@@ -215,7 +215,7 @@ impl Stated {
         affordable(&case, limits)?;
         let left_out = |(faults, trace): (&Faults, &Trace)| {
             let (from, to) = trace.record.extent();
-            faults.between(from, to).warnings(trace.position)
+            faults.between(from, to).warnings(trace.position, units.physical)
         };
         let split = match self {
             Self::Physical { specimen, .. } => specimen.section(2),

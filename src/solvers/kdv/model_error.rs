@@ -45,7 +45,11 @@ pub(super) fn estimate(setup: &Setup, kdv: &mut Outcome) {
     kdv.model_error = Some(error);
     if error > LARGE * peak {
         let estimate = error * setup.units.strain.abs();
-        kdv.warnings.push(Warning::ModelError { estimate, fraction: error / peak });
+        kdv.warnings.push(Warning::ModelError {
+            estimate,
+            fraction: error / peak,
+            physical: setup.units.physical,
+        });
     }
 }
 

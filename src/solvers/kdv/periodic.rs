@@ -73,7 +73,7 @@ impl Kdv {
     fn starting(section: Section, from: f64, points: usize, series: Series, doubt: Doubt) -> Self {
         let (distance, error, limits) = (0.0, 0.0, Limits::default());
         let size = journey(&series, 0.0).amplitude;
-        let warning = Warning::unresolved(doubt, size, VISIBLE * size);
+        let warning = Warning::unresolved(doubt, size, VISIBLE * size, false);
         Self {
             section,
             from,
@@ -119,6 +119,7 @@ impl Kdv {
             Doubt { error: inherited, ..self.doubt },
             journey.amplitude,
             INPUT_SHARE * tolerance,
+            false,
         );
         let mut next = Self { distance: self.distance + distance, inherited, ..self.clone() };
         next.warning = warning.or(next.warning);

@@ -39,5 +39,9 @@ pub(super) fn echo(
     let modes: Modes = (0..a.len()).map(reflected).collect();
     let heard = (setup.end - window.opens) / window.period;
     let fraction = behind.size(&modes, heard) / setup.wave.amplitude;
-    (fraction > ECHO).then_some(Warning::Echo { position: x * setup.units.length, fraction })
+    (fraction > ECHO).then_some(Warning::Echo {
+        position: x * setup.units.length,
+        fraction,
+        physical: setup.units.physical,
+    })
 }
