@@ -16,8 +16,10 @@ pub mod prelude {
     pub use plotly::Plot;
     pub use polars::df;
     pub use polars::prelude::DataFrame;
+    #[cfg(feature = "lazy")]
+    pub use polars::prelude::{IntoLazy, LazyFrame, col, lit};
 
-    pub use super::figure::{self, Restyle};
+    pub use super::figure::{self, Export, Restyle};
     pub use super::{Row, Show, Table, linspace, plotly, polars, statrs, sweep};
     pub use crate::{
         Bar, Bilayer, BilayerProblem, BilayerSolution, Bond, BoundState, Branches, Calibration, Channel,

@@ -5,6 +5,8 @@ mod bilayer;
 mod bound_states;
 mod common;
 mod direct;
+#[cfg(feature = "notebook")]
+mod figures;
 mod inspection;
 mod kdv;
 mod layout;

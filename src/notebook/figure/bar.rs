@@ -4,17 +4,18 @@ use plotly::common::{Anchor, DashType, ErrorData, ErrorType, HoverInfo, Line, Ma
 use plotly::layout::{Annotation, Axis, Margin};
 use plotly::{Plot, Scatter};
 
+use super::axis::viewing;
 use super::layers;
 use super::style::{
-    ANOTHER, APART, BONDED, axis, colour, describe, fill, layout, note, plot, rectangle, trace,
+    ANOTHER, APART, BONDED, arrow, colour, describe, fill, layout, note, plot, rectangle, trace,
 };
 use super::thin::Points;
 use crate::error::Result;
 use crate::model::bar::End;
+use crate::model::notation::Unit;
 use crate::model::setup::Setup;
 use crate::model::wave::Incident;
 use crate::numerics::interpolate::{largest, linspace};
-use crate::numerics::number::short;
 use crate::{
     Bar, Bilayer, BilayerProblem, Defect, Estimate, Inspection, Problem, Report, Section, Specimen, Verdict,
 };
@@ -147,7 +148,8 @@ pub fn bar(subject: &impl Drawn) -> Result<Plot> {
     drawing.gauges(&mut plot);
     notes.extend(drawing.end(&mut plot, view));
     notes.extend(drawing.starts(&mut plot, view));
-    let x = axis(if drawing.physical { "x (m)" } else { "x" }).range(vec![view.0, view.1]).show_grid(false);
+    let heading = if drawing.physical { "x (m)" } else { "x" };
+    let x = viewing(heading, Unit::Metre.when(drawing.physical), view).show_grid(false);
     let top = if drawing.wave.0.is_empty() { 1.2 } else { WAVE_BASE + WAVE_HEIGHT + 0.15 };
     let y = Axis::new().visible(false).fixed_range(true).range(vec![-0.6, top]);
     plot.set_layout(
@@ -258,15 +260,14 @@ impl Drawing {
         let name = if peak < 0.0 { "incoming compression" } else { "incoming tension" };
         plot.add_trace(trace(&[points], Line::new().color(colour(0)).width(2.0)).name(name));
         let front = x[strains.iter().rposition(|e| e.abs() > 0.05 * peak.abs())?];
-        let arrow = Annotation::new().text("").arrow_color(colour(0)).arrow_width(1.5).arrow_head(2);
-        Some(arrow.x(front).y(WAVE_BASE + WAVE_HEIGHT / 2.0).x_shift(42.0).ax(-34.0).ay(0.0))
+        Some(arrow().x(front).y(WAVE_BASE + WAVE_HEIGHT / 2.0))
     }
 
     fn gauges(&self, plot: &mut Plot) {
         let mut mark = |places: &[f64], kind: &str, colour: &'static str| {
             let name = match places {
                 [] => return,
-                [x] => format!("{kind} at {}", short(*x)),
+                [x] => format!("{kind} at {}", Unit::Metre.when(self.physical).short(*x)),
                 _ => format!("{kind}s"),
             };
             let marker = Marker::new().symbol(MarkerSymbol::TriangleDown).size(13).color(colour);

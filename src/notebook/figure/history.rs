@@ -3,18 +3,20 @@
 use plotly::common::{Anchor, ColorBar, ColorScale, ColorScaleElement, DashType, Font, Pad, Title};
 use plotly::layout::update_menu::{Button, ButtonMethod, UpdateMenu, UpdateMenuDirection, UpdateMenuType};
 use plotly::layout::{
-    Frame, Margin, Shape, ShapeLine, ShapeType, Slider, SliderCurrentValue, SliderMethod, SliderStep,
+    Annotation, Axis, Frame, Margin, Shape, ShapeLine, ShapeType, Slider, SliderCurrentValue,
+    SliderCurrentValueXAnchor, SliderMethod, SliderStep,
 };
 use plotly::{HeatMap, Layout, Plot, Traces};
 use serde_json::json;
 
-use super::style::{axis, label, layout, line, mark_sections, note, origin, plot};
+use super::axis::{PREFIXED, viewing};
+use super::style::{Marks, label, layout, line, note, origin, plot, section_marks};
 use super::thin::{dense, quantised, thinned, view};
 use crate::error::Result;
 use crate::model::check::{finite, require};
 use crate::model::graph::Graph;
+use crate::model::notation::Unit;
 use crate::numerics::interpolate::{largest, linspace};
-use crate::numerics::number::short;
 use crate::{Curve, Profile, Solution};
 
 const COLUMNS: usize = 240;
@@ -30,8 +32,8 @@ struct History<'a> {
     profiles: Vec<&'a Profile>,
     speed: f64,
     view: (f64, f64),
-    /// The title of the axis along the bar.
-    along: String,
+    /// The axis along the bar.
+    along: Axis,
 }
 
 impl<'a> History<'a> {
@@ -49,11 +51,12 @@ impl<'a> History<'a> {
         let view =
             view(profiles.iter().map(|&profile| (profile as &dyn Curve, speed * profile.time())), VISIBLE);
         let [x, _] = solution.profile().headings();
-        let along = match speed {
-            0.0 => x,
-            1.0 => x.replacen('x', "x − t", 1),
-            _ => x.replacen('x', &format!("x − {} t", short(speed)), 1),
+        let heading = match (speed, solution.unit(Unit::MetrePerSecond)) {
+            (0.0, _) => x,
+            (1.0, Unit::None) => x.replacen('x', "x − t", 1),
+            (_, unit) => x.replacen('x', &format!("x − {} × t", unit.short(speed)), 1),
         };
+        let along = viewing(&heading, solution.unit(Unit::Metre), view);
         Ok(Self { profiles, speed, view, along })
     }
 
@@ -94,6 +97,10 @@ pub fn space_time(solution: &Solution, frame_speed: f64) -> Result<Plot> {
     let scale = ColorScale::Vector(scale.map(|(at, colour)| ColorScaleElement(at, colour.into())).to_vec());
     let x = x.into_iter().map(|x| quantised(x, 0.01 * width)).collect();
     let bar = ColorBar::new().title(Title::with_text("strain")).thickness(14);
+    let bar = match solution.unit(Unit::Strain) {
+        Unit::None => bar,
+        unit => bar.tick_format(PREFIXED).tick_suffix(unit.symbol()),
+    };
     // With the cells optional this is the same type as a sweep's map, which is slow to compile.
     let z: Vec<Vec<Option<f64>>> = z.into_iter().map(|row| row.into_iter().map(Some).collect()).collect();
     let map = HeatMap::new(x, times, z)
@@ -103,11 +110,9 @@ pub fn space_time(solution: &Solution, frame_speed: f64) -> Result<Plot> {
         .color_bar(bar)
         .name(origin(solution));
 
-    let unit = if history.along.ends_with("(m)") { "t (s)" } else { "t" };
-    let layout = layout(&history.along, unit).height(460).show_legend(false);
-    let layout = layout
-        .x_axis(axis(&history.along).range(vec![left, right]))
-        .y_axis(axis(unit).range(vec![first, last]));
+    let second = solution.unit(Unit::Second);
+    let time = viewing(if second == Unit::None { "t" } else { "t (s)" }, second, (first, last));
+    let layout = layout("", "").height(460).show_legend(false).x_axis(history.along.clone()).y_axis(time);
     let mut plot = plot(mark_interfaces(layout, solution, &history, (first, last)));
     plot.add_trace(map);
     Ok(plot)
@@ -165,24 +170,20 @@ pub fn animation(solution: &Solution, frame_speed: f64) -> Result<Plot> {
         .flat_map(|(_, y)| y)
         .fold((0.0_f64, 0.0_f64), |(low, high), &y| (low.min(y), high.max(y)));
     let margin = 0.08 * (high - low);
-    let sections = |layout, profile: &Profile| {
-        mark_sections(layout, solution, history.view, frame_speed * profile.time())
-    };
+    let sections = frame_marks(solution, &history);
     let jump = |duration: u32| json!({"mode": "immediate", "frame": {"duration": duration, "redraw": true}, "transition": {"duration": 0}});
     let steps = history.profiles.iter().enumerate().map(|(i, profile)| {
         SliderStep::new()
-            .label(short(profile.time()))
+            .label(solution.unit(Unit::Second).short(profile.time()))
             .method(SliderMethod::Animate)
             .args(json!([[i.to_string()], jump(0)]))
     });
     let slider = Slider::new()
         .steps(steps.collect())
         .active(curves.len() as i32 - 1)
-        .x(0.2)
-        .length(0.8)
-        .pad(Pad::new(45, 0, 0))
+        .pad(Pad::new(60, 0, 0))
         .font(Font::new().size(11))
-        .current_value(SliderCurrentValue::new().prefix("t = "));
+        .current_value(SliderCurrentValue::new().prefix("t = ").x_anchor(SliderCurrentValueXAnchor::Right));
     let button = |label, frames| {
         Button::new().label(label).method(ButtonMethod::Animate).args(json!([frames, jump(120)]))
     };
@@ -195,21 +196,39 @@ pub fn animation(solution: &Solution, frame_speed: f64) -> Result<Plot> {
         .x_anchor(Anchor::Left)
         .y(0.0)
         .y_anchor(Anchor::Top)
-        .pad(Pad::new(65, 0, 0));
-    let layout = layout(&history.along, "strain")
-        .height(470)
-        .margin(Margin::new().left(70).right(25).top(45).bottom(125))
-        .x_axis(axis(&history.along).range(vec![history.view.0, history.view.1]))
-        .y_axis(axis("strain").range(vec![low - margin, high + margin]))
+        .pad(Pad::new(48, 0, 0));
+    let layout = layout("", "")
+        .height(490)
+        .margin(Margin::new().left(70).right(25).top(45).bottom(145))
+        .x_axis(history.along.clone())
+        .y_axis(viewing("strain", solution.unit(Unit::Strain), (low - margin, high + margin)))
         .sliders(vec![slider])
         .update_menus(vec![buttons]);
 
-    let mut plot = plot(sections(layout, solution.profile()));
+    let marked =
+        |layout: Layout, marks: &Marks| layout.shapes(marks.bands.clone()).annotations(marks.names.clone());
+    let mut plot = plot(marked(layout, &sections[sections.len() - 1]));
     plot.add_trace(line(0, &origin(solution), curves[curves.len() - 1].clone()));
-    for (i, (curve, profile)) in curves.into_iter().zip(&history.profiles).enumerate() {
+    for (i, (curve, marks)) in curves.into_iter().zip(&sections).enumerate() {
         let mut data = Traces::new();
         data.push(line(0, &origin(solution), curve));
-        plot.add_frame(Frame::new().name(i.to_string()).data(data).layout(sections(Layout::new(), profile)));
+        plot.add_frame(Frame::new().name(i.to_string()).data(data).layout(marked(Layout::new(), marks)));
     }
     Ok(plot)
+}
+
+/// The sections' marks in each frame. plotly merges a frame's marks into those that are showing, one by one,
+/// and removes none. So all frames have equally many, and each says whether it is visible.
+fn frame_marks(solution: &Solution, history: &History) -> Vec<Marks> {
+    let marks = |profile: &&Profile| section_marks(solution, history.view, history.speed * profile.time());
+    let frames: Vec<Marks> = history.profiles.iter().map(marks).collect();
+    let most = frames.iter().map(|marks| marks.bands.len().max(marks.names.len())).max().unwrap_or(0);
+    let padded = |Marks { bands, names }| {
+        let mut bands: Vec<Shape> = bands.into_iter().map(|band| band.visible(true)).collect();
+        let mut names: Vec<Annotation> = names.into_iter().map(|name| name.visible(true)).collect();
+        bands.resize(most, Shape::new().visible(false));
+        names.resize(most, Annotation::new().visible(false));
+        Marks { bands, names }
+    };
+    frames.into_iter().map(padded).collect()
 }

@@ -1,4 +1,5 @@
-//! One-line figures. Each is a plotly [`Plot`], to be changed with [`Restyle`] or with plotly itself.
+//! One-line figures. Each is a plotly [`Plot`], to be changed with [`Restyle`] or with plotly itself, and
+//! saved with [`Export`].
 //!
 //! ```
 //! use delam::notebook::prelude::*;
@@ -8,18 +9,22 @@
 //! # Ok::<(), delam::Error>(())
 //! ```
 
+mod axis;
 mod bar;
+mod export;
 mod history;
 mod layers;
+mod restyle;
 mod style;
 mod sweeps;
 mod thin;
 mod waves;
 
 pub use bar::bar;
+pub use export::Export;
 pub use history::{animation, space_time};
 #[cfg(doc)]
 use plotly::Plot;
-pub use style::Restyle;
+pub use restyle::Restyle;
 pub use sweeps::{lines, lines_by, map};
 pub use waves::{curves, fit, overlay, profile, signals};

@@ -1,12 +1,11 @@
 //! The look that all figures share.
 
-use plotly::common::{
-    Anchor, DashType, ExponentFormat, Fill, Font, HoverInfo, Line, Mode, Orientation, Title,
-};
+use plotly::common::{Anchor, DashType, Fill, Font, HoverInfo, Line, Mode, Orientation};
 use plotly::configuration::Configuration;
-use plotly::layout::{Annotation, Axis, AxisType, Legend, Margin, Shape, ShapeLayer, ShapeLine, ShapeType};
+use plotly::layout::{Annotation, Legend, Margin, Shape, ShapeLayer, ShapeLine, ShapeType};
 use plotly::{Layout, Plot, Scatter};
 
+use super::axis::axis;
 use crate::notebook::display::escape;
 use crate::numerics::number::rounded;
 use crate::{Bond, Section, Solution};
@@ -48,21 +47,6 @@ pub(super) fn fill(plot: &mut Plot, outlines: &[Vec<(f64, f64)>], name: &str, co
     }
 }
 
-pub(super) fn axis(title: &str) -> Axis {
-    plain_axis(&escape(title))
-}
-
-fn plain_axis(escaped_title: &str) -> Axis {
-    Axis::new()
-        .title(Title::with_text(escaped_title))
-        .auto_margin(true)
-        .show_line(true)
-        .line_color("#888")
-        .grid_color("#e8e8e8")
-        .zero_line(false)
-        .exponent_format(ExponentFormat::Power)
-}
-
 pub(super) fn layout(x: &str, y: &str) -> Layout {
     let legend = Legend::new().orientation(Orientation::Horizontal).x(0.0).y(1.01).y_anchor(Anchor::Bottom);
     Layout::new()
@@ -80,9 +64,8 @@ pub(super) fn layout(x: &str, y: &str) -> Layout {
 pub(super) fn plot(layout: Layout) -> Plot {
     let mut plot = Plot::new();
     plot.set_layout(layout);
-    plot.set_configuration(
-        Configuration::new().responsive(true).display_logo(false).show_send_to_cloud(false),
-    );
+    // JupyterLab resizes a figure itself. One that is also `responsive` takes the height of what holds it, and collapses.
+    plot.set_configuration(Configuration::new().display_logo(false).show_send_to_cloud(false));
     plot
 }
 
@@ -120,9 +103,22 @@ pub(super) fn note(text: &str) -> Annotation {
     Annotation::new().text(text).show_arrow(false).font(Font::new().size(12).color("#555"))
 }
 
+/// The arrow that shows which way a wave runs.
+pub(super) fn arrow() -> Annotation {
+    let arrow = Annotation::new().text("").arrow_color(colour(0)).arrow_width(1.5).arrow_head(2);
+    arrow.x_shift(42.0).ax(-34.0).ay(0.0)
+}
+
+/// What marks the sections in a figure.
+#[derive(Default)]
+pub(super) struct Marks {
+    pub bands: Vec<Shape>,
+    pub names: Vec<Annotation>,
+}
+
 /// Shades and names the sections as [`label`] says, where they lie in `view` once moved left by `shift`.
-pub(super) fn mark_sections(layout: Layout, solution: &Solution, view: (f64, f64), shift: f64) -> Layout {
-    let (mut shapes, mut notes) = (Vec::new(), Vec::new());
+pub(super) fn section_marks(solution: &Solution, view: (f64, f64), shift: f64) -> Marks {
+    let mut marks = Marks::default();
     for (i, left, right) in solution.bar().pieces((view.0 + shift, view.1 + shift)) {
         let (name, shaded) = label(solution, i);
         if shaded {
@@ -130,7 +126,7 @@ pub(super) fn mark_sections(layout: Layout, solution: &Solution, view: (f64, f64
                 .shape_type(ShapeType::Rect)
                 .layer(ShapeLayer::Below)
                 .line(ShapeLine::new().width(0.0));
-            shapes.push(
+            marks.bands.push(
                 band.x0(left - shift)
                     .x1(right - shift)
                     .y_ref("paper")
@@ -141,101 +137,8 @@ pub(super) fn mark_sections(layout: Layout, solution: &Solution, view: (f64, f64
         }
         if right - left > 0.1 * (view.1 - view.0) {
             let corner = note(&name).x(left - shift + 0.005 * (view.1 - view.0)).x_anchor(Anchor::Left);
-            notes.push(corner.y_ref("paper").y(0.0).y_anchor(Anchor::Bottom));
+            marks.names.push(corner.y_ref("paper").y(0.0).y_anchor(Anchor::Bottom));
         }
     }
-    layout.shapes(shapes).annotations(notes)
-}
-
-mod sealed {
-    pub trait Sealed {}
-    impl Sealed for plotly::Plot {}
-}
-
-/// The commonest changes to a figure. The text is shown as written.
-pub trait Restyle: sealed::Sealed {
-    /// Adds a title.
-    #[must_use]
-    fn titled(self, title: &str) -> Self;
-    /// Renames the y axis.
-    #[must_use]
-    fn y_title(self, title: &str) -> Self;
-    /// Makes the x axis logarithmic.
-    #[must_use]
-    fn log_x(self) -> Self;
-    /// Makes the y axis logarithmic.
-    #[must_use]
-    fn log_y(self) -> Self;
-}
-
-impl Restyle for Plot {
-    fn titled(mut self, title: &str) -> Self {
-        let title =
-            Title::with_text(escape(title)).x(0.01).y(0.97).y_anchor(Anchor::Top).font(Font::new().size(15));
-        let bottom = settings(&self)["layout"]["margin"]["b"].as_u64().unwrap_or(55) as usize;
-        self.set_layout(
-            self.layout()
-                .clone()
-                .title(title)
-                .margin(Margin::new().left(70).right(25).top(80).bottom(bottom)),
-        );
-        self
-    }
-
-    fn y_title(self, title: &str) -> Self {
-        with_axis(self, "y", false, |axis| axis.title(Title::with_text(escape(title))))
-    }
-
-    fn log_x(self) -> Self {
-        with_axis(self, "x", true, |axis| axis)
-    }
-
-    fn log_y(self) -> Self {
-        with_axis(self, "y", true, |axis| axis)
-    }
-}
-
-/// Ticks as close as the range of `values` allows: plotly's own crowd together on a short axis.
-fn logarithmic(axis: Axis, values: impl Iterator<Item = f64>) -> Axis {
-    let powers = values.filter(|&value| value > 0.0).map(f64::log10);
-    let (low, high) =
-        powers.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), p| (low.min(p), high.max(p)));
-    let axis = axis.type_(AxisType::Log).auto_range(true).tick_format(".1~e");
-    let multiples: &[f64] = match high - low {
-        0.3..1.0 => &[1.0, 1.5, 2.0, 3.0, 5.0, 7.0],
-        1.0..3.0 => &[1.0, 2.0, 5.0],
-        3.0..12.0 => &[1.0],
-        _ => return axis,
-    };
-    let decades = low.floor() as i32..=high.ceil() as i32;
-    axis.tick_values(
-        decades.flat_map(|power| multiples.iter().map(move |m| m * 10_f64.powi(power))).collect(),
-    )
-}
-
-/// plotly's layout has setters only, so it is read through its JSON.
-fn settings(plot: &Plot) -> serde_json::Value {
-    serde_json::from_str(&plot.to_json()).unwrap_or_default()
-}
-
-/// Rebuilds the axis `name`, "x" or "y", from what this module sets on one, and changes it.
-fn with_axis(mut plot: Plot, name: &str, log: bool, change: impl Fn(Axis) -> Axis) -> Plot {
-    let settings = settings(&plot);
-    let old = &settings["layout"][format!("{name}axis")];
-    let pair = |key: &str| old[key][0].as_f64().zip(old[key][1].as_f64());
-    let mut axis = plain_axis(old["title"]["text"].as_str().unwrap_or_default());
-    if let Some((low, high)) = pair("domain") {
-        axis = axis.domain(&[low, high]);
-    }
-    if let Some((low, high)) = pair("range") {
-        axis = axis.range(vec![low, high]);
-    }
-    if log || old["type"] == "log" {
-        let lists =
-            settings["data"].as_array().into_iter().flatten().filter_map(|trace| trace[name].as_array());
-        axis = logarithmic(axis, lists.flatten().filter_map(serde_json::Value::as_f64));
-    }
-    let layout = plot.layout().clone();
-    plot.set_layout(if name == "x" { layout.x_axis(change(axis)) } else { layout.y_axis(change(axis)) });
-    plot
+    marks
 }

@@ -1,9 +1,10 @@
 //! Figures of tables. A failed case leaves a gap.
 
-use plotly::common::{ColorBar, ColorScale, ColorScalePalette, Marker, MarkerSymbol, Mode, Title};
+use plotly::common::{ColorBar, ColorScale, ColorScalePalette, Marker, MarkerSymbol, Mode, Side, Title};
 use plotly::{HeatMap, Plot};
 use polars::prelude::DataFrame;
 
+use super::axis::axis;
 use super::style::{colour, layout, line, note, plot};
 use super::thin::thinned;
 use crate::error::{Error, Result};
@@ -104,9 +105,7 @@ pub fn map(table: &DataFrame, x: &str, y: &str, z: &str) -> Result<Plot> {
         // Few values are evenly spaced and named, however uneven they are.
         let ticks = |title, values: &[f64]| {
             let places = (0..values.len()).map(|i| i as f64).collect();
-            super::style::axis(title)
-                .tick_values(places)
-                .tick_text(values.iter().map(|value| short(*value)).collect())
+            axis(title).tick_values(places).tick_text(values.iter().map(|value| short(*value)).collect())
         };
         layout = layout.x_axis(ticks(x, &columns)).y_axis(ticks(y, &rows));
         for ((at_x, at_y), value) in xs.iter().zip(&ys).zip(&zs) {
@@ -120,7 +119,7 @@ pub fn map(table: &DataFrame, x: &str, y: &str, z: &str) -> Result<Plot> {
     };
     let grid: Vec<Vec<Option<f64>>> =
         grid.into_iter().map(|row| row.into_iter().map(Option::flatten).collect()).collect();
-    let bar = ColorBar::new().title(Title::with_text(escape(z))).thickness(14);
+    let bar = ColorBar::new().title(Title::with_text(escape(z)).side(Side::Right)).thickness(14);
     let map = HeatMap::new(places(columns), places(rows), grid)
         .color_scale(ColorScale::Palette(ColorScalePalette::Cividis));
     let mut plot = plot(layout);

@@ -2,14 +2,16 @@
 //! `between` on a curve to choose another stretch.
 
 use plotly::common::{Line, Mode};
+use plotly::layout::Axis;
 use plotly::{Layout, Plot, Scatter};
 
-use super::style::{axis, colour, layout, line, mark_sections, origin, plot};
+use super::axis::{measured, viewing};
+use super::style::{colour, layout, line, origin, plot, section_marks};
 use super::thin::{Points, dense, thinned, view};
 use crate::error::{Error, Result};
 use crate::model::check::require;
 use crate::model::graph::Graph;
-use crate::numerics::number::short;
+use crate::model::notation::Unit;
 use crate::{Curve, Report, Solution};
 
 const POINTS: usize = 1600;
@@ -21,15 +23,17 @@ const VISIBLE: f64 = 5e-3;
 pub fn profile(solution: &Solution) -> Plot {
     let profile = solution.profile();
     let view = view([(profile as &dyn Curve, 0.0)], VISIBLE);
-    let mut plot = draw(&[(&format!("{}, t = {}", origin(solution), short(profile.time())), profile)], view);
-    plot.set_layout(mark_sections(plot.layout().clone(), solution, view, 0.0));
+    let time = solution.unit(Unit::Second).short(profile.time());
+    let mut plot = draw(&[(&format!("{}, t = {time}", origin(solution)), profile)], view);
+    let marks = section_marks(solution, view, 0.0);
+    plot.set_layout(plot.layout().clone().shapes(marks.bands).annotations(marks.names));
     plot
 }
 
 /// The strain against time at each sensor.
 pub fn signals(solution: &Solution) -> Result<Plot> {
-    let names: Vec<String> =
-        solution.sensors().iter().map(|x| format!("{}, x = {}", origin(solution), short(*x))).collect();
+    let name = |x: &f64| format!("{}, x = {}", origin(solution), solution.unit(Unit::Metre).short(*x));
+    let names: Vec<String> = solution.sensors().iter().map(name).collect();
     require("number of sensors", names.len() as f64, !names.is_empty(), "at least 1: see `Problem::sensor`")?;
     curves(
         &names
@@ -62,7 +66,7 @@ pub fn overlay(named: &[(&str, &dyn Curve)]) -> Result<Plot> {
             line(series, name, thinned((x, difference), POINTS)).line(style).y_axis("y2").show_legend(false),
         );
     }
-    plot.set_layout(two_panels(plot.layout().clone(), first, view, "difference"));
+    plot.set_layout(two_panels(&named.iter().map(|named| named.1).collect::<Vec<_>>(), view, "difference"));
     Ok(plot)
 }
 
@@ -78,7 +82,7 @@ pub fn fit(report: &Report) -> Plot {
     };
     let waves: Vec<_> = report.sensors.iter().filter_map(|sensor| wave(sensor).ok()).collect();
     let view = view(waves.iter().map(|wave| (wave as &dyn Curve, 0.0)), VISIBLE);
-    let mut plot = plot(two_panels(layout("", ""), &first.recorded, view, "residual"));
+    let mut plot = plot(two_panels(&[&first.recorded], view, "residual"));
     let samples = |signal: &crate::Signal| {
         let (x, y) = signal.points();
         thinned(x.into_iter().zip(y).filter(|(t, _)| (view.0..=view.1).contains(t)).unzip(), POINTS)
@@ -87,7 +91,7 @@ pub fn fit(report: &Report) -> Plot {
         |(x, y): Points| Scatter::new(x, y).mode(Mode::Lines).line(Line::new().color("#999").width(1.2));
     for (series, sensor) in report.sensors.iter().enumerate() {
         let kind = if sensor.recorded.is_simulated() { "simulated trace" } else { "recorded" };
-        let place = short(sensor.position);
+        let place = report.unit(Unit::Metre).short(sensor.position);
         plot.add_trace(faint(samples(&sensor.recorded)).name(format!("{kind}, x = {place}")));
         let style = Line::new().color(colour(series)).width(1.6);
         plot.add_trace(line(series, &format!("fit, x = {place}"), samples(&sensor.fitted)).line(style));
@@ -108,19 +112,34 @@ fn shared_view(named: &[(&str, &dyn Curve)], least: usize) -> Result<(f64, f64)>
 }
 
 fn draw(named: &[(&str, &dyn Curve)], view: (f64, f64)) -> Plot {
-    let [x, y] = named[0].1.headings();
-    let mut plot = plot(layout(&x, &y).x_axis(axis(&x).range(vec![view.0, view.1])));
+    let curves: Vec<_> = named.iter().map(|named| named.1).collect();
+    let mut plot = plot(layout("", "").x_axis(along(curves[0], view)).y_axis(values(&curves, None)));
     for (series, &(name, curve)) in named.iter().enumerate() {
         plot.add_trace(line(series, name, thinned(dense(curve, view), POINTS)));
     }
     plot
 }
 
-fn two_panels(layout: Layout, curve: &dyn Curve, view: (f64, f64), lower: &str) -> Layout {
-    let [x, y] = curve.headings();
-    layout
+fn along(curve: &dyn Curve, view: (f64, f64)) -> Axis {
+    viewing(&curve.headings()[0], curve.si_units()[0], view)
+}
+
+/// The axis for the values of `curves`, or for something else in their unit, which has this `name`.
+fn values(curves: &[&dyn Curve], name: Option<&str>) -> Axis {
+    let mut headings: Vec<String> = curves.iter().map(|curve| curve.headings()[1].clone()).collect();
+    headings.sort();
+    headings.dedup();
+    let unit = curves[0].si_units()[1].when(headings.len() == 1);
+    // A heading ends with its unit, if it has one.
+    let brackets = headings[0].find(" (").filter(|_| headings.len() == 1).map_or("", |at| &headings[0][at..]);
+    let heading = name.map_or(headings.join(", "), |name| format!("{name}{brackets}"));
+    measured(&heading, unit, curves.iter().map(|curve| curve.lead().strain.abs()).fold(0.0, f64::max))
+}
+
+fn two_panels(curves: &[&dyn Curve], view: (f64, f64), lower: &str) -> Layout {
+    layout("", "")
         .height(480)
-        .x_axis(axis(&x).range(vec![view.0, view.1]).anchor("y2"))
-        .y_axis(axis(&y).domain(&[0.36, 1.0]))
-        .y_axis2(axis(lower).domain(&[0.0, 0.28]))
+        .x_axis(along(curves[0], view).anchor("y2"))
+        .y_axis(values(curves, None).domain(&[0.36, 1.0]))
+        .y_axis2(values(curves, Some(lower)).domain(&[0.0, 0.28]))
 }

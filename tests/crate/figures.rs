@@ -1,0 +1,115 @@
+//! What a reader sees on axes and in tables: ticks, marks and units.
+
+use delam::notebook::prelude::*;
+use serde_json::{Value, json};
+
+use crate::common::*;
+
+fn layout(plot: &Plot) -> Value {
+    serde_json::from_str::<Value>(&plot.to_json()).unwrap()["layout"].take()
+}
+
+fn split_run() -> Solution {
+    let bar = Bar::bonded(0.05).then(100.0, Section::delaminated(4, 2.0)).then(200.0, Section::BONDED);
+    let problem = Problem::new(bar, Soliton::new(0.5, 50.0), 160.0).snapshots(linspace(0.0, 160.0, 9));
+    problem.solve(SpectralElement::new(1e-3)).unwrap()
+}
+
+/// A bar of 10 mm, driven by a blow of 200 µε that has a ripple too fast for the model.
+fn real_run() -> Solution {
+    let blow = |t: f64| -2e-4 * (-((t - 60e-6) / 12e-6).powi(2)).exp() * (1.0 + 0.02 * (8e6 * t).sin());
+    let times = linspace(0.0, 300e-6, 3001);
+    let record = Signal::new(times.clone(), times.into_iter().map(blow).collect::<Vec<_>>()).unwrap();
+    let specimen = Specimen::new(Material::LOSSY_POLYSTYRENE, 0.01, 0.01).delamination(0.1, 0.1, 2);
+    let problem = specimen.driven(0.0, &record).unwrap().sensor(0.3).snapshots([100e-6, 200e-6]);
+    problem.solve(SpectralElement::new(1e-8)).unwrap()
+}
+
+#[test]
+fn restyling_one_thing_keeps_the_rest_of_the_axes() {
+    let table = df!("n" => [2.0, 2.0, 2.0], "k" => [1.0, 5.0, 25.0], "z" => [1.0, 2.0, 3.0]).unwrap();
+    let run = real_run();
+    let signal = &run.signals()[0];
+    let map = figure::map(&table, "n", "k", "z").unwrap();
+    assert_eq!(layout(&map.clone().log_y())["yaxis"]["ticktext"], json!(["1", "5", "25"]));
+    for plot in [
+        map,
+        figure::overlay(&[("one", signal), ("other", signal)]).unwrap(),
+        figure::space_time(&run, 0.0).unwrap(),
+        figure::bar(run.bar()).unwrap(),
+        figure::lines(&table, "k", &["z"]).unwrap().log_y(),
+    ] {
+        let (mut expected, mut found) = (layout(&plot), layout(&plot.y_title("new")));
+        expected["yaxis"]["title"] = json!({"text": "new"});
+        // An axis that is not drawn gains the usual look, which nobody sees.
+        if found["yaxis"]["visible"] == false {
+            found["yaxis"].as_object_mut().unwrap().retain(|key, _| !expected["yaxis"][key].is_null());
+        }
+        assert_eq!(found, expected);
+    }
+}
+
+#[test]
+fn a_logarithmic_axis_takes_its_range_and_its_labels_as_powers_of_ten() {
+    let plot = figure::profile(&split_run());
+    let (linear, log) = (layout(&plot), layout(&plot.log_x().log_x()));
+    let names = linear["annotations"].as_array().unwrap();
+    assert!(names.len() == 2 && log["xaxis"]["type"] == "log" && log["shapes"] == linear["shapes"]);
+    for (name, moved) in names.iter().zip(log["annotations"].as_array().unwrap()) {
+        assert_close(10_f64.powf(moved["x"].as_f64().unwrap()), name["x"].as_f64().unwrap(), 1e-9);
+        let mut back = moved.clone();
+        back["x"] = name["x"].clone();
+        assert_eq!(&back, name);
+    }
+    for end in 0..2 {
+        let [power, x] = [&log, &linear].map(|layout| layout["xaxis"]["range"][end].as_f64().unwrap());
+        assert_close(10_f64.powf(power), x, 0.01);
+    }
+}
+
+#[test]
+fn each_frame_hides_the_marks_that_it_lacks() {
+    let film: Value = serde_json::from_str(&figure::animation(&split_run(), 1.0).unwrap().to_json()).unwrap();
+    let shaded = |frame: &Value| -> Vec<bool> {
+        frame["layout"]["shapes"].as_array().unwrap().iter().map(|band| band["visible"] == true).collect()
+    };
+    let frames: Vec<_> = film["frames"].as_array().unwrap().iter().map(shaded).collect();
+    assert!(frames.iter().all(|frame| frame.len() == frames[0].len()));
+    assert!(!frames[0].contains(&true) && frames[4].contains(&true));
+}
+
+#[test]
+fn a_real_bar_has_units_on_its_axes_and_keeps_its_values_in_si() {
+    let run = real_run();
+    let suffixes = |plot: Plot| ["xaxis", "yaxis"].map(|axis| layout(&plot)[axis]["ticksuffix"].clone());
+    assert_eq!(suffixes(figure::signals(&run).unwrap()), ["s", "ε"]);
+    assert_eq!(suffixes(figure::profile(&run)), ["m", "ε"]);
+    assert_eq!(suffixes(figure::animation(&run, 0.0).unwrap()), ["m", "ε"]);
+    assert_eq!(suffixes(figure::space_time(&run, 0.0).unwrap()), ["m", "s"]);
+    assert_eq!(suffixes(figure::curves(&[("σ", &run.stress_signal(0).unwrap())]).unwrap()), ["s", "Pa"]);
+    assert_eq!(suffixes(figure::profile(&split_run())), [Value::Null, Value::Null]);
+    let signals = figure::signals(&run).unwrap();
+    let end = layout(&signals)["xaxis"]["range"][1].as_f64().unwrap();
+    assert!((200e-6..=300e-6).contains(&end) && signals.to_json().contains("x = 300 mm"));
+}
+
+#[test]
+fn a_real_bar_has_units_in_its_tables_and_warnings() {
+    let run = real_run();
+    let (html, lead) = (run.html(), run.signals()[0].lead());
+    let peak = format!(
+        "{} µε at t = {} µs",
+        (1e8 * lead.strain).round() / 100.0,
+        (1e8 * lead.position).round() / 100.0
+    );
+    for said in ["to t = 300 µs", "sensor at x = 300 mm", &peak, " mJ</td>", " kHz, beyond the band"] {
+        assert!(html.contains(said), "{said}: {html}");
+    }
+    assert!(run.signals()[0].to_string().contains("t from 0 µs to 300 µs"));
+    assert!(!split_run().html().contains(['µ', 'ε', 'J']));
+}
+
+#[test]
+fn a_figure_is_not_saved_outside_the_kernel_and_says_so() {
+    assert_names(figure::profile(&split_run()).save("never.svg", 80.0, 60.0), &["never.svg", "write_html"]);
+}
