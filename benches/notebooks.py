@@ -160,7 +160,7 @@ def main() -> None:
     chosen = parser.parse_args()
     if not set(chosen.parts) <= set(PARTS):
         parser.error(f"the parts are {', '.join(PARTS)}")
-    if (python := python_packages.python_environment(lambda: None)) != Path(sys.executable):
+    if (python := python_packages.environment(lambda: None)) != Path(sys.executable):
         os.execv(python, [str(python), "-B", *sys.argv])
     earlier = ROOT / "target" / f"at-{chosen.against}"
     if not earlier.exists():

@@ -1,8 +1,6 @@
 """What needs Chromium: pictures of figures, and PDF."""
 
 import base64
-import os
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,26 +9,12 @@ from typing import Any
 from playwright.sync_api import Error, Page, sync_playwright
 
 from .common import Failure
+from .preflight import find_browser
 from .report import PLOTLY, library
-
-NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"]
-MAC = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
 
 # The printable width of A4 with the margins in report.css, at this scale, so that figures are drawn to fit.
 SCALE = 0.8
 PAGE_WIDTH = 850
-
-
-def find() -> str:
-    """The browser's path."""
-    chosen = os.environ.get("DELAM_CHROMIUM")
-    for name in [chosen] if chosen else [*NAMES, MAC]:
-        if path := shutil.which(name):
-            return path
-    raise Failure(
-        "PDF and pictures need Chromium: install it (Debian: apt install chromium; macOS: brew install "
-        "--cask google-chrome), or set DELAM_CHROMIUM to its path."
-    )
 
 
 @contextmanager
@@ -38,7 +22,7 @@ def page(width: int = 1000) -> Iterator[Page]:
     """An empty page in a headless browser."""
     try:
         with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=find(), args=["--disable-gpu"])
+            browser = playwright.chromium.launch(executable_path=find_browser(), args=["--disable-gpu"])
             try:
                 yield browser.new_page(viewport={"width": width, "height": 900})
             finally:

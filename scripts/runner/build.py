@@ -1,12 +1,15 @@
 """The two long builds that a kernel needs: evcxr itself, and the crate with polars. They run together."""
 
+import atexit
 import functools
 import os
+import queue
 import re
 import shutil
 import subprocess
+import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -52,6 +55,7 @@ def cargo(doing: str, usually: str, *arguments: str, folder: Path = ROOT, nice: 
         step(doing, usually),
         subprocess.Popen(command, cwd=folder, env=env, stderr=subprocess.PIPE, text=True, close_fds=False) as process,
     ):
+        atexit.register(process.terminate)
         for line in process.stderr or ():
             if count := re.search(r"Building \[.*\] (\d+)/(\d+)", line):
                 news = f"{doing}: {count[1]} of {count[2]} steps after {(time.monotonic() - began) / 60:.1f} minutes"
@@ -78,10 +82,9 @@ def progress() -> list[str]:
 @functools.cache
 def kernel() -> Path:
     """The user's own evcxr_jupyter if it is of the right version, or else ours."""
-    cargo_home = Path(os.environ.get("CARGO_HOME") or Path.home() / ".cargo")
     # It has no option that prints its version, but its greeting holds it.
     greeting = f"EvCxR {toolchain.EVCXR_VERSION} - ".encode()
-    for folder in (*os.get_exec_path(), str(cargo_home / "bin")):
+    for folder in (*os.get_exec_path(), str(toolchain.cargo_home() / "bin")):
         found = shutil.which("evcxr_jupyter", path=folder)
         with suppress(OSError):
             if found and greeting in Path(found).read_bytes():
@@ -94,8 +97,6 @@ def build_kernel(quiet: bool) -> None:
     with lock(CACHE / "kernel.lock", quiet=quiet):
         if kernel().exists():
             return
-        if toolchain.too_new():
-            say(toolchain.too_new())
         # Most of the kernel is rust-analyzer, which is slow to optimise. Its editor features
         # are hardly used, and the rest runs nearly as fast at level 1.
         unused = ("ide", "ide_assists", "ide_completion", "ide_db", "ide_diagnostics", "ide_ssr")
@@ -132,14 +133,15 @@ def build_seed(quiet: bool) -> None:
         write(seed / "Cargo.toml", f"{CELL}delam = {build_folders.library()}\n")
         write(seed / "src" / "lib.rs", "")
         write(seed / "Cargo.lock", (ROOT / "Cargo.lock").read_bytes())
-        # The kernel itself stays offline.
-        if not output("cargo", "metadata", "--format-version=1", "--locked", "--offline"):
+        # The kernel itself stays offline. Unlike `cargo fetch`, this leaves out what only other features need.
+        download = ["cargo", "metadata", "--format-version=1"]
+        if not output(*download, "--offline", folder=seed):
             with step("downloading the crate's dependencies", "under a minute, once"):
-                call("cargo fetch", "cargo", "fetch", "--locked")
+                call("the download, which needs a network,", *download, folder=seed)
         # evcxr links with lld if it finds it, and not mold.
         lld = shutil.which("lld") and not shutil.which("mold") and "linux" in build_folders.host()
         settings = build_folders.ENVIRONMENT | {
-            "RUSTC": build_folders.real("rustc"),
+            "RUSTC": toolchain.program("rustc"),
             "RUSTFLAGS": "-Cprefer-dynamic" + (" -Clink-arg=-fuse-ld=lld" if lld else ""),
             "CARGO_TARGET_DIR": "target",
             "CARGO_BUILD_BUILD_DIR": "target",
@@ -162,13 +164,24 @@ def prepare() -> None:
     """Finish the set-up."""
     # A head start holds the locks, and is no other run.
     quiet = "DELAM_HEAD_START" in os.environ
-    with lock(CACHE / "rust-src.lock", quiet=quiet):
-        source = Path(toolchain.rustc("--print", "sysroot")) / "lib" / "rustlib" / "src" / "rust" / "library"
-        toolchain.ensure_component("rust-src", source.is_dir() or "RUST_SRC_PATH" in os.environ)
-    if not is_done():
-        with ThreadPoolExecutor() as pool:
-            for job in [pool.submit(build, quiet) for build in (build_kernel, build_seed)]:
-                job.result()
+    if is_done():
+        return
+    # The first failure is raised at once. The other build ends with this process, and later goes on from there.
+    outcomes: queue.Queue[Exception | None] = queue.Queue()
+
+    def attempt(work: Callable[[bool], None]) -> None:
+        try:
+            work(quiet)
+            outcomes.put(None)
+        except Exception as error:  # noqa: BLE001 (it is raised below)
+            outcomes.put(error)
+
+    builds = (build_kernel, build_seed)
+    for work in builds:
+        threading.Thread(target=attempt, args=[work], daemon=True).start()
+    for _ in builds:
+        if error := outcomes.get():
+            raise error
 
 
 def head_start() -> None:

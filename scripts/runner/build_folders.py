@@ -17,16 +17,29 @@ from pathlib import Path
 from typing import IO
 
 from . import toolchain
-from .common import CACHE, ROOT, Failure, digest, lock, output, write
+from .common import CACHE, ROOT, Failure, digest, lock, write
 
 HERE = Path(__file__).parent
-
-# This clone's crate, as a Cargo dependency.
-CRATE = f"{{ path = {json.dumps(str(ROOT), ensure_ascii=False)} }}"
 
 # Without this cargo gives every build of a shared library the same name, and a kernel that had
 # loaded one could not load another.
 ENVIRONMENT = {"__CARGO_DEFAULT_LIB_METADATA": "delam"}
+
+
+def features() -> list[str]:
+    """The crate's optional features that the user asks for."""
+    asked = sorted(set(os.environ.get("DELAM_FEATURES", "").replace(",", " ").split()))
+    known = toolchain.manifest()["features"]
+    optional = [name for name in known if name != "default" and name not in known["default"]]
+    if not set(asked) <= set(optional):
+        raise Failure(f"DELAM_FEATURES can only name {', '.join(optional)}, and has {', '.join(asked)}.")
+    return asked
+
+
+def layout_settings() -> dict[str, str]:
+    """The variables by which cargo can be made to lay out or build its files in another way."""
+    names = sorted(name for name in os.environ if name.startswith(("CARGO_UNSTABLE_", "RUSTC_BOOTSTRAP")))
+    return {name: os.environ[name] for name in names}
 
 
 @functools.cache
@@ -38,7 +51,8 @@ def home() -> Path:
         base.mkdir(mode=0o700, exist_ok=True)
         if " " in str(base) or base.is_symlink() or base.stat().st_uid != os.getuid():
             raise Failure("the kernel needs a folder with no space in its path: set DELAM_CACHE to one.")
-    return base / f"kernels-{digest(toolchain.rustc('-vV'), toolchain.EVCXR_VERSION)}"
+    compiler = [toolchain.rustc("-vV"), toolchain.rustc("--print", "sysroot"), str(layout_settings())]
+    return base / f"kernels-{digest(*compiler, toolchain.EVCXR_VERSION, *features())}"
 
 
 def host() -> str:
@@ -52,8 +66,9 @@ def state(crate: Path = ROOT) -> str:
     return digest(*(f"{path} {path.stat().st_mtime_ns}" for path in sources if path.exists()))
 
 
-def library(crate: str = CRATE) -> str:
-    """The Cargo dependency that gives a notebook `crate` as one shared library."""
+def library(crate: str = "") -> str:
+    """The Cargo dependency that gives a notebook one shared library, of the dependency `crate` or else this clone."""
+    crate = crate or f"{{ path = {json.dumps(str(ROOT), ensure_ascii=False)}, features = {json.dumps(features())} }}"
     folder = home() / f"library-{digest(crate, str(HERE))}"
     package = '[package]\nname = "delam-library"\nversion = "0.0.0"\nedition = "2024"\n'
     write(folder / "Cargo.toml", f'{package}\n[lib]\ncrate-type = ["dylib"]\n\n[dependencies]\ndelam = {crate}\n')
@@ -73,18 +88,14 @@ def configure() -> None:
     write(home() / "evcxr.toml", '[evcxr]\noffline_mode = true\nopt_level = "0"\npreserve_vars_on_panic = true\n')
 
 
-def real(tool: str) -> str:
-    """The path of one of Rust's tools, behind rustup's stand-in for it."""
-    return output("rustup", "which", tool) or shutil.which(tool) or tool
-
-
 def wrapped_toolchain(slot: Path) -> Path:
     """A Rust toolchain that is the user's, but with `cargo.sh` for its cargo."""
-    folder, rustc = slot / "toolchain", real("rustc")
+    folder, rustc = slot / "toolchain", toolchain.program("rustc")
     (folder / "bin").mkdir(parents=True)
     (folder / "bin" / "rustc").symlink_to(rustc)
     (folder / "lib").symlink_to(Path(toolchain.rustc("--print", "sysroot")) / "lib")
-    values = {"cargo": real("cargo"), "RUSTC": rustc, "slot": slot, "python": sys.executable, "runner": HERE}
+    cargo = toolchain.program("cargo")
+    values = {"cargo": cargo, "RUSTC": rustc, "slot": slot, "python": sys.executable, "runner": HERE}
     settings = "".join(f"{name}={shlex.quote(str(value))}\n" for name, value in values.items())
     (folder / "bin" / "cargo").write_text(f"#!/bin/sh\n{settings}{(HERE / 'cargo.sh').read_text()}")
     (folder / "bin" / "cargo").chmod(0o755)

@@ -2,6 +2,7 @@
 # $RUSTC is the one that built the seed: some packages are compiled again if its path differs.
 export RUSTC
 if [ "$(pwd -P)" = "$slot" ]; then
+    export RUSTC_WORKSPACE_WRAPPER="$runner/rustc.sh"
     # evcxr begins with no dependencies, which empties the lock file. Left so, it would be filled
     # with the newest versions on the machine, and polars would be compiled again.
     grep -qs '^name = "delam"' Cargo.lock || cp pinned.lock Cargo.lock

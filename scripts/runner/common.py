@@ -37,19 +37,19 @@ def digest(*parts: str) -> str:
     return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:16]
 
 
-def output(*command: str | Path) -> str:
+def output(*command: str | Path, folder: Path = ROOT) -> str:
     """What a command prints, or nothing if it fails."""
     try:
-        done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT)
+        done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=folder)
     except (OSError, subprocess.CalledProcessError):
         return ""
     return done.stdout.strip()
 
 
-def call(what: str, *command: str | Path) -> None:
+def call(what: str, *command: str | Path, folder: Path = ROOT) -> None:
     """Run a command quietly; if it fails, show the end of what it said."""
     done = subprocess.run(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False, cwd=ROOT, close_fds=False
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False, cwd=folder, close_fds=False
     )
     if done.returncode:
         raise Failure(f"{what} failed:\n" + "\n".join(done.stdout.splitlines()[-25:]))

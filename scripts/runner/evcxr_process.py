@@ -15,16 +15,16 @@ def main(arguments: list[str]) -> int:
     follow_parent()
     slot, _lock = build_folders.take_slot()
     wrapped = build_folders.wrapped_toolchain(slot)
-    # evcxr moves each cell up a folder, which breaks the paths by which it finds its libraries.
+    # evcxr moves each cell's library, which breaks its path to Rust's own. rustc.sh sees to the crate's.
     search = "DYLD_FALLBACK_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
-    libraries = [
-        toolchain.rustc("--print", "target-libdir"),
-        str(slot / "target" / build_folders.host() / "debug" / "deps"),
-    ]
+    libraries = [toolchain.rustc("--print", "target-libdir"), os.environ.get(search)]
     env = os.environ | build_folders.ENVIRONMENT
     env |= {
-        search: os.pathsep.join([*libraries, *filter(None, [os.environ.get(search)])]),
+        search: os.pathsep.join(filter(None, libraries)),
         "DELAM_FOLDER": arguments[1],
+        # For `Export::save`, which has this runner draw a figure.
+        "DELAM_PYTHON": sys.executable,
+        "DELAM_RUNNER": str(build_folders.HERE),
         "EVCXR_TMPDIR": str(slot),
         # The user's own evcxr and Jupyter settings are neither read nor written.
         "EVCXR_CONFIG_DIR": str(build_folders.home()),

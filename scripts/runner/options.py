@@ -1,10 +1,22 @@
-"""The command line of scripts/run."""
+"""The command lines of scripts/run and scripts/register-kernel."""
 
 import argparse
 import math
 from pathlib import Path
+from typing import NamedTuple
 
 from .common import NOTEBOOKS, ROOT, Failure
+
+FIGURE_FORMATS = ("svg", "pdf", "png")
+# In millimetres. Below the first the margins would leave no room for the plot; the second is a poster's width.
+FIGURE_SIDES = (40, 1000)
+
+
+class FigureSize(NamedTuple):
+    """In millimetres. With no height, a figure has that which it has in a report."""
+
+    width: float
+    height: float | None
 
 
 def notebook_path(name: str) -> Path:
@@ -25,6 +37,24 @@ def positive(text: str) -> float:
     return float(text)
 
 
+def formats(text: str) -> list[str]:
+    """A list of figures' formats."""
+    chosen = text.lower().split(",")
+    if not set(chosen) <= set(FIGURE_FORMATS):
+        raise argparse.ArgumentTypeError(f"the formats are {', '.join(FIGURE_FORMATS)}, joined by commas")
+    return list(dict.fromkeys(chosen))
+
+
+def size(text: str) -> FigureSize:
+    """A figure's width, or its width and height."""
+    width, _, height = text.partition("x")
+    chosen = FigureSize(float(width), float(height) if height else None)
+    low, high = FIGURE_SIDES
+    if not all(low <= side <= high for side in chosen if side is not None):
+        raise argparse.ArgumentTypeError(f"each side must be from {low} to {high} mm")
+    return chosen
+
+
 def parse(arguments: list[str]) -> argparse.Namespace:
     """The options, with `notebooks` as paths and `parameters` as a dictionary."""
     parser = argparse.ArgumentParser(
@@ -38,6 +68,8 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a value in the parameter cell")
     add("--output", type=Path, default=ROOT / "reports", metavar="FOLDER", help="where reports go (default: reports/)")
     add("--pdf", action="store_true", help="also write PDF; needs Chromium")
+    add("--figures", type=formats, default=[], metavar="FORMATS", help="also write each figure as svg, pdf or png")
+    add("--figure-size", type=size, metavar="WIDTH[xHEIGHT]", help="the size of those files, in mm (default: 170)")
     add("--hide-code", action="store_true", help="leave the code out of the reports")
     add("--refresh", action="store_true", help="store the outputs in the notebooks, with pictures; needs Chromium")
     add("--check", action="store_true", help="fail if a notebook's stored outputs are out of date")
@@ -61,4 +93,19 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         raise Failure("--set leaves the notebook alone, so it cannot go with --refresh or --check.")
     if options.stored and (options.parameters or options.refresh or options.check):
         raise Failure("--stored runs nothing, so it cannot go with --set, --refresh or --check.")
+    if options.figure_size and not options.figures:
+        raise Failure("--figure-size needs --figures, which names the formats.")
+    options.figure_size = options.figure_size or FigureSize(170, None)
     return options
+
+
+def parse_registration(arguments: list[str]) -> argparse.Namespace:
+    """The options of scripts/register-kernel."""
+    parser = argparse.ArgumentParser(
+        prog="scripts/register-kernel",
+        description="Register the kernel, as 'delam', for VS Code, papermill and any other Jupyter of this user's.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--prefix", type=Path, metavar="FOLDER", help="only for the Python environment in this folder")
+    parser.add_argument("--remove", action="store_true", help="undo the registration")
+    return parser.parse_args(arguments)

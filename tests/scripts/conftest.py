@@ -1,16 +1,25 @@
+import os
+import queue
 import shutil
 import subprocess
 import sys
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 import nbformat
 import psutil
 import pytest
 from bs4 import BeautifulSoup
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import KernelManager
 
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "scripts"))
+
+from runner import toolchain  # noqa: E402
+
+toolchain.choose()
 
 BOOK = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PRELUDE = "use delam::notebook::prelude::*;\n"
@@ -62,6 +71,65 @@ def alive(processes, name=None):
             return False
 
     return [process for process in processes if running(process)]
+
+
+@dataclass
+class Result:
+    ok: bool
+    text: str
+    figures: list
+
+
+class Kernel:
+    """The registered kernel, as an editor uses it."""
+
+    def __init__(self, data, folder):
+        specs = KernelSpecManager(kernel_dirs=[str(data / "kernels")])
+        self.manager = KernelManager(kernel_name="delam", kernel_spec_manager=specs)
+        # An editor need not pass on the shell's settings.
+        self.manager.start_kernel(cwd=folder, env={"HOME": os.environ["HOME"], "PATH": os.defpath})
+        self.client = self.manager.client()
+        self.client.start_channels()
+        self.client.wait_for_ready(60)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.client.stop_channels()
+        self.manager.shutdown_kernel()
+
+    def run(self, code, meanwhile=lambda text: None):
+        request, text, figures = self.client.execute(code, allow_stdin=True, stop_on_error=False), "", []
+        deadline = time.monotonic() + 900
+        while True:
+            assert time.monotonic() < deadline, text
+            meanwhile(text)
+            try:
+                message = self.client.get_iopub_msg(timeout=0.05)
+            except queue.Empty:
+                continue
+            content = message["content"]
+            if content.get("execution_state") == "idle" and message["parent_header"].get("msg_id") == request:
+                return Result(self.client.get_shell_msg(timeout=60)["content"]["status"] == "ok", text, figures)
+            data = content.get("data", {})
+            text = "" if message["msg_type"] == "clear_output" else text
+            text += content.get("text", "") + data.get("text/plain", "") + "\n".join(content.get("traceback", []))
+            figures += [value for kind, value in data.items() if "plotly" in kind]
+
+    def value(self, *cells):
+        for code in cells:
+            result = self.run(code)
+            assert result.ok, f"{code}\n{result.text}"
+        return result.text.strip()
+
+
+@pytest.fixture(scope="session")
+def registered(tmp_path_factory):
+    """Jupyter's data folder, with the kernel registered in it."""
+    prefix = tmp_path_factory.mktemp("prefix")
+    subprocess.run([ROOT / "scripts" / "register-kernel", "--prefix", prefix], check=True)
+    return prefix / "share" / "jupyter"
 
 
 @pytest.fixture(scope="module")

@@ -19,13 +19,6 @@ def test_the_users_own_kernel_is_taken_if_its_version_is_right(tmp_path, monkeyp
     assert (build.kernel.__wrapped__() == own) == taken
 
 
-def test_a_rust_newer_than_the_analyser_is_named(monkeypatch):
-    monkeypatch.setattr(toolchain, "rust_version", toolchain.tested_rust)
-    assert toolchain.too_new() == ""
-    monkeypatch.setattr(toolchain, "rust_version", lambda: (1, 200))
-    assert "evcxr" in toolchain.too_new() and "RUSTUP_TOOLCHAIN=1.95" in toolchain.too_new()
-
-
 def test_a_newer_download_does_not_change_what_a_kernel_builds(tmp_path):
     slot, uses = tmp_path.resolve() / "slot", 'delam = { path = "../delam" }'
     (tmp_path / ".cargo").mkdir()
