@@ -34,10 +34,16 @@ def opening() -> str:
     return f":dep delam = {build_folders.library()}\n{PRELUDE}"
 
 
+def split(code: str) -> tuple[str, str]:
+    """The lines at the top of a cell that may hold commands, and the Rust after them."""
+    found = COMMANDS.match(code)
+    end = found.end() if found else 0
+    return code[:end], code[end:]
+
+
 def commands(code: str) -> list[str]:
     """evcxr's own commands in a cell."""
-    found = COMMANDS.match(code)
-    return [line.strip() for line in (found[0] if found else "").splitlines() if line.lstrip().startswith(":")]
+    return [line.strip() for line in split(code)[0].splitlines() if line.lstrip().startswith(":")]
 
 
 def dependency(arguments: str, folder: Path) -> tuple[str, Path | None]:
@@ -56,8 +62,7 @@ def dependency(arguments: str, folder: Path) -> tuple[str, Path | None]:
 
 def translate(code: str, folder: Path) -> tuple[list[str], list[Path]]:
     """The code to send, in parts, and the folders of any other delam that it loads."""
-    found = COMMANDS.match(code)
-    head = found[0] if found else ""
+    head, rust = split(code)
     parts: list[str] = []
     lines: list[str] = []
     crates: list[Path] = []
@@ -74,7 +79,7 @@ def translate(code: str, folder: Path) -> tuple[list[str], list[Path]]:
             lines = [""] * (len(lines) + 1)
         else:
             lines.append(line)
-    return [*parts, "\n".join(lines) + code[len(head) :]], crates
+    return [*parts, "\n".join(lines) + rust], crates
 
 
 def inline(value: Any) -> str:

@@ -15,12 +15,15 @@ from typing import Any, ClassVar
 from jupyter_client.blocking.client import BlockingKernelClient
 from jupyter_client.connect import write_connection_file
 
-from . import build_folders, cell_commands, toolchain
+from . import build_folders, cell_commands, declarations, toolchain
 from .common import ROOT, Failure, start, write
 
 Output = dict[str, Any]
 
 ANSI = re.compile(r"\x1b\[[0-9;]*m")
+# A panic's place in the code that evcxr wrote for a cell, and Rust's note after it, are of no use to a reader.
+PANIC = re.compile(r"thread .* panicked at src/lib.rs:.*\n")
+BACKTRACE_NOTE = re.compile(r"note: run with `RUST_BACKTRACE.*")
 
 # library.rs ends each cell with this line on both streams, and with an output of this kind.
 LAST_LINE = "DELAM_END_OF_CELL\n"
@@ -28,6 +31,16 @@ STATUS = "application/x-delam-status"
 
 # The kernel's own preparations may have to compile the crate.
 SET_UP_TIMEOUT = 3600
+
+# An interrupt ends the kernel. evcxr's own would lose the variables too, but would not stop a build or a shell
+# command, and if it came between two cells it would fail the second.
+INTERRUPTED = (
+    "the cell was interrupted. All variables are gone, and so are the notebook's functions and imports: "
+    "run the cells above again (in JupyterLab, Run > Run All Above Selected Cell)."
+)
+
+# What the compiler says to polars' lazy API, where that is not built.
+LACKS_LAZY = re.compile(r"(no method named|cannot find \w+|undeclared type) `(lazy|col|lit|LazyFrame)`")
 
 
 @dataclass
@@ -53,6 +66,7 @@ class Session:
         self.sources = {ROOT: build_folders.state()}
         # evcxr's own commands change settings that clearing it would keep.
         self.reusable = True
+        self.items = declarations.Items()
         write_connection_file(str(connection), ip="127.0.0.1", key=os.urandom(24).hex().encode())
         self.client = BlockingKernelClient(connection_file=str(connection))
         self.client.load_connection_file()
@@ -113,25 +127,31 @@ class Session:
         self.folder = folder
         write(self.place, os.fsencode(folder))
 
-    def prepare(self, code: str) -> None:
-        """Run code of our own."""
+    def prepare(self, code: str) -> list[Output]:
+        """Run code of our own, and return its outputs."""
         outputs: list[Output] = []
-        if self.send(code, Frontend(outputs.append), SET_UP_TIMEOUT) != "ok":
+        if self.send(code, Frontend(outputs.append), SET_UP_TIMEOUT) == "failed":
             raise Failure(f"the kernel could not be prepared: {error_text(outputs)}")
+        return outputs
+
+    def variables(self) -> dict[str, str]:
+        """The type of each variable that the kernel keeps."""
+        listed = "".join(output.get("data", {}).get("text/plain", "") for output in self.prepare(":vars"))
+        return dict(re.findall(r"^([\w#]+): (.*)", listed, re.MULTILINE))
 
     def enter(self, folder: Path) -> None:
         """Work in `folder`, with what any evcxr.toml there adds."""
         self.move(folder)
         outputs: list[Output] = []
-        if (settings := cell_commands.from_settings(folder)) and not self.run(
-            settings, Frontend(outputs.append), SET_UP_TIMEOUT
-        ):
+        settings = cell_commands.from_settings(folder)
+        if settings and not self.run(settings, Frontend(outputs.append), SET_UP_TIMEOUT):
             raise Failure(f"{folder / 'evcxr.toml'} cannot be used: {error_text(outputs)}")
 
     def clear(self) -> bool:
         """Forget every variable, item and process, but not what the analyser has read; or end, and say False."""
         try:
             self.move(Path("/"))
+            self.items = declarations.Items()
             self.prepare(f":clear\n{cell_commands.opening()}")
         except Failure:
             self.close()
@@ -143,18 +163,39 @@ class Session:
         if not self.is_current():
             raise Failure("the crate's source has changed, so the kernel must start afresh: run the cells again.")
         self.reusable &= not cell_commands.commands(code)
-        parts, crates = cell_commands.translate(code, self.folder)
+        commands, rust = cell_commands.split(code)
+        cell = declarations.Cell(rust)
+        if not self.make_way_for(cell, frontend):
+            return False
+        parts, crates = cell_commands.translate(commands + cell.with_bindings_shown(), self.folder)
         self.sources |= {crate: build_folders.state(crate) for crate in crates}
-        return all(self.send(part, frontend, timeout) != "failed" for part in parts)
+        succeeded = all(self.send(part, frontend, timeout) != "failed" for part in parts)
+        self.items.record(cell, succeeded)
+        return succeeded
 
-    def ask(self, kind: str, content: dict[str, Any]) -> dict[str, Any]:
-        """The kernel's reply to a request that runs nothing, such as for completions."""
+    def make_way_for(self, cell: declarations.Cell, frontend: Frontend) -> bool:
+        """Drop the variables that `cell` outdates. If it would leave an old value in use, say so and return False."""
+        unseen = self.items.given_to_binding_macros(cell)
+        variables = self.variables() if unseen or cell.items else {}
+        if stale := ", ".join(sorted(unseen & set(variables))):
+            reason = f"The kernel does not see what a macro binds, so it might keep the old value of {stale}."
+            frontend.show(error_output(f"{reason} Write the `let` out, or wrap the cell in braces."))
+            return False
+        if outdated := self.items.outdated_by(cell, variables):
+            # evcxr forgets a variable that has been moved.
+            self.prepare("".join(f"let {name} = String::new(); drop({name});" for name in outdated))
+            text = f"Dropped, since this cell redefines its name or its type: {', '.join(outdated)}\n"
+            frontend.show({"output_type": "stream", "name": "stderr", "text": text})
+        return True
+
+    def ask(self, kind: str, code: str, cursor: int) -> dict[str, Any]:
+        """The kernel's reply to a request about the code at the cursor, such as for completions."""
+        content = {"code": code, "cursor_pos": cursor, "detail_level": 0}
         self.client.shell_channel.send(self.client.session.msg(kind, content))
-        while not self.client.shell_channel.msg_ready():
+        while True:
             self.check_alive()
-            time.sleep(0.01)
-        reply: dict[str, Any] = self.client.get_shell_msg()["content"]
-        return reply
+            with suppress(queue.Empty):
+                return dict(self.client.get_shell_msg(timeout=0.1)["content"])
 
     def send(self, code: str, frontend: Frontend, timeout: float) -> str:
         """Run `code`, and return "ok", "failed", or nothing if it held only commands.
@@ -185,8 +226,7 @@ class Session:
                 if content["data"] not in ({}, {"text/plain": "()"}):
                     frontend.show({"output_type": kind, **content})
             elif kind == "error":
-                if "automatically determine type" in content["evalue"] and toolchain.too_new():
-                    content["traceback"].append(toolchain.too_new())
+                content["traceback"] += advice(content["evalue"])
                 frontend.show({"output_type": kind, **content})
             elif kind == "stream":
                 frontend.show({"output_type": kind, **content})
@@ -196,9 +236,23 @@ class Session:
         """See to what cannot wait for the end of a cell."""
         self.check_alive()
         if frontend.interrupts():
-            self.client.control_channel.send(self.client.session.msg("interrupt_request", {}))
+            raise Failure(INTERRUPTED)
         if frontend.answer and self.client.stdin_channel.msg_ready():
             self.client.input(frontend.answer(self.client.get_stdin_msg()["content"]))
+
+
+def advice(error: str) -> list[str]:
+    """What to add to one of evcxr's errors, if its cause may lie in the set-up."""
+    if "automatically determine type" in error and toolchain.untested():
+        return [f"delam: {toolchain.untested()}"]
+    if LACKS_LAZY.search(error) and "lazy" not in build_folders.features():
+        return ["delam: polars' lazy API is an option: start the script with DELAM_FEATURES=lazy set."]
+    return []
+
+
+def error_output(message: str) -> Output:
+    """`message` as a cell's error."""
+    return {"output_type": "error", "ename": "Error", "evalue": message, "traceback": [message]}
 
 
 def error_text(outputs: list[Output]) -> str:
@@ -208,4 +262,7 @@ def error_text(outputs: list[Output]) -> str:
         for output in outputs
         if output["output_type"] == "error" or output.get("name") == "stderr"
     ]
-    return ANSI.sub("", "".join(said)).strip() or "the cell stopped early"
+    return (
+        PANIC.sub(r"panicked: ", BACKTRACE_NOTE.sub("", ANSI.sub("", "".join(said)))).strip()
+        or "the cell stopped early"
+    )
