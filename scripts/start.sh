@@ -1,4 +1,4 @@
-# Sourced by run, test and lab: finds Python and starts the command named in $command.
+# Sourced by run, test, lab and register-kernel: finds Python and starts the command named in $command.
 # It uses shell built-ins only, so that it can speak on a machine that has nothing else.
 for python in python3 python3.14 python3.13 python3.12 python3.11 python; do
     if "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then

@@ -62,7 +62,7 @@ class Pool:
 
 
 class Spares:
-    """For JupyterLab: kernels are made ready before they are needed, and the set-up is done first."""
+    """For Jupyter: kernels are made ready before they are needed, and the set-up is done first."""
 
     def __init__(self, count: int) -> None:
         self.count = count

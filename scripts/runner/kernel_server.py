@@ -1,21 +1,23 @@
-"""The process beside JupyterLab that holds the real kernels. Each `kernel.py` is served by one of them.
+"""The process beside Jupyter that holds the real kernels. Each `kernel.py` is served by one of them.
 
 A notebook is given a kernel only when it first needs one, so opening it to read costs nothing.
 """
 
 import shutil
+import tempfile
 import threading
+from collections import deque
 from contextlib import suppress
 from multiprocessing.connection import Connection, Listener
 from pathlib import Path
 from typing import Any
 
-from . import build, kernel_pool
+from . import build, completion, kernel_pool
 from .common import Failure, follow_parent
-from .session import Frontend, Session
+from .session import INTERRUPTED, Frontend, Output, Session, error_output, error_text
 
-# One for the notebook that is opened next, and one for its restart.
-SPARES = 2
+# The reply to a cell that failed quotes the errors among its last outputs, up to this many.
+MOST_QUOTED = 50
 
 
 class Client:
@@ -58,15 +60,31 @@ class Client:
 
     def converse(self, session: Session, request: tuple[str, Any]) -> None:
         """Pass requests to `session`, until the notebook leaves between two of them."""
-        frontend = Frontend(lambda output: self.link.send(("output", output)), self.interrupts, self.answer)
+        enquiries = {"complete": completion.complete, "inspect": completion.inspect}
         while True:
             kind, content = request
-            reply = session.run(content, frontend, float("inf")) if kind == "run" else session.ask(kind, content)
+            reply = self.run(session, **content) if kind == "run" else enquiries[kind](session, **content)
             self.link.send(("done", reply))
             try:
                 request = self.request()
             except EOFError:
                 return
+
+    def run(self, session: Session, code: str, allow_stdin: bool) -> str:
+        """Run a cell, and return why it failed, or nothing."""
+        latest: deque[Output] = deque(maxlen=MOST_QUOTED)
+
+        def show(output: Output) -> None:
+            latest.append(output)
+            self.link.send(("output", output))
+
+        if session.run(code, Frontend(show, self.interrupts, self.answer if allow_stdin else None), float("inf")):
+            return ""
+        reason = error_text(list(latest))
+        # A panic is only printed, and papermill looks for an error among the outputs.
+        if all(output["output_type"] != "error" for output in latest):
+            show(error_output(reason))
+        return reason
 
     def interrupts(self) -> bool:
         """Whether the notebook has asked for that."""
@@ -75,13 +93,19 @@ class Client:
     def answer(self, question: dict[str, Any]) -> str:
         """What the user types for a cell that asks."""
         self.link.send(("question", question))
-        return str(self.link.recv()[1])
+        kind, answer = self.link.recv()
+        if kind == "interrupt":
+            raise Failure(INTERRUPTED)
+        return str(answer)
 
 
 def main(arguments: list[str]) -> int:
-    """Serve the socket in `arguments`, which lies in a folder of its own, for as long as JupyterLab lives."""
-    follow_parent(lambda: shutil.rmtree(Path(arguments[0]).parent, ignore_errors=True))
-    spares = kernel_pool.Spares(SPARES)
-    with Listener(arguments[0]) as listener:
+    """Serve for as long as the parent lives. `arguments` are a socket in a folder of its own, and how many spares."""
+    socket, count = arguments
+    # The kernels' scratch folders go there too, and are removed with it.
+    scratch = tempfile.tempdir = str(Path(socket).parent)
+    follow_parent(lambda: shutil.rmtree(scratch, ignore_errors=True))
+    spares = kernel_pool.Spares(int(count))
+    with Listener(socket) as listener:
         while True:
             threading.Thread(target=Client(listener.accept(), spares).serve, daemon=True).start()

@@ -3,11 +3,18 @@
 import json
 import os
 import sys
-import tempfile
-from pathlib import Path
 
-from . import build
-from .common import CACHE, NOTEBOOKS, ROOT, RUNNER, digest, say, start, write
+from . import build, kernel_spec
+from .common import CACHE, NOTEBOOKS, ROOT, digest, say, write
+
+# Kernels kept ready: one for the notebook that is opened next, and one for its restart.
+SPARES = 2
+
+SERVER_CONFIG = f"""import sys
+sys.dont_write_bytecode = True
+sys.path.append({str(ROOT / "scripts")!r})
+c.HTMLExporter.filters = {{"clean_html": "runner.html_export.clean_html"}}
+"""
 
 # The user can change these in JupyterLab's settings.
 DEFAULTS = {
@@ -21,16 +28,13 @@ DEFAULTS = {
 def main(arguments: list[str]) -> int:
     """Become JupyterLab, on the loopback address with its token on, and with settings of its own."""
     home = CACHE / "settings" / digest(str(ROOT)) / "jupyter"
-    spec = {"argv": [*RUNNER, "kernel", "{connection_file}"], "display_name": "Rust", "language": "rust"}
-    write(home / "kernels" / "rust" / "kernel.json", json.dumps(spec, indent=1))
+    kernel_spec.install(home)
     write(home / "config" / "labconfig" / "default_setting_overrides.json", json.dumps(DEFAULTS, indent=1))
     if not build.is_done():
         say("the Rust kernel is still being built. You can read the notebooks now, and cells will run once it is")
-    # Only this user can enter the folder, and so reach the socket.
-    socket = Path(tempfile.mkdtemp(prefix="delam-")) / "kernel_server"
-    start("kernel_server", socket)
+    write(home / "config" / "jupyter_server_config.py", SERVER_CONFIG)
     env = os.environ | {
-        "DELAM_KERNEL_SERVER": str(socket),
+        "DELAM_KERNEL_SERVER": kernel_spec.start_server(SPARES),
         "JUPYTER_PATH": str(home),
         "JUPYTER_DATA_DIR": str(home),
         "JUPYTER_CONFIG_DIR": str(home / "config"),
@@ -39,8 +43,8 @@ def main(arguments: list[str]) -> int:
     }
     settings = {
         "ServerApp.ip": "127.0.0.1",
-        "MappingKernelManager.default_kernel_name": "rust",
-        "KernelSpecManager.allowed_kernelspecs": "rust",
+        "MappingKernelManager.default_kernel_name": kernel_spec.NAME,
+        "KernelSpecManager.allowed_kernelspecs": kernel_spec.NAME,
         # These three would ask the network for news, updates and extensions.
         "LabApp.news_url": "",
         "LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",

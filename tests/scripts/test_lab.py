@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import socket
 import subprocess
 import urllib.error
@@ -13,7 +14,8 @@ from types import SimpleNamespace
 import nbformat
 import psutil
 import pytest
-from conftest import FIGURE, UPLOAD, alive, wait_for, write_notebook
+from bs4 import BeautifulSoup
+from conftest import BOOK, FIGURE, UPLOAD, alive, wait_for, write_notebook
 from playwright.sync_api import expect
 from runner import browser, build_folders
 from runner.common import lock
@@ -32,6 +34,7 @@ def lab(clone, tmp_path_factory):
     for name in ("one", "below/two"):
         cells = (FIGURE, PANIC, "solution", FOLDER, 'println!("spinning"); loop {}', "Section::BOND", check)
         write_notebook(folder / "work" / f"{name}.ipynb", *cells)
+    shutil.copy(BOOK[0], folder / "work" / "start.ipynb")
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -58,7 +61,7 @@ def lab(clone, tmp_path_factory):
                 page.goto(f"{origin}/lab/workspaces/w{number}/tree/{name}.ipynb?token={token}&reset")
                 expect(page.locator(".jp-Notebook-ExecutionIndicator[data-status=idle]")).to_be_visible()
                 pages.append(page)
-            yield SimpleNamespace(pages=pages, origin=origin, log=log, process=process, release=held.close)
+            yield SimpleNamespace(pages=pages, origin=origin, token=token, log=log, process=process, release=held.close)
         finally:
             family = psutil.Process(process.pid).children(recursive=True) if process.poll() is None else []
             process.kill()
@@ -106,7 +109,7 @@ def test_two_notebooks_run_at_once_each_in_its_own_folder(lab):
     kernels = alive(psutil.Process(lab.process.pid).children(recursive=True), "evcxr_jupyter")
     slots = {Path(kernel.environ()["EVCXR_TMPDIR"]) for kernel in kernels}
     built = [
-        {path.name: path.stat().st_mtime_ns for path in folder.glob("target/*/debug/deps/libpolars*.rlib")}
+        {path.name: path.stat().st_mtime_ns for path in folder.glob("target/*/debug/**/libpolars*.rlib")}
         for folder in (build_folders.home() / "seed", *slots)
     ]
     # A spare's folder may still be filling.
@@ -134,12 +137,50 @@ def test_a_cell_can_be_interrupted_and_code_completed(lab):
     output = run_cell(page, 4)
     expect(output).to_contain_text("spinning")
     choose(page, "Kernel", "interrupt")
-    expect(output).to_contain_text("terminated")
+    expect(output).to_contain_text(re.compile("interrupted.*variables are gone"))
     expect(run_cell(page, 2)).to_contain_text("cannot find value `solution`")
     cell(page, 5).locator(".cm-content").click()
     page.keyboard.press("End")
     page.keyboard.press("Tab")
     expect(page.locator(".jp-Completer:visible")).to_contain_text("BONDED")
+
+
+def test_the_animation_plays_and_goes_back_to_the_bonded_bar(lab):
+    page = lab.pages[0].context.browser.new_page(viewport={"width": 1300, "height": 1800})
+    page.goto(f"{lab.origin}/lab/workspaces/film/tree/start.ipynb?token={lab.token}&reset")
+    # A stored figure is a picture until the pointer comes over it.
+    cell(page, 2).locator(".plot-img").hover(force=True, timeout=300_000)
+    film = page.locator(".js-plotly-plot:has(.slider-container)")
+    now, area = film.locator(".slider-group > .slider-label"), film.locator(".nsewdrag")
+    expect(now).to_have_text("t = 3000")
+    height = area.bounding_box()["height"]
+    expect(film.locator(".shapelayer path")).to_have_count(1)
+
+    film.get_by_text("Play").click(force=True)
+    expect(now).not_to_have_text("t = 3000")
+    page.set_viewport_size({"width": 1100, "height": 1800})
+    expect(now).to_have_text("t = 3000")
+    assert area.bounding_box()["height"] == pytest.approx(height, abs=2) and height > 250
+
+    film.locator(".slider-rail-touch-rect").click(position={"x": 1, "y": 5}, force=True)
+    expect(now).to_have_text("t = 0")
+    expect(film.locator(".annotation-text")).to_have_text(["bonded"])
+    expect(film.locator(".shapelayer path")).to_have_count(0)
+    assert area.bounding_box()["height"] == pytest.approx(height, abs=2)
+    page.close()
+
+
+def test_the_menus_sanitised_export_shows_no_raw_tags_and_stays_sanitised(lab):
+    hostile = nbformat.v4.new_markdown_cell("<script>alert(1)</script> <p onclick='alert(1)'>text</p>")
+    write_notebook(lab.log.parent / "work" / "hostile.ipynb", hostile)
+
+    def exported(name):
+        reply = lab.pages[0].request.get(f"{lab.origin}/nbconvert/html/{name}?sanitize_html=true&token={lab.token}")
+        return BeautifulSoup(reply.text(), "html.parser").main
+
+    start = exported("start.ipynb")
+    assert start.h1 and start.th and not re.search(r"</?(p|h\d|th|thead|tbody)\b", start.get_text())
+    assert not exported("hostile.ipynb").select("script, [onclick]")
 
 
 def test_a_change_to_the_crate_is_not_run_against_the_old_library(lab, clone):
