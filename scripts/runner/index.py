@@ -25,6 +25,7 @@ class Entry:
     question: str
     cover: str
     pdf: str
+    failed: bool
 
 
 def entry(path: Path) -> Entry | None:
@@ -35,7 +36,9 @@ def entry(path: Path) -> Entry | None:
     question, cover = (found[1] if (found := pattern.search(head)) else "" for pattern in (QUESTION, COVER))
     pdf = path.with_suffix(".pdf")
     names = (quote(path.name), html.unescape(title[1]), html.unescape(question))
-    return Entry(path, *names, cover, quote(pdf.name) if pdf.exists() else "")
+    # A PDF that was not written with this report is of an earlier run.
+    has_pdf = '<meta name="delam-pdf">' in head and pdf.exists()
+    return Entry(path, *names, cover, quote(pdf.name) if has_pdf else "", '<meta name="delam-failed">' in head)
 
 
 def link(report: Entry, before: Entry | None, after: Entry | None) -> None:

@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,12 @@ import nbformat
 
 from .common import Failure, digest, say
 from .kernel_pool import Pool, used
-from .session import Frontend, Output, Session, error_text
+from .session import Frontend, Output, error_output, error_text
 
 FIGURE = "application/vnd.plotly.v1+json"
 MOST_BYTES = 1_500_000
+# What rounding alone can add up to in a run's sums, such as its drift of energy.
+ROUNDING_ERROR = 1e-11
 PROGRESS = re.compile(r".+: \d+% done, about \d+ s left\n")
 NUMBER = re.compile(r"-?\d+\.?\d*(?:e[+-]?\d+)?")
 
@@ -47,37 +50,43 @@ def figures(notebook: Any) -> Iterator[tuple[Any, Any]]:
         yield from ((cell, output.data) for output in cell.outputs if FIGURE in output.get("data", {}))
 
 
-def execute(notebook: Any, path: Path, timeout: float, kernels: Pool) -> None:
-    """Run every cell in the notebook's own folder, and keep the outputs in `notebook`."""
-    with used(kernels.take(), path.parent, kernels.keep) as session:
-        for count, (number, cell) in enumerate(code_cells(notebook), 1):
-            opening = cell.source.strip().partition("\n")[0][:70]
-            place = f"cell {number} (`{opening}`)"
-            try:
-                finished, outputs = run(session, cell.source, path.stem, timeout)
-            except Failure as failure:
-                raise Failure(f"{place}: {failure}") from failure
-            if not finished:
-                break
-            cell.execution_count = count
-            cell.outputs = nbformat.from_dict(tidy(outputs, count))
-        else:
-            return
-    # The fault is the cell's, so the kernel has been kept.
-    raise Failure(f"{place}: {error_text(outputs)}")
+def execute(notebook: Any, path: Path, timeout: float, kernels: Pool) -> str:
+    """Run every cell in the notebook's own folder, and keep the outputs in `notebook`.
 
-
-def run(session: Session, code: str, label: str, timeout: float) -> tuple[bool, list[Output]]:
-    """Whether one cell got to its end, and its outputs. Lines of progress are passed on, and not kept."""
+    If a cell fails, its last output is the error, the cells after it are removed, and the reason is returned.
+    """
+    # The number of the cell in progress, and its outputs so far.
+    number = 0
     outputs: list[Output] = []
 
     def show(output: Output) -> None:
         if PROGRESS.fullmatch(output.get("text", "")):
-            say(f"{label}: {output['text'].strip()}")
+            say(f"{path.stem}: {output['text'].strip()}")
         else:
             outputs.append(output)
 
-    return session.run(code, Frontend(show), timeout), outputs
+    try:
+        with used(kernels.take(), path.parent, kernels.keep) as session:
+            for count, (number, cell) in enumerate(code_cells(notebook), 1):  # noqa: B007 (it is read below)
+                outputs.clear()
+                if not session.run(cell.source, Frontend(show), timeout):
+                    break
+                cell.execution_count = count
+                cell.outputs = nbformat.from_dict(tidy(outputs, count))
+            else:
+                return ""
+        # The fault is the cell's, so the kernel has been kept.
+        reason = error_text(outputs)
+    except Failure as failure:
+        reason = str(failure)
+    del notebook.cells[number:]
+    if not number:
+        return reason
+    cell = notebook.cells[-1]
+    results = [output for output in outputs if output.get("name") != "stderr"]
+    cell.outputs = nbformat.from_dict([*tidy(results, 0), error_output(reason)])
+    opening = cell.source.strip().partition("\n")[0][:70]
+    return f"cell {number} (`{opening}`): {reason}"
 
 
 def tidy(outputs: list[Output], count: int) -> list[Output]:
@@ -126,10 +135,21 @@ def check_stored(stored: Any, size: int) -> None:
         raise Failure(f"it has {size} bytes, above the limit of {MOST_BYTES}.")
 
 
+def agree(stored: str, fresh: str) -> bool:
+    """Whether two printed numbers differ by no more than another processor's rounding can make them.
+
+    That is 1%, or one in the last digit of a small number such as 3.2e-7. Two that are both rounding errors agree.
+    """
+    old, new = float(stored), float(fresh)
+    # Zeros at the end are not printed, so the longer of the two shows how many digits there are.
+    last_digit = min(10.0 ** int(Decimal(text).as_tuple().exponent) for text in (stored, fresh))
+    margin = 1.5 * last_digit if "e-" in stored and "e-" in fresh else 0.0
+    return math.isclose(old, new, rel_tol=0.01, abs_tol=margin) or max(abs(old), abs(new)) < ROUNDING_ERROR
+
+
 def check_fresh(stored: Any, fresh: Any) -> None:
     """Fail if a cell's text now reads differently, as it may after a change to the crate.
 
-    Numbers may differ by what another processor's rounding does to an adaptive solver: 1%, or 1e-5.
     Cells tagged `timing` are passed over.
     """
 
@@ -139,6 +159,6 @@ def check_fresh(stored: Any, fresh: Any) -> None:
     for (number, old), (_, new) in zip(code_cells(stored), code_cells(fresh), strict=True):
         before, after = text(old), text(new)
         pairs = zip(NUMBER.findall(before), NUMBER.findall(after), strict=False)
-        close = all(math.isclose(float(a), float(b), rel_tol=0.01, abs_tol=1e-5) for a, b in pairs)
+        close = all(agree(*pair) for pair in pairs)
         if not tagged(old, "timing") and not (close and NUMBER.sub("#", before) == NUMBER.sub("#", after)):
             raise Failure(f"cell {number} now gives other output: run `scripts/run --refresh`.\n{before}\n→\n{after}")

@@ -29,12 +29,14 @@ MATHJAX = ("sphinx-mathjax-offline", "sphinx-mathjax-offline/static/mathjax/tex-
 
 @dataclass
 class Settings:
-    """How a report was asked for."""
+    """How a report was asked for, and the `error` that stopped its notebook, if one did."""
 
     parameters: dict[str, str]
     remark: str
     hide_code: bool
     stored: bool
+    pdf: bool
+    error: str
 
 
 @functools.cache
@@ -63,6 +65,8 @@ def inert(figure: Any) -> str:
 
 def result(output: Any) -> str:
     """One output as HTML."""
+    if output.output_type == "error":
+        return f'<pre class="failed" id="error">{html.escape(output.evalue)}</pre>'
     data = output.get("data", {})
     if FIGURE in data:
         return f'<div class="figure"></div><script type="application/json">{inert(data[FIGURE])}</script>'
@@ -77,11 +81,11 @@ def result(output: Any) -> str:
 
 
 def code_cell(cell: Any, hide_code: bool) -> str:
-    """A cell's code and outputs. A check is folded under its opening comment."""
+    """A cell's code and outputs. A check that passed is folded under its opening comment."""
     # The parameters say what the report is about, so they stay when other code is hidden.
     shown = cell.source.strip() and (not hide_code or tagged(cell, "parameters"))
     code = highlight(cell.source, RustLexer(), STYLE) if shown else ""
-    if code and tagged(cell, "check"):
+    if code and tagged(cell, "check") and not any(output.output_type == "error" for output in cell.outputs):
         opening = cell.source.strip().partition("\n")[0]
         name = opening.lstrip("/ ") if opening.startswith("//") else "Check"
         code = f'<details class="check"><summary>{html.escape(name)}</summary>{code}</details>'
@@ -113,7 +117,7 @@ def render(notebook: Any, path: Path, settings: Settings) -> str:
         question=question.get_text() if question and question.get_text().endswith("?") else "",
         cover=cover(notebook),
         settings=settings,
-        summary="".join(map(result, summary)),
+        summary="" if settings.error else "".join(map(result, summary)),
         contents=contents,
         body=str(body),
         highlighting=STYLE.get_style_defs(".highlight"),

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from . import browser, build, index, notebook, options, parameters, report
+from . import browser, build, figure_files, index, notebook, options, parameters, report
 from .common import NOTEBOOKS, ROOT, Failure, say, write
 from .kernel_pool import Pool
 from .session import Session
@@ -30,7 +30,7 @@ class Job:
     parameters: dict[str, str]
 
 
-def complain(path: Path, failure: Exception) -> None:
+def complain(path: Path, failure: object) -> None:
     """Say why a notebook failed."""
     sys.stderr.write(f"delam: FAILED {path.name}: {failure}\n")
 
@@ -73,14 +73,24 @@ def process(job: Job, chosen: argparse.Namespace, kernels: Pool) -> bool:
         remark = stored_remark(job) if chosen.stored else parameters.limit(job.stored, job.parameters)
         if remark:
             say(f"{job.path.stem}: {remark}")
+        error = ""
         if not chosen.stored:
             say(f"{job.path.stem}: running")
-            notebook.execute(job.fresh, job.path, chosen.timeout, kernels)
+            error = notebook.execute(job.fresh, job.path, chosen.timeout, kernels)
+        if Session.closing:
+            return False
+        if error:
+            complain(job.path, error)
         target = chosen.output / f"{job.path.stem}.html"
-        settings = report.Settings(job.parameters, remark, chosen.hide_code, chosen.stored)
+        settings = report.Settings(job.parameters, remark, chosen.hide_code, chosen.stored, chosen.pdf, error)
         write(target, report.render(job.fresh, job.path, settings))
         if chosen.pdf:
             write(target.with_suffix(".pdf"), browser.pdf(target))
+        if chosen.figures:
+            figure_files.write_all(job.fresh, chosen.output / job.path.stem, chosen.figures, chosen.figure_size)
+        if error:
+            say(f"{job.path.stem}: wrote {target}, as far as the failure")
+            return False
         if chosen.refresh:
             refresh(job)
         elif chosen.check:
@@ -116,8 +126,6 @@ def main(arguments: list[str]) -> int:
     start = time.monotonic()
     chosen = options.parse(arguments)
     jobs = load(chosen)
-    if chosen.pdf or chosen.refresh:
-        browser.find()
     try:
         chosen.output.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -73,3 +73,39 @@ def test_stored_outputs_that_are_missing_or_stale_are_said_to_be(tmp_path):
     assert result.returncode == 1 and "empty.ipynb: it has no stored outputs" in result.stderr
     assert "may not be those of its code" in read_report(edited).select_one(".warning").get_text()
     assert "cannot go with --set" in run("--stored", "--set", "n=4").stderr
+
+
+# What sticks out of the page, is cut by what holds it, or lies over something else in its figure.
+FAULTS = """() => {
+  const faults = [], all = (selector, within = document) => [...within.querySelectorAll(selector)];
+  const box = element => element.getBoundingClientRect(), shown = element => box(element).width > 0;
+  for (const element of all("table, pre, p, mjx-container > svg, .main-svg, .gtitle, .legend").filter(shown)) {
+    if (box(element).left < 0 || box(element).right > innerWidth) faults.push(`cut: ${element.outerHTML.slice(0, 99)}`);
+  }
+  for (const figure of all(".figure")) {
+    const parts = ".gtitle, .legend, .modebar, .updatemenu-button, .slider-rail-rect, .xtitle, .nsewdrag";
+    all(parts, figure).filter(shown).forEach((one, i, list) => list.slice(0, i).forEach(other => {
+      const [a, b] = [box(one), box(other)];
+      const across = Math.min(a.right, b.right) - Math.max(a.left, b.left);
+      const down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
+      if (across > 2 && down > 2) faults.push(`${one.getAttribute("class")} on ${other.getAttribute("class")}`);
+    }));
+    if (box(figure.querySelector(".nsewdrag")).height < 70) faults.push("squashed");
+  }
+  return faults;
+}"""
+
+
+def test_every_report_is_whole_on_a_phone(book):
+    with browser.page(390) as page:
+        for path in BOOK:
+            page.goto((book / f"{path.stem}.html").as_uri())
+            page.evaluate("window.reportDrawn")
+            assert (page.evaluate(FAULTS), page.evaluate("document.documentElement.scrollWidth")) == ([], 390), path
+
+
+def test_the_index_links_no_pdf_of_an_earlier_run(tmp_path):
+    path = write_notebook(tmp_path / "own.ipynb", nbformat.v4.new_markdown_cell("# Own"))
+    for flags in (["--pdf"], []):
+        assert run(path, "--stored", "--output", tmp_path, *flags).returncode == 0
+        assert ("own.pdf" in (tmp_path / "index.html").read_text()) == bool(flags)

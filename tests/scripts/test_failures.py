@@ -6,12 +6,13 @@ import sys
 
 import psutil
 import pytest
-from conftest import ROOT, alive, run, wait_for, write_notebook
+from conftest import ROOT, alive, read_report, run, wait_for, write_notebook
 
 KILL_KERNEL = (
     'std::process::Command::new("sh").arg("-c").arg(format!("kill -9 {}", std::os::unix::process::parent_id()))'
     ".status().unwrap();"
 )
+FIRST, LAST = 'let x = 1; println!("it ran");', "never_reached()"
 BROKEN = {
     "compile": ('println!("{}", 1 + "one");', "cannot add"),
     "panic": ('if x > 0 { panic!("on purpose"); }', "on purpose"),
@@ -29,7 +30,7 @@ BROKEN = {
 @pytest.fixture(scope="module")
 def batch(tmp_path_factory):
     folder = tmp_path_factory.mktemp("broken")
-    paths = [write_notebook(folder / f"{name}.ipynb", "let x = 1;", code) for name, (code, _) in BROKEN.items()]
+    paths = [write_notebook(folder / f"{name}.ipynb", FIRST, code, LAST) for name, (code, _) in BROKEN.items()]
     (folder / "garbled.ipynb").write_text("{")
     good = write_notebook(folder / "good.ipynb", "// nothing", 'eprintln!("only a remark"); 6 * 7')
     return folder, run(*paths, folder / "garbled.ipynb", good, "--output", folder / "out", "--jobs", "1")
@@ -40,7 +41,12 @@ def test_a_broken_cell_fails_the_run_by_name(batch, name):
     folder, result = batch
     said = next(part for part in result.stderr.split("delam: FAILED ") if part.startswith(f"{name}.ipynb"))
     assert result.returncode == 1 and "cell 2" in said and BROKEN[name][1] in said
-    assert not (folder / "out" / f"{name}.html").exists()
+    report = read_report(folder / "out" / name)
+    assert (
+        "Failed" in report.h1.find_next_sibling().get_text() and BROKEN[name][1] in report.find(id="error").get_text()
+    )
+    assert report.select_one("pre.text").get_text() == "it ran\n" and "never_reached" not in report.main.get_text()
+    assert read_report(folder / "out" / "index").find(href=f"{name}.html").find_parent("div").select(".failed")
 
 
 def test_the_other_notebooks_keep_their_reports(batch):

@@ -37,3 +37,21 @@ def test_a_changed_result_is_caught():
 def test_no_notebook_stores_a_local_path_or_a_failure(path):
     text = re.sub(r'"image/png": "[^"]*"', "", path.read_text())
     assert not re.search(r"/(home|root|tmp|Users)/|panicked| failed: ", text)
+
+
+@pytest.mark.parametrize(
+    ("stored", "fresh", "agree"),
+    [
+        ("1e-8", "9e-6", False),
+        ("2.5e-6", "2.9e-6", False),
+        ("3e-7", "3.9e-7", False),
+        ("0", "4e-6", False),
+        ("3", "4", False),
+        ("2.5e-6", "2.6e-6", True),
+        ("9e-9", "1e-8", True),
+        ("0.7541", "0.7552", True),
+        ("2e-15", "7e-14", True),
+    ],
+)
+def test_a_small_number_is_held_to_its_printed_digits(stored, fresh, agree):
+    assert notebook.agree(stored, fresh) == agree
