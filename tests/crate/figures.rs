@@ -102,7 +102,7 @@ fn a_real_bar_has_units_in_its_tables_and_warnings() {
         (1e8 * lead.strain).round() / 100.0,
         (1e8 * lead.position).round() / 100.0
     );
-    for said in ["to t = 300 µs", "sensor at x = 300 mm", &peak, " mJ</td>", " kHz, beyond the band"] {
+    for said in ["to t = 300 µs", "sensor at x = 300 mm", &peak, " µJ</td>", " kHz, beyond the band"] {
         assert!(html.contains(said), "{said}: {html}");
     }
     assert!(run.signals()[0].to_string().contains("t from 0 µs to 300 µs"));

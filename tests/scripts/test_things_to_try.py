@@ -4,7 +4,7 @@ import re
 
 import pytest
 from conftest import BOOK, ROOT, Kernel
-from runner import notebook, parameters
+from runner import declarations, notebook, parameters
 
 # For each thing to try: the parameters that it sets, any code that it replaces, and what the outputs then say.
 DRIVEN = "Inspection::driven(&bar, (near_x, &near), far_x)"
@@ -55,7 +55,7 @@ TRIES = {
 # An edit that should change nothing that a reader sees.
 UNCHANGED = {"young": "5e9"}
 # What the last cells need of those before them, where the parameters come at the end.
-NEEDED = re.compile(r"^(use |fn |let sound = Problem)", re.MULTILINE)
+NEEDED = re.compile(r"use |fn |const |let sound = Problem")
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +69,8 @@ def sources(path, values, replacements):
     assert parameters.apply(edited, values) == values
     cells = [cell for _, cell in notebook.code_cells(edited)]
     first = cells.index(parameters.cells(edited)[0])
-    code = [cell.source for i, cell in enumerate(cells) if i >= first or NEEDED.search(cell.source)]
+    before = [declarations.text(node) for cell in cells[:first] for node in declarations.Cell(cell.source).statements]
+    code = ["\n".join(filter(NEEDED.match, before)), *(cell.source for cell in cells[first:])]
     for old, new in replacements.items():
         assert sum(old in source for source in code) == 1
         code = [source.replace(old, new) for source in code]
