@@ -148,6 +148,7 @@ fn logarithmic(mut plot: Plot, name: &str) -> Plot {
 /// Ticks between two powers of ten, as close as they allow: plotly's own crowd together on a short axis.
 fn ticks(low: f64, high: f64) -> Option<Vec<f64>> {
     let multiples: &[f64] = match high - low {
+        0.3..0.6 => &[1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0],
         0.6..1.0 => &[1.0, 1.5, 2.0, 3.0, 5.0, 7.0],
         1.0..3.0 => &[1.0, 2.0, 5.0],
         3.0..12.0 => &[1.0],
