@@ -23,17 +23,17 @@ SETTINGS = (
 )
 
 
-def folder(data: Path) -> Path:
+def folder(data: Path, name: str = NAME) -> Path:
     """Where the kernel is described, under one of Jupyter's `data` folders."""
-    return data / "kernels" / NAME
+    return data / "kernels" / name
 
 
-def install(data: Path) -> None:
+def install(data: Path, name: str = NAME) -> None:
     """Describe the kernel under one of Jupyter's `data` folders."""
-    env = {name: os.environ[name] for name in SETTINGS if name in os.environ} | build_folders.layout_settings()
+    env = {key: os.environ[key] for key in SETTINGS if key in os.environ} | build_folders.layout_settings()
     env |= {"DELAM_CACHE": str(CACHE), "IPYTHONDIR": str(CACHE / "settings" / "ipython")}
     spec = {"argv": [*RUNNER, "kernel", "{connection_file}"], "display_name": "Rust (delam)", "language": "rust"}
-    write(folder(data) / "kernel.json", json.dumps(spec | {"env": env}, indent=1))
+    write(folder(data, name) / "kernel.json", json.dumps(spec | {"env": env}, indent=1))
 
 
 def start_server(spares: int) -> str:

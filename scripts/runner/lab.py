@@ -28,7 +28,9 @@ DEFAULTS = {
 def main(arguments: list[str]) -> int:
     """Become JupyterLab, on the loopback address with its token on, and with settings of its own."""
     home = CACHE / "settings" / digest(str(ROOT)) / "jupyter"
-    kernel_spec.install(home)
+    # Earlier releases called the kernel "rust". That name is not listed, but still starts it.
+    for name in (kernel_spec.NAME, "rust"):
+        kernel_spec.install(home, name)
     write(home / "config" / "labconfig" / "default_setting_overrides.json", json.dumps(DEFAULTS, indent=1))
     if not build.is_done():
         say("the Rust kernel is still being built. You can read the notebooks now, and cells will run once it is")
