@@ -50,13 +50,15 @@ def figures(notebook: Any) -> Iterator[tuple[Any, Any]]:
         yield from ((cell, output.data) for output in cell.outputs if FIGURE in output.get("data", {}))
 
 
-def execute(notebook: Any, path: Path, timeout: float, kernels: Pool) -> str:
+def execute(notebook: Any, path: Path, timeout: float, kernels: Pool) -> None:
     """Run every cell in the notebook's own folder, and keep the outputs in `notebook`.
 
-    If a cell fails, its last output is the error, the cells after it are removed, and the reason is returned.
+    The run stops at a cell that fails, and that cell's last output is the error.
     """
-    # The number of the cell in progress, and its outputs so far.
-    number = 0
+    cells = [cell for _, cell in code_cells(notebook)]
+    for cell in cells:
+        cell.outputs = []
+    finished = 0
     outputs: list[Output] = []
 
     def show(output: Output) -> None:
@@ -67,26 +69,32 @@ def execute(notebook: Any, path: Path, timeout: float, kernels: Pool) -> str:
 
     try:
         with used(kernels.take(), path.parent, kernels.keep) as session:
-            for count, (number, cell) in enumerate(code_cells(notebook), 1):  # noqa: B007 (it is read below)
-                outputs.clear()
+            for cell in cells:
                 if not session.run(cell.source, Frontend(show), timeout):
                     break
-                cell.execution_count = count
-                cell.outputs = nbformat.from_dict(tidy(outputs, count))
+                finished += 1
+                cell.execution_count, cell.outputs = finished, nbformat.from_dict(tidy(outputs, finished))
+                outputs.clear()
             else:
-                return ""
+                return
         # The fault is the cell's, so the kernel has been kept.
         reason = error_text(outputs)
     except Failure as failure:
+        if not cells:
+            raise
         reason = str(failure)
-    del notebook.cells[number:]
-    if not number:
-        return reason
-    cell = notebook.cells[-1]
     results = [output for output in outputs if output.get("name") != "stderr"]
-    cell.outputs = nbformat.from_dict([*tidy(results, 0), error_output(reason)])
-    opening = cell.source.strip().partition("\n")[0][:70]
-    return f"cell {number} (`{opening}`): {reason}"
+    cells[finished].outputs = nbformat.from_dict([*tidy(results, finished + 1), error_output(reason)])
+
+
+def cut_at_error(notebook: Any) -> str:
+    """Remove all after the first cell that shows an error, and return its place and the error, or else nothing."""
+    for number, cell in code_cells(notebook):
+        if errors := [output for output in cell.outputs if output.output_type == "error"]:
+            del notebook.cells[number:]
+            opening = cell.source.strip().partition("\n")[0][:70]
+            return f"cell {number} (`{opening}`): {error_text(errors)}"
+    return ""
 
 
 def tidy(outputs: list[Output], count: int) -> list[Output]:

@@ -17,7 +17,7 @@ from pygments.lexers import RustLexer
 from . import markdown, toolchain
 from .common import output
 from .notebook import FIGURE, code_cells, figures, tagged
-from .session import ANSI
+from .session import ANSI, error_text
 
 TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent / "templates"), autoescape=True)
 STYLE = HtmlFormatter(style="default", cssclass="highlight")
@@ -66,7 +66,7 @@ def inert(figure: Any) -> str:
 def result(output: Any) -> str:
     """One output as HTML."""
     if output.output_type == "error":
-        return f'<pre class="failed" id="error">{html.escape(output.evalue)}</pre>'
+        return f'<pre class="failed" id="error">{html.escape(error_text([output]))}</pre>'
     data = output.get("data", {})
     if FIGURE in data:
         return f'<div class="figure"></div><script type="application/json">{inert(data[FIGURE])}</script>'

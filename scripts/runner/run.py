@@ -55,8 +55,6 @@ def refresh(job: Job) -> None:
 def stored_remark(job: Job) -> str:
     """What a reader must know of outputs that were not made by this run."""
     cells = [cell for _, cell in notebook.code_cells(job.stored)]
-    if any(output.output_type == "error" for cell in cells for output in cell.outputs):
-        raise Failure("it is stored with an error among its outputs: run it without --stored.")
     if cells and not any(cell.outputs or cell.execution_count for cell in cells):
         raise Failure("it has no stored outputs: run it without --stored, or with --refresh to store them.")
     if notebook.is_as_refreshed(job.stored):
@@ -73,13 +71,12 @@ def process(job: Job, chosen: argparse.Namespace, kernels: Pool) -> bool:
         remark = stored_remark(job) if chosen.stored else parameters.limit(job.stored, job.parameters)
         if remark:
             say(f"{job.path.stem}: {remark}")
-        error = ""
         if not chosen.stored:
             say(f"{job.path.stem}: running")
-            error = notebook.execute(job.fresh, job.path, chosen.timeout, kernels)
+            notebook.execute(job.fresh, job.path, chosen.timeout, kernels)
         if Session.closing:
             return False
-        if error:
+        if error := notebook.cut_at_error(job.fresh):
             complain(job.path, error)
         target = chosen.output / f"{job.path.stem}.html"
         settings = report.Settings(job.parameters, remark, chosen.hide_code, chosen.stored, chosen.pdf, error)

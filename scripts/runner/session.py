@@ -262,7 +262,5 @@ def error_text(outputs: list[Output]) -> str:
         for output in outputs
         if output["output_type"] == "error" or output.get("name") == "stderr"
     ]
-    return (
-        PANIC.sub(r"panicked: ", BACKTRACE_NOTE.sub("", ANSI.sub("", "".join(said)))).strip()
-        or "the cell stopped early"
-    )
+    plain = BACKTRACE_NOTE.sub("", ANSI.sub("", "".join(said)))
+    return PANIC.sub("panicked: ", plain).strip() or "the cell stopped early"

@@ -75,6 +75,14 @@ def test_stored_outputs_that_are_missing_or_stale_are_said_to_be(tmp_path):
     assert "cannot go with --set" in run("--stored", "--set", "n=4").stderr
 
 
+def test_a_notebook_that_was_stored_with_an_error_is_reported_as_failed(tmp_path):
+    error = nbformat.v4.new_output("error", ename="Error", evalue="", traceback=["<b>on purpose</b>"])
+    path = write_notebook(tmp_path / "own.ipynb", nbformat.v4.new_code_cell("fail()", outputs=[error]), "later()")
+    assert run(path, "--stored", "--output", tmp_path).returncode == 1
+    report = read_report(path)
+    assert report.find(id="error").get_text() == "<b>on purpose</b>" and "later" not in report.main.get_text()
+
+
 # What sticks out of the page, is cut by what holds it, or lies over something else in its figure.
 FAULTS = """() => {
   const faults = [], all = (selector, within = document) => [...within.querySelectorAll(selector)];
