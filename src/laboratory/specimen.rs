@@ -236,7 +236,7 @@ impl Specimen {
     #[cfg(feature = "notebook")]
     pub(crate) fn outline(&self) -> Result<Bar> {
         let standard = self.standard()?;
-        Ok(self.bar(&standard)?.stretched(standard.units.length))
+        Ok(self.bar(&standard)?.in_units(standard.units))
     }
 
     pub(super) fn bar(&self, standard: &Standard) -> Result<Bar> {

@@ -1,7 +1,9 @@
 //! The bar: uniform sections joined end to end.
 
 use super::check::{finite, positive, require};
+use super::notation::Unit;
 use super::section::{Section, StressLaw};
+use super::units::Units;
 use crate::error::{Error, Result};
 use crate::numerics::number::exact;
 
@@ -28,6 +30,8 @@ pub struct Bar {
     interfaces: Vec<f64>,
     sections: Vec<Section>,
     pub(crate) end: Option<(f64, End)>,
+    /// What the positions are shown in: metres for the bar of a specimen or of its solution.
+    pub(crate) unit: Unit,
 }
 
 impl Bar {
@@ -39,7 +43,7 @@ impl Bar {
     /// A bar of one `section` throughout. A soliton or a pulse can start in it only if it is the bonded
     /// one, with or without loss; a record can drive any.
     pub fn uniform(epsilon: f64, section: Section) -> Self {
-        Self { epsilon, interfaces: Vec::new(), sections: vec![section], end: None }
+        Self { epsilon, interfaces: Vec::new(), sections: vec![section], end: None, unit: Unit::None }
     }
 
     /// The same bar, continued as `section` from position `x` on.
@@ -159,9 +163,10 @@ impl Bar {
             .collect()
     }
 
-    /// The same bar with its lengths multiplied by `factor`.
-    pub(crate) fn stretched(&self, factor: f64) -> Self {
-        let end = self.end.map(|(x, kind)| (x * factor, kind));
-        Self { interfaces: self.interfaces.iter().map(|x| x * factor).collect(), end, ..self.clone() }
+    /// The same bar with its lengths in the caller's `units`.
+    pub(crate) fn in_units(&self, units: Units) -> Self {
+        let interfaces = self.interfaces.iter().map(|x| x * units.length).collect();
+        let end = self.end.map(|(x, kind)| (x * units.length, kind));
+        Self { interfaces, end, unit: Unit::Metre.when(units.physical), ..self.clone() }
     }
 }

@@ -101,7 +101,7 @@ impl Sheet {
 /// A section's number and its ends.
 fn place(bar: &Bar, section: usize) -> Vec<String> {
     let end = |x: f64| {
-        if x.is_finite() { rounded(x, 6) } else { if x < 0.0 { "−∞" } else { "∞" }.into() }
+        if x.is_finite() { bar.unit.rounded(x, 6) } else { if x < 0.0 { "−∞" } else { "∞" }.into() }
     };
     let (from, to) = bar.ends(section);
     vec![section.to_string(), end(from), end(to)]

@@ -81,7 +81,7 @@ impl Solution {
         Self {
             method: if let Some((name, _)) = layer { format!("{method}, {name} layer") } else { method },
             layer,
-            bar: setup.bar.stretched(units.length),
+            bar: setup.bar.in_units(units),
             profiles: profiles.map(|(fields, &t)| Profile::new(t, setup.extent, fields, units)).collect(),
             sensors: setup.sensors.iter().map(|x| x * units.length).collect(),
             signals: histories.iter().map(|h| h.strain(setup.record.as_deref(), outcome.error)).collect(),

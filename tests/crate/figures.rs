@@ -106,6 +106,7 @@ fn a_real_bar_has_units_in_its_tables_and_warnings() {
         assert!(html.contains(said), "{said}: {html}");
     }
     assert!(run.signals()[0].to_string().contains("t from 0 µs to 300 µs"));
+    assert!(run.bar().html().contains("<td>100 mm</td><td>200 mm</td>"));
     assert!(!split_run().html().contains(['µ', 'ε', 'J']));
 }
 

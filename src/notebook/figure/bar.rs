@@ -37,7 +37,6 @@ pub struct Drawing {
     driver: Option<f64>,
     /// The strain at t = 0.
     wave: Points,
-    physical: bool,
     found: Option<(Verdict, Vec<Defect>)>,
 }
 
@@ -61,7 +60,6 @@ impl Drawn for Bar {
             gauges: Vec::new(),
             driver: None,
             wave: Points::default(),
-            physical: false,
             found: None,
         })
     }
@@ -82,7 +80,7 @@ impl Drawn for BilayerProblem {
 
 impl Drawn for Specimen {
     fn drawing(&self) -> Result<Drawing> {
-        Ok(Drawing { physical: true, ..self.outline()?.drawing()? })
+        self.outline()?.drawing()
     }
 }
 
@@ -99,12 +97,11 @@ impl Drawn for Setup {
         let driver = setup.record.as_ref().map(|_| place(setup.wave.centre));
         let strain = |x: f64| (place(x), setup.wave.state(x).0 * units.strain);
         Ok(Drawing {
-            bar: setup.bar.stretched(units.length),
+            bar: setup.bar.in_units(units),
             bilayer: setup.bilayer.clone(),
             gauges: setup.sensors.iter().copied().map(place).collect(),
             driver,
             wave: outline(&setup.wave).into_iter().filter(|_| driver.is_none()).map(strain).unzip(),
-            physical: units.physical,
             found: None,
         })
     }
@@ -148,8 +145,8 @@ pub fn bar(subject: &impl Drawn) -> Result<Plot> {
     drawing.gauges(&mut plot);
     notes.extend(drawing.end(&mut plot, view));
     notes.extend(drawing.starts(&mut plot, view));
-    let heading = if drawing.physical { "x (m)" } else { "x" };
-    let x = viewing(heading, Unit::Metre.when(drawing.physical), view).show_grid(false);
+    let heading = if drawing.bar.unit == Unit::Metre { "x (m)" } else { "x" };
+    let x = viewing(heading, drawing.bar.unit, view).show_grid(false);
     let top = if drawing.wave.0.is_empty() { 1.2 } else { WAVE_BASE + WAVE_HEIGHT + 0.15 };
     let y = Axis::new().visible(false).fixed_range(true).range(vec![-0.6, top]);
     plot.set_layout(
@@ -230,7 +227,7 @@ impl Drawing {
             } else {
                 if section == first { &mut bonded } else { &mut other }.push(slab(0.0, 1.0));
                 // A physical bar's other pieces need have no layers.
-                let glued = if self.physical && section != first { 1 } else { glued };
+                let glued = if self.bar.unit == Unit::Metre && section != first { 1 } else { glued };
                 let levels = (1..glued).map(|j| f64::from(j) / f64::from(glued));
                 glue.extend(levels.map(|y| vec![(left, y), (right, y)]));
             }
@@ -267,7 +264,7 @@ impl Drawing {
         let mut mark = |places: &[f64], kind: &str, colour: &'static str| {
             let name = match places {
                 [] => return,
-                [x] => format!("{kind} at {}", Unit::Metre.when(self.physical).short(*x)),
+                [x] => format!("{kind} at {}", self.bar.unit.short(*x)),
                 _ => format!("{kind}s"),
             };
             let marker = Marker::new().symbol(MarkerSymbol::TriangleDown).size(13).color(colour);
