@@ -21,7 +21,8 @@ DEFAULTS = {
     "@jupyterlab/apputils-extension:notification": {"fetchNews": "false"},
     # The analyser may need more than the usual second for a type that is new to it.
     "@jupyterlab/completer-extension:manager": {"providerTimeout": 10_000},
-    "@jupyterlab/notebook-extension:tracker": {"codeCellConfig": {"lineWrap": True}},
+    # A notebook that names the kernel as earlier releases did is then opened without a question.
+    "@jupyterlab/notebook-extension:tracker": {"codeCellConfig": {"lineWrap": True}, "autoStartDefaultKernel": True},
 }
 
 
