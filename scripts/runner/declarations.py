@@ -23,6 +23,7 @@ OPENING = b"fn cell() {"
 PLAIN_PATTERN = re.compile(r"\w+|\((?:(?:mut )?\w+, *)+(?:mut )?\w*\)")
 DECLARES_VARIABLE = re.compile(r"\blet\b[^=;]*\$")
 VALUE_ITEMS = ("function_item", "const_item", "static_item")
+OTHER_DEFINITIONS = ("use_declaration", "extern_crate_declaration", "macro_definition")
 TYPE_ITEMS = ("struct_item", "enum_item", "union_item", "trait_item", "mod_item")
 
 
@@ -76,6 +77,18 @@ class Cell:
         """Whether a pattern binds `name` with `mut`."""
         return bool(re.search(rb"(?<!&)\bmut\s+\Z", self.source[: name.start_byte]))
 
+    def definitions(self) -> list[str]:
+        """The source of the cell's items and imports, each with its attributes."""
+        found, attributes = [], ""
+        for statement in self.statements:
+            if statement.type == "attribute_item":
+                attributes += text(statement)
+            elif not statement.type.endswith("comment"):
+                if statement.type.endswith("_item") or statement.type in OTHER_DEFINITIONS:
+                    found.append(attributes + text(statement))
+                attributes = ""
+        return found
+
     def macro_calls(self) -> Iterator[Node]:
         """The statements that are a call of a macro."""
         for statement in self.statements:
@@ -92,12 +105,24 @@ class Items:
         self.sources: dict[str, str] = {}
         self.types: set[str] = set()
         self.binding_macros: set[str] = set()
+        # evcxr's own commands, and the definitions, of the cells that succeeded.
+        self.commands: list[str] = []
+        self.definitions: list[str] = []
 
-    def record(self, cell: Cell, succeeded: bool) -> None:
-        """Take note of a cell that has been run."""
+    def record(self, cell: Cell, commands: list[str], succeeded: bool) -> None:
+        """Take note of a cell that has been run, with the `commands` at its top."""
+        if succeeded:
+            if ":clear" in commands:
+                self.commands, self.definitions = [], []
+            self.commands += [command for command in commands if command != ":clear"]
+            self.definitions += cell.definitions()
         self.sources |= {name: text(item) if succeeded else "" for name, item in cell.items.items()}
         self.types |= {name for name, item in cell.items.items() if item.type in TYPE_ITEMS}
         self.binding_macros = self.binding_macros_after(cell)
+
+    def as_cell(self) -> str:
+        """A cell that gives another kernel all that this one has, but for its variables."""
+        return "\n".join([*self.commands, *self.definitions])
 
     def binding_macros_after(self, cell: Cell) -> set[str]:
         """The macros that bind a name which they are given, once `cell` has been run."""

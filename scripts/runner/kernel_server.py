@@ -14,7 +14,7 @@ from typing import Any
 
 from . import build, completion, kernel_pool
 from .common import Failure, follow_parent
-from .session import INTERRUPTED, Frontend, Output, Session, error_output, error_text
+from .session import SET_UP_TIMEOUT, Frontend, Interrupted, Output, Session, error_output, error_text
 
 # The reply to a cell that failed quotes the errors among its last outputs, up to this many.
 MOST_QUOTED = 50
@@ -26,6 +26,8 @@ class Client:
     def __init__(self, link: Connection, spares: kernel_pool.Spares) -> None:
         self.link, self.spares = link, spares
         self.news = ""
+        # What the kernel that was interrupted had defined, for the next one.
+        self.definitions = ""
 
     def serve(self) -> None:
         """Answer requests until the notebook's kernel is shut down."""
@@ -36,9 +38,19 @@ class Client:
                 try:
                     with kernel_pool.used(self.spares.take(self.wait), folder, self.spares.keep) as session:
                         self.link.send(("waiting", ""))
+                        self.restore(session)
                         return self.converse(session, request)
+                except Interrupted as interrupt:
+                    self.definitions = session.items.as_cell()
+                    self.link.send(("failure", str(interrupt)))
                 except Failure as failure:
                     self.link.send(("failure", str(failure)))
+
+    def restore(self, session: Session) -> None:
+        """Give a new kernel the definitions of the one that was interrupted."""
+        definitions, self.definitions = self.definitions, ""
+        if definitions and not session.run(definitions, Frontend(lambda _: None), SET_UP_TIMEOUT):
+            raise Failure("the notebook's functions and imports could not be kept after all: run it from the top.")
 
     def request(self) -> tuple[str, Any]:
         """The next request. An interruption that came too late is none."""
@@ -95,7 +107,7 @@ class Client:
         self.link.send(("question", question))
         kind, answer = self.link.recv()
         if kind == "interrupt":
-            raise Failure(INTERRUPTED)
+            raise Interrupted
         return str(answer)
 
 

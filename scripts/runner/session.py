@@ -32,15 +32,22 @@ STATUS = "application/x-delam-status"
 # The kernel's own preparations may have to compile the crate.
 SET_UP_TIMEOUT = 3600
 
-# An interrupt ends the kernel. evcxr's own would lose the variables too, but would not stop a build or a shell
-# command, and if it came between two cells it would fail the second.
-INTERRUPTED = (
-    "the cell was interrupted. All variables are gone, and so are the notebook's functions and imports: "
-    "run the cells above again (in JupyterLab, Run > Run All Above Selected Cell)."
-)
-
 # What the compiler says to polars' lazy API, where that is not built.
 LACKS_LAZY = re.compile(r"(no method named|cannot find \w+|undeclared type) `(lazy|col|lit|LazyFrame)`")
+
+
+class Interrupted(Failure):
+    """An interrupt, which ends the kernel.
+
+    evcxr's own would lose the variables too, but would not stop a build or a shell command, and if it came
+    between two cells it would fail the second.
+    """
+
+    def __init__(self) -> None:
+        super().__init__(
+            "the cell was interrupted. All variables are gone, though functions and imports are kept: "
+            "run the cells above again (in JupyterLab, Run > Run All Above Selected Cell)."
+        )
 
 
 @dataclass
@@ -170,7 +177,7 @@ class Session:
         parts, crates = cell_commands.translate(commands + cell.with_bindings_shown(), self.folder)
         self.sources |= {crate: build_folders.state(crate) for crate in crates}
         succeeded = all(self.send(part, frontend, timeout) != "failed" for part in parts)
-        self.items.record(cell, succeeded)
+        self.items.record(cell, cell_commands.commands(code), succeeded)
         return succeeded
 
     def make_way_for(self, cell: declarations.Cell, frontend: Frontend) -> bool:
@@ -236,7 +243,7 @@ class Session:
         """See to what cannot wait for the end of a cell."""
         self.check_alive()
         if frontend.interrupts():
-            raise Failure(INTERRUPTED)
+            raise Interrupted
         if frontend.answer and self.client.stdin_channel.msg_ready():
             self.client.input(frontend.answer(self.client.get_stdin_msg()["content"]))
 

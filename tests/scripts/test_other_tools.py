@@ -26,7 +26,7 @@ def kernel(registered, tmp_path_factory):
 
 @pytest.mark.parametrize("kind", ENDLESS)
 def test_an_interrupt_is_never_lost_and_says_what_it_cost(kernel, kind):
-    kernel.value("let x = 1;")
+    kernel.value("use std::f64::consts::PI; #[derive(Debug)] struct Six(u8); #[allow(unused)] let x = 1;")
     due = time.monotonic() + 3
 
     def interrupt_once(text):
@@ -38,7 +38,7 @@ def test_an_interrupt_is_never_lost_and_says_what_it_cost(kernel, kind):
 
     stopped = kernel.run(ENDLESS[kind], interrupt_once)
     assert not stopped.ok and all(words in stopped.text for words in ("interrupted", "variables are gone", "again"))
-    assert kernel.value("6 * 7") == "42" and "cannot find value" in kernel.run("x").text
+    assert kernel.value("Six(2 * PI as u8)") == "Six(6)" and "cannot find value" in kernel.run("x").text
 
 
 def test_an_interrupt_between_cells_costs_nothing(kernel):
