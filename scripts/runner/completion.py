@@ -48,8 +48,10 @@ def is_private(session: Session, before: str, name: str, is_function: bool) -> b
 
 def inspect(session: Session, code: str, cursor: int) -> Reply:
     """The documentation of the name that the cursor touches, or else of the call whose brackets it is in."""
+    # evcxr reads the code only up to the cursor, so that is moved past the name and any opening bracket.
     rest = re.match(r"\w*\(?", code[cursor:])
     places = [cursor + len(rest[0])] if rest and re.search(r"\w", code[max(cursor - 1, 0) : cursor + 1]) else []
+    # The place just after each bracket that is still open at the cursor.
     brackets = []
     for place, character in enumerate(code[:cursor], 1):
         if character == "(":

@@ -21,7 +21,9 @@ OPENING = b"fn cell() {"
 
 # The commonest patterns, which evcxr follows by itself: a name, and a tuple of names.
 PLAIN_PATTERN = re.compile(r"\w+|\((?:(?:mut )?\w+, *)+(?:mut )?\w*\)")
+# A `let` in a macro whose pattern holds one of the macro's arguments.
 DECLARES_VARIABLE = re.compile(r"\blet\b[^=;]*\$")
+# Kinds of statement, by tree-sitter's names for them.
 VALUE_ITEMS = ("function_item", "const_item", "static_item")
 OTHER_DEFINITIONS = ("use_declaration", "extern_crate_declaration", "macro_definition")
 TYPE_ITEMS = ("struct_item", "enum_item", "union_item", "trait_item", "mod_item")

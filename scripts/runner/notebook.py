@@ -151,6 +151,7 @@ def agree(stored: str, fresh: str) -> bool:
     old, new = float(stored), float(fresh)
     # Zeros at the end are not printed, so the longer of the two shows how many digits there are.
     last_digit = min(10.0 ** int(Decimal(text).as_tuple().exponent) for text in (stored, fresh))
+    # The extra half lets a difference of exactly one pass, however it is rounded in binary.
     margin = 1.5 * last_digit if "e-" in stored and "e-" in fresh else 0.0
     return math.isclose(old, new, rel_tol=0.01, abs_tol=margin) or max(abs(old), abs(new)) < ROUNDING_ERROR
 

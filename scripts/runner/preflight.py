@@ -9,7 +9,8 @@ from pathlib import Path
 from . import build, build_folders, toolchain
 from .common import CACHE, Failure, call, say
 
-# Measured: the first set-up's peak, with the Python packages and cargo's downloads, is under this.
+# Measured on Linux: 1.4 GB for the builds at their peak, 0.6 for the Python packages and 0.8 for cargo's
+# downloads. The rest is a margin.
 GIGABYTES_NEEDED = 4
 
 BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"]
