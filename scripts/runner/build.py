@@ -23,6 +23,14 @@ OWN_KERNEL = KERNEL_HOME / "bin" / "evcxr_jupyter"
 PROGRESS = CACHE / "progress"
 SECONDS_A_LINE = 30
 
+# The kernel's packages that take seconds to optimise, and in which a cell spends next to no time: the
+# analyser's editor features and start-up, and what passes messages, watches files or reports a crash.
+UNOPTIMISED = [
+    *(f"ra_ap_ide{part}" for part in ("", "_assists", "_completion", "_db", "_diagnostics", "_ssr")),
+    *("ra_ap_intern", "ra_ap_project_model", "ra_ap_test_utils", "ra_ap_vfs-notify"),
+    *("backtrace", "chrono", "futures-util", "gimli", "notify", "object", "pulldown-cmark", "tokio", "zeromq"),
+]
+
 # What evcxr writes for a cell. The seed is of use only if it is built with the same settings.
 CELL = """[package]
 name = "ctx"
@@ -97,10 +105,8 @@ def build_kernel(quiet: bool) -> None:
     with lock(CACHE / "kernel.lock", quiet=quiet):
         if kernel().exists():
             return
-        # Most of the kernel is rust-analyzer, which is slow to optimise. Its editor features
-        # are hardly used, and the rest runs nearly as fast at level 1.
-        unused = ("ide", "ide_assists", "ide_completion", "ide_db", "ide_diagnostics", "ide_ssr")
-        levels = ["opt-level=1", 'lto="off"', *(f"package.ra_ap_{name}.opt-level=0" for name in unused)]
+        # Most of the kernel is rust-analyzer, which is slow to optimise and nearly as fast at level 1.
+        levels = ["opt-level=1", 'lto="off"', *(f"package.{name}.opt-level=0" for name in UNOPTIMISED)]
         # The build folder outlives an interruption, so that the next try goes on from there.
         flags = ["--locked", "--force", f"--root={KERNEL_HOME}", f"--target-dir={KERNEL_HOME / 'build'}"]
         flags += [f"--config=profile.release.{level}" for level in levels]
