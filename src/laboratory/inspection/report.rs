@@ -186,16 +186,16 @@ impl Report {
         let sized = located || self.defect.is_some_and(|defect| defect.beta.low == defect.beta.high);
         rows.extend(self.sensitivities.iter().map(
             |&Sensitivity { stated, start, length, beta, severity }| {
+                let moved = |name: &str, change: f64, unit: Unit| {
+                    (change != 0.0).then(|| format!("{name} by {}", unit.rounded(change, 2)))
+                };
                 let moves = [
-                    ("start", if located { start } else { 0.0 }, metre),
-                    ("length", if sized { length } else { 0.0 }, metre),
-                    ("β", if sized { beta } else { 0.0 }, Unit::None),
-                    ("L(1 − β)", severity, metre),
+                    moved("start", start, metre).filter(|_| located),
+                    moved("length", length, metre).filter(|_| sized),
+                    moved("β", beta, Unit::None).filter(|_| sized),
+                    moved("L(1 − β)", severity, metre),
                 ];
-                let moved = moves.into_iter().filter(|(_, change, _)| *change != 0.0);
-                let words: Vec<String> = moved
-                    .map(|(name, change, unit)| format!("{name} by {}", unit.rounded(change, 2)))
-                    .collect();
+                let words: Vec<String> = moves.into_iter().flatten().collect();
                 (format!("1% more {stated} would move"), words.join(", "))
             },
         ));
