@@ -7,6 +7,7 @@ those of its commands that take a path are pointed at the notebook's folder here
 import json
 import re
 import tomllib
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -41,9 +42,28 @@ def split(code: str) -> tuple[str, str]:
     return code[:end], code[end:]
 
 
-def commands(code: str) -> list[str]:
-    """evcxr's own commands in a cell."""
-    return [line.strip() for line in split(code)[0].splitlines() if line.lstrip().startswith(":")]
+def commands(head: str) -> list[str]:
+    """evcxr's own commands among the lines at the top of a cell."""
+    return [line.strip() for line in head.splitlines() if line.lstrip().startswith(":")]
+
+
+@dataclass
+class Replay:
+    """What gives a new kernel all that an old one had, but for its variables."""
+
+    commands: list[str] = field(default_factory=list)
+    definitions: list[str] = field(default_factory=list)
+
+    def record(self, commands: list[str], definitions: list[str]) -> None:
+        """Take note of a cell that compiled."""
+        if ":clear" in commands:
+            self.commands, self.definitions = [], []
+        self.commands += [command for command in commands if command != ":clear"]
+        self.definitions += definitions
+
+    def as_cell(self) -> str:
+        """All of it, as one cell."""
+        return "\n".join([*self.commands, *self.definitions])
 
 
 def dependency(arguments: str, folder: Path) -> tuple[str, Path | None]:
@@ -60,9 +80,8 @@ def dependency(arguments: str, folder: Path) -> tuple[str, Path | None]:
     return f":dep {name} = {source}" if source else f":dep {name}", None
 
 
-def translate(code: str, folder: Path) -> tuple[list[str], list[Path]]:
+def translate(head: str, rust: str, folder: Path) -> tuple[list[str], list[Path]]:
     """The code to send, in parts, and the folders of any other delam that it loads."""
-    head, rust = split(code)
     parts: list[str] = []
     lines: list[str] = []
     crates: list[Path] = []

@@ -103,28 +103,16 @@ class Items:
     """The items that a kernel's cells have declared."""
 
     def __init__(self) -> None:
-        # The source of each, or nothing if its cell failed, so that it may or may not be in force.
+        # The source of each, or nothing if its cell did not compile, so that it may or may not be in force.
         self.sources: dict[str, str] = {}
         self.types: set[str] = set()
         self.binding_macros: set[str] = set()
-        # evcxr's own commands, and the definitions, of the cells that succeeded.
-        self.commands: list[str] = []
-        self.definitions: list[str] = []
 
-    def record(self, cell: Cell, commands: list[str], succeeded: bool) -> None:
-        """Take note of a cell that has been run, with the `commands` at its top."""
-        if succeeded:
-            if ":clear" in commands:
-                self.commands, self.definitions = [], []
-            self.commands += [command for command in commands if command != ":clear"]
-            self.definitions += cell.definitions()
-        self.sources |= {name: text(item) if succeeded else "" for name, item in cell.items.items()}
+    def record(self, cell: Cell, compiled: bool) -> None:
+        """Take note of a cell that has been run."""
+        self.sources |= {name: text(item) if compiled else "" for name, item in cell.items.items()}
         self.types |= {name for name, item in cell.items.items() if item.type in TYPE_ITEMS}
         self.binding_macros = self.binding_macros_after(cell)
-
-    def as_cell(self) -> str:
-        """A cell that gives another kernel all that this one has, but for its variables."""
-        return "\n".join([*self.commands, *self.definitions])
 
     def binding_macros_after(self, cell: Cell) -> set[str]:
         """The macros that bind a name which they are given, once `cell` has been run."""

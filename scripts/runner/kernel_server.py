@@ -41,7 +41,7 @@ class Client:
                         self.restore(session)
                         return self.converse(session, request)
                 except Interrupted as interrupt:
-                    self.definitions = session.items.as_cell()
+                    self.definitions = session.replay.as_cell()
                     self.link.send(("failure", str(interrupt)))
                 except Failure as failure:
                     self.link.send(("failure", str(failure)))
@@ -50,7 +50,8 @@ class Client:
         """Give a new kernel the definitions of the one that was interrupted."""
         definitions, self.definitions = self.definitions, ""
         if definitions and not session.run(definitions, Frontend(lambda _: None), SET_UP_TIMEOUT):
-            raise Failure("the notebook's functions and imports could not be kept after all: run it from the top.")
+            text = "The notebook's functions and imports could not be kept after all: run it from the top.\n"
+            self.link.send(("output", {"output_type": "stream", "name": "stderr", "text": text}))
 
     def request(self) -> tuple[str, Any]:
         """The next request. An interruption that came too late is none."""

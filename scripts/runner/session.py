@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from enum import Enum, auto
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -34,6 +35,14 @@ SET_UP_TIMEOUT = 3600
 
 # What the compiler says to polars' lazy API, where that is not built.
 LACKS_LAZY = re.compile(r"(no method named|cannot find \w+|undeclared type) `(lazy|col|lit|LazyFrame)`")
+
+
+class Outcome(Enum):
+    """How far a cell got."""
+
+    NOT_COMPILED = auto()
+    STOPPED = auto()
+    FINISHED = auto()
 
 
 class Interrupted(Failure):
@@ -73,7 +82,7 @@ class Session:
         self.sources = {ROOT: build_folders.state()}
         # evcxr's own commands change settings that clearing it would keep.
         self.reusable = True
-        self.items = declarations.Items()
+        self.items, self.replay = declarations.Items(), cell_commands.Replay()
         write_connection_file(str(connection), ip="127.0.0.1", key=os.urandom(24).hex().encode())
         self.client = BlockingKernelClient(connection_file=str(connection))
         self.client.load_connection_file()
@@ -137,7 +146,7 @@ class Session:
     def prepare(self, code: str) -> list[Output]:
         """Run code of our own, and return its outputs."""
         outputs: list[Output] = []
-        if self.send(code, Frontend(outputs.append), SET_UP_TIMEOUT) == "failed":
+        if self.send(code, Frontend(outputs.append), SET_UP_TIMEOUT) != Outcome.FINISHED:
             raise Failure(f"the kernel could not be prepared: {error_text(outputs)}")
         return outputs
 
@@ -158,7 +167,7 @@ class Session:
         """Forget every variable, item and process, but not what the analyser has read; or end, and say False."""
         try:
             self.move(Path("/"))
-            self.items = declarations.Items()
+            self.items, self.replay = declarations.Items(), cell_commands.Replay()
             self.prepare(f":clear\n{cell_commands.opening()}")
         except Failure:
             self.close()
@@ -169,16 +178,19 @@ class Session:
         """Run one cell, and return whether it got to its end."""
         if not self.is_current():
             raise Failure("the crate's source has changed, so the kernel must start afresh: run the cells again.")
-        self.reusable &= not cell_commands.commands(code)
-        commands, rust = cell_commands.split(code)
-        cell = declarations.Cell(rust)
+        head, rust = cell_commands.split(code)
+        commands, cell = cell_commands.commands(head), declarations.Cell(rust)
+        self.reusable &= not commands
         if not self.make_way_for(cell, frontend):
             return False
-        parts, crates = cell_commands.translate(commands + cell.with_bindings_shown(), self.folder)
+        parts, crates = cell_commands.translate(head, cell.with_bindings_shown(), self.folder)
         self.sources |= {crate: build_folders.state(crate) for crate in crates}
-        succeeded = all(self.send(part, frontend, timeout) != "failed" for part in parts)
-        self.items.record(cell, cell_commands.commands(code), succeeded)
-        return succeeded
+        outcomes = (self.send(part, frontend, timeout) for part in parts)
+        outcome = next((outcome for outcome in outcomes if outcome != Outcome.FINISHED), Outcome.FINISHED)
+        self.items.record(cell, compiled=outcome != Outcome.NOT_COMPILED)
+        if outcome != Outcome.NOT_COMPILED:
+            self.replay.record(commands, cell.definitions())
+        return outcome == Outcome.FINISHED
 
     def make_way_for(self, cell: declarations.Cell, frontend: Frontend) -> bool:
         """Drop the variables that `cell` outdates. If it would leave an old value in use, say so and return False."""
@@ -204,8 +216,8 @@ class Session:
             with suppress(queue.Empty):
                 return dict(self.client.get_shell_msg(timeout=0.1)["content"])
 
-    def send(self, code: str, frontend: Frontend, timeout: float) -> str:
-        """Run `code`, and return "ok", "failed", or nothing if it held only commands.
+    def send(self, code: str, frontend: Frontend, timeout: float) -> Outcome:
+        """Run `code`.
 
         evcxr itself reports success after a panic or a `?` on an error, and may do so before the
         cell's last lines have come.
@@ -237,7 +249,9 @@ class Session:
                 frontend.show({"output_type": kind, **content})
             elif kind == "stream":
                 frontend.show({"output_type": kind, **content})
-        return status if self.client.get_shell_msg(timeout=60)["content"]["status"] == "ok" else "failed"
+        if self.client.get_shell_msg(timeout=60)["content"]["status"] != "ok":
+            return Outcome.NOT_COMPILED
+        return Outcome.STOPPED if status == "failed" else Outcome.FINISHED
 
     def attend(self, frontend: Frontend) -> None:
         """See to what cannot wait for the end of a cell."""

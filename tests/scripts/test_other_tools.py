@@ -41,6 +41,28 @@ def test_an_interrupt_is_never_lost_and_says_what_it_cost(kernel, kind):
     assert kernel.value("Six(2 * PI as u8)") == "Six(6)" and "cannot find value" in kernel.run("x").text
 
 
+def interrupt(kernel, code):
+    sent = []
+
+    def once_started(text):
+        if "started" in text and not sent:
+            sent.append(kernel.manager.interrupt_kernel())
+
+    assert "interrupted" in kernel.run(code + ' println!("started"); loop {}', once_started).text
+
+
+def test_an_interrupt_keeps_what_a_cell_that_panicked_defined_or_says_that_it_cannot(kernel, tmp_path):
+    assert not kernel.run("fn seven() -> u8 { 7 } assert_eq!(seven(), 8);").ok
+    interrupt(kernel, "")
+    assert kernel.value("seven()") == "7"
+
+    (tmp_path / "text").write_text("soon gone")
+    kernel.value(f'const TEXT: &str = include_str!("{tmp_path / "text"}");')
+    interrupt(kernel, f'std::fs::remove_file("{tmp_path / "text"}").unwrap();')
+    after = kernel.value("6 * 7")
+    assert "could not be kept" in after and after.endswith("42")
+
+
 def test_an_interrupt_between_cells_costs_nothing(kernel):
     kernel.value("let x = 1;")
     kernel.manager.interrupt_kernel()
