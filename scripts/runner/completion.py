@@ -2,12 +2,9 @@
 
 import functools
 import re
-from typing import Any
 
-from .common import ROOT
+from .common import ROOT, Reply
 from .session import Session
-
-Reply = dict[str, Any]
 
 TYPES = "_jupyter_types_experimental"
 NAME = re.compile(r"[\w#]+!?|:\w+")

@@ -10,9 +10,7 @@ from ipykernel.kernelapp import IPKernelApp
 from ipykernel.kernelbase import Kernel
 
 from . import kernel_spec, toolchain
-from .common import Failure
-
-Reply = dict[str, Any]
+from .common import Failure, Reply
 
 # Printed lines are passed on together this often, in seconds. A Jupyter server drops what comes
 # faster than a thousand messages a second, even an error.

@@ -42,7 +42,6 @@ def main(arguments: list[str]) -> int:
         "JUPYTER_DATA_DIR": str(home),
         "JUPYTER_CONFIG_DIR": str(home / "config"),
         "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
-        "IPYTHONDIR": str(home / "ipython"),
     }
     settings = {
         "ServerApp.ip": "127.0.0.1",

@@ -1,5 +1,6 @@
 """What can be known to fail is tried here, before the long builds. Each failure says the way out."""
 
+import functools
 import os
 import shutil
 import subprocess
@@ -49,6 +50,7 @@ def check_rust() -> None:
         say(toolchain.untested())
 
 
+@functools.cache
 def check_cache() -> None:
     """Insist on a cache that can be written, and named in a search path."""
     if os.pathsep in str(CACHE):
