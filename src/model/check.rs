@@ -1,11 +1,30 @@
 //! Checks of single values, each with an error that names the parameter.
 
+use super::notation::Unit;
 use crate::error::{Error, Result};
-use crate::numerics::number::{exact, short};
+use crate::numerics::number::{exact, nearest, short};
+
+/// The figures of a refused value: all that a caller is likely to have written, and none of its rounding.
+const DIGITS: usize = 7;
 
 /// Passes if `value` is finite and `holds`; otherwise names the parameter and what is `allowed`.
 pub(crate) fn require(name: &str, value: f64, holds: bool, allowed: impl ToString) -> Result<()> {
-    if value.is_finite() && holds { Ok(()) } else { Err(Error::invalid(name, exact(value), allowed)) }
+    require_in(Unit::None, name, value, holds, allowed)
+}
+
+/// The same for a value in a `unit`.
+pub(crate) fn require_in(
+    unit: Unit,
+    name: &str,
+    value: f64,
+    holds: bool,
+    allowed: impl ToString,
+) -> Result<()> {
+    if value.is_finite() && holds {
+        Ok(())
+    } else {
+        Err(Error::invalid(name, unit.rounded(value, DIGITS), allowed))
+    }
 }
 
 pub(crate) fn finite(name: &str, value: f64) -> Result<()> {
@@ -16,12 +35,27 @@ pub(crate) fn positive(name: &str, value: f64) -> Result<()> {
     require(name, value, value > 0.0, "positive and finite")
 }
 
-pub(crate) fn within(name: &str, value: f64, (low, high): (f64, f64)) -> Result<()> {
+pub(crate) fn within(name: &str, value: f64, range: (f64, f64)) -> Result<()> {
+    within_in(Unit::None, name, value, range, "")
+}
+
+/// The same for a value in a `unit`, with any `advice` after the range.
+pub(crate) fn within_in(
+    unit: Unit,
+    name: &str,
+    value: f64,
+    (low, high): (f64, f64),
+    advice: &str,
+) -> Result<()> {
     if value.is_finite() && low <= value && value <= high {
         return Ok(());
     }
-    let allowed = format!("from {} to {}", exact(low), exact(high));
-    Err(Error::invalid(name, exact(value), allowed))
+    // There must be figures enough to tell the value from the ends.
+    let differs =
+        |&digits: &usize| [low, high].iter().all(|&end| nearest(end, digits) != nearest(value, digits));
+    let digits = (4..17).find(differs).unwrap_or(17);
+    let allowed = format!("from {} to {}{advice}", unit.rounded(low, digits), unit.rounded(high, digits));
+    Err(Error::invalid(name, unit.rounded(value, digits.max(DIGITS)), allowed))
 }
 
 pub(crate) fn all_finite(name: &str, values: &[f64]) -> Result<()> {

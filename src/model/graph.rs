@@ -1,9 +1,8 @@
 //! A strain against one variable, as profiles, signals and KdV waves all are.
 
-use super::check::require;
+use super::check::require_in;
 use super::notation::Unit;
 use crate::error::Result;
-use crate::numerics::number::exact;
 
 /// What a type supplies in order to be a [`Curve`](crate::Curve). It cannot be named outside the crate.
 #[doc(hidden)]
@@ -32,10 +31,11 @@ pub trait Graph {
     fn origin(&self) -> Option<String>;
 }
 
-/// The part of `extent` that lies in `from..to`, if there is one.
-pub(crate) fn overlap(extent: (f64, f64), from: f64, to: f64) -> Result<(f64, f64)> {
-    require("from", from, from < extent.1, format!("below {}", exact(extent.1)))?;
+/// The part of a `curve`'s extent that lies in `from..to`, if there is one.
+pub(crate) fn overlap(curve: &(impl Graph + ?Sized), from: f64, to: f64) -> Result<(f64, f64)> {
+    let (extent, [unit, _]) = (curve.extent(), curve.si_units());
+    require_in(unit, "from", from, from < extent.1, format!("below {}", unit.rounded(extent.1, 7)))?;
     let low = from.max(extent.0);
-    require("to", to, to > low, format!("above {}", exact(low)))?;
+    require_in(unit, "to", to, to > low, format!("above {}", unit.rounded(low, 7)))?;
     Ok((low, to.min(extent.1)))
 }

@@ -62,6 +62,9 @@ impl Unit {
 
     /// `value` to `digits` significant figures, with its unit.
     pub(crate) fn rounded(self, value: f64, digits: usize) -> String {
+        if !value.is_finite() {
+            return value.to_string();
+        }
         let Multiple { size, suffix } = self.multiple(nearest(value, digits));
         rounded(value / size, digits) + &suffix
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ndarray::{Array1, ArrayView1};
 
-use super::check::{finite, samples, within};
+use super::check::{finite, require, samples, within_in};
 use super::graph::{Graph, overlap};
 use super::notation::Unit;
 use super::reading::Reading;
@@ -34,8 +34,8 @@ impl Quantity {
 /// A solution also gives a sensor's velocity, stress and slip as signals, whose "strains" are those.
 #[derive(Clone)]
 pub struct Signal {
-    pub(super) times: Vec<f64>,
-    pub(super) strains: Vec<f64>,
+    pub(crate) times: Vec<f64>,
+    pub(crate) strains: Vec<f64>,
     pub(crate) time_unit: Option<String>,
     pub(crate) strain_unit: Option<String>,
     pub(crate) simulated: bool,
@@ -93,16 +93,23 @@ impl Signal {
 
     /// The strain at time `t`, interpolated between the samples.
     pub fn at(&self, t: f64) -> Result<f64> {
-        within("t", t, self.extent())?;
+        let (first, last) = self.extent();
+        let is_an_end = [first, last].iter().any(|end| (t - end).abs() <= 4.0 * f64::EPSILON * end.abs());
+        within_in(self.si_units()[0], "t", if is_an_end { first } else { t }, (first, last), "")?;
         let strain = self.value(t);
         finite("interpolated strain", strain)?;
         Ok(strain)
     }
 
-    /// The samples from time `from` to `to`.
+    /// The samples from time `from` to `to`, with any that are at those times but for rounding.
     pub fn between(&self, from: f64, to: f64) -> Result<Self> {
-        let (from, to) = overlap(self.extent(), from, to)?;
-        let kept = self.times.partition_point(|&t| t < from)..self.times.partition_point(|&t| t <= to);
+        let (from, to) = overlap(self, from, to)?;
+        let closest = self.times.windows(2).map(|pair| pair[1] - pair[0]).fold(f64::MAX, f64::min);
+        let slack = |t: f64| (1e-6 * closest).max(4.0 * f64::EPSILON * t.abs());
+        let kept = self.times.partition_point(|&t| t < from - slack(from))
+            ..self.times.partition_point(|&t| t <= to + slack(to));
+        let allowed = "at least 2: widen the window";
+        require("number of samples between `from` and `to`", kept.len() as f64, kept.len() >= 2, allowed)?;
         self.with_samples(self.times[kept.clone()].to_vec(), self.strains[kept].to_vec())
     }
 
@@ -124,7 +131,14 @@ impl Signal {
     /// The same signal in seconds and plain strain. A column that names no unit is taken to be in
     /// those already; one in volts, or in any other unit that is no strain, is an error.
     pub fn to_si(&self) -> Result<Self> {
-        let allowed = "a unit of strain, such as microstrain; convert it with `Reader::scale`, or let the inspection fit the gain";
+        let allowed = match self.strain_unit().and_then(units::volts) {
+            Some(_) => {
+                "a unit of strain: give the scale from volts with `Reader::scale`. An inspection can also fit a sensor's scale, with `unknown_gain`"
+            }
+            None => {
+                "a known unit of strain, such as microstrain: if it stands for one, say which with `Reader::strain_unit`; if not, give the strain for each with `Reader::scale`"
+            }
+        };
         let scale = factor("strain unit", self.strain_unit(), units::strain, allowed)?;
         let mut signal = self.in_seconds()?;
         signal.strains.iter_mut().for_each(|e| *e *= scale);
@@ -138,7 +152,9 @@ impl Signal {
                 "given by `Reader::time_unit` or `Reader::interval`, since these times may be row numbers";
             return Err(Error::invalid("time unit", "none", allowed));
         }
-        let scale = factor("time unit", self.time_unit(), units::seconds, "s, ms, µs, ns or ps")?;
+        let allowed =
+            "s, ms, µs, ns or ps: if it stands for one of those, say which with `Reader::time_unit`";
+        let scale = factor("time unit", self.time_unit(), units::seconds, allowed)?;
         let times = self.times.iter().map(|t| t * scale).collect();
         Ok(Self { time_unit: Some("s".into()), ..self.with_samples(times, self.strains.clone())? })
     }
@@ -156,7 +172,7 @@ impl Signal {
 }
 
 fn factor(name: &str, unit: Option<&str>, size: fn(&str) -> Option<f64>, allowed: &str) -> Result<f64> {
-    unit.map_or(Ok(1.0), |unit| size(unit).ok_or_else(|| Error::invalid(name, unit, allowed)))
+    unit.map_or(Ok(1.0), |unit| size(unit).ok_or_else(|| Error::invalid(name, format!("{unit:?}"), allowed)))
 }
 
 impl Graph for Signal {

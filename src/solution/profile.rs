@@ -118,7 +118,7 @@ impl Profile {
 
     /// The part of this profile from `from` to `to`.
     pub fn between(&self, from: f64, to: f64) -> Result<Self> {
-        let extent = overlap(self.extent, from, to)?;
+        let extent = overlap(self, from, to)?;
         Ok(Self { extent, fields: self.fields.clone(), points: OnceLock::new(), ..*self })
     }
 
