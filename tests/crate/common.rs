@@ -142,3 +142,8 @@ impl Reference {
         self.error_between(solution, f64::MIN, f64::MAX)
     }
 }
+
+/// The seeds of a property test. `DELAM_TRIALS` sets their number, for a longer search.
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("DELAM_TRIALS").map_or(usual, |trials| trials.parse().unwrap())
+}

@@ -1,4 +1,4 @@
-"""Writes the workbooks in signals/, with made-up numbers. Needs openpyxl and xlwt."""
+"""Writes the workbooks in signals/ that have several sheets or a gap, with made-up numbers. Needs openpyxl and xlwt."""
 
 import datetime
 from pathlib import Path
@@ -44,6 +44,22 @@ new = openpyxl.Workbook()
 for row in [*RATE[:5], [], *RATE[6:]]:
     new.active.append(row)
 new.save(FOLDER / "gap.xlsx")
+
+old = xlwt.Workbook()
+per_cent, merged, formulas = (old.add_sheet(title) for title in ("Per cent", "Merged", "Formulas"))
+for sheet, headings in [(per_cent, ["Far (%)"]), (formulas, ["Near", "Far"]), (merged, [])]:
+    for j, heading in enumerate(["Time (us)", *headings]):
+        sheet.write(1, j, heading)
+merged.write_merge(0, 0, 1, 2, "Strain (microstrain)")
+merged.write(1, 1, "Near")
+merged.write(1, 2, "Far")
+for i, (near, far) in enumerate(zip(NEAR, FAR, strict=True)):
+    per_cent.write(2 + i, 0, 2.5 * i)
+    per_cent.write(2 + i, 1, 1e-6 * far, xlwt.easyxf(num_format_str="0.0000%"))
+    for sheet, last in [(merged, far), (formulas, xlwt.Formula(f"2*B{3 + i}"))]:
+        for j, value in enumerate([2.5 * i, near, last]):
+            sheet.write(2 + i, j, value)
+old.save(FOLDER / "old_formats.xls")
 
 # Two cells in opposite corners.
 old = xlwt.Workbook()

@@ -63,11 +63,11 @@ impl<'a> Columns<'a> {
         let whole = shape.separator == b',' && shape.mark.is_none() && options.separator.is_none();
         let timed = self.labels.iter().any(|label| label.is_time() || label.is_index());
         let fractions = |column: usize| self.trend(column).values().all(|value| value >= 0.0);
-        let one_column = shape.width == 2
-            && headed < 2
-            && !self.trend(0).rises()
-            && self.numeric == [0, 1]
-            && fractions(1);
+        let first = self.trend(0);
+        let is_clock =
+            if self.header.settings.has_interval() { first.rises_strictly() } else { first.rises() };
+        let one_column =
+            shape.width == 2 && headed < 2 && !is_clock && self.numeric == [0, 1] && fractions(1);
         let cause = if whole && one_column {
             "the comma may be a decimal mark, which is ambiguous: give `Reader::separator(';')` if it is, and ',' if not".into()
         } else if headed < shape.width && timed && options.time_column.is_none() {
@@ -134,7 +134,7 @@ impl<'a> Columns<'a> {
     /// Whether a column rises as only a clock does, beside some other that does not.
     fn is_like_time(&self, column: usize) -> bool {
         let (label, even) = (&self.labels[column], |column: usize| self.trend(column).even_step().is_some());
-        let measured = label.is_signal() || label.unit.is_some();
+        let measured = label.is_signal() || label.has_unit();
         self.trend(column).values().count() > 3
             && even(column)
             && !measured
@@ -174,6 +174,7 @@ impl<'a> Columns<'a> {
             _ if spaced => Ok(Clock::Counted(counter)),
             (_, Some(column), _) => self.stamped(column),
             (Some(_), ..) if self.is_plain(first) => Ok(Clock::Column(first)),
+            _ if self.header.settings.unnamed_rate().is_some() => Ok(Clock::Counted(counter)),
             (Some(_), ..) => self.flaw(format!(
                 "there is no time column: {} counts the rows, and the header gives neither a rate nor a start and an increment; {way_out}",
                 self.describe(first)
@@ -212,7 +213,11 @@ impl<'a> Columns<'a> {
         let (label, trend) = (&self.labels[first], self.trend(first));
         let needed = !spaced && !stamped;
         let steady = trend.even_step().is_some() || (self.is_plain(first) && trend.rises_strictly());
-        if trend.rises() && !label.is_signal() && !label.is_index() && (needed || steady) {
+        if trend.rises()
+            && !label.is_signal()
+            && !(label.is_index() && trend.is_whole())
+            && (needed || steady)
+        {
             return Some(first);
         }
         self.numeric[1..].iter().copied().find(|&column| !spaced && clocks(column))
@@ -305,9 +310,8 @@ impl<'a> Columns<'a> {
         let numeric: Vec<usize> =
             columns.iter().copied().filter(|&column| self.trend(column).has_numbers()).collect();
         let unit = |column: usize| {
-            let stated =
-                || self.header.settings.channel_unit((numeric.binary_search(&column).ok()?, numeric.len()));
-            self.labels[column].unit.clone().or_else(stated)
+            let place = numeric.binary_search(&column).ok().map(|place| (place, numeric.len()));
+            self.labels[column].channel_unit(|| self.header.settings.channel_unit(column, place?))
         };
         (columns.iter().zip(names).zip(1..))
             .map(|((&column, name), number)| FileChannel {

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::Flaw;
-use super::text::{self, quoted};
+use super::text::{self, is_error_value, quoted};
 
 /// In order of preference: a comma may be a decimal mark, and a space mere padding.
-const SEPARATORS: [u8; 5] = *b"\t;|, ";
+pub(super) const SEPARATORS: [u8; 5] = *b"\t;|, ";
 
 /// Rows from which the shape is learnt.
 const SAMPLE: usize = 200;
@@ -136,6 +136,13 @@ pub(super) fn number(field: &str) -> Option<f64> {
     field.parse().ok().or_else(respelt).filter(|value: &f64| value.is_finite())
 }
 
+/// Whether `field` is a number but for the marks between its thousands, as in 1,234.5 or 1 234,5.
+fn is_grouped(field: &str) -> bool {
+    let mut groups = field.trim_start_matches(['-', '+']).split([',', '.', ' ', '\'', '\u{a0}', '\u{202f}']);
+    let is_digits = |group: &str| !group.is_empty() && group.bytes().all(|b| b.is_ascii_digit());
+    groups.clone().all(is_digits) && groups.nth(1).is_some_and(|group| group.len() == 3)
+}
+
 /// Reads the numbers of one table, which must agree on their decimal mark: beside 0.5, the field
 /// 1,234 could be a thousand and more.
 #[derive(Default)]
@@ -148,11 +155,15 @@ impl Numbers {
         let value = number(field).ok_or_else(|| match field {
             "" => "the value is missing".to_owned(),
             _ if field.parse::<f64>().is_ok() => format!("{} is not a finite number", quoted(field)),
+            _ if is_grouped(field) => {
+                format!("{} has a thousands separator, which is not read", quoted(field))
+            }
+            _ if is_error_value(field) => format!("{} is a spreadsheet's error value", quoted(field)),
             _ => format!("{} is not a number", quoted(field)),
         })?;
         match field.bytes().find(|b| b".,".contains(b)) {
             Some(mark) if *self.mark.get_or_insert(mark) != mark => Err(format!(
-                "{} is ambiguous, since the table has both decimal points and decimal commas",
+                "{} is ambiguous, since the table has both points and commas, and one may be a thousands separator",
                 quoted(field)
             )),
             _ => Ok(value),

@@ -38,13 +38,7 @@ pub(super) fn refuse_a_cut_end(table: &Table, notes: &mut Vec<String>) -> Result
         return Ok(());
     };
     let line = table.rows().last().map_or(table.first_line, |line| line.number);
-    Err((
-        line,
-        format!(
-            "{cause}, so the last line is cut short: copy the file again, or stop before it with `Reader::last_line({})`",
-            line - 1
-        ),
-    ))
+    Err((line, format!("{cause}, so the last line is cut short: copy the file again")))
 }
 
 /// Whether the number `end` lacks digits that all the `others` in its column have.

@@ -2,16 +2,21 @@
 
 use super::Flaw;
 use super::dialect::{Fields, is_stamp, number};
-use super::label::{self, Label, conflict, is_unit};
-use super::settings::{LONG_TIMES, Settings};
+use super::label::{self, Label};
+use super::settings::Settings;
+use super::sheet::Sheet;
 use super::table::Table;
 use super::text::Line;
 use super::trend::Trend;
+use super::unit::{self, Evidence};
 
 /// Headings are looked for in this many lines above the table.
 const MOST_LINES: usize = 200;
 
 const MOST_ALIASES: usize = 8;
+
+/// Units may stand this many rows above the names.
+const ROWS_ABOVE: usize = 2;
 
 /// Settings may stand beside this many of the first rows.
 const ROWS_BESIDE: usize = 40;
@@ -40,7 +45,7 @@ struct Row {
 }
 
 impl Header {
-    pub fn read(table: &Table) -> Result<Self, Flaw> {
+    pub fn read(table: &Table, sheet: Option<&Sheet>) -> Result<Self, Flaw> {
         let mut header = Self { line: table.first_line, ..Self::default() };
         let (mut rows, mut remarks, mut open) = (Vec::new(), Vec::new(), String::new());
         for (i, line) in table.preamble.iter().enumerate() {
@@ -50,21 +55,32 @@ impl Header {
             let setting = header.settings.note(&whole, line.number, &table.shape);
             open = if text.trim_end().ends_with(':') { text.clone() } else { String::new() };
             if i + MOST_LINES >= table.preamble.len() {
-                rows.extend(Row::new(Line { text: &text, ..*line }, setting, table));
+                let below_words = i > 0 && !table.preamble[i - 1].is_comment();
+                let line = Line { text: &text, ..*line };
+                rows.extend(
+                    Row::of_per_cent(line, table).filter(|_| below_words).or(Row::new(line, setting, table)),
+                );
                 remarks.extend((!setting).then_some((line.number, text)));
             }
         }
         rows.reverse();
         header.note_settings_beside(table);
+        for (line, text) in sheet.iter().flat_map(|sheet| &sheet.remarks) {
+            header.settings.note(text, *line, &table.shape);
+        }
         let (names, units) = choose(&rows, table);
         if let Some(names) = names.or(units) {
             header.head(names, units.filter(|units| units.line != names.line), table)?;
+            header.gather_units(&rows, table);
             let others = rows.iter().filter(|row| row.heads && row.line != names.line);
             let others = others.filter(|row| units.is_none_or(|units| units.line != row.line));
             header.aliases = others.take(MOST_ALIASES).map(Row::labels).collect();
         }
         // Words that could not be shared out among the columns may still give the unit of time.
         let astray = table.shape.separator == b' ' && header.labels.len() > table.shape.width;
+        if astray {
+            header.pool_units(table.shape.width);
+        }
         for (line, text) in remarks.iter().filter(|(line, _)| *line != header.line || astray) {
             header.settings.note_remark(text, *line);
         }
@@ -94,20 +110,63 @@ impl Header {
             match number(cell).filter(|_| !table.shape.numeric.contains(&column)) {
                 // Some instruments put the start and the increment under headings of their own.
                 Some(value) => self.settings.note_under(label, value, names.line),
-                None if label.unit.as_deref().is_some_and(|named| conflict(named, unit)) => {
+                None if label.unit.as_deref().is_some_and(|named| unit::conflict(named, unit)) => {
                     let cause = format!("the heading {:?} has the unit {unit:?} below it", label.text);
                     return Err((names.line, format!("{cause}: delete the one that is wrong")));
                 }
-                None if !["", "-"].contains(&unit) => label.unit = Some(unit.to_owned()),
+                None if !["", "-"].contains(&unit) => {
+                    (label.unit, label.evidence) = (Some(unit.to_owned()), Evidence::Place)
+                }
                 None => {}
             }
         }
         Ok(())
     }
+
+    /// With more headings than the `width`, some names may have been split, and a unit may stand over the
+    /// wrong column. So the channels' units are shared out as a setting's are.
+    fn pool_units(&mut self, width: usize) {
+        let is_whole = |label: &Label| ends_a_heading(label) || label.may_be_time();
+        let whole = self.labels.iter().take_while(|label| is_whole(label)).count();
+        for label in self.labels.iter_mut().filter(|_| whole < width) {
+            let is_of_a_channel = |unit: &mut String| !unit::is_of_time(unit) && unit != "-";
+            label.unit.take_if(is_of_a_channel).into_iter().for_each(|unit| self.settings.note_unit(unit));
+        }
+    }
+
+    /// Gives a column that has no unit the one that another row of headings has for it. `rows` runs upwards.
+    fn gather_units(&mut self, rows: &[Row], table: &Table) {
+        let names = rows.iter().position(|row| row.line == self.line).unwrap_or(0);
+        let is_full = |row: &&Row| row.heads && row.cells.len() == table.shape.width;
+        let has_other_names = rows.iter().filter(is_full).count() > 1;
+        for (i, row) in rows.iter().enumerate().take(names + 1 + ROWS_ABOVE).filter(|(_, row)| row.heads) {
+            let first = Label::new(&row.cells[0]);
+            let opens_a_list = is_full(&row) && has_other_names && row.lists_units(table);
+            let found = if opens_a_list || (i + 1 == names && row.repeats_one_word()) {
+                let given = |cell: &String| Label::of_unit(bare(cell));
+                [Label::default()].into_iter().chain(row.cells[1..].iter().map(given)).collect()
+            } else if first.text.is_empty() || first.is_time() && is_full(&row) && row.names_the_times(table)
+            {
+                row.labels()
+            } else {
+                continue;
+            };
+            self.labels.resize(self.labels.len().max(found.len().min(table.shape.width)), Label::default());
+            for (label, found) in self.labels.iter_mut().zip(found).filter(|(_, found)| found.has_unit()) {
+                if label
+                    .unit
+                    .as_deref()
+                    .is_none_or(|unit| label.evidence != Evidence::Place && unit::is_plain_strain(unit))
+                {
+                    (label.unit, label.evidence) = (found.unit, found.evidence);
+                }
+            }
+        }
+    }
 }
 
 fn bare(cell: &str) -> &str {
-    cell.trim_matches(['(', ')', '[', ']'])
+    cell.trim_matches(['(', ')', '[', ']']).trim_end_matches('.')
 }
 
 /// The row of names and the row of units. `rows` runs upwards from the table.
@@ -118,7 +177,7 @@ fn choose<'a>(rows: &'a [Row], table: &Table) -> (Option<&'a Row>, Option<&'a Ro
         let (names, units) = choose_within(block, table);
         // Rows that stand apart from the table outrank words that touch it only by giving units.
         let gives_units =
-            units.is_some() || names.is_some_and(|row| row.labels().iter().any(|l| l.unit.is_some()));
+            units.is_some() || names.is_some_and(|row| row.labels().iter().any(Label::has_unit));
         let wide = names.or(units).is_some_and(|row| row.cells.len() >= table.shape.width);
         let near = i == 0 && rows[0].heads;
         if (names.is_some() || units.is_some()) && (near || (wide && (gives_units || nearest.is_none()))) {
@@ -145,11 +204,8 @@ fn choose_within<'a>(block: &'a [Row], table: &Table) -> (Option<&'a Row>, Optio
     (timed.map(|i| &block[i]).or_else(above_units), units.map(|i| &block[i]))
 }
 
-/// Unlike "e" or "strain", which may be names.
 fn is_surely_unit(cell: &str) -> bool {
-    let cell = bare(cell);
-    (is_unit(cell) && !["e", "strain", "1", "-"].contains(&cell.to_lowercase().as_str()))
-        || LONG_TIMES.contains(&cell)
+    unit::is_surely_one(bare(cell))
 }
 
 impl Row {
@@ -166,20 +222,27 @@ impl Row {
         }
         let first = shape.numeric[0];
         let enough = (row.cells.len() >= shape.numeric.len().min(2) && row.cells.len() > first)
-            || (row.cells.len() == 1 && is_unit(&row.cells[0]));
+            || (row.cells.len() == 1 && (unit::is_known(&row.cells[0]) || is_surely_unit(&row.cells[0])));
         row.heads = enough
             && !setting
             && row.cells.get(first).is_none_or(|cell| number(cell).is_none())
             && !row.cells.iter().any(|cell| is_stamp(cell));
         // In "#,CH1" the mark is itself a heading.
         let telling = || {
-            let has_units = row.labels().iter().any(|label| label.unit.is_some());
+            let has_units = row.labels().iter().any(Label::has_unit);
             text.starts_with(separator)
                 || row.names_the_times(table)
                 || (has_units && row.agrees_with(&table.columns))
         };
         let kept = !is_comment || (row.heads && row.cells.len() == shape.width && telling());
-        (kept && text.contains(|c: char| c.is_alphanumeric() || c == '%')).then_some(row)
+        (kept && text.contains(|c: char| c.is_alphanumeric() || "%?".contains(c))).then_some(row)
+    }
+
+    /// A row of units that begins with %, and so looks like a comment.
+    fn of_per_cent(line: Line, table: &Table) -> Option<Self> {
+        let cells = line.is_comment().then(|| cells(line.text, table))?;
+        let is_units = cells.len() == table.shape.width && cells.iter().all(|cell| is_surely_unit(cell));
+        (is_units && cells[0] == "%").then_some(Self { line: line.number, cells, heads: true })
     }
 
     /// Whether each of `columns` that it calls time behaves so.
@@ -191,7 +254,7 @@ impl Row {
     }
 
     fn labels(&self) -> Vec<Label> {
-        self.cells.iter().map(|cell| Label::new(cell)).collect()
+        Label::row(&self.cells)
     }
 
     fn has_numbers(&self) -> bool {
@@ -204,7 +267,8 @@ impl Row {
         let numbered =
             self.cells.iter().filter_map(|cell| number(cell)).all(|n| n.fract() == 0.0 && n < 100.0);
         let fits = |(label, trend): (Label, &Trend)| {
-            let named = label.is_time() || (!self.has_numbers() && (label.may_be_time() || label.is_index()));
+            let counts = label.is_index() && trend.is_whole();
+            let named = label.is_time() || (!self.has_numbers() && (label.may_be_time() || counts));
             named && (trend.rises() || trend.is_stamps())
         };
         numbered && self.labels().into_iter().zip(&table.columns).any(fits)
@@ -214,9 +278,25 @@ impl Row {
         let cell = |column: &usize| self.cells.get(*column).map_or("", String::as_str);
         let unit = |cell: &str| is_surely_unit(cell) || cell.starts_with(['(', '[']);
         let mut cells = table.shape.numeric.iter().map(cell);
-        let plain = |cell: &str| cell.is_empty() || unit(cell) || is_unit(cell);
+        let plain = |cell: &str| cell.is_empty() || unit(cell) || unit::is_plain_strain(cell);
         cells.clone().next().is_some_and(unit)
             || (cells.clone().any(|cell| !cell.is_empty()) && cells.all(plain))
+    }
+
+    /// Whether it is a word that says what the row holds, in any language, and then the channels' units.
+    fn lists_units(&self, table: &Table) -> bool {
+        let first = Label::new(&self.cells[0]);
+        let over_times = table.shape.numeric[0] > 0 || table.columns[0].rises();
+        let is_of_a_channel = |cell: &String| is_surely_unit(cell) && !unit::is_of_time(bare(cell));
+        over_times && !first.may_be_time() && !first.is_axis() && self.cells[1..].iter().any(is_of_a_channel)
+    }
+
+    /// Whether it has nothing for the times, and one word for the channels that cannot be their names.
+    fn repeats_one_word(&self) -> bool {
+        let [times, word, others @ ..] = &self.cells[..] else { return false };
+        let is_shared = others.iter().all(|other| other == word);
+        let is_no_name = !others.is_empty() || word.starts_with(char::is_lowercase);
+        times.is_empty() && is_shared && is_no_name && word.chars().all(|c| c.is_alphabetic() || c == '/')
     }
 }
 
@@ -253,6 +333,10 @@ fn cells(text: &str, table: &Table) -> Vec<String> {
         words.clone(),
         pieces(&mut text.split_inclusive([')', ']'])),
         groups.filter(|_| lead > 0 && separator == b' ').collect(),
+        words
+            .split_inclusive(|word| ends_a_heading(&Label::new(word)))
+            .map(|group| group.join(" "))
+            .collect(),
     ];
     let fitting = |count: usize| ways.iter().find(|cells| cells.len() == count).cloned();
     let short = || fitting(width - 1).filter(|_| table.has_row_names());
@@ -260,12 +344,17 @@ fn cells(text: &str, table: &Table) -> Vec<String> {
     fitting(width).filter(|_| !quoted).or_else(short).unwrap_or(own)
 }
 
+/// Whether a word between spaces is the last of its heading, as "A/mV" is of "Gauge A/mV".
+fn ends_a_heading(word: &Label) -> bool {
+    word.has_unit() || word.is_index() || word.text.ends_with('-')
+}
+
 /// `words`, with each unit joined to the name before it.
 fn joined(words: Vec<String>) -> Vec<String> {
     let mut cells: Vec<String> = Vec::new();
     for word in words {
         let named =
-            cells.last().is_some_and(|last| Label::new(last).unit.is_none() && !last.ends_with([')', ']']));
+            cells.last().is_some_and(|last| !Label::new(last).has_unit() && !last.ends_with([')', ']']));
         let is_its_unit = word.starts_with(['(', '[', '/'])
             || word == "in"
             || (cells.last().is_some_and(|last| Label::new(last).may_be_time()) && is_surely_unit(&word));

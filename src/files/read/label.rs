@@ -1,5 +1,8 @@
 //! A heading such as "Time (µs)", taken apart.
 
+use std::collections::HashMap;
+
+use super::unit::{self, Evidence, Parts};
 use crate::model::units;
 
 const TIME: [&str; 9] = ["t", "time", "times", "timestamp", "zeit", "temps", "tiempo", "second", "seconds"];
@@ -20,25 +23,15 @@ pub(super) struct Label {
     pub text: String,
     /// Without its unit, in lower case, with letters and digits only.
     pub name: String,
+    /// The same, but without a doubtful unit too.
+    stem: String,
     pub unit: Option<String>,
+    pub evidence: Evidence,
     words: Vec<String>,
 }
 
 pub(super) fn key(text: &str) -> String {
     text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// Whether `text` is a unit that an instrument might write.
-pub(super) fn is_unit(text: &str) -> bool {
-    let known = [units::seconds, units::strain, units::volts, units::hertz];
-    ["au", "sequence"].contains(&key(text).as_str()) || known.iter().any(|size| size(text).is_some())
-}
-
-/// Whether two names are of different units of one kind.
-pub(super) fn conflict(a: &str, b: &str) -> bool {
-    [units::seconds, units::strain, units::volts]
-        .iter()
-        .any(|size| size(a).zip(size(b)).is_some_and(|(a, b)| a != b))
 }
 
 /// `text` with µ and ε restored, where UTF-8 was once read as Windows-1252 and saved so.
@@ -64,57 +57,75 @@ pub(super) fn hints_at_time(word: &str) -> bool {
     TIME_WORDS.contains(&word.as_str()) || TIME_PARTS.iter().any(|part| word.contains(part))
 }
 
-/// A heading's name and its unit.
-fn parts(heading: &str) -> Option<(&str, &str)> {
-    const OPEN: [char; 5] = ['(', '[', '（', '{', '<'];
-    const CLOSE: [char; 5] = [')', ']', '）', '}', '>'];
-    let known = |unit: &str| is_unit(unit.trim()) && !["1", "-", "e"].contains(&unit.trim());
-    let bracketed = || heading.strip_suffix(CLOSE)?.rsplit_once(OPEN);
-    let inside = || {
-        let (name, rest) = heading.split_once(OPEN)?;
-        rest.split(OPEN)
-            .filter_map(|rest| Some((name, rest.split_once(CLOSE)?.0)))
-            .find(|(_, unit)| known(unit))
-    };
-    // A heading may be no more than its unit.
-    let bare = || (known(heading) && key(heading) != "strain").then_some((heading, heading));
-    let suffixed = || {
-        let splits = [" in ", "/", "_", ",", " "].into_iter().filter_map(|mark| heading.split_once(mark));
-        let from_right = ["/", "_", ",", " "].into_iter().filter_map(|mark| heading.rsplit_once(mark));
-        splits.chain(from_right).find(|(_, unit)| known(unit))
-    };
-    let among_words = || {
-        let words = words(heading);
-        let timed = words.iter().any(|word| hints_at_time(word));
-        let is_the_unit = |word: &&str| match units::seconds(word) {
-            Some(_) => timed,
-            None => units::strain(word).is_some_and(|size| size != 1.0) && word.len() > 2,
-        };
-        words.into_iter().find(is_the_unit).map(|unit| (heading, unit))
-    };
-    let last = bracketed();
-    last.filter(|(_, unit)| known(unit))
-        .or_else(inside)
-        .or(last)
-        .or_else(bare)
-        .or_else(suffixed)
-        .or_else(among_words)
+/// Whether `word` is a name for the times, and not one of their units.
+pub(super) fn names_time(word: &str) -> bool {
+    TIME.contains(&key(word).as_str()) && !unit::is_of_time(word)
 }
 
 impl Label {
     pub fn new(heading: &str) -> Self {
-        let (name, unit) = parts(heading).unwrap_or((heading, ""));
+        let Parts { name: stem, unit, evidence } =
+            unit::parts(heading).unwrap_or(Parts { name: heading, unit: "", evidence: Evidence::Spelling });
+        let name = if evidence == Evidence::Doubtful { heading } else { stem };
         Self {
             text: heading.to_owned(),
             name: key(name),
-            unit: Some(unit.trim().to_owned()).filter(|unit| !unit.is_empty()),
+            stem: key(stem),
+            unit: Some(unit.to_owned()).filter(|unit| !unit.is_empty()),
+            evidence,
             words: words(name).into_iter().map(str::to_lowercase).collect(),
         }
     }
 
+    /// A cell of a row of units, which may be empty or a dash.
+    pub fn of_unit(unit: &str) -> Self {
+        Self {
+            unit: Some(unit.to_owned()).filter(|unit| !["", "-"].contains(&unit.as_str())),
+            ..Self::default()
+        }
+    }
+
+    /// The labels of a row of `headings`. A doubtful word is no unit if it tells two of them apart, as in
+    /// "Rig/Near" and "Rig/Far".
+    pub fn row(headings: &[String]) -> Vec<Self> {
+        let mut labels: Vec<Self> = headings.iter().map(|heading| Self::new(heading)).collect();
+        let mut words: HashMap<String, Vec<Option<String>>> = HashMap::new();
+        let is_doubtful = |label: &&mut Self| label.evidence == Evidence::Doubtful;
+        for label in labels.iter_mut().filter(is_doubtful) {
+            words.entry(label.stem.clone()).or_default().push(label.unit.clone());
+        }
+        words.values_mut().for_each(Vec::dedup);
+        labels.iter_mut().filter(is_doubtful).filter(|label| words[&label.stem].len() > 1).for_each(
+            |label| {
+                label.unit = None;
+            },
+        );
+        labels
+    }
+
     /// Whether a caller who wrote `name` means this.
     pub fn answers_to(&self, name: &str) -> bool {
-        !key(name).is_empty() && (key(&self.text) == key(name) || self.name == key(name))
+        !key(name).is_empty() && (key(&self.text) == key(name) || self.stem == key(name))
+    }
+
+    /// Whether it has a unit that can be nothing else.
+    pub fn has_unit(&self) -> bool {
+        self.unit.is_some() && self.evidence != Evidence::Doubtful
+    }
+
+    /// The unit of a channel with this heading, or else the one that the header has `stated` for it. A word
+    /// that is only spelt like a unit may be a name: NE, the S of "Gauge S", or the end of "Axial strain".
+    pub fn channel_unit(&self, stated: impl FnOnce() -> Option<String>) -> Option<String> {
+        let spelt = self.unit.as_deref().filter(|_| self.evidence == Evidence::Spelling);
+        let is_initials = |word: &str| {
+            let capitals = word.len() <= 2 && word.bytes().all(|b| b.is_ascii_uppercase() && b != b'U');
+            unit::is_like_a_name(word) || (capitals && unit::is_of_time(word))
+        };
+        match spelt {
+            Some(word) if is_initials(word) => stated(),
+            Some(word) if unit::is_plain_strain(word) => stated().or(self.unit.clone()),
+            _ => self.unit.clone().or_else(stated),
+        }
     }
 
     fn unit_is(&self, size: fn(&str) -> Option<f64>) -> bool {
@@ -122,7 +133,7 @@ impl Label {
     }
 
     fn counts_in_its_unit(&self) -> bool {
-        self.unit.as_deref().is_some_and(|unit| INDEX.contains(&key(unit).as_str()))
+        self.has_unit() && self.unit.as_deref().is_some_and(|unit| INDEX.contains(&key(unit).as_str()))
     }
 
     /// Whether it says that the column is time.

@@ -6,13 +6,14 @@ use super::header::Header;
 use super::label::Label;
 use super::options::{Channel, Reader};
 use super::settings::Place;
+use super::sheet::Sheet;
 use super::table::Table;
 use super::text::Text;
 use super::trend::Trend;
 use crate::model::reading::FileChannel;
 
 pub(super) struct Layout<'a> {
-    pub sheet: Option<&'a str>,
+    pub sheet: Option<&'a Sheet>,
     pub table: Table<'a>,
     pub header: Header,
     clock: Result<Clock, Flaw>,
@@ -24,7 +25,7 @@ pub(super) struct Layout<'a> {
 impl<'a> Layout<'a> {
     pub fn find(text: &'a Text, options: &Reader) -> Result<Self, Flaw> {
         let mut table = Table::find(text, options)?;
-        let header = Header::read(&table)?;
+        let header = Header::read(&table, text.sheet.as_ref())?;
         table.columns.resize_with(table.columns.len().max(header.labels.len()), Trend::default);
         let columns = Columns::new(&table, &header);
         columns.refuse_split_decimals(options)?;
@@ -34,12 +35,15 @@ impl<'a> Layout<'a> {
         };
         let times = columns.times(clock.as_ref().ok().copied());
         let channels = columns.channels(&times, clock.as_ref().ok().copied());
-        Ok(Self { sheet: text.sheet.as_deref(), table, header, clock, times, channels })
+        Ok(Self { sheet: text.sheet.as_ref(), table, header, clock, times, channels })
     }
 
-    #[cfg(feature = "excel")]
     pub fn has_times(&self) -> bool {
         self.clock.is_ok() && self.listed().next().is_some() && self.table.rows().nth(2).is_some()
+    }
+
+    pub fn has_time_column(&self) -> bool {
+        !self.times.is_empty()
     }
 
     /// A channel that is empty or holds text keeps its number, but is not listed.
@@ -103,7 +107,7 @@ impl<'a> Layout<'a> {
         let mut listed: Vec<String> =
             self.channels.iter().take(MOST_LISTED).map(ToString::to_string).collect();
         listed.extend((self.channels.len() > MOST_LISTED).then(|| "…".into()));
-        let way_out = "choose one with `Signal::read_channel`";
+        let way_out = "choose one with `Reader::channel` or `Signal::read_channel`";
         Err((self.header.line, format!("{problem}: {way_out}; the channels are {}", listed.join(", "))))
     }
 }

@@ -4,22 +4,28 @@
 //! there is no header to mislead. A sample of the rows shows how each column behaves, and with the
 //! headings that settles which are times and which are channels. Only then are the rows read, once.
 
+mod advice;
 mod columns;
 mod dialect;
+mod encoding;
 mod ending;
+#[cfg(feature = "excel")]
+mod grid;
 mod header;
 mod label;
 mod layout;
 pub(crate) mod options;
 mod rows;
 mod settings;
-#[cfg(feature = "excel")]
 mod sheet;
 mod source;
 mod table;
 mod text;
 mod times;
 mod trend;
+mod unit;
+#[cfg(feature = "excel")]
+mod workbook;
 
 use std::path::Path;
 
@@ -67,26 +73,32 @@ impl Reader {
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Signal> {
         let path = path.as_ref();
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        self.with_layout(path, |layout| rows::signal(layout, self, &name))
+        self.with_layout(path, |text, layout| {
+            rows::signal(layout, self, &name)
+                .map_err(|flaw| advice::with_ways_round(flaw, text, layout, self))
+        })
     }
 
     /// The channels that hold numbers, of which [`Self::channel`] chooses one.
     pub fn channels(&self, path: impl AsRef<Path>) -> Result<Vec<FileChannel>> {
-        self.with_layout(path.as_ref(), |layout| Ok(layout.listed().cloned().collect()))
+        self.with_layout(path.as_ref(), |_, layout| Ok(layout.listed().cloned().collect()))
     }
 
     fn with_layout<T>(
         &self,
         path: &Path,
-        then: impl FnOnce(&Layout) -> std::result::Result<T, Flaw>,
+        then: impl FnOnce(&Text, &Layout) -> std::result::Result<T, Flaw>,
     ) -> Result<T> {
         self.check()?;
         let source = Source { path, options: self };
         let bytes = source.bytes()?;
         let text = text_of(&source, &bytes)?;
-        Layout::find(&text, self).and_then(|layout| then(&layout)).map_err(|(line, cause)| {
-            let sheet = text.sheet.iter().map(|name| format!("in the sheet {name:?}, "));
-            source.flawed((line, sheet.chain([cause]).collect()))
+        let layout = Layout::find(&text, self);
+        let read = advice::refuse_a_later_list(&text, layout.as_ref().ok(), self)
+            .and_then(|()| then(&text, &layout?));
+        read.map_err(|flaw| match &text.sheet {
+            Some(sheet) => source.flawed(sheet.explained(flaw)),
+            None => source.flawed(flaw),
         })
     }
 }
@@ -95,7 +107,7 @@ impl Reader {
 fn text_of<'a>(source: &Source, bytes: &'a [u8]) -> Result<Text<'a>> {
     if bytes.starts_with(XLSX) || bytes.starts_with(XLS) {
         #[cfg(feature = "excel")]
-        return sheet::text(source, bytes);
+        return workbook::text(source, bytes);
         #[cfg(not(feature = "excel"))]
         return Err(
             source.flawed((1, "a workbook needs the crate's feature `excel`; or export it as CSV".into()))
@@ -104,5 +116,5 @@ fn text_of<'a>(source: &Source, bytes: &'a [u8]) -> Result<Text<'a>> {
     if source.options.sheet.is_some() {
         return Err(source.flawed((1, "this is text and has no sheets: leave out `Reader::sheet`".into())));
     }
-    Ok(Text { text: text::decode(bytes).map_err(|flaw| source.flawed(flaw))?, sheet: None })
+    Ok(Text { text: encoding::decode(bytes).map_err(|flaw| source.flawed(flaw))?, sheet: None })
 }

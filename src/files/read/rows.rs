@@ -1,7 +1,7 @@
 //! Reading one channel and its clock from the table's rows.
 
 use super::Flaw;
-use super::columns::Clock;
+use super::columns::{Clock, describe};
 use super::dialect::{Fields, Numbers};
 use super::ending::refuse_a_cut_end;
 use super::layout::Layout;
@@ -12,17 +12,32 @@ use crate::model::check::samples;
 use crate::model::reading::{FileChannel, Reading};
 use crate::model::signal::Signal;
 use crate::model::units;
+use crate::numerics::interpolate::largest;
 use crate::numerics::number::exact;
+
+/// The range of a strain gauge's amplifier.
+const MOST_VOLTS: f64 = 10.0;
 
 pub(super) fn signal(layout: &Layout, options: &Reader, file: &str) -> Result<Signal, Flaw> {
     let (channel, clock) = layout.select(options)?;
-    let mut written = Pass::new(layout, channel.column - 1, clock, options).read()?;
-    if layout.sheet.is_none() {
-        refuse_a_cut_end(&layout.table, &mut written.notes)?;
+    let pass = Pass::new(layout, channel.column - 1, clock, options);
+    let columns = [Some(pass.column), pass.tick_column];
+    let read = pass.read();
+    if let Some(sheet) = layout.sheet {
+        let last = read.as_ref().map_or_else(|flaw| flaw.0, |written| written.lines.1);
+        let lines = layout.table.first_line..=last;
+        columns.into_iter().flatten().try_for_each(|column| sheet.require_results(column, lines.clone()))?;
     }
-    let rows = written.values.len();
+    let mut written = read?;
+    match layout.sheet {
+        Some(sheet) => written.notes.extend(sheet.is_hidden.then(|| "the sheet is hidden".into())),
+        None => refuse_a_cut_end(&layout.table, &mut written.notes)?,
+    }
     let times = times::resolve(layout, channel, clock, options, &mut written)?;
-    let unit = scale(&mut written, channel, options).map_err(|cause| (layout.header.line, cause))?;
+    let rows = written.values.len();
+    let unit = as_shown(&mut written, layout, channel, options)
+        .and_then(|()| scale(&mut written, channel, options))
+        .map_err(|cause| (layout.header.line, cause))?;
     samples("times", &times.values, &written.values).map_err(|cause| {
         (written.lines.0, format!("the rows make no signal, since {cause}; check the interval and the scale"))
     })?;
@@ -32,7 +47,7 @@ pub(super) fn signal(layout: &Layout, options: &Reader, file: &str) -> Result<Si
     signal.simulated = layout.table.preamble.iter().any(simulated);
     signal.reading = Some(std::sync::Arc::new(Reading {
         file: file.to_owned(),
-        sheet: layout.sheet.map(str::to_owned),
+        sheet: layout.sheet.map(|sheet| sheet.name.clone()),
         times: times.origin,
         channel: channel.clone(),
         rows,
@@ -41,6 +56,35 @@ pub(super) fn signal(layout: &Layout, options: &Reader, file: &str) -> Result<Si
         may_be_counts: times.may_be_counts,
     }));
     Ok(signal)
+}
+
+/// Makes the values those that the channel's unit speaks of, where a file stores others.
+fn as_shown(
+    written: &mut Written,
+    layout: &Layout,
+    channel: &FileChannel,
+    options: &Reader,
+) -> Result<(), String> {
+    let (column, given) = (channel.column - 1, options.strain_unit.as_deref());
+    let Some(unit) = given.or(channel.unit.as_deref()) else { return Ok(()) };
+    if let Some(sheet) = layout.sheet.filter(|_| unit.contains('%')) {
+        let lines = written.lines.0..=written.lines.1;
+        let factor = sheet.per_cent_factor(column, lines, written.values.len(), given.is_some())?;
+        written.values.iter_mut().for_each(|value| *value *= factor);
+    }
+    // An oscilloscope states the unit of its screen even when it saves its digitiser's counts.
+    let of_the_screen =
+        given.is_none() && layout.header.label(column).unit.is_none() && units::volts(unit) == Some(1.0);
+    if of_the_screen
+        && written.values.iter().all(|value| value.fract() == 0.0)
+        && largest(&written.values) > MOST_VOLTS
+    {
+        return Err(format!(
+            "the header says {unit}, but the values are whole numbers up to {}, as a digitiser's counts are: give `Reader::strain_unit(\"counts\")` and the strain for each with `Reader::scale`, or `Reader::strain_unit(\"V\")` if they are volts",
+            exact(largest(&written.values))
+        ));
+    }
+    Ok(())
 }
 
 /// Applies any scale, and gives the unit that the values are then in.
@@ -72,9 +116,8 @@ struct Pass<'a> {
     numbers: Numbers,
     /// The last line that had every column.
     full: Option<&'a str>,
-    /// The first of the rows without a value since the last number, and how many there are. They
-    /// are a gap if another number follows.
-    empty: Option<(Flaw, usize)>,
+    /// The lines of the rows without a value since the last number. They are a gap if another number follows.
+    empty: Vec<usize>,
     /// How many rows came before the channel's first number.
     skipped: usize,
     written: Written,
@@ -97,7 +140,7 @@ impl<'a> Pass<'a> {
             numbered,
             numbers,
             full: None,
-            empty: None,
+            empty: Vec::new(),
             skipped: 0,
             written,
         }
@@ -108,14 +151,31 @@ impl<'a> Pass<'a> {
         for line in table.rows() {
             let row = fields.split(line.text);
             self.count_columns(line, row)?;
-            if row.get(self.column).is_empty() { self.pass_over(line, row)? } else { self.take(line, row)? }
-        }
-        match self.empty {
-            Some((gap, _)) if self.written.values.is_empty() => return Err(gap),
-            Some(((first, _), _)) => {
-                self.written.notes.push(format!("the channel is empty from line {first} on"))
+            if row.get(self.column).is_empty() {
+                // A line of separators is no row, unless its place gives the time.
+                self.empty.extend((!row.is_empty() || self.tick_column.is_none()).then_some(line.number));
+            } else {
+                self.take(line, row)?;
             }
-            None => {}
+        }
+        let last_line = (self.empty.len() == 1).then(|| table.rows().last()).flatten();
+        match self.empty[..] {
+            [first, ..] if self.written.values.is_empty() => {
+                let column = describe(self.column, &self.layout.header.label(self.column));
+                return Err((
+                    first,
+                    format!("{column} is empty: choose another channel, or export it again"),
+                ));
+            }
+            // A last row that lacks only this value may have been cut short.
+            [only]
+                if last_line
+                    .is_some_and(|last| last.number == only && self.is_timed(fields.split(last.text))) =>
+            {
+                return Err(self.missing(only));
+            }
+            [first, ..] => self.written.notes.push(format!("the channel is empty from line {first} on")),
+            [] => {}
         }
         if self.written.values.len() < 2 {
             return Err((table.first_line, "a signal needs at least two rows".into()));
@@ -123,66 +183,51 @@ impl<'a> Pass<'a> {
         Ok(self.written)
     }
 
-    fn flaw(&self, line: Line, cause: String) -> Flaw {
-        let way_out = match self.written.values.is_empty() {
-            true => format!("start after it with `Reader::header_rows({})`", line.number),
-            false => format!("stop before it with `Reader::last_line({})`", line.number - 1),
-        };
-        (line.number, format!("{cause}: mend the line, or {way_out}"))
+    fn is_timed(&self, row: &Fields) -> bool {
+        !row.is_empty() && self.tick_column.is_none_or(|column| !row.get(column).is_empty())
+    }
+
+    fn missing(&self, line: usize) -> Flaw {
+        damage(line, format!("column {}: the value is missing", self.column + 1))
     }
 
     fn count_columns(&mut self, line: Line<'a>, row: &Fields) -> Result<(), Flaw> {
         let (shape, needed) = (&self.layout.table.shape, self.column.max(self.tick_column.unwrap_or(0)));
         let sound = if row.len() >= shape.width {
             self.full = Some(line.text);
-            row.len() <= shape.width.max(self.layout.header.labels.len())
+            // A remark may stand beyond an empty field. In a sheet, where no cell can slip, it may stand anywhere.
+            row.get(shape.width.max(self.layout.header.labels.len())).is_empty()
+                || self.layout.sheet.is_some()
         } else if shape.separator == b' ' {
             is_in_line(row, self.full, needed)
         } else {
             row.written() > 1 || self.layout.sheet.is_some() || needed == 0
         };
-        let cause =
-            || format!("{} columns where the table has {}, in {}", row.len(), shape.width, line.quoted());
-        if sound { Ok(()) } else { Err(self.flaw(line, cause())) }
-    }
-
-    /// A row that lacks the channel may come before its record or after it, if no channel has a
-    /// value there or its own time is missing too.
-    fn pass_over(&mut self, line: Line, row: &Fields) -> Result<(), Flaw> {
-        if row.is_empty() && self.tick_column.is_some() {
+        if sound {
             return Ok(());
         }
-        let gap = self.flaw(line, format!("column {}: the value is missing", self.column + 1));
-        let timed = self.tick_column.is_none_or(|column| !row.get(column).is_empty());
-        let others = self.layout.listed().any(|channel| !row.get(channel.column - 1).is_empty());
-        let ends_alone = || {
-            self.empty.is_none()
-                && text::last_lines(self.layout.table.body)
-                    .next()
-                    .is_some_and(|last| std::ptr::eq(last, line.text))
-        };
-        if timed && (others || (!row.is_empty() && ends_alone())) {
-            return Err(gap);
-        }
-        self.empty.get_or_insert((gap, 0)).1 += 1;
-        Ok(())
+        let may_be_grouped = shape.separator == b',' && row.len() > shape.width;
+        let hint = if may_be_grouped { ", where a comma may be a thousands separator" } else { "" };
+        let cause =
+            format!("{} columns where the table has {}, in {}{hint}", row.len(), shape.width, line.quoted());
+        Err(damage(line.number, cause))
     }
 
     fn take(&mut self, line: Line, row: &Fields) -> Result<(), Flaw> {
         let tick = self.tick_column.map(|column| self.number(line, row, column)).transpose()?;
         let value = self.number(line, row, self.column)?;
         if self.numbered && row.get(0).starts_with(char::is_alphabetic) {
-            return Err(self.flaw(line, format!("{} is no row's number", text::quoted(row.get(0)))));
+            return Err(damage(line.number, format!("{} is no row's number", text::quoted(row.get(0)))));
         }
         self.refuse_a_blank_row(line)?;
-        let written = &mut self.written;
-        if let Some((gap, count)) = self.empty.take() {
-            if !written.values.is_empty() {
-                return Err(gap);
+        if let Some(&first) = self.empty.first() {
+            if !self.written.values.is_empty() {
+                return Err(self.missing(first));
             }
-            written.notes.push(format!("the channel is empty from line {} to {}", gap.0, line.number - 1));
-            self.skipped = count;
+            self.written.notes.push(format!("the channel is empty from line {first} to {}", line.number - 1));
+            self.skipped = std::mem::take(&mut self.empty).len();
         }
+        let written = &mut self.written;
         match tick.zip(written.ticks.last()) {
             Some((tick, &before)) if tick < before && self.ordered => {
                 return Err((line.number, times::falls(tick, before)));
@@ -203,14 +248,12 @@ impl<'a> Pass<'a> {
     fn refuse_a_blank_row(&mut self, line: Line) -> Result<(), Flaw> {
         let ((first, last), count) = (self.written.lines, self.written.values.len());
         let usual = if count > 1 { (last - first) / (count - 1) } else { line.number - last };
-        if self.tick_column.is_some() || count == 0 || self.empty.is_some() || line.number - last == usual {
+        if self.tick_column.is_some() || count == 0 || !self.empty.is_empty() || line.number - last == usual {
             return Ok(());
         }
         if self.layout.sheet.is_some() {
             let number = if line.number - last > 1 { last + 1 } else { first + 1 };
-            return Err(
-                self.flaw(Line { number, text: "" }, "the row is empty, and there are no times".into())
-            );
+            return Err(damage(number, "the row is empty, and there are no times".into()));
         }
         let note = "blank lines or comments between the rows were not counted as samples".to_owned();
         self.written.notes.extend((!self.written.notes.contains(&note)).then_some(note));
@@ -220,7 +263,7 @@ impl<'a> Pass<'a> {
     fn number(&mut self, line: Line, row: &Fields, column: usize) -> Result<f64, Flaw> {
         self.numbers.parse(row.get(column)).map_err(|cause| {
             match self.layout.table.columns[column].has_numbers() {
-                true => self.flaw(line, format!("column {}: {cause}", column + 1)),
+                true => damage(line.number, format!("column {}: {cause}", column + 1)),
                 false => (
                     line.number,
                     format!("column {}: {cause}: export plain numbers such as -1.5e-6", column + 1),
@@ -228,6 +271,10 @@ impl<'a> Pass<'a> {
             }
         })
     }
+}
+
+fn damage(line: usize, cause: String) -> Flaw {
+    (line, format!("{cause}: mend the line"))
 }
 
 /// Between spaces a gap moves the later fields along. So the `column` of a short row must start or

@@ -2,7 +2,9 @@
 
 use super::Flaw;
 use super::dialect::{Shape, number};
-use super::label::{self, Label, hints_at_time, is_unit};
+use super::label::{self, Label, hints_at_time};
+use super::text;
+use super::unit;
 use crate::model::units;
 use crate::numerics::number::{exact, short};
 
@@ -31,9 +33,6 @@ const STEMS: [&str; 8] =
 
 /// What may stand between a name and its value, or between two values.
 const BETWEEN: [char; 6] = [' ', '=', ':', ',', ';', '\t'];
-
-/// Units of time that are recognised only so as not to be taken for seconds.
-pub(super) const LONG_TIMES: [&str; 7] = ["min", "mins", "minute", "minutes", "h", "hr", "hours"];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -103,7 +102,15 @@ struct Setting {
 pub(super) struct Settings {
     numbers: Vec<Setting>,
     time_units: Vec<(String, usize)>,
-    channel_units: Vec<String>,
+    channel_units: Vec<ChannelUnit>,
+    /// The intervals that follow from frequencies which have no name, as in "at 400 kHz".
+    unnamed_rates: Vec<Stated>,
+}
+
+struct ChannelUnit {
+    name: String,
+    /// The column that it stands in, if its line is split as the table's rows are.
+    column: Option<usize>,
 }
 
 /// A channel's place among those that hold numbers, and how many do.
@@ -114,12 +121,14 @@ impl Settings {
     pub fn note(&mut self, text: &str, line: usize, shape: &Shape) -> bool {
         let text = text.replace('"', "").replace(" per second", "/s");
         let (mut rest, mut found) = (text.as_str(), false);
+        self.unnamed_rates.extend(unnamed_rate(&text, line, shape));
         while let Some(at) = rest.find(&BETWEEN[1..]).or_else(|| space_before_number(rest)) {
             let label = Label::new(rest[..at].trim_matches(['#', '%', '*', ' ']));
+            let values = &rest[at..];
             rest = rest[at + 1..].trim_start_matches(BETWEEN);
             match kind(&label.name) {
                 Some(kind @ (Kind::TimeUnit | Kind::ChannelUnit | Kind::Units)) => {
-                    found |= self.note_units(kind, rest, line);
+                    found |= self.note_units(kind, &text, values, line, shape);
                 }
                 Some(kind) => found |= self.note_numbers(kind, &label, &mut rest, line, shape),
                 None => rest = leading_number(rest, shape).map_or(rest, |(_, end)| &rest[end..]),
@@ -137,40 +146,64 @@ impl Settings {
 
     /// Notes a remark such as "time in µs" or "column 2: strain (ppm)".
     pub fn note_remark(&mut self, text: &str, line: usize) {
-        let words = label::words(text);
-        for (i, word) in
-            words.iter().enumerate().filter(|(_, word)| !is_unit(word) || label::key(word) == "strain")
-        {
-            let mut later = words[i + 1..].iter().skip_while(|word| ["in", "is", "are"].contains(word));
-            let Some(&unit) = later.next() else { continue };
+        for word in label::words(text).into_iter().filter(|word| !unit::is_surely_one(word)) {
+            let after = text[text::offset(text, word) + word.len()..].trim_start_matches('/');
+            let pieces = after.split(|c: char| c.is_whitespace() || "()[]（）,;:=_\"'".contains(c));
+            let mut later = pieces.filter(|piece| !["", "in", "is", "are", "-", "/"].contains(piece));
+            let is_strain = label::key(word) == "strain" && self.channel_units.is_empty();
+            if !is_strain && !hints_at_time(word) {
+                continue;
+            }
+            let Some(name) = later.next().map(|name| name.trim_end_matches('.')) else { continue };
             // In "rise time (ns): 20" the unit is that of the number.
             let alone = later.next().is_none_or(|next| number(next).is_none());
-            if alone && hints_at_time(word) && units::seconds(unit).is_some() {
-                self.time_units.push((unit.to_owned(), line));
-            } else if alone && label::key(word) == "strain" && self.channel_units.is_empty() {
-                let known = units::strain(unit).is_some_and(|size| size != 1.0);
-                self.channel_units.extend(known.then(|| unit.to_owned()));
+            let unknown = unit::has_the_form(name) && !unit::is_known(name);
+            let sized = units::strain(name).is_some_and(|size| size != 1.0) && !unit::is_like_a_name(name);
+            if alone && !is_strain && (units::seconds(name).is_some() || unknown) {
+                self.time_units.push((name.to_owned(), line));
+            } else if alone && is_strain && (sized || unknown) {
+                self.note_unit(name.to_owned());
             }
         }
     }
 
-    fn note_units(&mut self, kind: Kind, rest: &str, line: usize) -> bool {
-        let names = rest.split([',', ';', '\t']).map(|name| name.trim_matches([' ', '(', ')', '[', ']']));
-        let names = names.filter(|name| !name.is_empty()).enumerate();
-        let fits = |(i, name): &(usize, &str)| {
-            is_unit(name)
-                || LONG_TIMES.contains(name)
-                || (kind != Kind::Units && name.len() <= if *i == 0 { 12 } else { 4 })
-        };
-        let names = names.take_while(fits).map(|(_, name)| name.to_owned());
-        let timed = |name: &String| units::seconds(name).is_some() || LONG_TIMES.contains(&name.as_str());
-        let (times, others): (Vec<String>, Vec<String>) = names.partition(timed);
-        let found = !times.is_empty() || !others.is_empty();
-        self.time_units.extend(times.into_iter().map(|unit| (unit, line)));
-        if kind != Kind::TimeUnit {
-            self.channel_units.extend(others);
+    /// Notes the unit of a channel that is not named.
+    pub fn note_unit(&mut self, name: String) {
+        self.channel_units.push(ChannelUnit { name, column: None });
+    }
+
+    /// Notes the units in the `values` of a `line`, which begin with the mark after the setting's name.
+    fn note_units(&mut self, kind: Kind, text: &str, values: &str, line: usize, shape: &Shape) -> bool {
+        let separator = char::from(shape.separator);
+        let in_columns = separator != ' ' && values.starts_with(separator);
+        let cells = values[1..]
+            .split([',', ';', '\t'])
+            .map(|cell| cell.trim_matches([' ', ':', '=', '(', ')', '[', ']']));
+        let mut cells = cells.filter(|cell| !cell.is_empty()).peekable();
+        let (mut count, mut column, mut counted) = (0, 0, 0);
+        while let Some(name) = cells.next() {
+            let is_sure = unit::is_known(name) || unit::is_surely_one(name);
+            // The list ends at the name of another setting.
+            let has_value = count > 0 && !is_sure && cells.peek().is_some_and(|next| number(next).is_some());
+            let is_setting =
+                name.contains([':', '=']) || self::kind(&label::key(name)).is_some() || has_value;
+            // "Unit" by itself may also introduce an instrument's number, or a system of units.
+            let is_alone = count == 0 && cells.peek().is_none() && name.starts_with(char::is_lowercase);
+            let is_word = !name.contains(|c: char| c.is_ascii_digit()) && name != "SI";
+            let is_unit = is_sure || kind != Kind::Units || (is_word && (in_columns || is_alone));
+            if is_setting || !is_unit || label::names_time(name) || (!is_sure && number(name).is_some()) {
+                break;
+            }
+            let at = text::offset(text, name);
+            (count, column, counted) = (count + 1, column + text[counted..at].matches(separator).count(), at);
+            if kind == Kind::TimeUnit || (kind == Kind::Units && unit::is_of_time(name)) {
+                self.time_units.extend((is_sure || count == 1).then(|| (name.to_owned(), line)));
+            } else {
+                self.channel_units
+                    .push(ChannelUnit { name: name.to_owned(), column: in_columns.then_some(column) });
+            }
         }
-        found
+        count > 0
     }
 
     fn note_numbers(
@@ -183,7 +216,7 @@ impl Settings {
     ) -> bool {
         let known = |word: &str| match kind {
             Kind::Rate => units::hertz(word).is_some(),
-            _ => units::seconds(word).is_some() || LONG_TIMES.contains(&word),
+            _ => unit::is_of_time(word) || (unit::has_the_form(word) && !unit::is_known(word)),
         };
         let first_word = |text: &str| text.split(BETWEEN).next().unwrap_or_default().to_owned();
         let bare = |word: &str| word.trim_matches(['(', ')', '[', ']', '.']).to_owned();
@@ -203,8 +236,11 @@ impl Settings {
             setting.values.push(value);
             *rest = after.trim_start_matches([' ', ',', ';', '\t']);
             let word = first_word(rest);
-            // What touches the number is its unit, known or not, and so is any word after a rate.
-            let touches = rest.len() == after.len() || (kind == Kind::Rate && after.starts_with(' '));
+            // What touches the number is its unit, known or not. So is a word after a space, if it follows a
+            // rate or ends the line.
+            let ends_the_line = rest[word.len()..].trim_matches(BETWEEN).is_empty() && bare(&word) == word;
+            let touches = rest.len() == after.len()
+                || (after.starts_with(' ') && (kind == Kind::Rate || ends_the_line));
             let is_name = number(&word).is_some() || rest[word.len()..].trim_start().starts_with([':', '=']);
             if !bare(&word).is_empty() && (known(&bare(&word)) || (touches && !is_name)) {
                 (setting.unit, *rest) = (Some(bare(&word)), rest[word.len()..].trim_start_matches(BETWEEN));
@@ -264,13 +300,23 @@ impl Settings {
             .map_or_else(|| self.stated(Kind::Rate, place), |found| Ok(Some(found)))
     }
 
+    /// The interval of the one frequency that the header gives with no name. It counts only if nothing else tells the time.
+    pub fn unnamed_rate(&self) -> Option<Stated> {
+        let first = self.unnamed_rates.first()?;
+        self.unnamed_rates.iter().all(|other| agree(other, first)).then(|| first.clone())
+    }
+
     pub fn has_interval(&self) -> bool {
         self.numbers.iter().any(|setting| setting.kind != Kind::Start)
     }
 
     pub fn time_unit(&self) -> Result<Option<String>, Flaw> {
         let Some((first, _)) = self.time_units.first() else { return Ok(None) };
-        match self.time_units.iter().find(|(unit, _)| label::conflict(unit, first)) {
+        match self
+            .time_units
+            .iter()
+            .find(|(other, _)| unit::conflict(other, first) || unit::is_known(other) != unit::is_known(first))
+        {
             Some((other, line)) => Err((
                 *line,
                 format!("the header gives time in both {first} and {other}: choose with `Reader::time_unit`"),
@@ -279,15 +325,44 @@ impl Settings {
         }
     }
 
-    /// Units that differ and cannot be shared out are all kept, so that none is applied by mistake.
-    pub fn channel_unit(&self, (place, channels): Place) -> Option<String> {
-        let mut units = self.channel_units.clone();
+    /// The unit of the channel in a `column`. One unit by itself holds for all the channels, unless the header
+    /// gives its other settings for each. Units that differ and cannot be shared out are all kept, so that
+    /// none is applied by mistake.
+    pub fn channel_unit(&self, column: usize, (place, channels): Place) -> Option<String> {
+        let units = &self.channel_units;
         if units.len() == channels {
-            return Some(units.swap_remove(place));
+            return Some(units[place].name.clone());
         }
-        units.dedup();
-        (!units.is_empty()).then(|| units.join(" or "))
+        let for_each = channels > 1 && self.numbers.iter().any(|setting| setting.values.len() == channels);
+        let spread = units.windows(2).all(|pair| pair[0].column < pair[1].column)
+            && units.first().is_some_and(|first| first.column.is_some())
+            && (for_each || units.len() > 1 || units[0].column > Some(1));
+        if spread && units.len() < channels {
+            return units.iter().find(|unit| unit.column == Some(column)).map(|unit| unit.name.clone());
+        }
+        let mut names: Vec<&str> = units.iter().map(|unit| unit.name.as_str()).collect();
+        names.dedup();
+        (!names.is_empty()).then(|| names.join(" or "))
     }
+}
+
+/// The interval in a phrase such as "at 400 kHz" or "2000 points at 1 MS/s". "Filtered at 50 kHz" has none.
+fn unnamed_rate(text: &str, line: usize, shape: &Shape) -> Option<Stated> {
+    let text = text.trim_end_matches(BETWEEN).trim_start_matches(['#', '%', ' ']);
+    let (before, rate) = match text.rsplit_once('@').or_else(|| text.rsplit_once("at ")) {
+        Some((before, rate)) => (before, rate.trim_start()),
+        None => ("", text),
+    };
+    let (value, end) = leading_number(rate, shape)?;
+    let size = units::hertz(rate[end..].trim_matches([' ', '.']))?;
+    let of_samples =
+        |word: &&str| ["sampl", "point", "record"].iter().any(|stem| label::key(word).starts_with(stem));
+    let is_unnamed = before.trim().is_empty() || label::words(before).last().is_some_and(of_samples);
+    (is_unnamed && value > 0.0 && !is_group(&rate[..end], false, shape)).then(|| Stated {
+        value: 1.0 / (value * size),
+        unit: Some("s".into()),
+        line,
+    })
 }
 
 fn agree(a: &Stated, b: &Stated) -> bool {

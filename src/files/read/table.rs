@@ -37,8 +37,8 @@ impl<'a> Table<'a> {
         let notes =
             closing.map(|words| format!("{} follows the table and was left out", text::quoted(words)));
         let mut table = Self {
+            preamble: without_rows(above, &shape),
             shape,
-            preamble: text::lines(above, 1).collect(),
             first_line: skipped + 1,
             body,
             columns: Vec::new(),
@@ -146,6 +146,18 @@ impl<'a> Table<'a> {
         }
         columns
     }
+}
+
+/// The lines of a `header`, less any rows of the table that the caller has passed over with it. Those
+/// would part the headings and their units from the rest.
+fn without_rows<'a>(header: &'a str, shape: &Shape) -> Vec<Line<'a>> {
+    let (mut fields, mut follows_a_name) = (shape.fields(), false);
+    let is_kept = |line: &Line| {
+        let is_value = std::mem::replace(&mut follows_a_name, line.text.trim_end().ends_with(':'));
+        let row = fields.split(line.text);
+        is_value || !shape.fits(row) || row.iter().any(|cell| cell.starts_with(char::is_alphabetic))
+    };
+    text::lines(header, 1).filter(is_kept).collect()
 }
 
 /// `text` less any last lines that have words but no figures, such as "endcurve", and the first of those.

@@ -1,52 +1,14 @@
-//! From bytes to numbered lines.
+//! A text as numbered lines.
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
-use super::Flaw;
+use super::sheet::Sheet;
 
 /// What a table is looked for in.
 pub(super) struct Text<'a> {
     pub text: Cow<'a, str>,
-    /// The name of the sheet that it was made from.
-    pub sheet: Option<String>,
-}
-
-/// The text of a file in UTF-8, UTF-16 or Windows-1252.
-pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Flaw> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let bytes = &bytes[mark..];
-    let last_line = |text: &str| 1 + text.bytes().filter(|&b| b == b'\n').count();
-    let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(bytes) else {
-        let mut sound = String::with_capacity(3 * bytes.len() + 8);
-        let mut decoder = encoding.new_decoder_without_bom_handling();
-        let _ = decoder.decode_to_string_without_replacement(bytes, &mut sound, true);
-        return Err((
-            last_line(&sound),
-            format!("the text is not valid {}: save it again as UTF-8", encoding.name()),
-        ));
-    };
-    match memchr::memchr(0, text.as_bytes()) {
-        Some(at) => Err((
-            last_line(&text[..at]),
-            "a zero byte: the file is damaged or is not text; export it as CSV".into(),
-        )),
-        None => Ok(text),
-    }
-}
-
-/// Digits in UTF-16 have a zero in every other byte. What is not UTF-8 is taken as Windows-1252.
-fn guess(bytes: &[u8]) -> &'static Encoding {
-    let head = &bytes[..bytes.len().min(4096)];
-    let mostly_zero =
-        |offset| 4 * head.iter().skip(offset).step_by(2).filter(|&&b| b == 0).count() > head.len();
-    match (mostly_zero(0), mostly_zero(1)) {
-        (false, true) => UTF_16LE,
-        (true, false) => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    }
+    /// The sheet that it was made from.
+    pub sheet: Option<Sheet>,
 }
 
 #[derive(Clone, Copy)]
@@ -56,18 +18,27 @@ pub(super) struct Line<'a> {
 }
 
 impl Line<'_> {
-    /// A spreadsheet's error value, such as #N/A, is damage and no comment.
+    /// A spreadsheet's error value is damage, and no comment.
     pub fn is_comment(&self) -> bool {
-        const ERRORS: [&str; 7] = ["#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
         let text = self.text.trim_start();
-        (text.starts_with(['#', '%', '!']) || text.starts_with("//"))
-            && !ERRORS.iter().any(|e| text.starts_with(e))
+        (text.starts_with(['#', '%', '!']) || text.starts_with("//")) && !is_error_value(text)
     }
 
     /// The line for a message.
     pub fn quoted(&self) -> String {
         quoted(self.text)
     }
+}
+
+/// Whether `text` begins with a spreadsheet's error value, in any language: a # and capitals, with a slash
+/// among them as in #N/A, or a ! or a ? after them.
+pub(super) fn is_error_value(text: &str) -> bool {
+    let word = text.split([' ', '\t', ',', ';', '|']).next().unwrap_or_default();
+    let capitals = word.strip_prefix('#').is_some_and(|rest| {
+        rest.trim_start_matches(['¡', '¿']).starts_with(char::is_uppercase)
+            && !rest.contains(char::is_lowercase)
+    });
+    capitals && (word.ends_with(['!', '?']) || (word.contains('/') && word.chars().count() <= 5))
 }
 
 pub(super) fn quoted(text: &str) -> String {

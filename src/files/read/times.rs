@@ -57,7 +57,7 @@ impl Repeats {
 
 pub(super) fn falls(time: f64, before: f64) -> String {
     format!(
-        "the time {} is not later than the one before it, {}: sort the rows by time, or if another record starts here, choose one with `Reader::last_line` or `Reader::header_rows`",
+        "the time {} is not later than the one before it, {}: sort the rows by time",
         exact(time),
         exact(before)
     )
@@ -80,8 +80,14 @@ pub(super) fn resolve(
         Clock::Column(column) => column,
         Clock::Counted(index) => {
             let step = given.map_or_else(|| settings.interval(place), |given| Ok(Some(given)))?;
-            let step = step.expect("a clock is counted only where there is an interval");
-            return counted(layout, index, &step, settings.start(place)?, options, written);
+            let step =
+                step.or(settings.unnamed_rate()).expect("a clock is counted only where there is an interval");
+            let leading = (index.is_none() && options.interval.is_some() && options.header_rows.is_none())
+                .then(|| take_start_and_step(written, &step))
+                .flatten();
+            // An interval that is given is the way out of any doubt in the header.
+            let start = settings.start(place).or_else(|flaw| options.interval.map(|_| None).ok_or(flaw))?;
+            return counted(layout, index, &step, leading.or(start), options, written);
         }
     };
     let (label, trend) = (layout.header.label(column), &layout.table.columns[column]);
@@ -129,6 +135,24 @@ pub(super) fn resolve(
     Ok(Times { values: std::mem::take(&mut written.ticks), unit, origin, may_be_counts })
 }
 
+/// Some programs begin each column with its start and its step. If the second value is the `step`, and
+/// unlike a sample never occurs again, takes both out and returns the start.
+fn take_start_and_step(written: &mut Written, step: &Stated) -> Option<Stated> {
+    let [start, second, ref samples @ ..] = written.values[..] else { return None };
+    let is_step = |unit: &Option<String>| (second / step.value_in(unit.as_deref()) - 1.0).abs() < 1e-4;
+    let unit = [step.unit.clone(), Some("s".into())].into_iter().find(is_step)?;
+    if samples.len() < 2 || samples.contains(&second) || second.fract() == 0.0 {
+        return None;
+    }
+    written.values.drain(..2);
+    written.ticks = spaced(0.0, 1.0, written.values.len());
+    written.notes.push(format!(
+        "the first two values are the start and the step, and were left out; if they are samples, give `Reader::header_rows({})`",
+        written.lines.0 - 1
+    ));
+    Some(Stated { value: start, unit, line: written.lines.0 })
+}
+
 fn spaced(start: f64, step: f64, count: usize) -> Vec<f64> {
     (0..count).map(|i| start + i as f64 * step).collect()
 }
@@ -152,6 +176,16 @@ fn counted(
     let from = start
         .as_ref()
         .map(|start| Stated { unit: start_unit(start), ..start.clone() }.value_in(unit.as_deref()));
+    let unknown = |start: &&Stated| {
+        start.value != 0.0
+            && start.unit != unit
+            && start.unit.as_deref().is_some_and(|own| units::seconds(own).is_none())
+    };
+    if let Some(start) = start.as_ref().filter(unknown).filter(|_| options.time_unit.is_none()) {
+        let cause =
+            format!("the start {:?} is in no known unit: name it with `Reader::time_unit`", start.written());
+        return Err((start.line, cause));
+    }
     let mut counts = std::mem::take(&mut written.ticks);
     let label = index.map(|column| layout.header.label(column));
     let first = counts[0];

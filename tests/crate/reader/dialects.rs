@@ -1,16 +1,71 @@
 //! A random signal in a random dialect reads back equal or is refused, and is never different.
 
 use delam::Reader;
+use encoding_rs::{GBK, SHIFT_JIS, UTF_8, WINDOWS_1252};
 use rand::prelude::*;
 
 use super::read_with;
+use crate::common::seeds;
 
 struct File {
     text: String,
+    bytes: Vec<u8>,
     channel: usize,
     /// In seconds, and the error that their digits allow.
     times: (Vec<f64>, f64),
-    strains: Vec<f64>,
+    /// As plain strain, unless a unit is not known and the file must be refused.
+    strains: Option<Vec<f64>>,
+}
+
+/// Units that the reader knows and does not, with their sizes.
+const STRAIN_UNITS: [(&str, Option<f64>); 9] = [
+    ("ppm", Some(1e-6)),
+    ("µε", Some(1e-6)),
+    ("µm/m", Some(1e-6)),
+    ("microstrain", Some(1e-6)),
+    ("mm/m", Some(1e-3)),
+    ("%", Some(1e-2)),
+    ("uST", None),
+    ("mV", None),
+    ("kN", None),
+];
+
+/// `text` in some encoding. What that lacks becomes a question mark, as it does on Windows.
+fn encoded(random: &mut StdRng, text: &str) -> Vec<u8> {
+    let encoding = pick(random, &[UTF_8, UTF_8, UTF_8, WINDOWS_1252, SHIFT_JIS, GBK]);
+    let text = if [SHIFT_JIS, GBK].contains(&encoding) { text.replace('µ', "μ") } else { text.into() };
+    let text = if encoding == WINDOWS_1252 { text.replace('ε', "?") } else { text };
+    let text = if random.random_bool(0.05) { text.replace(['µ', 'μ'], "?") } else { text };
+    encoding.encode(&text).0.into()
+}
+
+/// The `lines` of a table with tabs as a workbook, with some of what a spreadsheet's user adds. Its rows
+/// begin at `first`.
+#[cfg(feature = "excel")]
+fn as_workbook(random: &mut StdRng, lines: &[String], first: usize, per_cent: &[usize]) -> Vec<u8> {
+    use super::books::{Sheet, book};
+    let mut sheet = Sheet::of(&lines.join("\n"));
+    let (width, mark) = (sheet.rows[first].len(), pick(random, &["", "%"]));
+    for row in &mut sheet.rows[first..] {
+        let numbers =
+            row.iter_mut().enumerate().filter(|(_, cell)| cell.parse::<f64>().is_ok_and(f64::is_finite));
+        numbers.filter(|(column, _)| per_cent.contains(column)).for_each(|(_, cell)| *cell += mark);
+    }
+    for (row, line) in
+        sheet.rows[..first].iter_mut().zip(1..).filter(|(row, _)| row.len() == width && width > 2)
+    {
+        if row[width - 1] == row[width - 2] {
+            row[width - 1].clear();
+            let [from, to] = [2, 1].map(|back| char::from(b'A' + (width - back) as u8));
+            sheet.merged.push(format!("{from}{line}:{to}{line}"));
+        }
+    }
+    for row in sheet.rows.iter_mut().skip(random.random_range(0..4)).take(pick(random, &[0, 1, 5])) {
+        row.resize(width + 2, String::new());
+        row.extend(["Gauge factor".into(), "2.1".into()]);
+    }
+    let old = Sheet { hidden: true, ..Sheet::of("t\ta\tb\tc\n0\t1\t1\t1\n1\t2\t2\t2\n2\t1\t1\t1") };
+    book(&if random.random_bool(0.3) { vec![old, sheet] } else { vec![sheet] })
 }
 
 fn pick<T: Copy>(random: &mut StdRng, among: &[T]) -> T {
@@ -53,6 +108,8 @@ fn write(random: &mut StdRng, damaged: bool) -> File {
         let (name, first) = pick(random, &[("index", 0), ("ID", 1), ("RECORD", 700), ("Satz", 1)]);
         columns.push((name.into(), "-", (0..count).map(|i| (first + i).to_string()).collect()));
     }
+    let mut units = vec![pick(random, &STRAIN_UNITS); channels];
+    units[0] = if random.random_bool(0.5) { pick(random, &STRAIN_UNITS) } else { units[0] };
     let timed = pick(random, &["Time", "t", "Elapsed time", "Zeit", "X_Value", "Vrijeme"]);
     for (c, values) in strains.iter().enumerate() {
         if clock == 2 || (clock < 2 && c == 0) {
@@ -60,7 +117,7 @@ fn write(random: &mut StdRng, damaged: bool) -> File {
         }
         columns.push((
             format!("{}{}", pick(random, &["CH", "Gauge "]), ["A", "B", "C"][c]),
-            "ppm",
+            units[c].0,
             values.iter().map(|&e| spell(e)).collect(),
         ));
     }
@@ -82,7 +139,9 @@ fn write(random: &mut StdRng, damaged: bool) -> File {
     ];
     lines.extend((clock == 3).then(|| format!("Sample interval: {} {unit}", spell(step))));
     lines.extend((clock == 4).then(|| format!("Sampling rate (Hz) = {}", spell(1.0 / (step * size)))));
-    match random.random_range(0..4) {
+    match random.random_range(0..6) {
+        4 => lines.push(row(&|name, unit| format!("{name}/{unit}"))),
+        5 => lines.push(row(&|name, unit| format!("{name}_{unit}"))),
         0 => lines.push(row(&|name, unit| format!("{name} ({unit})"))),
         1 => lines.push(format!("% {}", row(&|name, unit| format!("{name} [{unit}]")))),
         2 => lines.extend([row(&|name, _| name.into()), row(&|_, unit| unit.into())]),
@@ -92,7 +151,8 @@ fn write(random: &mut StdRng, damaged: bool) -> File {
             row(&|_, _| "raw".into()),
         ]),
     }
-    let quoted = separator.len() == 1 && random.random_bool(0.2);
+    let is_book = cfg!(feature = "excel") && separator == "\t" && !comma && random.random_bool(0.8);
+    let quoted = !is_book && separator.len() == 1 && random.random_bool(0.2);
     let join = |cells: &Vec<String>| {
         cells
             .iter()
@@ -100,39 +160,54 @@ fn write(random: &mut StdRng, damaged: bool) -> File {
             .collect::<Vec<_>>()
             .join(separator)
     };
+    let first = lines.len();
     lines.extend(rows.iter().map(join));
     lines.extend(pick(random, &[None, Some(""), Some("# end"), Some("endcurve")]).map(str::to_owned));
     let times = (0..count).map(|i| time(i, channel) * size).collect();
     let text = lines.join(pick(random, &["\n", "\r\n", "\r"]));
-    File { text, channel: channel + 1, times: (times, 1e-5 * step * size), strains: strains[channel].clone() }
+    let bytes = match is_book {
+        #[cfg(feature = "excel")]
+        true => {
+            let per_cent: Vec<usize> =
+                (0..columns.len()).filter(|&column| columns[column].1 == "%").collect();
+            as_workbook(random, &lines, first, &per_cent)
+        }
+        _ => encoded(random, &text),
+    };
+    let strains = units[channel].1.map(|size| strains[channel].iter().map(|e| e * size).collect());
+    File { text, bytes, channel: channel + 1, times: (times, 1e-5 * step * size), strains }
 }
 
-/// The share of 2000 files that were read.
+/// The share of the files that were read.
 fn share_read(damaged: bool) -> f64 {
     let read = |seed: &u64| {
-        let File { text, channel, times: (times, slack), strains } =
+        let File { text, bytes, channel, times: (times, slack), strains } =
             write(&mut StdRng::seed_from_u64(*seed), damaged);
-        let Ok(signal) = read_with(&Reader::new().channel(channel), &text).and_then(|signal| signal.to_si())
+        let Ok(signal) = read_with(&Reader::new().channel(channel), &bytes).and_then(|signal| signal.to_si())
         else {
             return false;
         };
         let same = signal.times().len() == times.len()
             && signal.times().iter().zip(times).all(|(a, b)| (a - b).abs() < slack)
-            && signal.strains().iter().zip(strains).all(|(a, b)| (a - 1e-6 * b).abs() < 1e-15);
+            && strains.is_some_and(|strains| {
+                signal.strains().iter().zip(strains).all(|(a, b)| (a - b).abs() <= 1e-12 * b.abs())
+            });
         assert!(same, "seed {seed}: {signal}\nfrom {:?}", text.chars().take(400).collect::<String>());
         true
     };
-    (0..2000).filter(read).count() as f64 / 2000.0
+    let seeds = seeds(4000);
+    seeds.clone().filter(read).count() as f64 / seeds.end as f64
 }
 
 #[test]
 fn a_sound_file_reads_back_equal_or_is_refused() {
     let share = share_read(false);
-    assert!(share > 0.95, "{share}");
+    // Two thirds of the units are known, and encodings lose a few of those.
+    assert!(share > 0.95 * 0.62, "{share}");
 }
 
 #[test]
 fn a_damaged_file_is_refused_unless_the_damage_is_in_another_channel() {
     let share = share_read(true);
-    assert!(0.1 < share && share < 0.5, "{share}");
+    assert!(0.1 * 0.62 < share && share < 0.5 * 0.62, "{share}");
 }

@@ -2,7 +2,7 @@
 
 use delam::{Channel, Curve, Error, Reader, Signal};
 
-use super::{FAR, NEAR, read_with, sample_file};
+use super::{FAR, NEAR, read_with, sample_file, table};
 
 fn assert_reads(read: Result<Signal, Error>, step: f64, values: &[f64], units: [&str; 2], case: &str) {
     let signal = read.unwrap_or_else(|error| panic!("{case}: {error}"));
@@ -84,15 +84,6 @@ fn a_refusal_names_the_line_the_cause_and_a_way_out_that_works() {
     }
     let kept = new().channel(1).last_line(8).read(sample_file("last_line_cut_short.csv")).unwrap();
     assert_eq!(kept.times().len(), 7);
-}
-
-/// `header`, and then eight rows in which I, T, A and B stand for the index, the time and two channels.
-fn table(header: &str, row: &str) -> String {
-    let fill = |i: usize| {
-        let cells = [("I", i as f64), ("T", 2.5 * i as f64), ("A", NEAR[i]), ("B", FAR[i])];
-        cells.iter().fold(row.to_owned(), |row, (mark, value)| row.replace(mark, &value.to_string())) + "\n"
-    };
-    format!("{header}\n{}", (0..8).map(fill).collect::<String>())
 }
 
 #[test]

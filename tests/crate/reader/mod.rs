@@ -1,5 +1,10 @@
+mod advice;
+#[cfg(feature = "excel")]
+mod books;
 mod dialects;
 mod kinds;
+mod mutations;
+mod units;
 #[cfg(feature = "excel")]
 mod workbooks;
 
@@ -23,6 +28,15 @@ fn read_with(reader: &Reader, contents: &(impl AsRef<[u8]> + ?Sized)) -> Result<
 
 pub fn read_bytes(bytes: &[u8], channel: impl Into<Channel>) -> Result<Signal, Error> {
     read_with(&Reader::new().channel(channel), bytes)
+}
+
+/// `header`, and then eight rows in which I, T, A and B stand for the index, the time and two channels.
+fn table(header: &str, row: &str) -> String {
+    let fill = |i: usize| {
+        let cells = [("I", i as f64), ("T", 2.5 * i as f64), ("A", NEAR[i]), ("B", FAR[i])];
+        cells.iter().fold(row.to_owned(), |row, (mark, value)| row.replace(mark, &value.to_string())) + "\n"
+    };
+    format!("{header}\n{}", (0..8).map(fill).collect::<String>())
 }
 
 fn read(text: &str) -> Result<Signal, Error> {
