@@ -9,6 +9,7 @@
 //! above the cut-off are bound to it and are no free waves.
 
 use std::f64::consts::{PI, SQRT_2};
+use std::sync::Arc;
 
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex64;
@@ -16,11 +17,13 @@ use statrs::function::erf::erfc;
 
 use super::check::require;
 use super::section::Section;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::numerics::filter;
 use crate::numerics::fourier::{Series, quick_size};
 use crate::numerics::interpolate::{FINE, largest, uniform};
+use crate::numerics::number::rounded;
 use crate::numerics::resolution;
+use crate::numerics::sampling::Gap;
 
 /// The filter's gain falls through a half at this share of the cut-off, or of the sampling's limit if
 /// that is lower, as an error function of this width. It is 1 − 1e-4 at a half and 1e-4 at 0.94.
@@ -51,8 +54,12 @@ pub(crate) struct Drive {
     pub lead: f64,
     /// What the drive leaves out of the record, over the record, in root mean square.
     pub cut: f64,
-    /// The frequency above which that lies.
+    /// The most that the strain may be out by in a gap.
+    pub doubt: f64,
+    /// The frequency above which the cut lies.
     pub band: f64,
+    /// Where the record had no samples, in the caller's times and strains.
+    pub gaps: Arc<[Gap]>,
     /// The share of the strain's square that lies at each multiple of a frequency.
     spectrum: (Vec<f64>, f64),
 }
@@ -85,7 +92,17 @@ impl Drive {
 
     fn of(strains: Vec<f64>, step: f64, duration: f64, cut: f64, band: f64) -> Self {
         let lead = (strains.len() - 1) as f64 * step - duration;
-        Self { strains, forces: Vec::new(), step, lead, cut, band, spectrum: Default::default() }
+        Self {
+            strains,
+            forces: Vec::new(),
+            step,
+            lead,
+            cut,
+            doubt: 0.0,
+            band,
+            gaps: Arc::default(),
+            spectrum: Default::default(),
+        }
     }
 
     /// The record itself, thinned as far as loses nothing, if it is smooth.
@@ -116,8 +133,11 @@ impl Drive {
     fn limited(record: &[f64], step: f64, top: f64) -> Result<Self> {
         let (last, reach) = (record.len() - 1, RINGING / (EDGE.1 * top * step));
         let periods = last as f64 * step * top / (2.0 * PI);
-        let allowed = "above 1: has it enough samples, and are its times in the right unit?";
-        require("number of the shortest waves that the record could hold", periods, periods > 1.0, allowed)?;
+        if periods <= 1.0 {
+            let found = format!("{} of the shortest wave that it and the bar can carry", rounded(periods, 2));
+            let allowed = "longer: has it enough samples, and are its times in the right unit?";
+            return Err(Error::invalid("duration of the record", found, allowed));
+        }
         let before = reach.ceil() as usize;
         let planner = &mut RealFftPlanner::new();
         let series = filter::from_rest(planner, record, before, before);

@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::bar::Bar;
 use super::bilayer::Bilayer;
-use super::check::{finite, positive, require, within};
+use super::check::{finite, require_in, within_in};
 use super::drive::Drive;
 use super::graph::Graph;
 use super::limits::{Limits, limit_setters};
+use super::notation::Unit::{self, Metre, Second};
 use super::section::Section;
 use super::setup::Setup;
 use super::signal::{Quantity, Signal};
@@ -16,13 +17,18 @@ use super::warning::Warning;
 use super::wave::{Incident, Wave};
 use crate::error::{Error, Result};
 use crate::numerics::interpolate::largest;
-use crate::numerics::number::{exact, short};
+use crate::numerics::sampling::Even;
 
 /// The error of long-wave theory is warned of once it would change the wave by this share.
 const SHORT_WAVES: f64 = 0.1;
 
 /// A record should start below this share of its peak: in its first sample, or in the mean of this many.
 const AT_REST: (f64, usize) = (0.02, 8);
+
+/// A position in SI units is warned of if it is this many times further off than sound travels in the run.
+const OUT_OF_REACH: f64 = 10.0;
+
+const IN_METRES: &str = "is it in millimetres? Give it in metres";
 
 #[derive(Clone, Debug)]
 enum Source {
@@ -85,10 +91,14 @@ impl Problem {
 
     limit_setters!();
 
+    fn unit(&self, unit: Unit) -> Unit {
+        unit.when(self.units.physical)
+    }
+
     pub(crate) fn check(&self) -> Result<Setup> {
         self.bilayer.as_ref().map_or_else(|| self.bar.check(), Bilayer::check)?;
         self.limits.check()?;
-        let (mut units, mut warnings) = (self.units, self.warnings.clone());
+        let (mut units, mut warnings, metre) = (self.units, self.warnings.clone(), self.unit(Metre));
         let (wave, span, record) = match &self.source {
             Source::Wave(wave, end) => (self.start(wave, *end, &mut warnings)?, (0.0, *end), None),
             Source::Record(x, record) => {
@@ -101,9 +111,15 @@ impl Problem {
             self.bar.interfaces().iter().copied().chain(self.bar.end.map(|end| end.0)).collect();
         for pair in edges.windows(2) {
             let allowed =
-                format!("at least {}, or rounding would swamp it", short(1e-10 * width * units.length));
+                format!("at least {}, or rounding would swamp it", metre.short(1e-10 * width * units.length));
             let length = pair[1] - pair[0];
-            require("length of a section", length * units.length, length >= 1e-10 * width, allowed)?;
+            require_in(
+                metre,
+                "length of a section",
+                length * units.length,
+                length >= 1e-10 * width,
+                allowed,
+            )?;
         }
 
         let bars = self.bilayer.iter().map(Bilayer::bottom).chain([&self.bar]);
@@ -112,8 +128,21 @@ impl Problem {
         let left =
             if let Source::Record(x, _) = self.source { x } else { (wave.centre - radius) * units.length };
         let extent = (left, furthest(self.bar.right().min(wave.centre + radius), units.length));
-        self.sensors.iter().try_for_each(|&x| within("sensor", x, extent))?;
-        self.snapshots.iter().try_for_each(|&t| within("snapshot time", t, span))?;
+        let travel = fastest * end + wave.support.1 - wave.centre;
+        for &x in &self.sensors {
+            let is_far_off = units.physical && (x / units.length - wave.centre).abs() > OUT_OF_REACH * travel;
+            within_in(
+                metre,
+                "sensor",
+                x,
+                extent,
+                &if is_far_off { format!(": {IN_METRES}") } else { String::new() },
+            )?;
+        }
+        self.snapshots
+            .iter()
+            .try_for_each(|&t| within_in(self.unit(Second), "snapshot time", t, span, ""))?;
+        warnings.extend(self.out_of_reach(wave.centre, travel));
         let mut labels: Vec<f64> = self.snapshots.iter().map(|t| t + 0.0).chain([span.1]).collect();
         labels.sort_by(f64::total_cmp);
         labels.dedup();
@@ -138,9 +167,25 @@ impl Problem {
         })
     }
 
+    /// A warning if a position in SI units lies far beyond the `travel` of a wave that starts at `start`.
+    fn out_of_reach(&self, start: f64, travel: f64) -> Option<Warning> {
+        let length = self.units.length;
+        let next = self.bar.interfaces().iter().find(|&&x| x > start);
+        let places = (self.sensors.iter().map(|x| ("sensor", x / length)))
+            .chain(next.map(|&x| ("position of the first delamination or joint", x)))
+            .chain(self.bar.end.map(|(x, _)| ("position of the end", x)));
+        let (name, x) =
+            places.filter(|_| self.units.physical).find(|(_, x)| x - start > OUT_OF_REACH * travel)?;
+        let reach = Metre.rounded((start + travel) * length, 2);
+        let expected = format!("within the wave's reach, which ends at about {reach}: {IN_METRES}");
+        Some(Warning::implausible(name, Metre.short(x * length), expected))
+    }
+
     /// A wave that is in the bar at t = 0.
     fn start(&self, wave: &Wave, end: f64, warnings: &mut Vec<Warning>) -> Result<Incident> {
-        positive("end time", end)?;
+        let (metre, second) = (self.unit(Metre), self.unit(Second));
+        let name = if self.units.physical { "duration" } else { "end time" };
+        require_in(second, name, end, end > 0.0, "positive and finite")?;
         let (units, first) = (self.units, self.bar.sections()[0]);
         if first.elastic() != Section::BONDED {
             return Err(Error::invalid(
@@ -152,13 +197,26 @@ impl Problem {
         let wave = Incident::new(wave, self.bar.epsilon())?;
         let width = 1.0 / wave.sharpness;
         let allowed = "at least 1e-9 of the wave's width, and not above 1e150";
-        require("end time", end, (1e-9 * width..1e150).contains(&(end / units.time)), allowed)?;
+        require_in(second, name, end, (1e-9 * width..1e150).contains(&(end / units.time)), allowed)?;
         let allowed = "within 1e7 widths of x = 0, or rounding would blur the wave";
-        require("centre of the wave", wave.centre * units.length, wave.centre.abs() < 1e7 * width, allowed)?;
+        require_in(
+            metre,
+            "centre of the wave",
+            wave.centre * units.length,
+            wave.centre.abs() < 1e7 * width,
+            allowed,
+        )?;
         let first = self.bar.ends(0).1;
         if first.is_finite() {
-            let allowed = format!("to the left of the first interface, {}", exact(first * units.length));
-            require("centre of the wave", wave.centre * units.length, wave.centre < first, allowed)?;
+            let allowed =
+                format!("to the left of the first interface, {}", metre.rounded(first * units.length, 7));
+            require_in(
+                metre,
+                "centre of the wave",
+                wave.centre * units.length,
+                wave.centre < first,
+                allowed,
+            )?;
             let beyond = (0..=200).map(|i| first + (wave.support.1 - first).max(0.0) * f64::from(i) / 200.0);
             let fraction = beyond.map(|x| wave.state(x).0.abs()).fold(0.0, f64::max) / wave.amplitude;
             if fraction > 1e-3 {
@@ -170,21 +228,23 @@ impl Problem {
 
     /// The wave that a `record` sends from `x`.
     fn drive(&self, x: f64, record: &Signal, warnings: &mut Vec<Warning>) -> Result<Incident> {
-        let (units, bar) = (self.units, &self.bar);
+        let (units, bar, metre) = (self.units, &self.bar, self.unit(Metre));
         finite("position of the gauge", x)?;
         let (gauge, allowed) =
-            (x / units.length, format!("before the end, {}", short(bar.right() * units.length)));
-        require("position of the gauge", x, gauge < bar.right(), allowed)?;
+            (x / units.length, format!("before the end, {}", metre.short(bar.right() * units.length)));
+        require_in(metre, "position of the gauge", x, gauge < bar.right(), allowed)?;
         if record.quantity != Quantity::Strain {
             return Err(Error::invalid("record", &record.headings()[1], "a strain"));
         } else if !units.physical && record.time_unit().is_some() {
             warnings.push(Warning::UnitsIgnored);
         }
-        let times = record.even_times();
-        let strains: Vec<f64> = record.strains_at(&times).iter().map(|e| e / units.strain).collect();
+        let Even { points: times, values, gaps, coarsest } = record.evenly();
+        let strains: Vec<f64> = values.iter().map(|e| e / units.strain).collect();
         let step = (times[times.len() - 1] - times[0]) / (times.len() - 1) as f64 / units.time;
         let first = bar.section_at(gauge);
-        let drive = Drive::new(&strains, step, &bar.sections()[first], bar.epsilon())?;
+        let mut drive = Drive::new(&strains, step, &bar.sections()[first], bar.epsilon())?;
+        drive.gaps = gaps.into_iter().chain(coarsest).collect();
+        drive.doubt = drive.gaps.iter().map(|gap| gap.error / units.strain.abs()).fold(0.0, f64::max);
 
         let start = &strains[..AT_REST.1.min(1 + strains.len() / 100)];
         let fraction =
@@ -194,7 +254,8 @@ impl Problem {
 
         let wave = Incident::driven(drive, gauge, bar.sections()[first].c());
         let allowed = "within 1e7 widths of the wave from x = 0, or rounding would blur it";
-        require("position of the gauge", x, gauge.abs() * wave.sharpness < 1e7, allowed).map(|()| wave)
+        require_in(metre, "position of the gauge", x, gauge.abs() * wave.sharpness < 1e7, allowed)
+            .map(|()| wave)
     }
 
     /// A warning if the error of long-wave theory in the phase of `drive` has come to matter by the

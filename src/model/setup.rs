@@ -5,13 +5,14 @@ use std::sync::Arc;
 use super::bar::Bar;
 use super::bilayer::Bilayer;
 use super::limits::Limits;
+use super::notation::Unit;
 use super::section::Section;
 use super::signal::Signal;
 use super::units::Units;
 use super::warning::Warning;
 use super::wave::{Form, Incident};
 use crate::error::{Error, Result};
-use crate::numerics::number::{exact, short};
+use crate::numerics::number::short;
 
 /// A checked problem in the model's own units. It cannot be named outside the crate.
 #[derive(Clone, Debug)]
@@ -95,13 +96,23 @@ impl Setup {
 
     /// The parameters that set the size of a run, for the message that refuses it.
     pub(crate) fn size(&self, method: &str) -> String {
+        let (start, end) =
+            (self.record.as_ref().map_or(0.0, |record| record.times[0]), self.labels[self.labels.len() - 1]);
+        if self.units.physical {
+            let (duration, peak) =
+                (Unit::Second.short(end - start), self.wave.amplitude * self.units.strain.abs());
+            // A slip of units is the likeliest cause of a run that is too large.
+            let slips = self.warnings.iter().filter(|warning| matches!(warning, Warning::Implausible { .. }));
+            let slips: String = slips.map(|slip| format!("; {slip}")).collect();
+            return format!("{method}, duration = {duration}, peak strain = {}{slips}", short(peak));
+        }
         let sections = || self.bars().iter().flat_map(Bar::sections);
         let least = |f: fn(&Section) -> f64| short(sections().map(f).fold(f64::MAX, f64::min));
         let bonds = self.bilayer.iter().flat_map(Bilayer::bonds);
         let stiffest = bonds.map(|bond| bond.delta() + bond.gamma()).reduce(f64::max);
         format!(
             "{method}, end time = {}, epsilon = {}, amplitude = {}, smallest beta = {}, smallest c = {}{}",
-            exact(self.labels[self.labels.len() - 1]),
+            short(end),
             short(self.bar.epsilon()),
             short(self.wave.amplitude * self.units.strain.abs()),
             least(|s| s.beta()),

@@ -5,6 +5,7 @@ use std::fmt;
 use super::notation::Unit::{self, Hertz, Metre, Second, Strain};
 use crate::numerics::number::rounded;
 use crate::numerics::resolution::Doubt;
+use crate::numerics::sampling::Gap;
 
 /// A caveat that travels with a result. Lengths and strains are in the problem's own units.
 #[derive(Clone, Debug, PartialEq)]
@@ -174,9 +175,64 @@ pub enum Warning {
         /// Whether these are in SI units.
         physical: bool,
     },
+    /// A record has a gap, or samples that are uneven and too far apart. A drive is bridged there, and the
+    /// doubt in that counts in a solution's stated error and in a fit's intervals.
+    #[non_exhaustive]
+    Gap {
+        /// The gauge's position.
+        position: f64,
+        /// The time of the sample before the worst gap.
+        from: f64,
+        /// The time of the sample after it.
+        to: f64,
+        /// How far the strain there may be from its bridge, judging by the samples on both sides.
+        error: f64,
+        /// How many gaps there are.
+        count: usize,
+        /// Whether these are in SI units.
+        physical: bool,
+    },
+    /// A strain, a time or a length is unlikely in SI units. It was taken as written.
+    #[non_exhaustive]
+    Implausible {
+        /// Its name.
+        parameter: String,
+        /// Its value, with its unit.
+        value: String,
+        /// What was expected, and the likely slip.
+        expected: String,
+    },
+    /// A record ends while the wave is still passing the far gauge.
+    #[non_exhaustive]
+    EndsEarly {
+        /// The position of the gauge whose record ends first.
+        position: f64,
+        /// Its last time.
+        end: f64,
+        /// About when the wave has passed.
+        needed: f64,
+    },
+    /// The two gauges' records have opposite signs, so the far gauge's gain was fitted as negative.
+    OppositeSigns,
+    /// A record of the shot that is inspected is the baseline's own.
+    #[non_exhaustive]
+    SameRecord {
+        /// The gauge's position.
+        position: f64,
+    },
 }
 
 impl Warning {
+    /// A warning of the worst of the `gaps` in the record of the gauge at `position`, if there are any.
+    pub(crate) fn gap(position: f64, gaps: &[Gap], physical: bool) -> Option<Self> {
+        let &Gap { from, to, error } = gaps.iter().max_by(|a, b| a.error.total_cmp(&b.error))?;
+        Some(Self::Gap { position, from, to, error, count: gaps.len(), physical })
+    }
+
+    pub(crate) fn implausible(parameter: &str, value: String, expected: String) -> Self {
+        Self::Implausible { parameter: parameter.to_owned(), value, expected }
+    }
+
     /// A warning if `doubt` in a wave of this `size` is above what is `allowed`.
     pub(crate) fn unresolved(doubt: Doubt, size: f64, allowed: f64, physical: bool) -> Option<Self> {
         let Doubt { error, position, .. } = doubt;
@@ -187,6 +243,14 @@ impl Warning {
             physical,
         })
     }
+}
+
+/// `warnings`, with each only once.
+pub(crate) fn distinct(warnings: impl Iterator<Item = Warning>) -> Vec<Warning> {
+    warnings.fold(Vec::new(), |mut kept, warning| {
+        kept.extend((!kept.contains(&warning)).then_some(warning));
+        kept
+    })
 }
 
 impl fmt::Display for Warning {
@@ -269,6 +333,25 @@ impl fmt::Display for Warning {
             Self::Echo { position, fraction, physical } => format!(
                 "an echo of {}% of the wave comes from x = {}, and a one-way method leaves it out: use `SpectralElement`",
                 rounded(100.0 * fraction, 2), Metre.when(physical).short(position)
+            ),
+            Self::Gap { position, from, to, error, count, physical } => format!(
+                "the record of the gauge at {} has {} samples are missing or too far apart from t = {} to {}, which leaves the strain there uncertain by about {}, or by more if a wave lies wholly within",
+                Metre.when(physical).short(position),
+                if count > 1 { format!("{count} gaps, and in the worst") } else { "a gap:".into() },
+                Second.when(physical).rounded(from, 6), Second.when(physical).rounded(to, 6),
+                Strain.when(physical).rounded(error, 2)
+            ),
+            Self::Implausible { ref parameter, ref value, ref expected } => {
+                format!("{parameter} = {value} was taken as written, but it should be {expected}")
+            }
+            Self::EndsEarly { position, end, needed } => format!(
+                "the record of the gauge at {} ends early, at {}: the wave passes the far gauge until about {}, so only its front was fitted",
+                Metre.short(position), Second.short(end), Second.rounded(needed, 3)
+            ),
+            Self::OppositeSigns => "the two gauges' records have opposite signs, so the far one's gain is negative: turn round the one that has compression positive with `Signal::scaled(-1.0)`, or B may have the wrong sign".into(),
+            Self::SameRecord { position } => format!(
+                "the record of the gauge at {} is the same as the baseline's, so the verdict says nothing of a later shot: check which file was read",
+                Metre.short(position)
             ),
         };
         f.write_str(&text)

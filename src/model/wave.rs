@@ -169,7 +169,11 @@ impl Incident {
 
     /// How far the wave may be from the caller's, on a grid of spacing `h`, or of 0 for none.
     pub fn doubt(&self, h: f64) -> Doubt {
-        self.shape().map_or(Doubt::default(), |shape| shape.doubt_on_grid(h))
+        match &self.form {
+            Form::Soliton { .. } => Doubt::default(),
+            Form::Pulse(shape) => shape.doubt_on_grid(h),
+            Form::Drive(drive) => Doubt { error: drive.doubt, ..Doubt::default() },
+        }
     }
 
     /// The strain and its time derivative at t = 0.

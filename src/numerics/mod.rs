@@ -11,4 +11,5 @@ pub(crate) mod least_squares;
 pub(crate) mod legendre;
 pub(crate) mod number;
 pub(crate) mod resolution;
+pub(crate) mod sampling;
 pub(crate) mod simd;

@@ -47,18 +47,12 @@ impl Doubt {
         Self { error: JUMP * doubt.error, ..doubt }
     }
 
-    /// That of `scattered` through samples at any increasing `points`: the term that one more
-    /// sample would add, midway between each two.
+    /// That of `scattered` through samples at any increasing `points`, midway between each two.
     pub fn of_scattered(points: &[f64], values: &[f64]) -> Self {
         let between = |pair: &[f64]| {
             let (x, spacing) = ((pair[0] + pair[1]) / 2.0, pair[1] - pair[0]);
-            let used = window(points, x);
-            let through = |range: Range<usize>| lagrange(&points[range.clone()], &values[range], x);
-            let wider = [used.start.saturating_sub(1)..used.end, used.start..points.len().min(used.end + 1)];
-            let found = through(used);
-            let error = SCATTERED_JUMP * largest(&wider.map(|range| through(range) - found));
             // The degree is lower than on an even grid, so the samples must be about twice as close.
-            Self { error, position: x, spacing: spacing / 2.0 }
+            Self { error: next_term(points, values, x), position: x, spacing: spacing / 2.0 }
         };
         points.windows(2).map(between).fold(Self::default(), Self::max)
     }
@@ -78,6 +72,15 @@ impl Doubt {
         let digits = |error: f64| (size / error).ln().max(1.0);
         self.spacing * (digits(self.error) / digits(wanted) / 1.25).min(0.5)
     }
+}
+
+/// A bound on the error of `scattered` at `x`, from the term that one more sample would add.
+pub(crate) fn next_term(points: &[f64], values: &[f64], x: f64) -> f64 {
+    let used = window(points, x);
+    let through = |range: Range<usize>| lagrange(&points[range.clone()], &values[range], x);
+    let wider = [used.start.saturating_sub(1)..used.end, used.start..points.len().min(used.end + 1)];
+    let found = through(used);
+    SCATTERED_JUMP * largest(&wider.map(|range| through(range) - found))
 }
 
 /// The central difference of even `order`, scaled to keep an alternating part whole. It has

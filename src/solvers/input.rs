@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::resolution::Doubt;
+use crate::numerics::sampling::Gap;
 use crate::solution::outcome::Outcome;
 
 /// The share of a tolerance that doubt in the input may take up without a warning.
@@ -34,8 +35,15 @@ pub(super) fn allow_for(doubt: Doubt, tolerance: Option<f64>, setup: &Setup, out
         position: doubt.position * length,
         spacing: doubt.spacing * length,
     };
-    outcome.warnings.extend(Warning::unresolved(doubt, size, allowed, physical));
-    let cut = setup.wave.drive().filter(|drive| drive.cut * size > allowed);
+    let Some(drive) = setup.wave.drive() else {
+        return outcome.warnings.extend(Warning::unresolved(doubt, size, allowed, physical));
+    };
+    let rise = setup.units.time / drive.sharpness();
+    // A gap that is longer than the wave takes to rise could hide another, whatever its edges show.
+    let matters = |gap: &Gap| gap.error > allowed || gap.to - gap.from > rise;
+    let gaps: Vec<Gap> = drive.gaps.iter().copied().filter(matters).collect();
+    outcome.warnings.extend(Warning::gap(setup.extent.0, &gaps, physical));
+    let cut = Some(drive).filter(|drive| drive.cut * size > allowed);
     let frequency = |band: f64| band / (TAU * setup.units.time);
     outcome.warnings.extend(cut.map(|drive| Warning::DriveCut {
         share: drive.cut,

@@ -50,6 +50,15 @@ fn the_low_pass_does_not_carry_one_end_round_to_the_other() {
 }
 
 #[test]
+fn a_window_keeps_the_samples_at_its_ends() {
+    let signal = sampled((0..2000).map(|i| 0.2 * f64::from(i) * 1e-6).collect(), |_| 1.0);
+    for i in 1..1000 {
+        let [from, to] = [i, i + 900].map(|i| format!("{}e-7", 2 * i).parse::<f64>().unwrap());
+        assert_eq!(signal.between(from, to).unwrap().times().len(), 901, "{from}");
+    }
+}
+
+#[test]
 fn a_trace_is_zeroed_and_scaled_and_bad_requests_are_named() {
     let signal = Signal::new(vec![-2.0, -1.0, 0.0, 1.0], vec![0.25, 0.75, 4.5, 1.5]).unwrap();
     assert_eq!(signal.zeroed(0.0).unwrap().scaled(-2.0).unwrap().strains().to_vec(), [0.5, -0.5, -8.0, -2.0]);

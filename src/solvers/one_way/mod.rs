@@ -25,7 +25,7 @@ mod vector_tests;
 mod window;
 
 use self::march::Passes;
-use super::input::allow_for;
+use super::input::{allow_for, left_for_runs};
 use super::method::Solver;
 use super::refine::refine;
 use crate::error::{Error, Result};
@@ -69,10 +69,12 @@ impl Solver for OneWay {
             self.tolerance / strain_unit,
             format!("the one-way equation (tolerance {})", exact(self.tolerance)),
         );
-        let mut passes = Passes::new(setup, tolerance, &name);
+        let doubt = setup.wave.doubt(0.0);
+        let numerical = left_for_runs(tolerance, doubt.error);
+        let mut passes = Passes::new(setup, numerical, &name);
         let first = passes.first()?;
-        let mut outcome = refine(&mut passes, first, tolerance)?.into_outcome(setup);
-        allow_for(Default::default(), Some(tolerance), setup, &mut outcome);
+        let mut outcome = refine(&mut passes, first, numerical)?.into_outcome(setup);
+        allow_for(doubt, Some(tolerance), setup, &mut outcome);
         Ok(Solution::new(name.clone(), setup, outcome))
     }
 }
