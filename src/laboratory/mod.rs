@@ -2,8 +2,8 @@
 
 pub(crate) mod calibration;
 pub(crate) mod estimate;
-mod faults;
 pub(crate) mod inspection;
 pub(crate) mod material;
 mod piece;
+mod record;
 pub(crate) mod specimen;

@@ -6,12 +6,13 @@
 use std::f64::consts::FRAC_PI_4;
 
 use super::material::Material;
+use super::record::plausibility::Scales;
 use crate::error::{Error, Result};
-use crate::model::check::{positive, require};
+use crate::model::check::{positive, require, require_in};
+use crate::model::notation::Unit::Metre;
 use crate::model::section::Section;
 use crate::model::units::Units;
 use crate::model::wave::SECH2_WIDTH;
-use crate::numerics::number::short;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Shape {
@@ -76,9 +77,20 @@ impl Piece {
         let Some((amplitude, width)) = self.soliton else { return self.material.nonlinear_modulus() };
         require("measured amplitude", amplitude, amplitude != 0.0, "finite and not zero")?;
         let narrowest = 2.0 * SECH2_WIDTH * dispersion.sqrt();
-        let allowed = format!("above {} m, the narrowest soliton of this bar", short(narrowest));
-        require("measured width", width, width > narrowest, allowed)?;
+        let allowed = format!("above {}, the narrowest soliton of this bar", Metre.short(narrowest));
+        require_in(Metre, "measured width", width, width > narrowest, allowed)?;
         Ok(Some(3.0 * self.material.young / (amplitude * ((width / narrowest).powi(2) - 1.0))))
+    }
+
+    /// What a record that was taken on this piece is held against. At the strain E/|B| the stress has lost all meaning.
+    pub fn scales(&self) -> Result<Scales> {
+        let impossible_strain = self.material.young / self.nonlinearity()?.unwrap_or(0.0).abs();
+        let (breadth, side) = match self.shape {
+            Shape::Rectangle(width, height) if width >= height => (width, "width"),
+            Shape::Rectangle(_, height) => (height, "height"),
+            Shape::Circle(diameter) => (diameter, "diameter"),
+        };
+        Ok(Scales { speed: self.material.sound_speed()?, breadth, side, impossible_strain })
     }
 
     /// This piece as the bonded section. If it is linear, the unit of strain is 1.

@@ -6,20 +6,26 @@
 
 use super::material::Material;
 use super::piece::{Piece, Shape, Standard};
+use super::record::plausibility::Scales;
+use super::record::shot::Shot;
+use super::record::{Gauge, Purpose, Record};
 use crate::error::{Error, Result};
 use crate::model::bar::{Bar, End};
-use crate::model::check::{finite, positive, require};
+use crate::model::check::{finite, positive, require, require_in};
+use crate::model::notation::Unit::{Metre, Second};
 use crate::model::problem::Problem;
 use crate::model::section::Section;
 use crate::model::signal::Signal;
 use crate::model::units::Units;
 use crate::model::warning::Warning;
 use crate::model::wave::{SECH2_WIDTH, Soliton};
-use crate::numerics::number::{exact, rounded};
 use crate::theory::fission::fission;
 
 /// Two positions that differ by less than this share of their size are one.
 const TOUCHING: f64 = 1e-9;
+
+/// No run follows a wave for this many breadths of its bar: that is 100 km in a bar 10 mm across.
+const FURTHEST: f64 = 1e7;
 
 /// The ε of a driven bar, which makes the unit of length √D.
 const DRIVEN_EPSILON: f64 = 0.5;
@@ -153,6 +159,10 @@ impl Specimen {
     pub fn problem(&self, amplitude: f64, centre: f64, duration: f64) -> Result<Problem> {
         let scaling = self.scaling(amplitude)?;
         let standard = self.first().standard(scaling.epsilon)?;
+        let Scales { speed, breadth, .. } = self.first().scales()?;
+        let longest = FURTHEST * breadth / speed;
+        let allowed = format!("in seconds, and so below {}: is it in µs or ms?", Second.rounded(longest, 2));
+        require_in(Second, "duration", duration, duration < longest, allowed)?;
         let wave = Soliton::new(scaling.v, centre / standard.units.length);
         let mut problem =
             self.in_units(Problem::new(self.bar(&standard)?, wave, duration), &standard, centre)?;
@@ -175,16 +185,49 @@ impl Specimen {
     /// # Ok::<(), delam::Error>(())
     /// ```
     pub fn driven(&self, x: f64, record: &Signal) -> Result<Problem> {
-        let standard = self.standard()?;
-        self.in_units(Problem::of_record(self.bar(&standard)?, x, record.to_si()?), &standard, x)
+        let gauge = Gauge { name: "record", position: x };
+        let record = Record::new(gauge, record, Purpose::Run, Some(self.scales_at(x)?))?;
+        let warnings = record.warnings();
+        let mut problem = self.driven_by(x, record.signal)?;
+        problem.warnings.extend(warnings);
+        Ok(problem)
     }
 
-    /// `problem` in this bar's units, with a warning if a material from `x` on states no nonlinearity.
+    /// The same for the `signal` of a record, which has been judged already.
+    pub(super) fn driven_by(&self, x: f64, signal: Signal) -> Result<Problem> {
+        let standard = self.standard()?;
+        self.in_units(Problem::of_record(self.bar(&standard)?, x, signal), &standard, x)
+    }
+
+    /// What the record of a gauge at `x` is held against.
+    pub(super) fn scales_at(&self, x: f64) -> Result<Scales> {
+        self.pieces[self.piece_at(x)].1.scales()
+    }
+
+    /// A gauge's record, ready for a fit. The fit finds its own B, so only a `baseline` rules a strain out.
+    pub(super) fn record(
+        &self,
+        gauge: Gauge,
+        signal: &Signal,
+        purpose: Purpose,
+        baseline: Option<&Shot>,
+    ) -> Result<Record> {
+        let scales = self.scales_at(gauge.position)?.expecting(baseline.map_or(f64::INFINITY, Shot::peak));
+        Record::new(gauge, signal, purpose, Some(scales))
+    }
+
+    /// The time that sound takes between two places.
+    pub(super) fn travel(&self, from: f64, to: f64) -> Result<f64> {
+        Ok(self.crossings((from, to))?.iter().sum())
+    }
+
+    /// `problem` in this bar's units, with warnings of the pieces from `x` on.
     fn in_units(&self, mut problem: Problem, standard: &Standard, x: f64) -> Result<Problem> {
         problem.units = standard.units;
-        let stated: Result<Vec<_>> =
-            self.pieces[self.piece_at(x)..].iter().map(|(_, piece)| piece.nonlinearity()).collect();
+        let pieces = || self.pieces[self.piece_at(x)..].iter().map(|(_, piece)| piece);
+        let stated: Result<Vec<_>> = pieces().map(Piece::nonlinearity).collect();
         problem.warnings.extend(stated?.contains(&None).then_some(Warning::TakenAsLinear));
+        problem.warnings.extend(pieces().find_map(|piece| piece.scales().ok()?.of_breadth()));
         Ok(problem)
     }
 
@@ -248,10 +291,10 @@ impl Specimen {
         };
         let splits: Vec<_> =
             splits.into_iter().map(|(from, to, layers)| (snapped(from), snapped(to), layers)).collect();
-        let allowed = format!("within the bar, which ends at {}", exact(end));
-        splits
-            .iter()
-            .try_for_each(|split| require("end of a delamination", split.1, split.1 <= end, &allowed))?;
+        let allowed = format!("within the bar, which ends at {}", Metre.rounded(end, 7));
+        splits.iter().try_for_each(|split| {
+            require_in(Metre, "end of a delamination", split.1, split.1 <= end, &allowed)
+        })?;
         let mut places: Vec<f64> =
             splits.iter().flat_map(|split| [split.0, split.1]).chain(joints.clone()).collect();
         places.sort_by(f64::total_cmp);
@@ -273,13 +316,13 @@ impl Specimen {
         if let Some((joint, start)) = self.misplaced {
             let allowed = format!(
                 "at or beyond {}, where its bar is joined on: all positions are along the whole bar",
-                exact(joint)
+                Metre.rounded(joint, 7)
             );
-            return Err(Error::invalid("start of a delamination", exact(start), allowed));
+            return Err(Error::invalid("start of a delamination", Metre.rounded(start, 7), allowed));
         }
         for pair in self.pieces.windows(2) {
             let allowed = "beyond any joint before it, and before any end";
-            require("joint", pair[1].0, pair[0].0 < pair[1].0 && pair[1].0 < end, allowed)?;
+            require_in(Metre, "joint", pair[1].0, pair[0].0 < pair[1].0 && pair[1].0 < end, allowed)?;
         }
         Ok(self.pieces[1..].iter().map(|piece| piece.0).collect())
     }
@@ -299,8 +342,9 @@ impl Specimen {
             )?;
             if let Some(last) = splits.last_mut() {
                 let slack = TOUCHING * (last.0.abs() + last.1.abs());
-                let allowed = format!("at or beyond the end of the one before it, {}", rounded(last.1, 9));
-                require("start of a delamination", start, start >= last.1 - slack, allowed)?;
+                let allowed =
+                    format!("at or beyond the end of the one before it, {}", Metre.rounded(last.1, 9));
+                require_in(Metre, "start of a delamination", start, start >= last.1 - slack, allowed)?;
                 if start <= last.1 + slack && layers == last.2 {
                     last.1 = start + length;
                     continue;
@@ -318,6 +362,7 @@ impl Specimen {
         finite("amplitude", amplitude)?;
         let product = amplitude * stiffening / 6.0;
         let allowed = match stiffening < 0.0 {
+            _ if amplitude.abs() >= 1.0 => "a plain strain, between −1 and 1: is it in microstrain?",
             true => "between −1 and 0: this material's solitons are compressive",
             false => "between 0 and 1: this material's solitons are tensile",
         };

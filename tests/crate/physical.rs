@@ -81,7 +81,7 @@ fn delaminations_may_touch_but_not_overlap() {
         let betas: Vec<f64> = stepped.bar().sections().iter().map(|section| section.beta()).collect();
         assert_eq!(betas, [1.0, 5.0 / 8.0, 17.0 / 32.0, 1.0]);
         let message = solve(first().delamination(next - 1e-3, 0.1, 4)).unwrap_err().to_string();
-        assert!(message.contains(&format!("the one before it, {next}")), "{message}");
+        assert!(message.contains(&format!("the one before it, {:.0} mm", 1e3 * next)), "{message}");
     }
 }
 

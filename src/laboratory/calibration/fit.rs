@@ -6,10 +6,10 @@
 use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
+use super::binned::Binned;
 use super::model::{
     BRANCHES, COUNT, FAR_OFFSET, GAIN, Model, NEAR_OFFSET, NONLINEARITY, Parameters, SPEED, array,
 };
-use super::shot::Gauge;
 use crate::error::Result;
 use crate::laboratory::estimate::Estimate;
 use crate::numerics::basis::squares;
@@ -52,8 +52,10 @@ const STOP: Stop = Stop { steps: 30, fall: 1e-6 };
 
 pub(super) struct Fit<'a> {
     pub model: &'a Model,
-    pub near: &'a Gauge,
-    pub far: &'a Gauge,
+    pub near: &'a Binned,
+    pub far: &'a Binned,
+    /// See [`Model::gap_responses`].
+    pub gaps: Vec<Vec<f64>>,
 }
 
 /// The residuals at some parameters, over the far peak, and their derivatives.
@@ -109,7 +111,7 @@ impl Fit<'_> {
     /// What is known beforehand, as further residuals that weigh rightly beside `residuals`.
     fn priors(&self, residuals: &[f64]) -> impl Fn(&Parameters) -> Vec<f64> + use<> {
         let weight = (squares(residuals) / self.independent(residuals.len())).sqrt().max(LEAST_RESIDUAL);
-        let (level, error) = (self.near.level.0 / self.near.peak, self.near.level.1 / self.near.peak);
+        let (level, error) = (self.near.level / self.near.peak, self.near.level_error / self.near.peak);
         move |p| {
             let branches = p[BRANCHES].windows(2).map(|pair| (pair[1] - pair[0]) / BRANCH_SPREAD);
             branches.chain([(p[NEAR_OFFSET] - level) / error]).map(|prior| weight * prior).collect()
@@ -253,7 +255,11 @@ impl Fit<'_> {
         let variance = squares(&local.residuals) / self.independent(count);
         let spread: Vec<Vec<f64>> = influences.iter().map(|influence| smeared(influence, &weights)).collect();
         let covariance = |i: usize, j: usize| {
-            product(&influences[i], &spread[j], 0) + variance * product(&pulls[i], &pulls[j], 0)
+            let of_gaps =
+                self.gaps.iter().map(|gap| product(&influences[i], gap, 0) * product(&influences[j], gap, 0));
+            of_gaps.sum::<f64>()
+                + product(&influences[i], &spread[j], 0)
+                + variance * product(&pulls[i], &pulls[j], 0)
         };
         let quantile = StudentsT::new(0.0, 1.0, freedom).map_or(2.0, |t| t.inverse_cdf(0.975));
         Ok(Spread(std::array::from_fn(|i| std::array::from_fn(|j| covariance(i, j))), quantile))

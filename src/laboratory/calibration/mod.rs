@@ -2,9 +2,9 @@
 //!
 //! The near gauge drives the bar, and the bar is adjusted until it gives the far gauge's record.
 
+mod binned;
 pub(super) mod fit;
 pub(super) mod model;
-pub(super) mod shot;
 
 use std::f64::consts::TAU;
 use std::fmt;
@@ -14,16 +14,17 @@ use self::fit::{Fit, Local};
 use self::model::{
     BRANCHES, COUNT, FAR_OFFSET, GAIN, Model, NEAR_OFFSET, NONLINEARITY, Parameters, SPEED, Unknown,
 };
-use self::shot::Shot;
 use super::estimate::Estimate;
+use super::record::Purpose;
+use super::record::plausibility::slip_in_time;
+use super::record::shot::{Shot, gauges};
 use super::specimen::Specimen;
-use crate::error::Result;
-use crate::model::check::require;
+use crate::error::{Error, Result};
 use crate::model::graph::Graph;
 use crate::model::notation::Unit;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
-use crate::numerics::number::{nearest, rounded, short};
+use crate::numerics::number::rounded;
 
 /// B is fitted further if a first step puts it this many half intervals from zero, and is reported if it ends this many.
 const HINTED: f64 = 1.25;
@@ -89,12 +90,16 @@ impl Specimen {
     /// The material that is fitted is the one in which the wave spends longest between the gauges. Its stated
     /// modulus may be far off, and its stated loss is not used. Any delaminations are ignored.
     pub fn calibrate(&self, near: (f64, &Signal), far: (f64, &Signal)) -> Result<Calibration> {
-        self.calibrate_on(Shot::new(near, far)?)
+        let gauges = gauges(near.0, far.0)?;
+        let travel = self.travel(near.0, far.0)?;
+        let near = self.record(gauges[0], near.1, Purpose::Drive, None)?;
+        let far = self.record(gauges[1], far.1, Purpose::Fit, None)?;
+        self.calibrate_on(Shot::new(near, far, travel)?)
     }
 
     pub(super) fn calibrate_on(&self, shot: Shot) -> Result<Calibration> {
         let bar = self.sound();
-        let ([near, far], (omega, gauges)) = (shot.places, shot.gauges(&bar)?);
+        let ([near, far], (omega, gauges)) = (shot.places(), shot.binned(&bar)?);
         let (piece, speed) = bar.timed((near, far), gauges[1].risen - gauges[0].risen)?;
         let stated = bar.pieces[piece].1;
         let unknown =
@@ -103,9 +108,10 @@ impl Specimen {
         let mut p = [0.0; COUNT];
         p[BRANCHES].fill(FIRST_ANGLE);
         (p[SPEED], p[GAIN]) = (speed, gauges[1].sign * gauges[0].sign * gauges[1].peak / gauges[0].peak);
-        [p[NEAR_OFFSET], p[FAR_OFFSET]] = gauges.each_ref().map(|gauge| gauge.level.0 / gauge.peak);
-        let model = Model::new(&unknown, &p, (near, &shot.near), far)?;
-        let fit = Fit { model: &model, near: &gauges[0], far: &gauges[1] };
+        [p[NEAR_OFFSET], p[FAR_OFFSET]] = gauges.each_ref().map(|gauge| gauge.level / gauge.peak);
+        let model = Model::new(&unknown, &p, (near, &shot.near.signal), far)?;
+        let gaps = model.gap_responses(&p, &shot.near.gaps, &gauges[1].times)?;
+        let fit = Fit { model: &model, near: &gauges[0], far: &gauges[1], gaps };
         let stated = stated.nonlinearity()?.unwrap_or(0.0) * unknown.peaks[0] / unknown.stated.young;
         let (best, shown) = nonlinear(&fit, fit.around(&fit.linear(p)?)?, stated)?;
         Calibration::new(&fit, &best, shown, shot)
@@ -126,12 +132,14 @@ impl Specimen {
         let piece = (0..times.len()).max_by(|&a, &b| alike(a).total_cmp(&alike(b))).unwrap_or(0);
         let total: f64 = times.iter().sum();
         let speed = alike(piece) / (delay - (total - alike(piece)));
-        let allowed = format!(
-            "near the {} s that sound takes between them: check their order, their positions and their clocks",
-            short(total)
-        );
-        require("delay between the gauges", nearest(delay, 4), (0.33..3.0).contains(&speed), allowed)?;
-        Ok((piece, speed))
+        if (0.33..3.0).contains(&speed) {
+            return Ok((piece, speed));
+        }
+        let advice = slip_in_time(delay / total)
+            .unwrap_or("check their order, their positions and their clocks".into());
+        let allowed =
+            format!("near the {} that sound takes between them: {advice}", Unit::Second.rounded(total, 3));
+        Err(Error::invalid("delay between the gauges", Unit::Second.rounded(delay, 3), allowed))
     }
 }
 
@@ -170,7 +178,7 @@ fn aside(fit: &Fit, linear: &Local) -> Option<Local> {
 
 impl Calibration {
     fn new(fit: &Fit, best: &Local, shown: bool, shot: Shot) -> Result<Self> {
-        let recorded = shot.far.clone();
+        let recorded = shot.far.sound()?;
         let (p, unknown, spread) = (&best.parameters, &fit.model.unknown, fit.spread(best)?);
         let estimate = |quantity: &dyn Fn(&Parameters) -> f64| spread.estimate(p, quantity);
         let mut fitted = recorded.with_strains(fit.predict(p, &recorded.times().to_vec())?)?;
@@ -183,6 +191,7 @@ impl Calibration {
         let mut warnings = fit.model.setup.warnings.clone();
         warnings.extend((misfit > POOR).then_some(Warning::PoorFit { misfit }));
         warnings.extend(shot.warnings());
+        warnings.extend((p[GAIN] < 0.0).then_some(Warning::OppositeSigns));
         let (stated, angle) = (unknown.stated.sound_speed()?, estimate(&|p| unknown.loss_angle(p)));
         Ok(Self {
             frequency: unknown.omega / TAU,

@@ -8,12 +8,14 @@ use std::f64::consts::{LN_10, PI};
 use crate::error::Result;
 use crate::laboratory::material::Material;
 use crate::laboratory::piece::Standard;
+use crate::laboratory::record::{Shape, gap_errors};
 use crate::laboratory::specimen::Specimen;
 use crate::model::bar::Bar;
 use crate::model::loss::Loss;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
 use crate::numerics::interpolate::{FINE, uniform};
+use crate::numerics::sampling::Gap;
 use crate::solvers::direct::spectral_element::Plan;
 use crate::theory::linear::Source;
 
@@ -104,7 +106,7 @@ impl Model {
     pub fn new(unknown: &Unknown, p: &Parameters, (gauge, near): (f64, &Signal), far: f64) -> Result<Self> {
         let (bar, offset) = (unknown.specimen(p), p[NEAR_OFFSET] * unknown.peaks[0]);
         let zeroed = near.with_strains(near.strains().iter().map(|e| e - offset).collect())?;
-        let setup = bar.driven(gauge, &zeroed)?.sensor(far).check()?;
+        let setup = bar.driven_by(gauge, zeroed)?.sensor(far).check()?;
         let drive = setup.wave.drive().expect("the bar is driven");
         let rise = |i: usize| ((i as f64 - drive.lead / drive.step) / 4.0).tanh().midpoint(1.0);
         let step: Vec<f64> =
@@ -112,6 +114,26 @@ impl Model {
         let sources = [&drive.strains, &step].map(|strains| source(&setup, strains));
         let standard = bar.standard()?;
         Ok(Self { unknown: unknown.clone(), standard, near_offset: p[NEAR_OFFSET], sources, setup })
+    }
+
+    /// What an error of one standard deviation in each of the worst `gaps` of the drive would add to the far
+    /// gauge's record at `times`, over its peak, in a linear bar.
+    pub fn gap_responses(&self, p: &Parameters, gaps: &[Gap], times: &[f64]) -> Result<Vec<Vec<f64>>> {
+        let (setup, units, bar) = (&self.setup, self.setup.units, self.bar(p)?);
+        let drive = setup.wave.drive().expect("the bar is driven");
+        let response = |shape: Shape| {
+            let time = |i: usize| units.origin + i as f64 * drive.step * units.time;
+            let strains: Vec<f64> = (0..drive.strains.len()).map(|i| shape(time(i))).collect();
+            let far = source(setup, &strains).signal(&bar, setup.wave.centre, setup.sensors[0]);
+            times.iter().map(|&t| p[GAIN] * self.sampled(&far, t) / self.unknown.peaks[1]).collect()
+        };
+        Ok(gap_errors(gaps).into_iter().map(response).collect())
+    }
+
+    /// A run's `values` at the caller's time `t`.
+    fn sampled(&self, values: &[f64], t: f64) -> f64 {
+        let (units, end) = (self.setup.units, self.setup.end);
+        uniform(values, (t - units.origin) / (units.time * end) * (values.len() - 1) as f64, FINE / 2)
     }
 
     pub fn bar(&self, p: &Parameters) -> Result<Bar> {
@@ -136,14 +158,7 @@ impl Model {
             }
             None => (linear(&drive.plus(-shift, step)), None),
         };
-        let units = setup.units;
-        let at = |values: &[f64], t: f64| {
-            uniform(
-                values,
-                (t - units.origin) / (units.time * setup.end) * (values.len() - 1) as f64,
-                FINE / 2,
-            )
-        };
+        let (units, at) = (setup.units, |values: &[f64], t: f64| self.sampled(values, t));
         let strain =
             |t: f64| units.strain * (at(&wave, t) - step.as_ref().map_or(0.0, |step| shift * at(step, t)));
         Ok(times.iter().map(|&t| p[GAIN] * strain(t) + p[FAR_OFFSET] * self.unknown.peaks[1]).collect())

@@ -10,7 +10,7 @@
 
 use super::model::{Course, DELAY, Knob, Model, Role};
 use super::region::{Region, Split};
-use super::trace::Trace;
+use crate::laboratory::record::trace::Trace;
 use crate::numerics::basis::{Basis, squares};
 
 const DIRECTIONS: f64 = 4.0;

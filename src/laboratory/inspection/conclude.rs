@@ -133,8 +133,8 @@ fn sensors(case: &Case, Fit { point, .. }: &Fit) -> Result<Vec<SensorFit>> {
             recorded: recorded.clone(),
             fitted,
             residual,
-            noise: trace.scatter.0,
-            correlation: trace.scatter.1,
+            noise: trace.scatter.deviation,
+            correlation: trace.scatter.correlation,
             gain: case.model.gain(point, i),
             offset: extra.iter().sum::<f64>() / extra.len() as f64,
         });

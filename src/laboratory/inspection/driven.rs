@@ -6,25 +6,24 @@ use super::baseline::Baseline;
 use super::case::Case;
 use super::model::{Course, GAINS, Knob, Model, Role, SPEED};
 use super::near::{AIM, Near, Passage};
-use super::noise::Noise;
 use super::options::Options;
 use super::region::{Region, Split};
 use super::search::scattered;
-use super::trace::Trace;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::laboratory::calibration::model as sound;
-use crate::laboratory::calibration::shot::Shot;
 use crate::laboratory::calibration::{Calibration, Fitted, fit::bounds};
-use crate::model::check::require;
+use crate::laboratory::record::Record;
+use crate::laboratory::record::bins::RADIANS;
+use crate::laboratory::record::noise::Noise;
+use crate::laboratory::record::plausibility::slip_in_time;
+use crate::laboratory::record::shot::Shot;
+use crate::laboratory::record::trace::Trace;
+use crate::model::notation::Unit::Second;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
-use crate::numerics::number::{nearest, short};
 
 const OWN: usize = GAINS + 1;
 pub(super) const DISPERSION: usize = OWN + sound::GAIN + 1;
-
-/// A wave lasts this many radians of its middle frequency, at half height.
-pub(super) const RADIANS: f64 = 2.5;
 
 /// So many widths are fitted before the near gauge's wave rises, and after the far one's does.
 pub(super) const WINDOW: (f64, f64) = (6.0, 16.0);
@@ -118,29 +117,27 @@ impl Prepared {
         options: &Options,
         noise: Option<f64>,
     ) -> Result<Self> {
-        let (Fitted { unknown, parameters: fitted, .. }, [from, to]) = (&*calibration.fit, shot.places);
-        let (omega, [near, far]) = shot.gauges(&unknown.bar)?;
+        let (Fitted { unknown, parameters: fitted, .. }, [from, to]) = (&*calibration.fit, shot.places());
+        let (omega, [near, far]) = shot.binned(&unknown.bar)?;
         let (width, travel) = (RADIANS / omega, far.risen - near.risen);
-        if let Some(&Baseline { passage: (before, _), .. }) = baseline.as_ref() {
-            let allowed = format!(
-                "near the baseline's {} s: check the records' order and clocks, that each holds the wave, and that it is the same bar",
-                short(before)
-            );
-            require(
-                "delay between the gauges",
-                nearest(travel, 4),
-                (travel - before).abs() < LATE * before + width,
-                allowed,
-            )?;
+        let expected = baseline.as_ref().map(|baseline| baseline.passage.0);
+        if let Some(before) = expected.filter(|before| (travel - before).abs() >= LATE * before + width) {
+            let advice =
+                "check the records' order and clocks, that each holds the wave, and that it is the same bar";
+            let advice = slip_in_time(travel / before).unwrap_or(advice.into());
+            let allowed = format!("near the baseline's {}: {advice}", Second.rounded(before, 3));
+            return Err(Error::invalid("delay between the gauges", Second.rounded(travel, 3), allowed));
         }
         let window = (near.risen - WINDOW.0 * width, far.risen + WINDOW.1 * width);
-        let trace = |x: f64, record: &Signal| {
-            let mut trace = Trace::new(x, record, window, width)?;
+        let trace = |record: &Record, samples: &Signal| {
+            let mut trace = Trace::new(record.gauge, samples, window, width)?;
             noise.inspect(|&noise| trace.noise = Noise::white(noise, trace.noise.freedom));
             Ok::<_, crate::Error>(trace)
         };
-        let (drive, traces) =
-            (Near::new(trace(from, &shot.near)?, &shot.faults[0])?, [trace(to, &shot.far)?]);
+        let (drive, traces) = (
+            Near::new(trace(&shot.near, &shot.near.signal)?, &shot.near)?,
+            [trace(&shot.far, &shot.far.sound()?)?],
+        );
 
         let nonlinear = calibration.nonlinearity.is_some();
         let mut knobs = knobs(fitted, nonlinear, width, travel);

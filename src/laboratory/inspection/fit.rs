@@ -1,10 +1,10 @@
 //! Least squares from one starting point, by Levenberg–Marquardt.
 
-use super::bins::BINS_A_WIDTH;
 use super::case::Case;
 use super::model::Role;
 use super::runner::Runner;
 use crate::error::Result;
+use crate::laboratory::record::bins::BINS_A_WIDTH;
 use crate::numerics::basis::squares;
 use crate::numerics::least_squares::{Minimum, Parameter, Stop, free, minimise};
 

@@ -2,16 +2,18 @@
 
 use super::baseline::Baseline;
 use super::conclude::{Terms, conclude};
-use super::driven::{Prepared, RADIANS, WINDOW, parameters};
+use super::driven::{Prepared, WINDOW, parameters};
 use super::options::Options;
 use super::report::Report;
 use crate::error::Result;
 use crate::laboratory::calibration::Calibration;
 use crate::laboratory::calibration::model as sound;
-use crate::laboratory::calibration::shot::{self, Shot};
+use crate::laboratory::record::Purpose;
+use crate::laboratory::record::bins::RADIANS;
+use crate::laboratory::record::shot::{self, Shot};
 use crate::laboratory::specimen::Specimen;
 use crate::model::signal::Signal;
-use crate::model::warning::Warning;
+use crate::model::warning::{self, Warning};
 
 /// A fit explains a shot if it misses by no more than this share of the wave with no baseline; and with
 /// one, than this many times what the baseline's does.
@@ -28,39 +30,40 @@ pub(super) struct Gauged {
 impl Gauged {
     /// The shot that the near record makes with the `far` one, and the delay that puts it on the same clock.
     fn shot(&self, options: &Options, far: &Signal) -> Result<(Shot, f64)> {
-        let ((gauge, near), sensor) = (&self.near, options.sensors[0]);
-        let (near, mut far) = (
-            near.to_si()?,
-            far.to_si().or_else(|error| if options.gain { far.in_seconds() } else { Err(error) })?,
-        );
-        far.strain_unit = None;
-        let delay = match (options.delay, &self.baseline) {
-            (false, _) => 0.0,
-            (true, Some(baseline)) => {
-                shot::delay(&near, &far)? - shot::delay(&baseline.fit.shot.near, &baseline.fit.shot.far)?
-            }
-            (true, None) => {
-                shot::delay(&near, &far)? - self.specimen.crossings((*gauge, sensor))?.iter().sum::<f64>()
-            }
-        };
-        let near =
-            near.with_samples(near.times().iter().map(|t| t + delay).collect(), near.strains().to_vec())?;
-        Ok((Shot::new((*gauge, &near), (sensor, &far))?, delay))
+        let (bar, (from, near), to) = (&self.specimen, &self.near, options.sensors[0]);
+        let (gauges, travel) = (shot::gauges(*from, to)?, bar.travel(*from, to)?);
+        let baseline = self.baseline.as_ref().map(|baseline| &baseline.fit.shot);
+        let record = bar.record(gauges[0], near, Purpose::Drive, baseline)?;
+        let purpose = if options.gain { Purpose::FitWithGain } else { Purpose::Fit };
+        let mut far = bar.record(gauges[1], far, purpose, baseline)?;
+        far.signal.strain_unit = None;
+        if !options.delay {
+            return Ok((Shot::new(record, far, travel)?, 0.0));
+        }
+        let expected = baseline.map_or(travel, Shot::delay);
+        let (delay, mut moved) = (shot::delay(&record, &far) - expected, near.to_si()?);
+        moved = moved.with_samples(moved.times.iter().map(|t| t + delay).collect(), moved.strains.clone())?;
+        Ok((Shot::new(bar.record(gauges[0], &moved, Purpose::Drive, baseline)?, far, travel)?, delay))
     }
 
     pub fn locate(&self, options: &Options, far: &Signal) -> Result<Report> {
         let (shot, delay) = self.shot(options, far)?;
+        let mut warnings: Vec<Warning> = shot.warnings().collect();
         let (prepared, allowance) = match &self.baseline {
             Some(calibration) => {
+                warnings.extend(shot.beside(&calibration.fit.shot, options.gain)?);
                 let baseline = Baseline::new(calibration, options, None)?;
                 let allowance = ALLOWANCE.1 * baseline.error.max(2.5e-3);
                 (Prepared::later(calibration, &shot, baseline, options, None)?, allowance)
             }
             None => {
-                let (omega, [near, far]) = shot.gauges(&self.specimen.sound())?;
+                let (omega, [near, far]) = shot.binned(&self.specimen.sound())?;
                 let [before, after] = [WINDOW.0, WINDOW.1].map(|widths| widths * RADIANS / omega);
                 let calibration =
                     self.specimen.calibrate_on(shot.between(near.risen - before, far.risen + after)?)?;
+                warnings.extend(
+                    (calibration.gain.value < 0.0 && !options.gain).then_some(Warning::OppositeSigns),
+                );
                 (Prepared::new(&calibration, &shot, None, options, None)?, ALLOWANCE.0)
             }
         };
@@ -72,11 +75,13 @@ impl Gauged {
             .baseline
             .iter()
             .flat_map(|baseline| &baseline.warnings)
-            .filter(|warning| matches!(warning, Warning::PoorFit { .. }));
-        let own = setup
-            .warnings
-            .iter()
-            .filter(|warning| matches!(warning, Warning::ShortWaves { .. } | Warning::TakenAsLinear));
+            .filter(|warning| matches!(warning, Warning::PoorFit { .. } | Warning::Implausible { .. }));
+        let own = setup.warnings.iter().filter(|warning| {
+            matches!(
+                warning,
+                Warning::ShortWaves { .. } | Warning::TakenAsLinear | Warning::Implausible { .. }
+            )
+        });
         let stated = prepared.model.sound.unknown.stated.sound_speed()?;
         let speed = |knobs: &[f64]| stated * parameters(knobs)[sound::SPEED];
         let terms = Terms {
@@ -85,7 +90,7 @@ impl Gauged {
             hidden: if self.baseline.is_none() { excess * region.span() } else { 0.0 },
             amplitude: None,
             speed: (options.speed || self.baseline.is_none()).then_some(&speed),
-            warnings: poor.chain(own).cloned().chain(shot.warnings()).collect(),
+            warnings: warning::distinct(poor.chain(own).cloned().chain(warnings)),
         };
         let mut report = conclude(prepared.case()?, terms)?;
         report.delay += delay;

@@ -44,7 +44,7 @@ impl Calibration {
     /// An inspection of another shot at the same two gauges, of which `near` is the near one's record.
     /// This calibration and its uncertainty carry into the verdict and the intervals.
     pub fn inspection(&self, near: &Signal) -> Inspection {
-        let [gauge, far] = self.fit.shot.places;
+        let [gauge, far] = self.fit.shot.places();
         let gauged = Gauged {
             specimen: self.specimen.clone(),
             near: (gauge, near.clone()),

@@ -4,12 +4,10 @@
 //! hypothesis to it, and `conclude` reports the winner with its `interval`s and its `limits`.
 
 mod baseline;
-mod bins;
 mod case;
 mod conclude;
 mod driven;
 mod fit;
-mod gate;
 mod gauged;
 mod interval;
 mod judge;
@@ -17,7 +15,6 @@ mod limits;
 pub(crate) mod locate;
 mod model;
 mod near;
-mod noise;
 mod options;
 mod planning;
 mod region;
@@ -26,4 +23,3 @@ mod runner;
 mod scan;
 mod search;
 mod soliton;
-mod trace;

@@ -9,16 +9,17 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use rayon::prelude::*;
 
-use super::gate::gated;
 use super::model::Course;
-use super::trace::Trace;
 use crate::error::Result;
 use crate::laboratory::calibration::model::source;
-use crate::laboratory::faults::Faults;
+use crate::laboratory::record::gate::gated;
+use crate::laboratory::record::trace::Trace;
+use crate::laboratory::record::{Record, Shape, gap_errors};
 use crate::model::graph::Graph;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
 use crate::numerics::interpolate::{largest, linspace, uniform};
+use crate::numerics::sampling::Gap;
 use crate::solvers::direct::spectral_element::Plan;
 
 /// The accuracy of a run, over the wave's amplitude, is well within this.
@@ -41,9 +42,6 @@ const NUDGE: f64 = 0.01;
 /// drift is taken to be more than that either, unless the lead-in shows it.
 const UNSURE: (usize, f64) = (4, 0.02);
 
-/// An error of the drive against time.
-type Shape<'a> = Box<dyn Fn(f64) -> f64 + Sync + 'a>;
-
 pub(super) struct Near {
     trace: Trace,
     /// The record less its level, and without what the bins could not show.
@@ -52,10 +50,12 @@ pub(super) struct Near {
     doubts: (f64, f64, f64),
     /// The first and last time of each clipped peak.
     clipped: Vec<(f64, f64)>,
+    gaps: Vec<Gap>,
 }
 
 impl Near {
-    pub fn new(trace: Trace, faults: &Faults) -> Result<Self> {
+    /// From the `trace` of the `whole` record.
+    pub fn new(trace: Trace, whole: &Record) -> Result<Self> {
         let quiet = trace.bins.partition_point(|bin| bin.time < trace.arrival.quiet);
         let (lead_in, (first, last)) = (&trace.bins[..quiet.max(1)], trace.record.extent());
         let count = lead_in.len() as f64;
@@ -77,12 +77,13 @@ impl Near {
         if trace.weight > 1.0 {
             record = record.low_pass(BAND / (2.0 * trace.spacing)).unwrap_or(record);
         }
-        let peaks = faults.between(first, last).clipped;
+        let Record { faults, gaps, .. } = whole.between(first, last)?;
         Ok(Self {
             trace,
             record,
             doubts,
-            clipped: peaks.iter().map(|peak| (peak[0], peak[peak.len() - 1])).collect(),
+            clipped: faults.clipped.iter().map(|peak| (peak[0], peak[peak.len() - 1])).collect(),
+            gaps,
         })
     }
 
@@ -106,7 +107,7 @@ impl Near {
         move |t| if t.abs() < REACH * delta { uniform(&table, 8.0 * (t / delta + REACH), 6) } else { 0.0 }
     }
 
-    /// The errors of the level, of the drift and of each bridge over a clipped peak.
+    /// The errors of the level, of the drift and of each bridge over a clipped peak or a gap.
     fn slow(&self, delta: f64) -> Vec<Shape<'_>> {
         let ((middle, level, slope), first) = (self.doubts, self.record.extent().0);
         let rise = move |t: f64| ((t - first) / delta - 3.0).tanh().midpoint(1.0);
@@ -123,6 +124,7 @@ impl Near {
             };
             shapes.extend([0, 1, 2].map(shape));
         }
+        shapes.extend(gap_errors(&self.gaps));
         shapes
     }
 

@@ -7,12 +7,19 @@ use super::options::Options;
 use super::report::Detectable;
 use super::search;
 use crate::error::Result;
+use crate::laboratory::record::shot::gauges;
+use crate::laboratory::record::{Gauge, Purpose, Record};
 use crate::laboratory::specimen::Specimen;
-use crate::model::check::{positive, require, within};
+use crate::model::check::{positive, require, require_in, within};
 use crate::model::graph::Graph;
+use crate::model::notation::Unit::{Metre, Second};
 use crate::model::signal::Signal;
 use crate::numerics::interpolate::largest;
 use crate::solvers::direct::spectral_element::SpectralElement;
+
+/// The way between the gauges may take this many times as long as the pulse's record, and this many of its samples.
+const FURTHEST: f64 = 100.0;
+const MOST_SAMPLES: f64 = 1e7;
 
 impl Specimen {
     /// The smallest defect of this `beta` that [`Calibration::inspection`](crate::Calibration::inspection)
@@ -29,7 +36,14 @@ impl Specimen {
         beta: f64,
         noise: (f64, f64),
     ) -> Result<Option<Detectable>> {
-        let ((deviation, correlation), bar, near) = (noise, self.sound(), pulse.1.to_si()?);
+        let ((deviation, correlation), bar, [gauge, _]) = (noise, self.sound(), gauges(pulse.0, far)?);
+        let near = Record::new(
+            Gauge { name: "pulse", ..gauge },
+            pulse.1,
+            Purpose::Run,
+            Some(bar.scales_at(pulse.0)?),
+        )?
+        .signal;
         let options = Options { beta: Some(beta), ..Options::default() };
         options.check()?;
         let peak = largest(&near.strains().to_vec());
@@ -40,17 +54,21 @@ impl Specimen {
             "a strain below the pulse's peak",
         ))?;
         within("correlation", correlation, (0.0, 0.999))?;
-        require("position of the far gauge", far, far > pulse.0, "beyond the near one")?;
 
         // The records go on until all of the pulse has passed the far gauge.
         let ((first, last), mut times) = (near.extent(), near.times().to_vec());
-        let (step, travel) =
-            ((last - first) / (times.len() - 1) as f64, bar.crossings((pulse.0, far))?.iter().sum::<f64>());
-        require("samples between the gauges", travel / step, travel / step < 1e7, "below 1e7")?;
+        let (step, travel) = ((last - first) / (times.len() - 1) as f64, bar.travel(pulse.0, far)?);
+        let reach = (FURTHEST * (last - first)).min(MOST_SAMPLES * step);
+        let allowed = format!(
+            "near enough for sound to reach it in {}: is it in millimetres? Give it in metres",
+            Second.rounded(reach, 2)
+        );
+        require_in(Metre, "position of the far gauge", far, travel < reach, allowed)?;
         times.extend((1..=(travel / step) as usize).map(|i| last + i as f64 * step));
         let near =
             near.with_samples(times.clone(), times.iter().map(|&t| near.value(t.min(last))).collect())?;
-        let run = bar.driven(pulse.0, &near)?.sensor(far).solve(SpectralElement::new(1e-4 * peak))?;
+        let run =
+            bar.driven_by(pulse.0, near.clone())?.sensor(far).solve(SpectralElement::new(1e-4 * peak))?;
         let read = near.with_strains(times.iter().map(|&t| run.signals()[0].value(t)).collect())?;
 
         // Over the wave's band, such noise does what white noise of this deviation would.

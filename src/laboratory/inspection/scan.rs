@@ -6,14 +6,14 @@
 
 use rayon::prelude::*;
 
-use super::bins::Bin;
 use super::case::Case;
 use super::fit::fitted;
 use super::model::{AMPLITUDE, DELAY, GAINS, Role, SPEED};
 use super::region::{BETAS, Split};
 use super::soliton::Solitary;
-use super::trace::Trace;
 use crate::error::Result;
+use crate::laboratory::record::bins::Bin;
+use crate::laboratory::record::trace::Trace;
 use crate::model::section::Section;
 use crate::model::wave::{Soliton, sech2};
 use crate::numerics::interpolate::{self, index_of_largest};

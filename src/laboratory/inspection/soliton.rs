@@ -1,6 +1,5 @@
 //! An inspection by a soliton that the caller states.
 
-use super::bins::{Arrival, binned};
 use super::case::Case;
 use super::conclude::{Terms, conclude};
 use super::model::{AMPLITUDE, GAINS, Knob, Model, Role, SPEED};
@@ -8,14 +7,18 @@ use super::options::Options;
 use super::region::{Region, Split};
 use super::report::Report;
 use super::scan;
-use super::trace::Trace;
 use crate::error::{Error, Result};
-use crate::laboratory::faults::Faults;
+use crate::laboratory::record::arrival::Arrival;
+use crate::laboratory::record::bins::{BINS_A_WIDTH, binned};
+use crate::laboratory::record::plausibility::slip_in_time;
+use crate::laboratory::record::trace::Trace;
+use crate::laboratory::record::{Gauge, Purpose, Record};
 use crate::laboratory::specimen::{Scaling, Specimen};
 use crate::model::bar::Bar;
-use crate::model::check::{positive, require};
+use crate::model::check::{positive, require, require_in};
 use crate::model::graph::Graph;
 use crate::model::limits::Limits;
+use crate::model::notation::Unit::{Metre, Second};
 use crate::model::problem::Problem;
 use crate::model::pulse::Pulse;
 use crate::model::section::Section;
@@ -104,8 +107,9 @@ impl Solitary {
     fn region(&self, beta: Option<f64>) -> Result<Region> {
         let width = self.width() * self.units.length;
         let from = self.wave.centre() * self.units.length + 2.0 * width;
-        let allowed = format!("beyond {}, three widths ahead of the wave", short(from + width));
-        self.sensors.iter().try_for_each(|&x| require("sensor", x, x > from + width, &allowed))?;
+        let metre = Metre.when(self.units.physical);
+        let allowed = format!("beyond {}, three widths ahead of the wave", metre.short(from + width));
+        self.sensors.iter().try_for_each(|&x| require_in(metre, "sensor", x, x > from + width, &allowed))?;
         Ok(Region {
             from,
             to: self.sensors.iter().copied().fold(from, f64::max),
@@ -116,20 +120,26 @@ impl Solitary {
         })
     }
 
-    /// Sensor `i`'s `signal` within `gone` of the `delay`, if it shows the wave.
-    fn trace(&self, i: usize, signal: &Signal, delay: f64, gone: f64) -> Result<Trace> {
-        let (x, width, (first, last)) = (self.sensors[i], self.width() * self.units.time, signal.extent());
-        let due = delay + self.arrival(x);
-        if !(first..=last).contains(&due) {
+    /// A sensor's `record` within `gone` of the `delay`, if it shows the wave.
+    fn trace(&self, record: &Record, delay: f64, gone: f64) -> Result<Trace> {
+        let (signal, width, physical) =
+            (record.sound()?, self.width() * self.units.time, self.units.physical);
+        let ((first, last), due) = (signal.extent(), delay + self.arrival(record.gauge.position));
+        let slip = slip_in_time((Arrival::of_samples(&signal).peak_time - delay) / (due - delay))
+            .filter(|_| physical);
+        let is_sampled = signal.times.iter().filter(|&t| (t - due).abs() < 5.0 * width).nth(1).is_some();
+        if !(first..=last).contains(&due) || (slip.is_some() && !is_sampled) {
+            let second = Second.when(physical);
             let allowed = format!(
-                "a range that holds {}, when the wave passes the sensor; check the units and the delay",
-                short(due)
+                "a range that holds {}, when the wave passes the sensor: {}",
+                second.short(due),
+                slip.unwrap_or("check the units and the delay".into())
             );
-            let times = format!("{} to {}", short(first), short(last));
+            let times = format!("{} to {}", second.short(first), second.short(last));
             return Err(Error::invalid("times of the signal", times, allowed));
         }
         let around = signal.between(delay - gone - AROUND * width, delay + gone + AROUND * width)?;
-        let trace = Trace::new(x, &around, (delay - gone, delay + gone), width)?;
+        let trace = Trace::new(record.gauge, &around, (delay - gone, delay + gone), width)?;
         let near = trace.bins.iter().filter(|bin| (bin.time - due).abs() < 5.0 * width).count();
         let allowed = "at least 10 at distinct times: sample faster";
         require("samples within five widths of the wave", near as f64, near >= 10, allowed).map(|()| trace)
@@ -169,9 +179,41 @@ impl Stated {
         positive("epsilon", scaling.epsilon)?;
         let wave = Soliton::new(scaling.v, centre / scaling.units.length);
         wave.check()?;
-        let (product, allowed) =
-            (scaling.epsilon * scaling.v, "from 1e-12 to 0.2, since the search is by KdV");
-        require("epsilon·v", product, (1e-12..=0.2).contains(&product), allowed).map(|()| (scaling, wave))
+        let (product, range) = (scaling.epsilon * scaling.v, 1e-12..=0.2);
+        let (name, given) = match self {
+            Self::Model { .. } => ("epsilon·v", product),
+            Self::Physical { amplitude, .. } => ("amplitude", *amplitude),
+        };
+        let [low, high] = [range.start(), range.end()].map(|end| short(end * given / product));
+        let allowed = format!("from {low} to {high}, since the search is by KdV");
+        require(name, given, range.contains(&product), allowed).map(|()| (scaling, wave))
+    }
+
+    /// The sensors' records.
+    fn records(&self, options: &Options, signals: &[Signal]) -> Result<Vec<Record>> {
+        let scales = match self {
+            Self::Model { .. } => None,
+            Self::Physical { specimen, amplitude, centre } => {
+                Some(specimen.scales_at(*centre)?.expecting(amplitude.abs()))
+            }
+        };
+        let purpose = if options.gain { Purpose::FitWithGain } else { Purpose::Fit };
+        let mut records: Vec<Record> = Vec::new();
+        for (signal, &position) in signals.iter().zip(&options.sensors) {
+            let record = Record::new(Gauge { name: "signal", position }, signal, purpose, scales)?;
+            let is_twin = |other: &Record| other.gauge.position != position && other.signal == record.signal;
+            if let Some(twin) = records.iter().position(is_twin) {
+                let (name, found) =
+                    (format!("signal {}", records.len() + 1), format!("the same as signal {}", twin + 1));
+                return Err(Error::invalid(
+                    &name,
+                    found,
+                    "its own sensor's: check that they were read from different channels",
+                ));
+            }
+            records.push(record);
+        }
+        Ok(records)
     }
 
     /// The sound bar and the wave, for long enough to reach the `sensors`.
@@ -188,13 +230,14 @@ impl Stated {
         let (scaling @ Scaling { epsilon, units, .. }, wave) = self.scaling()?;
         let (sensors, limits) = (options.sensors.clone(), options.limits);
         let mut model = Solitary { epsilon, wave, units, sensors, end: 0.0, limits };
+        let records = self.records(options, signals)?;
         let region = model.region(options.beta)?;
-        let (records, faults) = cleaned(signals, units, options.gain)?;
 
         let (width, travel) = (model.width() * units.time, model.arrival(region.to));
         let delay = match options.delay {
             true => {
-                let seen = Arrival::new(&binned(&records[0], width), width).peak_time;
+                let seen =
+                    Arrival::of_bins(&binned(&records[0].sound()?, width / BINS_A_WIDTH), width).peak_time;
                 let leeway = 3.0 * width + 3.0 * epsilon * wave.v() * travel;
                 Knob::delay(seen - model.arrival(model.sensors[0]), leeway, width)
             }
@@ -202,8 +245,18 @@ impl Stated {
         };
         // By this time the solitons and most of the radiation have gone by.
         let gone = 1.3 * travel + 12.0 * width;
-        let trace = |(i, record): (usize, &Signal)| model.trace(i, record, delay.start, gone);
-        let traces: Vec<Trace> = records.iter().enumerate().map(trace).collect::<Result<_>>()?;
+        let traces: Vec<Trace> =
+            records.iter().map(|record| model.trace(record, delay.start, gone)).collect::<Result<_>>()?;
+        let peak = -wave.amplitude() * units.strain;
+        // A noisy trace may seem to peak either way.
+        let is_turned = |trace: &Trace| {
+            trace.arrival.peak / peak < -0.5 && trace.arrival.sign * peak < 0.0 && trace.roughness() < 0.1
+        };
+        if !options.gain && traces.iter().any(is_turned) {
+            let allowed =
+                "the same: turn the signal round with `Signal::scaled(-1.0)`, or use `unknown_gain`";
+            return Err(Error::invalid("sign of the signal", "the opposite of the soliton's", allowed));
+        }
         let last = traces.iter().map(|trace| trace.record.extent().1).fold(f64::MIN, f64::max);
         model.end = (last - delay.range.0 + width / 8.0) / units.time;
         let knobs = model.knobs(options, &traces, delay);
@@ -213,10 +266,11 @@ impl Stated {
         let aim = (0.3 * traces.iter().map(Trace::roughness).fold(f64::MAX, f64::min)).clamp(1e-4, 3e-3);
         let case = Case::new(&model, &traces, (region, knobs), aim, Vec::new());
         affordable(&case, limits)?;
-        let left_out = |(faults, trace): (&Faults, &Trace)| {
+        let mut warnings = Vec::new();
+        for (record, trace) in records.iter().zip(&traces) {
             let (from, to) = trace.record.extent();
-            faults.between(from, to).warnings(trace.position, units.physical)
-        };
+            warnings.extend(record.between(from, to)?.warnings());
+        }
         let split = match self {
             Self::Physical { specimen, .. } => specimen.section(2),
             Self::Model { .. } => Section::delaminated(2, 1.0),
@@ -229,7 +283,7 @@ impl Stated {
             hidden: 0.0,
             amplitude: options.amplitude.then_some(&amplitude),
             speed: options.speed.then_some(&speed),
-            warnings: faults.iter().zip(&traces).flat_map(left_out).collect(),
+            warnings,
         };
         let mut report = conclude(case, terms)?;
         if units.physical {
@@ -242,21 +296,6 @@ impl Stated {
         }
         Ok(report)
     }
-}
-
-/// The `signals` in the caller's `units` and without their faults, and those. With an unknown `gain` they
-/// need not be strains.
-fn cleaned(signals: &[Signal], units: Units, gain: bool) -> Result<(Vec<Signal>, Vec<Faults>)> {
-    let clean = |signal: &Signal| {
-        let signal = match (units.physical, gain) {
-            (false, _) => signal.clone(),
-            (true, false) => signal.to_si()?,
-            (true, true) => signal.to_si().or_else(|_| signal.in_seconds())?,
-        };
-        let faults = Faults::of(&signal);
-        Ok((faults.removed(&signal)?, faults))
-    };
-    signals.iter().map(clean).collect()
 }
 
 /// A typical run must fit into its share of the work; the others may then take what they need.

@@ -5,6 +5,7 @@ mod driven;
 mod exact;
 mod inspection;
 mod one_way;
+mod records;
 
 use delam::{Curve, Material, Signal, Specimen};
 use rand::prelude::*;

@@ -14,7 +14,8 @@ use crate::numerics::filter::mirrored;
 use crate::numerics::interpolate::linspace;
 
 /// An octave begins to be kept when its power is this many times the noise's, and is whole at this many.
-const CLEAR: (f64, f64) = (3.0, 9.0);
+const OPENS: f64 = 3.0;
+const IS_OPEN: f64 = 9.0;
 
 /// That power is a mean over about this many radians each way.
 const MEAN_OVER: f64 = 4.0;
@@ -25,7 +26,7 @@ fn below(edge: f64, frequency: f64) -> f64 {
 }
 
 /// That part of `record`, whose noise is that of `trace`.
-pub(super) fn gated(record: &Signal, trace: &Trace) -> Result<Signal> {
+pub(crate) fn gated(record: &Signal, trace: &Trace) -> Result<Signal> {
     let (first, last) = record.extent();
     let times = linspace(first, last, (2.0 * (last - first) / trace.spacing) as usize);
     let (step, values): (f64, Vec<f64>) =
@@ -47,7 +48,7 @@ pub(super) fn gated(record: &Signal, trace: &Trace) -> Result<Signal> {
         let shares = linspace(0.0, 3.0 * edge, 60).into_iter().map(|f| octave(f).powi(2) * noise(f));
         let usual = shares.sum::<f64>() * 3.0 * edge / (60.0 * PI);
         for ((kept, value), power) in kept.iter_mut().zip(band).zip(powers) {
-            let open = ((power / usual - CLEAR.0) / (CLEAR.1 - CLEAR.0)).clamp(0.0, 1.0);
+            let open = ((power / usual - OPENS) / (IS_OPEN - OPENS)).clamp(0.0, 1.0);
             *kept += value * open * open * (3.0 - 2.0 * open);
         }
         edge *= 2.0;

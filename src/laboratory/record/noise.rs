@@ -19,7 +19,7 @@ const BINS_AN_ORDER: usize = 25;
 const RIDGE: f64 = 0.05;
 
 #[derive(Clone)]
-pub(super) struct Noise {
+pub(crate) struct Noise {
     /// For each order from 0, the coefficients and the standard deviation of what they leave.
     orders: Vec<(Vec<f64>, f64)>,
     /// The degrees of freedom with which the spectrum is known at one frequency.
@@ -92,7 +92,7 @@ impl Noise {
 }
 
 /// The mean product of values that are `lag` apart.
-pub(super) fn covariance(stretches: &[Vec<f64>], lag: usize) -> f64 {
+pub(crate) fn covariance(stretches: &[Vec<f64>], lag: usize) -> f64 {
     let products = stretches.iter().map(|values| dot(values, values.get(lag..).unwrap_or_default()));
     products.sum::<f64>() / stretches.iter().map(Vec::len).sum::<usize>() as f64
 }

@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
-use super::bins::{Arrival, Bin, binned, drifts, steadied};
+use super::Gauge;
+use super::arrival::Arrival;
+use super::bins::{BINS_A_WIDTH, Bin, binned};
+use super::faults::resolution;
 use super::noise::{Noise, covariance};
+use super::quiet::{Quiet, drifts, steadied};
 use crate::error::Result;
-use crate::laboratory::faults::resolution;
 use crate::model::check::require;
 use crate::model::signal::Signal;
-use crate::numerics::interpolate::{largest, quantile};
+use crate::numerics::interpolate::quantile;
 
 /// No bin is taken to be known better than to this share of the wave, so that the weights of a trace
 /// without noise stay finite.
@@ -23,7 +26,15 @@ const TAIL: f64 = 0.9;
 /// The most samples of one stretch that the stated noise is measured on.
 const MOST_SAMPLES: usize = 50_000;
 
-pub(super) struct Trace {
+/// The noise of a record's samples.
+pub(crate) struct Scatter {
+    /// The standard deviation of one.
+    pub deviation: f64,
+    /// The correlation between neighbours.
+    pub correlation: f64,
+}
+
+pub(crate) struct Trace {
     pub position: f64,
     /// The samples that are fitted.
     pub record: Signal,
@@ -33,8 +44,7 @@ pub(super) struct Trace {
     pub arrival: Arrival,
     /// That of the bins' means times their weights.
     pub noise: Noise,
-    /// The standard deviation of one sample, and the correlation between neighbours.
-    pub scatter: (f64, f64),
+    pub scatter: Scatter,
     /// The usual time between bins, and their usual weight.
     pub spacing: f64,
     pub weight: f64,
@@ -43,18 +53,31 @@ pub(super) struct Trace {
 }
 
 impl Trace {
-    /// The part of `signal` in a `window` of time. The noise is measured on the whole.
-    pub fn new(position: f64, signal: &Signal, window: (f64, f64), width: f64) -> Result<Self> {
+    /// The part of `signal`, which has samples of a `gauge`, in a `window` of time. The noise is measured on the whole.
+    pub fn new(gauge: Gauge, signal: &Signal, window: (f64, f64), width: f64) -> Result<Self> {
+        let Gauge { name, position } = gauge;
+        let count = signal.times.iter().filter(|t| (window.0..=window.1).contains(t)).count();
+        let enough = |count: usize| {
+            let allowed = "at least 30 at distinct times: sample faster, or for longer";
+            require(
+                &format!("number of samples near the wave in the {name}"),
+                count as f64,
+                count >= 30,
+                allowed,
+            )
+        };
+        enough(count)?;
         let record = signal.between(window.0, window.1)?;
-        let (count, most) = (record.times().len(), largest(&signal.strains().to_vec()));
-        require("number of samples near the wave", count as f64, count >= 30, "at least 30")?;
-        require("largest sample", most, most < 1e50, "below 1e50")?;
-        let bins = binned(&record, width);
-        let arrival = Arrival::new(&bins, width);
+        let bins = binned(&record, width / BINS_A_WIDTH);
+        let arrival = Arrival::of_bins(&bins, width);
         let clear = arrival.peak.abs() > 1e-100 + 1e-12 * arrival.level.abs();
-        require("largest swing of the signal", arrival.peak.abs(), clear, "above zero: the trace is flat")?;
-        let allowed = "at least 30 at distinct times: sample faster, or for longer";
-        require("number of samples near the wave", bins.len() as f64, bins.len() >= 30, allowed)?;
+        require(
+            &format!("largest swing of the {name}"),
+            arrival.peak.abs(),
+            clear,
+            "above zero: it is flat",
+        )?;
+        enough(bins.len())?;
 
         let spacing = quantile(bins.windows(2).map(|pair| pair[1].time - pair[0].time).collect(), 0.5);
         let weight = quantile(bins.iter().map(|bin| bin.weight).collect(), 0.5);
@@ -100,10 +123,10 @@ impl Trace {
     }
 }
 
-/// The noise of the bins of `signal`, and the deviation and the correlation of its samples.
-fn noise(signal: &Signal, arrival: &Arrival, width: f64, floor: f64) -> (Noise, (f64, f64)) {
-    let (bins, times, values) = (binned(signal, width), signal.times().to_vec(), signal.strains().to_vec());
-    let (stretches, lead_in) = arrival.quiet(&bins, width);
+/// The noise of the bins of `signal`, and that of its samples.
+fn noise(signal: &Signal, arrival: &Arrival, width: f64, floor: f64) -> (Noise, Scatter) {
+    let (bins, times, values) = (binned(signal, width / BINS_A_WIDTH), &signal.times, &signal.strains);
+    let Quiet { stretches, has_lead_in } = Quiet::new(arrival, &bins, width);
     let of_bins = |stretch: &Range<usize>| {
         let bins = &bins[stretch.clone()];
         let (times, means): (Vec<f64>, _) = bins.iter().map(|bin| (bin.time, bin.mean)).unzip();
@@ -116,12 +139,18 @@ fn noise(signal: &Signal, arrival: &Arrival, width: f64, floor: f64) -> (Noise, 
     };
     let correlation = |quiet: &[Vec<f64>]| covariance(quiet, 1) / covariance(quiet, 0).max(f64::MIN_POSITIVE);
     let quiet: Vec<Vec<f64>> = stretches.iter().map(of_bins).collect();
-    if quiet.is_empty() || !lead_in && correlation(&quiet) > TAIL {
-        let deviation = roughness(&times, &values);
-        return (Noise::white(deviation.hypot(floor), bins.len() as f64 / 2.0), (deviation, 0.0));
+    if quiet.is_empty() || (!has_lead_in && correlation(&quiet) > TAIL) {
+        let deviation = roughness(times, values);
+        return (
+            Noise::white(deviation.hypot(floor), bins.len() as f64 / 2.0),
+            Scatter { deviation, correlation: 0.0 },
+        );
     }
     let samples: Vec<Vec<f64>> = stretches.iter().map(of_samples).collect();
-    (Noise::of(&quiet, floor), (covariance(&samples, 0).sqrt(), correlation(&samples)))
+    (
+        Noise::of(&quiet, floor),
+        Scatter { deviation: covariance(&samples, 0).sqrt(), correlation: correlation(&samples) },
+    )
 }
 
 /// White noise, from how far each sample lies off the line through its neighbours. The largest tenth

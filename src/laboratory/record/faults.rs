@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::error::Result;
 use crate::model::signal::Signal;
 use crate::model::warning::Warning;
-use crate::numerics::basis::Basis;
+use crate::numerics::basis::polynomial_fits;
 use crate::numerics::interpolate::{lagrange, quantile};
 
 /// A spike is up to this many samples long.
@@ -14,9 +14,10 @@ const LONGEST: usize = 3;
 /// It lies this many standard deviations off the cubic through its neighbours.
 const DEVIATIONS: f64 = 6.0;
 
-/// It is also this many times as far off as any sample within `AROUND` is without it; or the second
-/// number, if the wave itself is fewer than `FEW` samples long and might pass for one.
-const ALONE: (f64, f64) = (1.5, 20.0);
+/// It is also `ALONE` times as far off as any sample within `AROUND` is without it. If the wave itself is fewer than
+/// `FEW` samples long, and so might pass for a spike, the factor is `QUITE_ALONE`.
+const ALONE: f64 = 1.5;
+const QUITE_ALONE: f64 = 20.0;
 const AROUND: usize = 8;
 const FEW: usize = 10;
 
@@ -25,7 +26,8 @@ const SLIGHT: f64 = 1e-4;
 
 /// A record is clipped at an extreme that is this share of its swing from rest, and is held by this many
 /// times as many samples as the next value.
-const CLIPPED: (f64, usize) = (0.3, 3);
+const CLIPPED_SHARE: f64 = 0.3;
+const CLIPPED_COUNT: usize = 3;
 
 /// A clipped peak is bridged by a polynomial of this degree, fitted to as long a stretch beside it.
 const BRIDGE: usize = 4;
@@ -39,7 +41,7 @@ pub(crate) struct Faults {
 }
 
 /// The smallest change between neighbours, which is the step of the digitiser if there was one.
-pub(super) fn resolution(values: &[f64]) -> f64 {
+pub(crate) fn resolution(values: &[f64]) -> f64 {
     let steps = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
     steps.filter(|&step| step > 0.0).reduce(f64::min).unwrap_or(0.0)
 }
@@ -107,7 +109,7 @@ impl Samples {
         let step = resolution(&self.values).min(0.05 * self.swing);
         let least = DEVIATIONS * self.scatter.max(step / 2.0).max(SLIGHT * self.swing);
         let long = self.values.iter().filter(|&e| (e - self.level).abs() > self.swing / 2.0).count() >= FEW;
-        let alone = if long && self.swing > least / DEVIATIONS { ALONE.0 } else { ALONE.1 };
+        let alone = if long && self.swing > least / DEVIATIONS { ALONE } else { QUITE_ALONE };
 
         let mut suspects: Vec<usize> = (0..count).filter(|&i| offs[i] > least).collect();
         suspects.sort_by(|&a, &b| offs[b].total_cmp(&offs[a]));
@@ -142,8 +144,8 @@ impl Samples {
             (top, sound().filter(|&i| sign * self.values[i] == top).collect::<Vec<_>>())
         };
         let (top, held) = highest(f64::INFINITY);
-        let high = top - sign * self.level > CLIPPED.0 * self.swing;
-        if high && held.len() >= CLIPPED.1 * highest(top).1.len().max(1) { held } else { Vec::new() }
+        let high = top - sign * self.level > CLIPPED_SHARE * self.swing;
+        if high && held.len() >= CLIPPED_COUNT * highest(top).1.len().max(1) { held } else { Vec::new() }
     }
 }
 
@@ -220,26 +222,12 @@ impl Faults {
         for peak in &self.clipped {
             let gap = index(peak[0])..index(peak[peak.len() - 1]) + 1;
             let flank = (gap.len() / 2).max(BRIDGE);
-            let whole = gap.start.saturating_sub(flank)..times.len().min(gap.end + flank);
-            let bridge = bridge(
-                &times[whole.clone()],
-                &values[whole.clone()],
-                gap.start - whole.start..gap.end - whole.start,
-            );
-            values[gap].copy_from_slice(&bridge);
+            let flanks =
+                (gap.start.saturating_sub(flank)..gap.start).chain(gap.end..times.len().min(gap.end + flank));
+            let (points, beside): (Vec<f64>, Vec<f64>) = flanks.map(|i| (times[i], values[i])).unzip();
+            let bridge = polynomial_fits(&points, &beside, BRIDGE, &times[gap.clone()]).pop();
+            bridge.into_iter().for_each(|bridge| values[gap.clone()].copy_from_slice(&bridge.values));
         }
         signal.with_strains(values)
     }
-}
-
-/// The polynomial that best fits the `values` outside a `gap`, within it.
-fn bridge(times: &[f64], values: &[f64], gap: Range<usize>) -> Vec<f64> {
-    // With next to no weight the samples in the gap do not pull the fit, and their residuals give it.
-    const WEIGHT: f64 = 1e-5;
-    let weighted = |values: &[f64]| -> Vec<f64> {
-        values.iter().enumerate().map(|(i, e)| if gap.contains(&i) { WEIGHT * e } else { *e }).collect()
-    };
-    let basis: Basis = Basis::powers(times, BRIDGE).map(|power| weighted(&power)).collect();
-    let rest = basis.rest(weighted(values));
-    gap.clone().map(|i| values[i] - rest[i] / WEIGHT).collect()
 }
