@@ -4,7 +4,7 @@
 //! so a dozen combinations of them hold all that it knows, and those join the later shot's as priors.
 
 use super::driven::{DISPERSION, Prepared};
-use super::judge::trusted;
+use super::judge::{Misfit, trusted};
 use super::model::{Knob, Role};
 use super::options::Options;
 use super::runner::Runner;
@@ -25,6 +25,8 @@ pub(super) struct Baseline {
     dispersion: Role,
     /// The model's error, as a share of the wave.
     pub error: f64,
+    /// What the fit leaves, which is more if that error only just stands out from the noise.
+    pub misfit: f64,
     /// See [`Prepared::passage`].
     pub passage: (f64, f64),
 }
@@ -52,9 +54,10 @@ impl Baseline {
         Ok(Self {
             residuals: basis.parts(&case.scaled(Runner::new(&case).raw(&best.point, false)?)),
             slopes: slopes.iter().map(|(i, slope)| (*i, basis.parts(slope))).collect(),
+            error: (case.error / case.power).sqrt(),
+            misfit: (case.error.max(Misfit::of(&case, &best)?.whole) / case.power).sqrt(),
             knobs: best.point,
             dispersion: case.knobs[DISPERSION].role,
-            error: (case.error / case.power).sqrt(),
             passage: prepared.passage,
         })
     }

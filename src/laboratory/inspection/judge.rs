@@ -52,6 +52,8 @@ pub(super) fn price(case: &Case) -> f64 {
 pub(super) struct Misfit {
     /// Its χ².
     pub error: f64,
+    /// The same, but whole even where it only just stands out from the noise.
+    pub whole: f64,
     /// The variance of the residuals over that of the noise, if that is beyond doubt.
     pub excess: Option<f64>,
 }
@@ -78,6 +80,9 @@ impl Misfit {
             let above = |chance: f64| ratio - critical(count, case.freedom(), chance);
             // It grows from zero, so that a test which only just fails does not blind the others.
             found.error = found.error.max(count * (2.0 * above(SUSPECT)).min(ratio - 1.0));
+            if above(SUSPECT) > 0.0 {
+                found.whole = found.whole.max(count * (ratio - 1.0));
+            }
             if above(FALSE_ALARM) > 0.0 {
                 found.excess = Some(found.excess.map_or(ratio, |other| other.max(ratio)));
             }
