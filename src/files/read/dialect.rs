@@ -97,6 +97,7 @@ impl Fields {
     }
 
     /// Empty for a column that the line does not have.
+    #[inline]
     pub fn get(&self, column: usize) -> &str {
         let field = self.spans.get(column).map_or("", |span| &self.text[span.clone()]);
         let plain = |end: Option<&u8>| end.is_some_and(|&b| b.is_ascii_graphic() && b != b'"');

@@ -2,9 +2,10 @@
 
 use super::Flaw;
 use super::dialect::{Fields, is_stamp, number};
-use super::label::{self, Label};
+use super::label::Label;
 use super::settings::Settings;
 use super::sheet::Sheet;
+use super::spelling;
 use super::table::Table;
 use super::text::Line;
 use super::trend::Trend;
@@ -49,7 +50,7 @@ impl Header {
         let mut header = Self { line: table.first_line, ..Self::default() };
         let (mut rows, mut remarks, mut open) = (Vec::new(), Vec::new(), String::new());
         for (i, line) in table.preamble.iter().enumerate() {
-            let text = label::repaired(&table.shape.unwrapped(line.text));
+            let text = spelling::repaired(&table.shape.unwrapped(line.text));
             // A value may stand on the line after its name.
             let whole = if number(text.trim()).is_some() { format!("{open}{text}") } else { text.clone() };
             let setting = header.settings.note(&whole, line.number, &table.shape);
@@ -188,7 +189,7 @@ fn choose<'a>(rows: &'a [Row], table: &Table) -> (Option<&'a Row>, Option<&'a Ro
     let labelled = |row: &&Row| {
         row.heads
             && row.cells.len() >= table.shape.width
-            && NAMES.contains(&label::key(&row.cells[0]).as_str())
+            && NAMES.contains(&spelling::key(&row.cells[0]).as_str())
     };
     (nearest.or_else(|| rows.iter().find(labelled)), None)
 }

@@ -19,6 +19,7 @@ mod rows;
 mod settings;
 mod sheet;
 mod source;
+mod spelling;
 mod table;
 mod text;
 mod times;

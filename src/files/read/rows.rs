@@ -196,8 +196,8 @@ impl<'a> Pass<'a> {
         let sound = if row.len() >= shape.width {
             self.full = Some(line.text);
             // A remark may stand beyond an empty field. In a sheet, where no cell can slip, it may stand anywhere.
-            row.get(shape.width.max(self.layout.header.labels.len())).is_empty()
-                || self.layout.sheet.is_some()
+            let beyond = shape.width.max(self.layout.header.labels.len());
+            row.len() <= beyond || row.get(beyond).is_empty() || self.layout.sheet.is_some()
         } else if shape.separator == b' ' {
             is_in_line(row, self.full, needed)
         } else {

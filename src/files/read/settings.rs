@@ -2,7 +2,8 @@
 
 use super::Flaw;
 use super::dialect::{Shape, number};
-use super::label::{self, Label, hints_at_time};
+use super::label::{self, Label};
+use super::spelling::{self, hints_at_time};
 use super::text;
 use super::unit;
 use crate::model::units;
@@ -146,11 +147,11 @@ impl Settings {
 
     /// Notes a remark such as "time in µs" or "column 2: strain (ppm)".
     pub fn note_remark(&mut self, text: &str, line: usize) {
-        for word in label::words(text).into_iter().filter(|word| !unit::is_surely_one(word)) {
+        for word in spelling::words(text).into_iter().filter(|word| !unit::is_surely_one(word)) {
             let after = text[text::offset(text, word) + word.len()..].trim_start_matches('/');
             let pieces = after.split(|c: char| c.is_whitespace() || "()[]（）,;:=_\"'".contains(c));
             let mut later = pieces.filter(|piece| !["", "in", "is", "are", "-", "/"].contains(piece));
-            let is_strain = label::key(word) == "strain" && self.channel_units.is_empty();
+            let is_strain = spelling::key(word) == "strain" && self.channel_units.is_empty();
             if !is_strain && !hints_at_time(word) {
                 continue;
             }
@@ -186,7 +187,7 @@ impl Settings {
             // The list ends at the name of another setting.
             let has_value = count > 0 && !is_sure && cells.peek().is_some_and(|next| number(next).is_some());
             let is_setting =
-                name.contains([':', '=']) || self::kind(&label::key(name)).is_some() || has_value;
+                name.contains([':', '=']) || self::kind(&spelling::key(name)).is_some() || has_value;
             // "Unit" by itself may also introduce an instrument's number, or a system of units.
             let is_alone = count == 0 && cells.peek().is_none() && name.starts_with(char::is_lowercase);
             let is_word = !name.contains(|c: char| c.is_ascii_digit()) && name != "SI";
@@ -356,8 +357,8 @@ fn unnamed_rate(text: &str, line: usize, shape: &Shape) -> Option<Stated> {
     let (value, end) = leading_number(rate, shape)?;
     let size = units::hertz(rate[end..].trim_matches([' ', '.']))?;
     let of_samples =
-        |word: &&str| ["sampl", "point", "record"].iter().any(|stem| label::key(word).starts_with(stem));
-    let is_unnamed = before.trim().is_empty() || label::words(before).last().is_some_and(of_samples);
+        |word: &&str| ["sampl", "point", "record"].iter().any(|stem| spelling::key(word).starts_with(stem));
+    let is_unnamed = before.trim().is_empty() || spelling::words(before).last().is_some_and(of_samples);
     (is_unnamed && value > 0.0 && !is_group(&rate[..end], false, shape)).then(|| Stated {
         value: 1.0 / (value * size),
         unit: Some("s".into()),

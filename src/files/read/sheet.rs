@@ -1,5 +1,4 @@
 //! What a sheet of a workbook says of its cells, beyond their text.
-#![cfg_attr(not(feature = "excel"), expect(dead_code))]
 
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};

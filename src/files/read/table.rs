@@ -2,9 +2,10 @@
 
 use super::Flaw;
 use super::dialect::{Fields, Shape, is_stamp, number};
-use super::label::{self, Label};
+use super::label::Label;
 use super::options::Reader;
 use super::settings::is_setting;
+use super::spelling;
 use super::text::{self, Line, Text};
 use super::trend::Trend;
 
@@ -167,7 +168,7 @@ fn without_closing_words(text: &str) -> (&str, Option<&str>) {
         let is_rule =
             line.trim() == "&" || (line.trim().len() > 2 && line.trim().chars().all(|c| "-=*_".contains(c)));
         let has_words =
-            label::words(line).first().is_some_and(|word| !is_gap(word)) && !line.starts_with('#');
+            spelling::words(line).first().is_some_and(|word| !is_gap(word)) && !line.starts_with('#');
         is_rule || (has_words && !line.contains(|c: char| c.is_ascii_digit()))
     };
     let closing = text::last_lines(text).take_while(closes).last();
@@ -193,12 +194,12 @@ fn is_spoilt_row(line: &str, above: &str, shape: &Shape) -> bool {
     let no_word = !first.contains(char::is_alphabetic)
         || numeric_start
         || first.starts_with('#')
-        || ["nan", "inf"].contains(&label::key(first).as_str());
+        || ["nan", "inf"].contains(&spelling::key(first).as_str());
     let alone = shape.width == 1 && row.len() == 1 && no_word && !is_stamp(first);
     // A title may begin with a number.
     let titled = shape.separator == b' ' && row.len() > shape.width && !only_numerals;
     // "Gauge factor,2.1,2.1" is part of the header even just below the headings.
-    let named = label::words(first).iter().any(|word| PROPERTIES.contains(&word.to_lowercase().as_str()));
+    let named = spelling::words(first).iter().any(|word| PROPERTIES.contains(&word.to_lowercase().as_str()));
     let spoilt = rest_numeric && !is_setting(&Label::new(first)) && (no_word || (under_heading && !named));
     // Where the numbers start further right, a row with gaps may have some on the left alone.
     let left = column > 0

@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 
-use super::label::{hints_at_time, key, words};
+use super::spelling::{hints_at_time, key, words};
 use crate::model::units;
 
 const OPEN: [char; 5] = ['(', '[', '（', '{', '<'];
