@@ -23,10 +23,8 @@ pub(super) struct Baseline {
     residuals: Vec<f64>,
     slopes: Vec<(usize, Vec<f64>)>,
     dispersion: Role,
-    /// The model's error, as a share of the wave.
+    /// The model's error, as a share of the wave. It counts whole even if it only just stands out from the noise.
     pub error: f64,
-    /// What the fit leaves, which is more if that error only just stands out from the noise.
-    pub misfit: f64,
     /// See [`Prepared::passage`].
     pub passage: (f64, f64),
 }
@@ -54,8 +52,7 @@ impl Baseline {
         Ok(Self {
             residuals: basis.parts(&case.scaled(Runner::new(&case).raw(&best.point, false)?)),
             slopes: slopes.iter().map(|(i, slope)| (*i, basis.parts(slope))).collect(),
-            error: (case.error / case.power).sqrt(),
-            misfit: (case.error.max(Misfit::of(&case, &best)?.whole) / case.power).sqrt(),
+            error: (case.error.max(Misfit::of(&case, &best)?.whole) / case.power).sqrt(),
             knobs: best.point,
             dispersion: case.knobs[DISPERSION].role,
             passage: prepared.passage,

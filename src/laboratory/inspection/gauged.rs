@@ -53,7 +53,7 @@ impl Gauged {
             Some(calibration) => {
                 warnings.extend(shot.beside(&calibration.fit.shot, options.gain)?);
                 let baseline = Baseline::new(calibration, options, None)?;
-                let allowance = ALLOWANCE.1 * baseline.misfit.max(2.5e-3);
+                let allowance = ALLOWANCE.1 * baseline.error.max(2.5e-3);
                 (Prepared::later(calibration, &shot, baseline, options, None)?, allowance)
             }
             None => {
