@@ -24,7 +24,8 @@ pub(super) fn signal(layout: &Layout, options: &Reader, file: &str) -> Result<Si
     let columns = [Some(pass.column), pass.tick_column];
     let read = pass.read();
     if let Some(sheet) = layout.sheet {
-        let last = read.as_ref().map_or_else(|flaw| flaw.0, |written| written.lines.1);
+        // Formulas without results at the end of a channel would pass for its end.
+        let last = read.as_ref().map_or_else(|flaw| flaw.0, |written| written.lines.1 + 1);
         let lines = layout.table.first_line..=last;
         columns.into_iter().flatten().try_for_each(|column| sheet.require_results(column, lines.clone()))?;
     }

@@ -198,6 +198,8 @@ fn formulas_are_read_only_if_they_were_calculated() {
     );
     for dummy in ["=", "=0"] {
         let mut times = plain();
+        let at_the_end = |i: usize, far: f64| if i < 5 { far.to_string() } else { dummy.into() };
+        assert_names(read_book(&Reader::new(), &[sheet("t (us)\ta\tb (ue)", at_the_end)]), &said);
         times.rows[2..].iter_mut().for_each(|row| row[0] = dummy.into());
         assert_names(read_book(&Reader::new(), &[times]), &said);
     }
