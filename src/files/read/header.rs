@@ -78,6 +78,13 @@ impl Header {
             header.aliases = others.take(MOST_ALIASES).map(Row::labels).collect();
         }
         // Words that could not be shared out among the columns may still give the unit of time.
+        for (&column, shown) in sheet.iter().flat_map(|sheet| sheet.shown_units.range(..table.shape.width)) {
+            header.labels.resize(header.labels.len().max(column + 1), Label::default());
+            let label = &mut header.labels[column];
+            if shown.line >= table.first_line && label.unit.as_deref().is_none_or(unit::is_plain_strain) {
+                (label.unit, label.evidence) = (Some(shown.unit.clone()), Evidence::Place);
+            }
+        }
         let astray = table.shape.separator == b' ' && header.labels.len() > table.shape.width;
         if astray {
             header.pool_units(table.shape.width);

@@ -16,7 +16,15 @@ pub(super) struct Sheet {
     pub remarks: BTreeMap<usize, String>,
     /// For each column, the lines of the numbers that are shown as per cent. An `.xls` file does not tell.
     pub per_cent: Option<BTreeMap<usize, Vec<usize>>>,
+    /// The columns whose number format writes a unit after the number.
+    pub shown_units: BTreeMap<usize, ShownUnit>,
     pub uncalculated: Vec<Uncalculated>,
+}
+
+/// The unit that the last such cell of a column shows.
+pub(super) struct ShownUnit {
+    pub line: usize,
+    pub unit: String,
 }
 
 /// The formulas of a column, none of which has a result other than 0.

@@ -1,6 +1,5 @@
 //! The sheet of an Excel workbook that is to be read.
 
-use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::Cursor;
 
@@ -11,9 +10,10 @@ use calamine::{
 use super::grid::Grid;
 use super::layout::Layout;
 use super::options::Choice;
-use super::sheet::Sheet;
+use super::sheet::{Sheet, ShownUnit};
 use super::source::{Source, XLSX};
 use super::text::Text;
+use super::unit;
 use crate::error::{Error, Result};
 
 const UNPACKED: &str = "bytes unpacked";
@@ -138,7 +138,7 @@ impl<'a> Workbook<'a> {
                 }
                 drop(reader);
                 grid.merge(&book.merge_cells_by_sheet_name(name).map_err(flawed)?);
-                sheet.per_cent = Some(per_cent_cells(book, name).map_err(flawed)?);
+                note_formats(book, &mut sheet).map_err(flawed)?;
             }
             Self::Old(book) => {
                 let flawed = |error: XlsError| unreadable(source, error);
@@ -163,25 +163,38 @@ impl<'a> Workbook<'a> {
     }
 }
 
-/// For each column of a sheet, the lines of the cells that have a per-cent format and a value.
-fn per_cent_cells(
-    book: &mut Xlsx<Cursor<&[u8]>>,
-    name: &str,
-) -> std::result::Result<BTreeMap<usize, Vec<usize>>, XlsxError> {
-    let mut reader = book.worksheet_cells_reader(name)?;
+/// Notes the numbers of a `sheet` that have a per-cent format, or a format that writes their unit.
+fn note_formats(book: &mut Xlsx<Cursor<&[u8]>>, sheet: &mut Sheet) -> std::result::Result<(), XlsxError> {
+    let mut reader = book.worksheet_cells_reader(&sheet.name)?;
     let formats = reader.styles().iter().map(|style| style.number_format.as_ref());
-    let is_per_cent: Vec<bool> =
-        formats.map(|format| format.is_some_and(|f| multiplies(&f.format_code))).collect();
-    let mut lines: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-    if is_per_cent.contains(&true) {
-        while let Some((cell, style)) = reader.next_cell_with_style_id()? {
-            if is_per_cent.get(style) == Some(&true) && matches!(cell.get_value(), DataRef::Float(_)) {
-                let (row, column) = cell.get_position();
-                lines.entry(column as usize).or_default().push(row as usize + 1);
-            }
+    let formats: Vec<&str> = formats.map(|format| format.map_or("", |f| &f.format_code)).collect();
+    let is_per_cent: Vec<bool> = formats.iter().map(|format| multiplies(format)).collect();
+    let units: Vec<Option<String>> = formats.iter().map(|format| written_unit(format)).collect();
+    let per_cent = sheet.per_cent.get_or_insert_default();
+    if !is_per_cent.contains(&true) && units.iter().all(Option::is_none) {
+        return Ok(());
+    }
+    while let Some((cell, style)) = reader.next_cell_with_style_id()? {
+        let (row, column) = cell.get_position();
+        let (line, column) = (row as usize + 1, column as usize);
+        if !matches!(cell.get_value(), DataRef::Float(_)) {
+            continue;
+        } else if is_per_cent.get(style) == Some(&true) {
+            per_cent.entry(column).or_default().push(line);
+        } else if let Some(Some(unit)) = units.get(style) {
+            sheet.shown_units.insert(column, ShownUnit { line, unit: unit.clone() });
         }
     }
-    Ok(lines)
+    Ok(())
+}
+
+/// The unit that a number format such as `0.0" µε"` writes. A comma before it divides the number by 1000, so
+/// that the unit is not that of the stored number.
+fn written_unit(format: &str) -> Option<String> {
+    let positive = format.split(';').next()?;
+    let (number, text) = positive.split_at(positive.find(['"', '\\'])?);
+    let text = text.replace(['"', '\\'], "").trim().to_owned();
+    (!number.trim_end().ends_with(',') && unit::is_surely_one(&text)).then_some(text)
 }
 
 /// Whether a number format multiplies by 100. A % in quotes, or after a backslash or an underscore, does not.

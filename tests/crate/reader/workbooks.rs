@@ -117,6 +117,7 @@ fn a_per_cent_format_is_applied_once() {
     assert_is_far(read("Far", |_| "%"), "formatted, with no unit");
     assert_is_far(read("Far (%)", |_| ""), "plain");
     assert_is_far(read("Far (%)", |_| "\\%"), "with a literal sign");
+    assert_is_far(read("Far", |_| "\\%"), "with a literal sign, which is the only unit");
     assert_names(read("Far (%)", |i| if i < 3 { "%" } else { "" }), &["3 of the 8", "one format"]);
 }
 
@@ -197,9 +198,9 @@ fn formulas_are_read_only_if_they_were_calculated() {
         "calculated",
     );
     for dummy in ["=", "=0"] {
-        let mut times = plain();
         let at_the_end = |i: usize, far: f64| if i < 5 { far.to_string() } else { dummy.into() };
         assert_names(read_book(&Reader::new(), &[sheet("t (us)\ta\tb (ue)", at_the_end)]), &said);
+        let mut times = plain();
         times.rows[2..].iter_mut().for_each(|row| row[0] = dummy.into());
         assert_names(read_book(&Reader::new(), &[times]), &said);
     }
