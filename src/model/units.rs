@@ -77,8 +77,13 @@ pub(crate) fn hertz(name: &str) -> Option<f64> {
         .map(|p| p.1)
 }
 
+/// `name` in small letters without spaces, with u for µ, and with ASCII for the full-width letters of East Asian text.
 fn normalised(name: &str) -> String {
-    name.to_lowercase().replace(['µ', 'μ'], "u").replace(' ', "")
+    let narrow = |c: char| match c {
+        '！'..='～' => char::from(b'!' + (u32::from(c) - u32::from('！')) as u8),
+        _ => c,
+    };
+    name.chars().map(narrow).collect::<String>().to_lowercase().replace(['µ', 'μ'], "u").replace(' ', "")
 }
 
 /// The factor of a leading SI prefix, and the rest of the name.

@@ -65,6 +65,7 @@ impl Header {
             }
         }
         rows.reverse();
+        spread_merged_headings(&mut rows);
         header.note_settings_beside(table);
         for (line, text) in sheet.iter().flat_map(|sheet| &sheet.remarks) {
             header.settings.note(text, *line, &table.shape);
@@ -77,7 +78,6 @@ impl Header {
             let others = others.filter(|row| units.is_none_or(|units| units.line != row.line));
             header.aliases = others.take(MOST_ALIASES).map(Row::labels).collect();
         }
-        // Words that could not be shared out among the columns may still give the unit of time.
         for (&column, shown) in sheet.iter().flat_map(|sheet| sheet.shown_units.range(..table.shape.width)) {
             header.labels.resize(header.labels.len().max(column + 1), Label::default());
             let label = &mut header.labels[column];
@@ -85,6 +85,7 @@ impl Header {
                 (label.unit, label.evidence) = (Some(shown.unit.clone()), Evidence::Place);
             }
         }
+        // Words that could not be shared out among the columns may still give the unit of time.
         let astray = table.shape.separator == b' ' && header.labels.len() > table.shape.width;
         if astray {
             header.pool_units(table.shape.width);
@@ -115,6 +116,7 @@ impl Header {
         self.labels.resize(names.cells.len().max(below.len()), Label::default());
         for (column, (label, cell)) in self.labels.iter_mut().zip(below).enumerate() {
             let unit = bare(cell);
+            let is_name = unit == cell && !unit::is_surely_one(unit) && !unit::is_known(unit);
             match number(cell).filter(|_| !table.shape.numeric.contains(&column)) {
                 // Some instruments put the start and the increment under headings of their own.
                 Some(value) => self.settings.note_under(label, value, names.line),
@@ -122,6 +124,8 @@ impl Header {
                     let cause = format!("the heading {:?} has the unit {unit:?} below it", label.text);
                     return Err((names.line, format!("{cause}: delete the one that is wrong")));
                 }
+                // A row that gives one column's unit may give another's name.
+                None if label.unit.as_deref().is_some_and(unit::is_surely_one) && is_name => {}
                 None if !["", "-"].contains(&unit) => {
                     (label.unit, label.evidence) = (Some(unit.to_owned()), Evidence::Place)
                 }
@@ -168,6 +172,24 @@ impl Header {
                 {
                     (label.unit, label.evidence) = (found.unit, found.evidence);
                 }
+            }
+        }
+    }
+}
+
+/// A spreadsheet exports a merged heading into the first of its columns alone. So a heading with a unit also
+/// stands over the empty cells to its right, as far as the row below names the columns. `rows` runs upwards.
+fn spread_merged_headings(rows: &mut [Row]) {
+    let is_name = |cell: &String| !cell.is_empty() && !is_surely_unit(cell);
+    for i in 1..rows.len() {
+        let Ok([below, above]) = rows.get_disjoint_mut([i - 1, i]) else { continue };
+        let names = below.cells.windows(2).enumerate().filter(|_| below.heads && above.heads);
+        for (left, _) in names.filter(|(_, pair)| pair.iter().all(is_name)) {
+            let Some(label) = above.cells.get(left).map(|heading| Label::new(heading)) else { break };
+            let is_free = above.cells.get(left + 1).is_none_or(String::is_empty);
+            if is_free && label.has_unit() && !label.may_be_time() {
+                above.cells.resize(above.cells.len().max(left + 2), String::new());
+                above.cells[left + 1] = label.text;
             }
         }
     }

@@ -151,7 +151,7 @@ impl Settings {
             let after = text[text::offset(text, word) + word.len()..].trim_start_matches('/');
             let pieces = after.split(|c: char| c.is_whitespace() || "()[]（）,;:=_\"'".contains(c));
             let mut later = pieces.filter(|piece| !["", "in", "is", "are", "-", "/"].contains(piece));
-            let is_strain = spelling::key(word) == "strain" && self.channel_units.is_empty();
+            let is_strain = spelling::key(word).starts_with("strain") && self.channel_units.is_empty();
             if !is_strain && !hints_at_time(word) {
                 continue;
             }

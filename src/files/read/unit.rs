@@ -22,7 +22,7 @@ pub(super) enum Evidence {
     Place,
     /// It is known or has a unit's form, and stands among the words of the name.
     Spelling,
-    /// It is a plain word after a slash, or in brackets within the name, so it may belong to the name.
+    /// It is a plain word after a slash or "time in", or in brackets within the name, so it may belong to the name.
     Doubtful,
 }
 
@@ -69,29 +69,44 @@ pub(super) fn has_the_form(word: &str) -> bool {
     is_symbol(word) || (spelt_out && !word.contains([' ', '_', ',']))
 }
 
-/// Whether `word` is a power of ten, a prefix before a capital as in uST or kN, or begins with µ or with
-/// what is left of a µ or an ε that was lost.
+/// Whether `word` is a power of ten, has a prefix as µm, uST and kN do, or is what is left of a µ or an ε.
 fn is_symbol(word: &str) -> bool {
-    let factor = word.trim_start_matches(['x', '×', '*']);
-    if ["10^", "1e", "1E"].iter().any(|ten| factor.strip_prefix(ten).is_some_and(|n| n.parse::<i8>().is_ok()))
-    {
-        return true;
-    }
     let letters: Vec<char> = word.chars().take_while(|&c| c != '/').take(9).collect();
-    let garbled = |c: &char| *c == '?' || !(c.is_ascii() || c.is_alphanumeric());
     let prefixed = match letters[..] {
-        ['µ' | 'μ', ..] => true,
+        ['u' | 'µ' | 'μ', '-', ..] => return is_known(&word.replacen('-', "", 1)),
+        ['µ' | 'μ', ..] | ['u', 'Ͱ'..='Ͽ'] => true,
         ['u' | 'm' | 'n' | 'p' | 'k', capital, ..] => capital.is_uppercase() && letters.len() <= 4,
         ['M' | 'G', capital, small] => capital.is_uppercase() && small.is_lowercase(),
         _ => false,
     };
-    let lost = letters.iter().take(2).any(garbled) && !word.ends_with(|c: char| c.is_ascii_digit());
-    (prefixed || lost) && letters.len() <= 8 && !word.contains([' ', '_', ',', '-', ':'])
+    let is_lost = |c: &char| *c == '?' || !(c.is_ascii() || c.is_alphanumeric());
+    let lost = letters.iter().take(2).any(is_lost) && !word.ends_with(|c: char| c.is_ascii_digit());
+    let is_one_word = letters.len() <= 8 && !word.contains([' ', '_', ',', '-', ':']);
+    is_power_of_ten(word) || (is_one_word && (prefixed || lost || is_misread(&letters)))
+}
+
+/// Whether `letters` are µs, µe or µε from another code page. Read as Windows-1252, they turn into accented
+/// letters with no plain one among them, as no word is written.
+fn is_misread(letters: &[char]) -> bool {
+    let greek = letters.strip_suffix(&['s']).or(letters.strip_suffix(&['e'])).unwrap_or(letters);
+    (2..=4).contains(&letters.len()) && greek.iter().all(|c| ('\u{80}'..='\u{24f}').contains(c))
+}
+
+/// Whether `word` is a factor such as x10^-6, alone or before a known unit.
+fn is_power_of_ten(word: &str) -> bool {
+    let factor = word.trim_start_matches(['x', '×', '*']);
+    // An exponent that has lost its superscript could be a gauge's number, as in "Gauge 10-2".
+    let flattened = |rest: &&str| rest.starts_with("-6") || (rest.starts_with('-') && factor != word);
+    let marked = ["10^", "1e", "1E"].iter().find_map(|ten| factor.strip_prefix(ten));
+    let Some(rest) = marked.or(factor.strip_prefix("10").filter(flattened)) else { return false };
+    let unit = rest.trim_start_matches(|c: char| c.is_ascii_digit() || "+-".contains(c));
+    rest[..rest.len() - unit.len()].parse::<i8>().is_ok() && (unit.is_empty() || is_known(unit))
 }
 
 /// Whether `word`, standing alone, is a unit and no name.
 pub(super) fn is_surely_one(word: &str) -> bool {
-    let named = ["e", "strain", "1", "-"].contains(&word.to_lowercase().as_str()) || is_like_a_name(word);
+    let named =
+        ["e", "strain", "strains", "1", "-"].contains(&word.to_lowercase().as_str()) || is_like_a_name(word);
     !named && (is_known(word) || is_of_time(word) || has_the_form(word))
 }
 
@@ -114,15 +129,14 @@ pub(super) fn parts(heading: &str) -> Option<Parts<'_>> {
     };
     let sized = |part: &Parts| {
         let of_time = is_of_time(part.unit) && words(part.name).into_iter().any(hints_at_time);
-        (is_telling(part.unit) && !is_plain_strain(part.unit)) || of_time || is_symbol(part.unit)
+        (is_telling(part.unit) && !is_plain_strain(part.unit)) || of_time || has_the_form(part.unit)
     };
     // "Dev1/ai0" is a channel's address.
-    let slashed = heading.split_once('/').map(|(name, unit)| Parts {
-        name,
-        unit: unit.trim(),
-        evidence: Evidence::Doubtful,
-    });
-    let doubtful = brackets.first().copied().or(slashed).filter(|Parts { name, unit, .. }| {
+    let is_timed = |(name, _): &(&str, &str)| hints_at_time(name);
+    let announced = heading.split_once('/').or(heading.split_once(" in ").filter(is_timed));
+    let announced =
+        announced.map(|(name, unit)| Parts { name, unit: unit.trim(), evidence: Evidence::Doubtful });
+    let doubtful = brackets.first().copied().or(announced).filter(|Parts { name, unit, .. }| {
         let is_word = !key(unit).is_empty() && !unit.contains(|c: char| c.is_ascii_digit() || c == '\'');
         is_word && !key(name).is_empty() && !hints_at_time(unit)
     });
@@ -146,7 +160,8 @@ fn endings(heading: &str) -> Vec<Parts<'_>> {
     let from_left = marks.iter().filter_map(|mark| heading.split_once(mark));
     let from_right = marks[1..].iter().filter_map(|mark| heading.rsplit_once(mark));
     let last_word = words(heading).last().and_then(|word| word.rsplit(|c: char| c.is_ascii_digit()).next());
-    let joined = (last_word.into_iter().filter(|word| units::volts(word).or(units::strain(word)).is_some()))
+    let is_unit = |word: &&str| units::volts(word).or(units::strain(word)).is_some() || is_symbol(word);
+    let joined = (last_word.into_iter().filter(is_unit))
         .chain(["%"])
         .filter_map(|unit| Some((heading.strip_suffix(unit)?, unit)))
         .filter(|(name, _)| name.starts_with(char::is_alphabetic) && !name.ends_with(' '))
