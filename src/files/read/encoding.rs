@@ -47,7 +47,8 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 }
 
 /// The detector goes by the frequencies of letters in prose, and a header may have no more than a µ to show
-/// it. So an encoding that makes more units out of the bytes outranks the detector's.
+/// it. So an encoding that keeps the brackets whole, and then one that makes more units out of the bytes,
+/// outranks the detector's.
 fn legacy(bytes: &[u8]) -> &'static Encoding {
     let line_end = bytes.get(JUDGED..).and_then(|rest| memchr::memchr2(b'\n', b'\r', rest));
     let head = &bytes[..line_end.map_or(bytes.len(), |end| JUDGED + end)];
@@ -56,7 +57,9 @@ fn legacy(bytes: &[u8]) -> &'static Encoding {
     let detected = detector.guess(None, Utf8Detection::Deny);
     let ranked = [GBK, SHIFT_JIS, WINDOWS_1252].into_iter().filter_map(|encoding| {
         let text = encoding.decode_without_bom_handling_and_without_replacement(head)?;
-        Some(((micro_units(&text), encoding == detected), encoding))
+        // A code of two bytes can take a closing bracket for the second half of a character.
+        let is_whole = text.matches('[').count() == text.matches(']').count();
+        Some(((is_whole, micro_units(&text), encoding == detected), encoding))
     });
     // Of equals, the last is taken.
     ranked.max_by_key(|(rank, _)| *rank).map_or(WINDOWS_1252, |(_, encoding)| encoding)
