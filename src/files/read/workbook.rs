@@ -188,13 +188,15 @@ fn note_formats(book: &mut Xlsx<Cursor<&[u8]>>, sheet: &mut Sheet) -> std::resul
     Ok(())
 }
 
-/// The unit that a number format such as `0.0" µε"` writes. A comma before it divides the number by 1000, so
-/// that the unit is not that of the stored number.
+/// The unit that a number format such as `0.0" µε"` writes after the number. Each comma before it divides the
+/// number by 1000, so it is kept with the unit, which is then not known.
 fn written_unit(format: &str) -> Option<String> {
     let positive = format.split(';').next()?;
     let (number, text) = positive.split_at(positive.find(['"', '\\'])?);
-    let text = text.replace(['"', '\\'], "").trim().to_owned();
-    (!number.trim_end().ends_with(',') && unit::is_surely_one(&text)).then_some(text)
+    let digits = number.trim_end_matches([',', ' ']);
+    let unit = format!("{}{}", &number[digits.len()..], text.replace(['"', '\\'], "")).trim().to_owned();
+    let follows_the_number = digits.ends_with(['0', '#']) || digits == "General";
+    (follows_the_number && (unit.contains(char::is_alphabetic) || unit::is_surely_one(&unit))).then_some(unit)
 }
 
 /// Whether a number format multiplies by 100. A % in quotes, or after a backslash or an underscore, does not.

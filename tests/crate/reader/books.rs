@@ -3,7 +3,8 @@
 use std::io::{Cursor, Write};
 
 /// A cell is a number or a text as written. "=7" is a formula with the result 7, and "=" one with none. "0.5%" is
-/// 0.005 with a per-cent format, and "0.5\%" is 0.5 with a literal sign. "!#REF!" is an error.
+/// 0.005 with a per-cent format, and "0.5\%" is 0.5 with a literal sign. "0.5 lb" is 0.5 with a format that writes
+/// "lb". "!#REF!" is an error.
 #[derive(Clone, Default)]
 pub struct Sheet {
     pub rows: Vec<Vec<String>>,
@@ -33,6 +34,7 @@ impl Sheet {
                     _ => (number("").map(|value| format!("><v>{value}</v>")))
                         .or(number("%").map(|value| format!(" s=\"1\"><v>{}</v>", value / 100.0)))
                         .or(number("\\%").map(|value| format!(" s=\"2\"><v>{value}</v>")))
+                        .or(number(" lb").map(|value| format!(" s=\"3\"><v>{value}</v>")))
                         .unwrap_or(format!(" t=\"inlineStr\"><is><t>{text}</t></is>")),
                 };
                 xml += &format!("<c r=\"{column}{line}\"{cell}</c>");
@@ -57,7 +59,7 @@ pub fn book(sheets: &[Sheet]) -> Vec<u8> {
         );
         parts.push((format!("xl/worksheets/sheet{n}.xml"), sheet.xml()));
     }
-    let styles = "<styleSheet><numFmts><numFmt numFmtId=\"164\" formatCode=\"0.00\\%\"/></numFmts><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"10\"/><xf numFmtId=\"164\"/></cellXfs></styleSheet>";
+    let styles = "<styleSheet><numFmts><numFmt numFmtId=\"164\" formatCode=\"0.00\\%\"/><numFmt numFmtId=\"165\" formatCode=\"0.0&quot; lb&quot;;-0.0&quot; lb&quot;\"/></numFmts><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"10\"/><xf numFmtId=\"164\"/><xf numFmtId=\"165\"/></cellXfs></styleSheet>";
     let root =
         format!("<Relationship Id=\"rId1\" Type=\"{KINDS}/officeDocument\" Target=\"xl/workbook.xml\"/>");
     parts.extend([

@@ -122,6 +122,12 @@ fn a_per_cent_format_is_applied_once() {
 }
 
 #[test]
+fn an_unknown_unit_in_a_number_format_is_named() {
+    let far = read_book(&Reader::new(), &[sheet("Time (us)\tNear\tFar", |_, far| format!("{far} lb"))]);
+    assert_names(far.unwrap().to_si(), &["\"lb\""]);
+}
+
+#[test]
 fn an_old_workbook_in_per_cent_needs_a_word_and_one_with_merged_cells_does_not() {
     let file = sample_file("old_formats.xls");
     assert_names(Reader::new().sheet("Per cent").read(&file), &[".xlsx", "strain_unit"]);
