@@ -89,7 +89,9 @@ fn is_symbol(word: &str) -> bool {
 /// letters with no plain one among them, as no word is written.
 fn is_misread(letters: &[char]) -> bool {
     let greek = letters.strip_suffix(&['s']).or(letters.strip_suffix(&['e'])).unwrap_or(letters);
-    (2..=4).contains(&letters.len()) && greek.iter().all(|c| ('\u{80}'..='\u{24f}').contains(c))
+    matches!(greek, ['\u{80}'..='\u{24f}', ..])
+        && (2..=4).contains(&letters.len())
+        && !greek.iter().any(char::is_ascii)
 }
 
 /// Whether `word` is a factor such as x10^-6, alone or before a known unit.
@@ -158,7 +160,9 @@ fn in_brackets(heading: &str) -> Vec<Parts<'_>> {
 fn endings(heading: &str) -> Vec<Parts<'_>> {
     let marks = [" in ", "/", "_", ",", " "];
     let from_left = marks.iter().filter_map(|mark| heading.split_once(mark));
-    let from_right = marks[1..].iter().filter_map(|mark| heading.rsplit_once(mark));
+    // A factor and its unit are two words, as in "1e-6 s".
+    let from_right = marks[1..].iter().flat_map(|mark| heading.rmatch_indices(mark).take(2));
+    let from_right = from_right.map(|(at, mark)| (&heading[..at], &heading[at + mark.len()..]));
     let last_word = words(heading).last().and_then(|word| word.rsplit(|c: char| c.is_ascii_digit()).next());
     let is_unit = |word: &&str| units::volts(word).or(units::strain(word)).is_some() || is_symbol(word);
     let joined = (last_word.into_iter().filter(is_unit))
