@@ -46,9 +46,17 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// The detector goes by the frequencies of letters in prose, and a header may have no more than a µ to show
-/// it. So an encoding that keeps the brackets whole, and then one that makes more units out of the bytes,
-/// outranks the detector's.
+/// How well an encoding fits a file. The fields are compared in this order. The detector comes last, since it
+/// goes by the frequencies of letters in prose, and a header may have no more than a µ to show it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    /// A wrong encoding of two bytes can take a closing bracket for the second half of a character.
+    has_balanced_brackets: bool,
+    micro_units: usize,
+    is_detected: bool,
+}
+
+/// The one of GBK, Shift-JIS and Windows-1252 that has the highest [`Rank`].
 fn legacy(bytes: &[u8]) -> &'static Encoding {
     let line_end = bytes.get(JUDGED..).and_then(|rest| memchr::memchr2(b'\n', b'\r', rest));
     let head = &bytes[..line_end.map_or(bytes.len(), |end| JUDGED + end)];
@@ -57,9 +65,12 @@ fn legacy(bytes: &[u8]) -> &'static Encoding {
     let detected = detector.guess(None, Utf8Detection::Deny);
     let ranked = [GBK, SHIFT_JIS, WINDOWS_1252].into_iter().filter_map(|encoding| {
         let text = encoding.decode_without_bom_handling_and_without_replacement(head)?;
-        // A code of two bytes can take a closing bracket for the second half of a character.
-        let is_whole = text.matches('[').count() == text.matches(']').count();
-        Some(((is_whole, micro_units(&text), encoding == detected), encoding))
+        let rank = Rank {
+            has_balanced_brackets: text.matches('[').count() == text.matches(']').count(),
+            micro_units: micro_units(&text),
+            is_detected: encoding == detected,
+        };
+        Some((rank, encoding))
     });
     // Of equals, the last is taken.
     ranked.max_by_key(|(rank, _)| *rank).map_or(WINDOWS_1252, |(_, encoding)| encoding)
