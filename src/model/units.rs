@@ -79,6 +79,7 @@ pub(crate) fn hertz(name: &str) -> Option<f64> {
 
 /// `name` in small letters without spaces, with u for µ, and with ASCII for the full-width letters of East Asian text.
 fn normalised(name: &str) -> String {
+    // Unicode has full-width forms of ASCII from ! to ~, in the same order.
     let narrow = |c: char| match c {
         '！'..='～' => char::from(b'!' + (u32::from(c) - u32::from('！')) as u8),
         _ => c,

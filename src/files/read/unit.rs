@@ -4,12 +4,19 @@
 //! may as well come before more of the name, so what follows those must be known, or have a unit's form.
 
 use std::cmp::Reverse;
+use std::ops::RangeInclusive;
 
 use super::spelling::{hints_at_time, key, words};
 use crate::model::units;
 
 const OPEN: [char; 5] = ['(', '[', '（', '{', '<'];
 const CLOSE: [char; 5] = [')', ']', '）', '}', '>'];
+
+/// Unicode's block "Greek and Coptic".
+const GREEK: RangeInclusive<char> = '\u{370}'..='\u{3ff}';
+
+/// Unicode's blocks from "Latin-1 Supplement" to "Latin Extended-B".
+const EXTENDED_LATIN: RangeInclusive<char> = '\u{80}'..='\u{24f}';
 
 /// Units of time that are recognised only so as not to be taken for seconds.
 const LONG_TIMES: [&str; 7] = ["min", "mins", "minute", "minutes", "h", "hr", "hours"];
@@ -74,7 +81,8 @@ fn is_symbol(word: &str) -> bool {
     let letters: Vec<char> = word.chars().take_while(|&c| c != '/').take(9).collect();
     let prefixed = match letters[..] {
         ['u' | 'µ' | 'μ', '-', ..] => return is_known(&word.replacen('-', "", 1)),
-        ['µ' | 'μ', ..] | ['u', 'Ͱ'..='Ͽ'] => true,
+        ['µ' | 'μ', ..] => true,
+        ['u', second] if GREEK.contains(&second) => true,
         ['u' | 'm' | 'n' | 'p' | 'k', capital, ..] => capital.is_uppercase() && letters.len() <= 4,
         ['M' | 'G', capital, small] => capital.is_uppercase() && small.is_lowercase(),
         _ => false,
@@ -85,22 +93,24 @@ fn is_symbol(word: &str) -> bool {
     is_power_of_ten(word) || (is_one_word && (prefixed || lost || is_misread(&letters)))
 }
 
-/// Whether `letters` are µs, µe or µε from another code page. Read as Windows-1252, they turn into accented
-/// letters with no plain one among them, as no word is written.
+/// Whether `letters` are µs, µe or µε from another code page, read as Windows-1252: ìs or ƒÊƒÃ, for example.
+/// A real word would have ASCII letters among its accented ones.
 fn is_misread(letters: &[char]) -> bool {
-    let greek = letters.strip_suffix(&['s']).or(letters.strip_suffix(&['e'])).unwrap_or(letters);
-    matches!(greek, ['\u{80}'..='\u{24f}', ..])
+    let garbled = letters.strip_suffix(&['s']).or(letters.strip_suffix(&['e'])).unwrap_or(letters);
+    garbled.first().is_some_and(|first| EXTENDED_LATIN.contains(first))
         && (2..=4).contains(&letters.len())
-        && !greek.iter().any(char::is_ascii)
+        && !garbled.iter().any(char::is_ascii)
 }
 
 /// Whether `word` is a factor such as x10^-6, alone or before a known unit.
 fn is_power_of_ten(word: &str) -> bool {
     let factor = word.trim_start_matches(['x', '×', '*']);
-    // An exponent that has lost its superscript could be a gauge's number, as in "Gauge 10-2".
-    let flattened = |rest: &&str| rest.starts_with("-6") || (rest.starts_with('-') && factor != word);
+    let has_times_sign = factor != word;
+    // An exponent that has lost its superscript could be a gauge's number, as in "Gauge 10-2". So it counts
+    // only after a times sign, or if it is the -6 of microstrain.
+    let is_exponent = |rest: &&str| rest.starts_with("-6") || (rest.starts_with('-') && has_times_sign);
     let marked = ["10^", "1e", "1E"].iter().find_map(|ten| factor.strip_prefix(ten));
-    let Some(rest) = marked.or(factor.strip_prefix("10").filter(flattened)) else { return false };
+    let Some(rest) = marked.or(factor.strip_prefix("10").filter(is_exponent)) else { return false };
     let unit = rest.trim_start_matches(|c: char| c.is_ascii_digit() || "+-".contains(c));
     rest[..rest.len() - unit.len()].parse::<i8>().is_ok() && (unit.is_empty() || is_known(unit))
 }
@@ -133,12 +143,12 @@ pub(super) fn parts(heading: &str) -> Option<Parts<'_>> {
         let of_time = is_of_time(part.unit) && words(part.name).into_iter().any(hints_at_time);
         (is_telling(part.unit) && !is_plain_strain(part.unit)) || of_time || has_the_form(part.unit)
     };
-    // "Dev1/ai0" is a channel's address.
     let is_timed = |(name, _): &(&str, &str)| hints_at_time(name);
     let announced = heading.split_once('/').or(heading.split_once(" in ").filter(is_timed));
     let announced =
         announced.map(|(name, unit)| Parts { name, unit: unit.trim(), evidence: Evidence::Doubtful });
     let doubtful = brackets.first().copied().or(announced).filter(|Parts { name, unit, .. }| {
+        // With a digit, as in "Dev1/ai0", it is a channel's address.
         let is_word = !key(unit).is_empty() && !unit.contains(|c: char| c.is_ascii_digit() || c == '\'');
         is_word && !key(name).is_empty() && !hints_at_time(unit)
     });
