@@ -78,12 +78,8 @@ impl Header {
             let others = others.filter(|row| units.is_none_or(|units| units.line != row.line));
             header.aliases = others.take(MOST_ALIASES).map(Row::labels).collect();
         }
-        for (&column, shown) in sheet.iter().flat_map(|sheet| sheet.shown_units.range(..table.shape.width)) {
-            header.labels.resize(header.labels.len().max(column + 1), Label::default());
-            let label = &mut header.labels[column];
-            if shown.line >= table.first_line && label.unit.as_deref().is_none_or(unit::is_plain_strain) {
-                (label.unit, label.evidence) = (Some(shown.unit.clone()), Evidence::Place);
-            }
+        if let Some(sheet) = sheet {
+            header.take_format_units(sheet, table);
         }
         // Words that could not be shared out among the columns may still give the unit of time.
         let astray = table.shape.separator == b' ' && header.labels.len() > table.shape.width;
@@ -133,6 +129,17 @@ impl Header {
             }
         }
         Ok(())
+    }
+
+    /// Gives a column the unit that its number format writes, if its heading has none or says only "strain".
+    fn take_format_units(&mut self, sheet: &Sheet, table: &Table) {
+        for (&column, format) in sheet.format_units.range(..table.shape.width) {
+            self.labels.resize(self.labels.len().max(column + 1), Label::default());
+            let label = &mut self.labels[column];
+            if format.line >= table.first_line && label.unit.as_deref().is_none_or(unit::is_plain_strain) {
+                (label.unit, label.evidence) = (Some(format.unit.clone()), Evidence::Place);
+            }
+        }
     }
 
     /// With more headings than the `width`, some names may have been split, and a unit may stand over the

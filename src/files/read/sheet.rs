@@ -17,12 +17,12 @@ pub(super) struct Sheet {
     /// For each column, the lines of the numbers that are shown as per cent. An `.xls` file does not tell.
     pub per_cent: Option<BTreeMap<usize, Vec<usize>>>,
     /// The columns whose number format writes a unit after the number.
-    pub shown_units: BTreeMap<usize, ShownUnit>,
+    pub format_units: BTreeMap<usize, FormatUnit>,
     pub uncalculated: Vec<Uncalculated>,
 }
 
-/// The unit that the last such cell of a column shows.
-pub(super) struct ShownUnit {
+/// The unit that a number format writes, and the last line of its column that has such a format.
+pub(super) struct FormatUnit {
     pub line: usize,
     pub unit: String,
 }

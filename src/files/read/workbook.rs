@@ -10,7 +10,7 @@ use calamine::{
 use super::grid::Grid;
 use super::layout::Layout;
 use super::options::Choice;
-use super::sheet::{Sheet, ShownUnit};
+use super::sheet::{FormatUnit, Sheet};
 use super::source::{Source, XLSX};
 use super::text::Text;
 use super::unit;
@@ -169,7 +169,7 @@ fn note_formats(book: &mut Xlsx<Cursor<&[u8]>>, sheet: &mut Sheet) -> std::resul
     let formats = reader.styles().iter().map(|style| style.number_format.as_ref());
     let formats: Vec<&str> = formats.map(|format| format.map_or("", |f| &f.format_code)).collect();
     let is_per_cent: Vec<bool> = formats.iter().map(|format| multiplies(format)).collect();
-    let units: Vec<Option<String>> = formats.iter().map(|format| written_unit(format)).collect();
+    let units: Vec<Option<String>> = formats.iter().map(|format| format_unit(format)).collect();
     let per_cent = sheet.per_cent.get_or_insert_default();
     if !is_per_cent.contains(&true) && units.iter().all(Option::is_none) {
         return Ok(());
@@ -179,18 +179,19 @@ fn note_formats(book: &mut Xlsx<Cursor<&[u8]>>, sheet: &mut Sheet) -> std::resul
         let (line, column) = (row as usize + 1, column as usize);
         if !matches!(cell.get_value(), DataRef::Float(_)) {
             continue;
-        } else if is_per_cent.get(style) == Some(&true) {
+        }
+        if is_per_cent.get(style) == Some(&true) {
             per_cent.entry(column).or_default().push(line);
         } else if let Some(Some(unit)) = units.get(style) {
-            sheet.shown_units.insert(column, ShownUnit { line, unit: unit.clone() });
+            sheet.format_units.insert(column, FormatUnit { line, unit: unit.clone() });
         }
     }
     Ok(())
 }
 
-/// The unit that a number format such as `0.0" µε"` writes after the number. Each comma before it divides the
-/// number by 1000, so it is kept with the unit, which is then not known.
-fn written_unit(format: &str) -> Option<String> {
+/// The unit that a number format such as `0.0" µε"` writes after the number. A comma before it makes Excel show
+/// the number divided by 1000. Such commas are kept in the unit, so that `to_si` refuses it as unknown.
+fn format_unit(format: &str) -> Option<String> {
     let positive = format.split(';').next()?;
     let (number, text) = positive.split_at(positive.find(['"', '\\'])?);
     let digits = number.trim_end_matches([',', ' ']);
