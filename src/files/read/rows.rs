@@ -24,8 +24,8 @@ pub(super) fn signal(layout: &Layout, options: &Reader, file: &str) -> Result<Si
     let columns = [Some(pass.column), pass.tick_column];
     let read = pass.read();
     if let Some(sheet) = layout.sheet {
-        // Formulas without results at the end of a channel would pass for its end.
-        let last = read.as_ref().map_or_else(|flaw| flaw.0, |written| written.lines.1 + 1);
+        // Formulas without results look like the channel's end, so the line after its last number is checked too.
+        let last = read.as_ref().map_or_else(|&(line, _)| line, |written| written.last_line + 1);
         let lines = layout.table.first_line..=last;
         columns.into_iter().flatten().try_for_each(|column| sheet.require_results(column, lines.clone()))?;
     }
@@ -40,7 +40,10 @@ pub(super) fn signal(layout: &Layout, options: &Reader, file: &str) -> Result<Si
         .and_then(|()| scale(&mut written, channel, options))
         .map_err(|cause| (layout.header.line, cause))?;
     samples("times", &times.values, &written.values).map_err(|cause| {
-        (written.lines.0, format!("the rows make no signal, since {cause}; check the interval and the scale"))
+        (
+            written.first_line,
+            format!("the rows make no signal, since {cause}; check the interval and the scale"),
+        )
     })?;
     let mut signal = Signal::unchecked(times.values, written.values);
     (signal.time_unit, signal.strain_unit) = (times.unit, unit);
@@ -52,7 +55,7 @@ pub(super) fn signal(layout: &Layout, options: &Reader, file: &str) -> Result<Si
         times: times.origin,
         channel: channel.clone(),
         rows,
-        lines: written.lines,
+        lines: (written.first_line, written.last_line),
         notes: [layout.table.notes.clone(), written.notes].concat(),
         may_be_counts: times.may_be_counts,
     }));
@@ -69,7 +72,7 @@ fn as_shown(
     let (column, given) = (channel.column - 1, options.strain_unit.as_deref());
     let Some(unit) = given.or(channel.unit.as_deref()) else { return Ok(()) };
     if let Some(sheet) = layout.sheet.filter(|_| unit.contains('%')) {
-        let lines = written.lines.0..=written.lines.1;
+        let lines = written.first_line..=written.last_line;
         let factor = sheet.per_cent_factor(column, lines, written.values.len(), given.is_some())?;
         written.values.iter_mut().for_each(|value| *value *= factor);
     }
@@ -238,7 +241,10 @@ impl<'a> Pass<'a> {
             }
             _ => {}
         }
-        written.lines = (if written.values.is_empty() { line.number } else { written.lines.0 }, line.number);
+        if written.values.is_empty() {
+            written.first_line = line.number;
+        }
+        written.last_line = line.number;
         written.ticks.push(tick.unwrap_or((self.skipped + written.values.len()) as f64));
         written.values.push(value);
         Ok(())
@@ -247,7 +253,8 @@ impl<'a> Pass<'a> {
     /// Where only its place gives a row's time, an empty one before this `line` may be a missing
     /// sample, which would make all the later ones early. Lines that are all double-spaced are not.
     fn refuse_a_blank_row(&mut self, line: Line) -> Result<(), Flaw> {
-        let ((first, last), count) = (self.written.lines, self.written.values.len());
+        let (first, last) = (self.written.first_line, self.written.last_line);
+        let count = self.written.values.len();
         let usual = if count > 1 { (last - first) / (count - 1) } else { line.number - last };
         if self.tick_column.is_some() || count == 0 || !self.empty.is_empty() || line.number - last == usual {
             return Ok(());

@@ -25,7 +25,8 @@ pub(super) struct Written {
     /// What the clock's column holds, or else the rows' places.
     pub ticks: Vec<f64>,
     pub values: Vec<f64>,
-    pub lines: (usize, usize),
+    pub first_line: usize,
+    pub last_line: usize,
     pub repeats: Repeats,
     pub notes: Vec<String>,
 }
@@ -148,9 +149,9 @@ fn take_start_and_step(written: &mut Written, step: &Stated) -> Option<Stated> {
     written.ticks = spaced(0.0, 1.0, written.values.len());
     written.notes.push(format!(
         "the first two values are the start and the step, and were left out; if they are samples, give `Reader::header_rows({})`",
-        written.lines.0 - 1
+        written.first_line - 1
     ));
-    Some(Stated { value: start, unit, line: written.lines.0 })
+    Some(Stated { value: start, unit, line: written.first_line })
 }
 
 fn spaced(start: f64, step: f64, count: usize) -> Vec<f64> {
@@ -194,7 +195,7 @@ fn counted(
         && from.is_some()
         && label.as_ref().is_some_and(|label| !label.is_index());
     let broken = counts.iter().find(|count| count.fract() != 0.0).or(stray.then_some(&first));
-    if let Some((line, count)) = broken.map(|&count| (written.lines.0, count)).or(written.repeats.first) {
+    if let Some((line, count)) = broken.map(|&count| (written.first_line, count)).or(written.repeats.first) {
         return Err((
             line,
             format!(
