@@ -7,6 +7,8 @@
 //! The paper prints the first term without its 1/h. The stencil is second order, and conserves Σp
 //! to rounding and Σp² to the truncation error in X. Two points at each end are held at zero.
 
+use pulp::{Simd, WithSimd};
+
 use super::equation::Equation;
 use crate::numerics::simd::arch;
 
@@ -39,45 +41,65 @@ pub(super) fn levels(equation: Equation, h: f64, step: f64, steps: usize, start:
     let (a, b) = (step * equation.a / (6.0 * h), step * equation.b / (2.0 * h.powi(3)));
     let (mut stage, mut slope) = (start.clone(), vec![0.0; start.len()]);
     let mut levels = vec![start];
-    arch().dispatch(
-        #[inline(always)]
-        || {
-            for n in 0..steps {
-                let start = &levels[n];
-                let mut result = vec![0.0; start.len()];
-                stage.copy_from_slice(start);
-                for s in 0..=STAGES.len() {
-                    // Five slices of one length vectorise, where a sliding window does not.
-                    let count = stage.len() - 4;
-                    let [p0, p1, p2, p3, p4] = [0, 1, 2, 3, 4].map(|shift| &stage[shift..]);
-                    let (p0, p1, p2, p3, p4) =
-                        (&p0[..count], &p1[..count], &p2[..count], &p3[..count], &p4[..count]);
-                    let inner = &mut slope[2..2 + count];
-                    for i in 0..count {
-                        let difference = p3[i] - p1[i];
-                        inner[i] =
-                            a * (p3[i] + p2[i] + p1[i]) * difference - b * (p4[i] - p0[i] - 2.0 * difference);
-                    }
-                    if let Some([own, push]) = s.checked_sub(2).map(|i| RESULT[i]) {
-                        for ((result, p), slope) in result.iter_mut().zip(&stage).zip(&slope) {
-                            *result += own * p + push * slope;
-                        }
-                    }
-                    if let Some(&[first, last, push]) = STAGES.get(s) {
-                        for ((p, start), slope) in stage.iter_mut().zip(start).zip(&slope) {
-                            *p = first * start + last * *p + push * slope;
-                        }
-                    }
-                }
-                // The stencil spreads ever smaller numbers ahead of the wave; stop them being subnormal.
-                for p in &mut result {
-                    *p = if p.abs() < 1e-100 { 0.0 } else { *p };
-                }
-                levels.push(result);
-            }
-        },
-    );
+    for n in 0..steps {
+        let mut result = vec![0.0; stage.len()];
+        arch().dispatch(Step {
+            a,
+            b,
+            start: &levels[n],
+            stage: &mut stage,
+            slope: &mut slope,
+            result: &mut result,
+        });
+        levels.push(result);
+    }
     levels
+}
+
+/// One step from `start`, which is added to a `result` of zeros.
+struct Step<'a> {
+    /// The factors of the two terms of ΔX·F.
+    a: f64,
+    b: f64,
+    start: &'a [f64],
+    /// Room for the latest stage, and for its ΔX·F.
+    stage: &'a mut [f64],
+    slope: &'a mut [f64],
+    result: &'a mut [f64],
+}
+
+impl WithSimd for Step<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let Self { a, b, start, stage, slope, result } = self;
+        stage.copy_from_slice(start);
+        for s in 0..=STAGES.len() {
+            // Five slices of one length vectorise, where a sliding window does not.
+            let count = stage.len() - 4;
+            let (p0, p1, p2) = (&stage[..count], &stage[1..][..count], &stage[2..][..count]);
+            let (p3, p4, inner) = (&stage[3..][..count], &stage[4..][..count], &mut slope[2..][..count]);
+            for i in 0..count {
+                let difference = p3[i] - p1[i];
+                inner[i] = a * (p3[i] + p2[i] + p1[i]) * difference - b * (p4[i] - p0[i] - 2.0 * difference);
+            }
+            if let Some([own, push]) = s.checked_sub(2).map(|i| RESULT[i]) {
+                for ((result, p), slope) in result.iter_mut().zip(&*stage).zip(&*slope) {
+                    *result += own * p + push * slope;
+                }
+            }
+            if let Some(&[first, last, push]) = STAGES.get(s) {
+                for ((p, start), slope) in stage.iter_mut().zip(start).zip(&*slope) {
+                    *p = first * start + last * *p + push * slope;
+                }
+            }
+        }
+        // The stencil spreads ever smaller numbers ahead of the wave; stop them being subnormal.
+        for p in result {
+            *p = if p.abs() < 1e-100 { 0.0 } else { *p };
+        }
+    }
 }
 
 #[cfg(test)]
