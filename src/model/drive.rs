@@ -11,8 +11,7 @@
 use std::f64::consts::{PI, SQRT_2};
 use std::sync::Arc;
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 use statrs::function::erf::erfc;
 
 use super::check::require;
@@ -24,6 +23,7 @@ use crate::numerics::interpolate::{FINE, largest, uniform};
 use crate::numerics::number::rounded;
 use crate::numerics::resolution;
 use crate::numerics::sampling::Gap;
+use crate::numerics::transform::Planner;
 
 /// The filter's gain falls through a half at this share of the cut-off, or of the sampling's limit if
 /// that is lower, as an error function of this width. It is 1 − 1e-4 at a half and 1e-4 at 0.94.
@@ -74,8 +74,7 @@ impl Drive {
         let mut drive =
             Self::whole(record, step, top).map_or_else(|| Self::limited(record, step, top), Ok)?;
         drive.press_on(section, epsilon);
-        let series =
-            filter::from_rest(&mut RealFftPlanner::new(), &drive.strains, 0, drive.strains.len() / 8);
+        let series = filter::from_rest(&mut Planner::new(), &drive.strains, 0, drive.strains.len() / 8);
         let mut powers: Vec<f64> = series.modes.iter().map(Complex64::norm_sqr).collect();
         powers[0] /= 2.0;
         let total: f64 = powers.iter().sum();
@@ -139,7 +138,7 @@ impl Drive {
             return Err(Error::invalid("duration of the record", found, allowed));
         }
         let before = reach.ceil() as usize;
-        let planner = &mut RealFftPlanner::new();
+        let planner = &mut Planner::new();
         let series = filter::from_rest(planner, record, before, before);
         let gain = |frequency: f64| erfc((frequency / (top * step) - EDGE.0) / (SQRT_2 * EDGE.1)) / 2.0;
         let kept = series.modes.len().min((1.2 * top * step / series.wavenumber(1)) as usize + 2);

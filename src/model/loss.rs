@@ -10,7 +10,7 @@
 use std::f64::consts::TAU;
 use std::fmt;
 
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::check::{positive, require};
 use crate::error::{Error, Result};

@@ -9,7 +9,7 @@
 //! where gⱼ is the modulus of a Maxwell branch over the relaxed one. The displacement and the force Aσ
 //! are continuous at every interface.
 
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::check::{finite, positive, require};
 use super::loss::Loss;

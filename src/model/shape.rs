@@ -11,12 +11,12 @@
 
 use std::f64::consts::PI;
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use crate::numerics::fourier::{RINGING, Series, quick_size};
 use crate::numerics::interpolate::{self, WIDE, index_of_largest, largest};
 use crate::numerics::resolution::{Doubt, MARGIN, ROUNDING, roughness};
+use crate::numerics::transform::Planner;
 
 /// Samples that the wide stencil does not interpolate to rounding are made this many times closer.
 const FINER: usize = 4;
@@ -61,7 +61,7 @@ impl Shape {
         doubt.error *= speed.map_or(1.0 + 3.0 * mu * beside * short, |speed| (speed * short).max(1.0));
 
         let smooth = largest(&roughness(padded.clone(), WIDE)) <= ROUNDING * peak.1;
-        let (finer, mut planner) = (if smooth { 1 } else { FINER }, RealFftPlanner::new());
+        let (finer, mut planner) = (if smooth { 1 } else { FINER }, Planner::new());
         let (period, points) = (padded.len() as f64 * spacing, finer * padded.len());
         let mut series = Series::through(&mut planner, padded.clone(), period);
         let sharpness = sharpness(&series, peak.1, mu);

@@ -6,7 +6,7 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
-use realfft::num_complex::ComplexFloat;
+use rustfft::num_complex::ComplexFloat;
 
 pub(crate) const NODES: usize = 5;
 

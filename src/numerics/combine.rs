@@ -1,7 +1,7 @@
 //! Sums of products of complex modes, in vector registers.
 
 use pulp::{Simd, WithSimd};
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::simd::arch;
 

@@ -2,9 +2,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use realfft::RealFftPlanner;
-
 use super::fourier::{Series, quick_size};
+use super::transform::Planner;
 
 /// Evenly spaced `values`, with each frequency multiplied by its `gain`. Frequencies are in radians
 /// a sample. The values are mirrored in both ends for as far as the filter can `reach`.
@@ -16,7 +15,7 @@ pub(crate) fn mirrored(values: &[f64], reach: f64, gain: impl Fn(f64) -> f64) ->
         let folded = (i + period - pad) % period;
         values[folded.min(period - folded)]
     });
-    let planner = &mut RealFftPlanner::new();
+    let planner = &mut Planner::new();
     let filtered = Series::through(planner, extended.collect(), points as f64).filtered(gain);
     let all = filtered.resized(points).values(planner, points);
     (0..values.len()).map(|i| all[(i + pad) % points]).collect()
@@ -24,12 +23,7 @@ pub(crate) fn mirrored(values: &[f64], reach: f64, gain: impl Fn(f64) -> f64) ->
 
 /// The series through `values`, in units of their spacing, with at least `before` zeros ahead of them.
 /// They are mirrored in their end for `after` samples, and then faded out.
-pub(crate) fn from_rest(
-    planner: &mut RealFftPlanner<f64>,
-    values: &[f64],
-    before: usize,
-    after: usize,
-) -> Series {
+pub(crate) fn from_rest(planner: &mut Planner, values: &[f64], before: usize, after: usize) -> Series {
     let (last, points) = (values.len() - 1, quick_size((before + values.len() + 2 * after) as f64));
     let beyond = |i: usize| {
         let fade = (i as f64 / after.max(1) as f64 - 1.0).clamp(0.0, 1.0);

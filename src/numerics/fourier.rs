@@ -2,11 +2,11 @@
 
 use std::f64::consts::TAU;
 use std::ops::MulAssign;
-use std::sync::Arc;
 
-use realfft::num_complex::Complex64;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use rustfft::num_complex::Complex64;
 use statrs::function::erf::erfc;
+
+use super::transform::{Planner, Transform};
 
 /// The steepness of [`Series::rolled_off`], which makes it interpolation by a sinc in a Gaussian
 /// window four samples wide; and the samples beyond which that window is below rounding.
@@ -32,35 +32,6 @@ fn size_among(leading: [usize; 3], least: f64) -> usize {
         .fold(usize::MAX, usize::min)
 }
 
-/// Transforms of one size, with their scratch space.
-#[derive(Clone)]
-pub(crate) struct Transform {
-    forward: Arc<dyn RealToComplex<f64>>,
-    inverse: Arc<dyn ComplexToReal<f64>>,
-    scratch: Vec<Complex64>,
-}
-
-impl Transform {
-    pub fn new(planner: &mut RealFftPlanner<f64>, points: usize) -> Self {
-        let (forward, inverse) = (planner.plan_fft_forward(points), planner.plan_fft_inverse(points));
-        let scratch = vec![Complex64::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
-        Self { forward, inverse, scratch }
-    }
-
-    /// Sums the series. The mean must be real and the last mode zero; `modes` is overwritten.
-    pub fn sum(&mut self, modes: &mut [Complex64], values: &mut [f64]) {
-        // The only error left is a mean or last mode that is not a number, which `values` shows.
-        let _ = self.inverse.process_with_scratch(modes, values, &mut self.scratch);
-    }
-
-    /// The modes times the number of points. `values` is overwritten.
-    pub fn analyse(&mut self, values: &mut [f64], modes: &mut [Complex64]) {
-        self.forward
-            .process_with_scratch(values, modes, &mut self.scratch)
-            .expect("lengths come from the plan");
-    }
-}
-
 /// e(s) = modes₀ + 2 Re Σ modesⱼ exp(2πijs/period).
 #[derive(Clone, Debug)]
 pub(crate) struct Series {
@@ -70,7 +41,7 @@ pub(crate) struct Series {
 
 impl Series {
     /// The series through evenly spaced `values`.
-    pub fn through(planner: &mut RealFftPlanner<f64>, mut values: Vec<f64>, period: f64) -> Self {
+    pub fn through(planner: &mut Planner, mut values: Vec<f64>, period: f64) -> Self {
         let points = values.len();
         let mut modes = vec![Complex64::ZERO; points / 2 + 1];
         Transform::new(planner, points).analyse(&mut values, &mut modes);
@@ -93,7 +64,7 @@ impl Series {
     }
 
     /// The series at any number of evenly spaced `points`, however few.
-    pub fn values(&self, planner: &mut RealFftPlanner<f64>, points: usize) -> Vec<f64> {
+    pub fn values(&self, planner: &mut Planner, points: usize) -> Vec<f64> {
         // The last mode of an even grid must be zero.
         let modes = self.modes.iter().rposition(|mode| *mode != Complex64::ZERO).map_or(1, |last| last + 1);
         let stride = (2 * modes).div_ceil(points).next_multiple_of(1 + points % 2);

@@ -13,3 +13,4 @@ pub(crate) mod number;
 pub(crate) mod resolution;
 pub(crate) mod sampling;
 pub(crate) mod simd;
+pub(crate) mod transform;

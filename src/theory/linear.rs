@@ -5,12 +5,12 @@
 //! F₊ rightwards from the gauge. The frequencies lie below the real axis, as in a Laplace transform,
 //! so that a bar which rings for ever does not come round in the period.
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use crate::model::bar::{Bar, End};
 use crate::numerics::filter;
-use crate::numerics::fourier::{Series, Transform};
+use crate::numerics::fourier::Series;
+use crate::numerics::transform::{Planner, Transform};
 
 /// What comes round is weakened by the exponential of this, and rounding is magnified by that of half of it.
 const DECAY: f64 = 12.0;
@@ -66,7 +66,7 @@ impl Source {
         let rate = DECAY / (2 * strains.len()) as f64;
         let weakened: Vec<f64> =
             strains.iter().enumerate().map(|(i, e)| e * (-rate * i as f64).exp()).collect();
-        let planner = &mut RealFftPlanner::new();
+        let planner = &mut Planner::new();
         let mut series = filter::from_rest(planner, &weakened, 0, strains.len() / 2);
         series.modes.truncate((series.modes.len() - 1).min(2 + (top * step / series.wavenumber(1)) as usize));
         Self {

@@ -7,7 +7,7 @@
 //! The coefficients solve the Yule–Walker equations, by Levinson's recursion, and the Bayesian
 //! information criterion chooses p. Taking the prediction off each bin leaves white noise.
 
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use crate::numerics::interpolate::dot;
 

@@ -1,13 +1,13 @@
 //! Carrying a periodic wave a given distance, to a tolerance.
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::equation::Equation;
 use super::exponential::{Effort, Integrator, Journey, Purpose};
 use crate::error::Result;
 use crate::numerics::fourier::{Series, quick_size};
 use crate::numerics::interpolate::largest;
+use crate::numerics::transform::Planner;
 use crate::solution::outcome::Gap;
 use crate::solvers::budget::Meter;
 use crate::solvers::progress::Progress;
@@ -37,7 +37,7 @@ pub(super) fn journey(wave: &Series, distance: f64) -> Journey {
     let mut ripple = wave.clone();
     ripple.modes[0] = Complex64::ZERO;
     let points = quick_size(2.0 * ripple.modes.len() as f64);
-    let amplitude = largest(&ripple.values(&mut RealFftPlanner::new(), points));
+    let amplitude = largest(&ripple.values(&mut Planner::new(), points));
     Journey { amplitude, wavenumber: wave.wavenumber(ripple.bandwidth(0.1 * amplitude)) / 2.0, distance }
 }
 
@@ -111,7 +111,7 @@ impl Refine for Passes {
         let points = quick_size(2.0 * fine.modes.len().max(coarse.modes.len()) as f64);
         let mut difference = fine.resized(points);
         difference.modes.iter_mut().zip(&coarse.modes).for_each(|(mode, other)| *mode -= other);
-        let largest = SHARE_OF_GAP * largest(&difference.values(&mut RealFftPlanner::new(), points));
+        let largest = SHARE_OF_GAP * largest(&difference.values(&mut Planner::new(), points));
         Gap { largest, stretch: (0.0, fine.period) }
     }
 }

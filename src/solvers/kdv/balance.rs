@@ -3,12 +3,12 @@
 //! The modes obey ê_X = i(Ω + Vk)ê + iF in a frame of speed V. F is found here on a grid twice as
 //! fine as the wave's own, so it is free of aliasing and reaches modes that the wave has yet to fill.
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::equation::Equation;
 use crate::numerics::fourier::{Series, bandwidth, quick_size};
 use crate::numerics::interpolate::{index_of_largest, largest};
+use crate::numerics::transform::Planner;
 
 pub(super) struct Balance {
     equation: Equation,
@@ -21,7 +21,7 @@ pub(super) struct Balance {
 }
 
 impl Balance {
-    pub fn new(planner: &mut RealFftPlanner<f64>, equation: Equation, wave: &Series) -> Self {
+    pub fn new(planner: &mut Planner, equation: Equation, wave: &Series) -> Self {
         let points = quick_size(4.0 * (wave.bandwidth(0.0) - 1) as f64 + 1.0);
         let wave = wave.resized(points);
         let values = wave.values(planner, points);

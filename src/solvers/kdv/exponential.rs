@@ -5,13 +5,12 @@
 
 use std::f64::consts::TAU;
 
-use realfft::RealFftPlanner;
-
 use super::balance::Balance;
 use super::equation::Equation;
 use super::stepper::Stepper;
 use crate::error::{Error, Result};
 use crate::numerics::fourier::{Series, other_size, quick_size};
+use crate::numerics::transform::Planner;
 use crate::solvers::budget::Meter;
 
 /// Point-steps that one point of one exponential step is worth.
@@ -111,7 +110,7 @@ impl Journey {
 
 /// Chooses and takes the steps for one wave.
 pub(super) struct Integrator {
-    pub planner: RealFftPlanner<f64>,
+    pub planner: Planner,
     equation: Equation,
     purpose: Purpose,
     effort: Effort,
@@ -140,7 +139,7 @@ impl Integrator {
         let k = 2.0 * journey.wavenumber;
         let rate = equation.turning(k).abs() + equation.a.abs() * journey.amplitude * k;
         Self {
-            planner: RealFftPlanner::new(),
+            planner: Planner::new(),
             equation,
             purpose,
             effort,

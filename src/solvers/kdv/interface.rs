@@ -9,11 +9,10 @@
 //! −u_t/c = √m (y − z) + n(y² − z²)/4 − n(y_t Z − z_t Y)/2.
 //! ```
 
-use realfft::RealFftPlanner;
-
 use super::equation::Medium;
 use super::train::{Passing, Train};
 use crate::numerics::interpolate::WIDE;
+use crate::numerics::transform::Planner;
 use crate::theory::fission::coefficients;
 
 /// The filters of second order reach this many times √μ/c.
@@ -38,7 +37,7 @@ pub(super) fn leaving(behind: Medium, arriving: &Train, ahead: Medium, head_on: 
     let speeds = |omega: f64| {
         [behind, ahead].map(|side| side.section.c() / (1.0 + side.inertia() * omega * omega).sqrt())
     };
-    let planner = &mut RealFftPlanner::new();
+    let planner = &mut Planner::new();
     let through = arriving.filtered(planner, |omega| coefficients(speeds(omega)[0], speeds(omega)[1]).1);
     let echo = head_on.filtered(planner, |omega| coefficients(speeds(omega)[1], speeds(omega)[0]).0);
     let [y1, z1, y2, z2] = [&arriving, &back, &leading, &head_on].map(Train::passings);

@@ -8,8 +8,6 @@
 //!
 //! which is half of it at s = 0, and O(ε²) for a solitary wave at its own speed.
 
-use realfft::RealFftPlanner;
-
 use super::equation::Medium;
 use super::leg::{Leg, Scheme};
 use super::train::{Passing, Train};
@@ -18,6 +16,7 @@ use crate::model::setup::Setup;
 use crate::model::shape::Shape;
 use crate::model::wave::{Incident, sech2};
 use crate::numerics::legendre::Piecewise;
+use crate::numerics::transform::Planner;
 use crate::solvers::budget::Meter;
 
 /// Samples of a soliton in each 1/κ.
@@ -29,7 +28,7 @@ const SHORTEST: f64 = 2.0;
 /// The shape, less the short waves that KdV would spread far at great cost.
 pub(super) fn smoothed(shape: &Shape, epsilon: f64) -> Vec<f64> {
     let train = Train { start: 0.0, spacing: shape.spacing, values: shape.strain.clone() };
-    train.filtered(&mut RealFftPlanner::new(), |k| low_pass(k * (2.0 * epsilon / SHORTEST).sqrt())).values
+    train.filtered(&mut Planner::new(), |k| low_pass(k * (2.0 * epsilon / SHORTEST).sqrt())).values
 }
 
 /// The two waves, and the place that each is given at. They pass there before t = 0.
@@ -87,7 +86,7 @@ fn parts(shape: &Shape, centre: f64, epsilon: f64) -> [Train; 2] {
     let Some(speed) = shape.speed else { return [whole.reversed(), Train::default()] };
     let e = &whole.values;
     let onward = whole.with(|i| e[i] * (speed + 3.0 * epsilon * e[i]));
-    let onward = onward.filtered(&mut RealFftPlanner::new(), |k| (1.0 + 2.0 * epsilon * k * k).sqrt());
+    let onward = onward.filtered(&mut Planner::new(), |k| (1.0 + 2.0 * epsilon * k * k).sqrt());
     let leftward = whole.with(|i| (1.0 + 3.0 * epsilon * e[i]) * (e[i] - onward.values[i]) / 2.0);
     [whole.with(|i| e[i] - leftward.values[i]).reversed(), leftward]
 }
@@ -122,7 +121,7 @@ fn to_second_order(
         wanted.values[i] - if t < 0.0 { ahead.at(-t) } else { behind.at(t) }
     });
     // The profiles have tiny steps between their pieces, which would be dear to carry.
-    let planner = &mut RealFftPlanner::new();
+    let planner = &mut Planner::new();
     let spectrum = wanted.series(planner);
     let top = spectrum.wavenumber(spectrum.bandwidth(scheme.floor()));
     change = change.filtered(planner, |omega| low_pass(omega / top));

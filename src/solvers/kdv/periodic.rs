@@ -3,7 +3,6 @@
 use std::fmt;
 
 use ndarray::Array1;
-use realfft::RealFftPlanner;
 
 use super::advance::{advance, journey};
 use super::equation::Equation;
@@ -18,6 +17,7 @@ use crate::numerics::fourier::Series;
 use crate::numerics::interpolate::{largest, linspace};
 use crate::numerics::number::{exact, rounded, short};
 use crate::numerics::resolution::Doubt;
+use crate::numerics::transform::Planner;
 use crate::solvers::budget::Meter;
 use crate::solvers::input::{INPUT_SHARE, VISIBLE, left_for_runs};
 use crate::solvers::refine::Refined;
@@ -139,7 +139,7 @@ impl Kdv {
 
     /// The wave at the points that it was first given at.
     pub fn values(&self) -> Array1<f64> {
-        self.series.values(&mut RealFftPlanner::new(), self.points).into()
+        self.series.values(&mut Planner::new(), self.points).into()
     }
 
     /// The spacing of [`Self::values`].
@@ -182,7 +182,7 @@ impl Graph for Kdv {
     }
 
     fn node_values(&self, _: &[f64]) -> Vec<f64> {
-        let mut values = self.series.values(&mut RealFftPlanner::new(), self.resolving_points());
+        let mut values = self.series.values(&mut Planner::new(), self.resolving_points());
         values.push(values[0]);
         values
     }

@@ -1,10 +1,9 @@
 //! A periodic wave from its samples or from a function, and how well they resolve it.
 
-use realfft::RealFftPlanner;
-
 use crate::numerics::fourier::Series;
 use crate::numerics::interpolate::{largest, linspace};
 use crate::numerics::resolution::{Doubt, MARGIN, ROUNDING};
+use crate::numerics::transform::Planner;
 
 /// A function is probed at four times the caller's points, and at no fewer and no more than these.
 const PROBES: (usize, usize) = (1 << 14, 1 << 22);
@@ -16,7 +15,7 @@ pub(super) fn from_samples(from: f64, period: f64, values: &[f64]) -> (Series, D
     let count = values.len();
     let wrapped = values.iter().copied().cycle().skip(count - MARGIN % count).take(count + 2 * MARGIN);
     let doubt = Doubt::of(wrapped.collect(), from, period / count as f64).beyond_rounding(largest(values));
-    (Series::through(&mut RealFftPlanner::new(), values.to_vec(), period), doubt)
+    (Series::through(&mut Planner::new(), values.to_vec(), period), doubt)
 }
 
 /// The series through the function at `points` points or, where that pays, at 2, 4, … times as many,
@@ -37,7 +36,7 @@ pub(super) fn from_fn(
     if !probes.iter().all(|e| e.abs() < 1e100) {
         return None;
     }
-    let (period, size, mut planner) = (to - from, largest(&probes), RealFftPlanner::new());
+    let (period, size, mut planner) = (to - from, largest(&probes), Planner::new());
     let mut best: Option<(f64, Series, Doubt)> = None;
     for kept in (0..).map(|doublings| points << doublings).take_while(|&kept| kept < count) {
         let series =

@@ -4,14 +4,15 @@
 //! N = (ika/2)·FFT(e²). L is integrated exactly, by Krogstad's exponential Runge–Kutta method. Its
 //! coefficients φₙ(hL) are complex here, and come from a series where their closed form cancels.
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use pulp::{Simd, WithSimd};
+use rustfft::num_complex::Complex64;
 
 use super::equation::Equation;
 use crate::numerics::combine::combine;
-use crate::numerics::fourier::{Series, Transform};
+use crate::numerics::fourier::Series;
 use crate::numerics::interpolate::largest;
 use crate::numerics::simd::arch;
+use crate::numerics::transform::{Planner, Transform};
 
 /// For each mode: e^(hL/2) and e^(hL); the stages' (h/2)φ₁(hL/2), hφ₂(hL/2), hφ₁(hL) and 2hφ₂(hL);
 /// and the result's weights for the first, the two middle and the last stage. All but the
@@ -31,13 +32,7 @@ pub(super) struct Stepper {
 
 impl Stepper {
     /// For steps of length `h` on the grid of `wave`, in a frame of this speed.
-    pub fn new(
-        planner: &mut RealFftPlanner<f64>,
-        equation: Equation,
-        wave: &Series,
-        frame: f64,
-        h: f64,
-    ) -> Self {
+    pub fn new(planner: &mut Planner, equation: Equation, wave: &Series, frame: f64, h: f64) -> Self {
         let points = 2 * (wave.modes.len() - 1);
         Self {
             equation,
@@ -61,15 +56,7 @@ impl Stepper {
         if let Some(levels) = levels {
             levels.push(self.values.clone());
         }
-        let equation = self.equation;
-        arch().dispatch(
-            #[inline(always)]
-            || {
-                for e in &mut self.values {
-                    *e = equation.flux(*e);
-                }
-            },
-        );
+        arch().dispatch(Flux { equation: self.equation, values: &mut self.values });
         self.transform.analyse(&mut self.values, &mut self.fluxes[stage]);
     }
 
@@ -108,6 +95,23 @@ impl Stepper {
                 4 => modes.copy_from_slice(&self.input),
                 _ => self.flux(stage, None),
             }
+        }
+    }
+}
+
+/// Replaces each value by its flux.
+struct Flux<'a> {
+    equation: Equation,
+    values: &'a mut [f64],
+}
+
+impl WithSimd for Flux<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        for e in self.values {
+            *e = self.equation.flux(*e);
         }
     }
 }
@@ -190,7 +194,7 @@ mod tests {
     #[test]
     fn a_step_is_the_plain_one_on_every_grid_and_at_every_width() {
         let (equation, mut planner) =
-            (Equation::in_space(crate::Section::new(1.0, 0.4, 0.7)), RealFftPlanner::new());
+            (Equation::in_space(crate::Section::new(1.0, 0.4, 0.7)), Planner::new());
         let parts = |modes: &[Complex64]| modes.iter().flat_map(|z| [z.re, z.im]).collect::<Vec<_>>();
         at_each_width(|| {
             for points in (2..=72).step_by(2) {

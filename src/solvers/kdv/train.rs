@@ -1,10 +1,10 @@
 //! A one-way wave as it passes one place.
 
-use realfft::RealFftPlanner;
 use statrs::function::erf::erfc;
 
 use crate::numerics::fourier::{Series, quick_size};
 use crate::numerics::interpolate::{self, WIDE, largest};
+use crate::numerics::transform::Planner;
 
 /// Samples over which a train is faded out beyond its horizon, and at a quiet end.
 const LONG_FADE: usize = 128;
@@ -97,7 +97,7 @@ impl Train {
     }
 
     /// The train, with a few zeros after it, as one period. Both its ends must be quiet.
-    pub(super) fn series(&self, planner: &mut RealFftPlanner<f64>) -> Series {
+    pub(super) fn series(&self, planner: &mut Planner) -> Series {
         let mut values = self.values.clone();
         values.resize(quick_size(values.len() as f64), 0.0);
         let period = self.spacing * values.len() as f64;
@@ -107,7 +107,7 @@ impl Train {
     /// The same train to within `floor`, on three samples for each frequency that it needs, if that is fewer.
     pub(super) fn thinned(mut self, floor: f64) -> Self {
         self.pad(WIDE, WIDE);
-        let planner = &mut RealFftPlanner::new();
+        let planner = &mut Planner::new();
         let wave = self.series(planner);
         let points = quick_size(3.0 * wave.bandwidth(floor) as f64);
         if points < self.values.len() {
@@ -117,7 +117,7 @@ impl Train {
     }
 
     /// The same train with each frequency multiplied by `factor`.
-    pub(super) fn filtered(&self, planner: &mut RealFftPlanner<f64>, factor: impl Fn(f64) -> f64) -> Self {
+    pub(super) fn filtered(&self, planner: &mut Planner, factor: impl Fn(f64) -> f64) -> Self {
         let points = quick_size(self.values.len() as f64);
         let mut values = self.series(planner).filtered(factor).values(planner, points);
         values.truncate(self.values.len());

@@ -1,12 +1,12 @@
 //! The one-way equation in one section, on the modes of a window.
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::window::Window;
 use crate::model::section::Section;
 use crate::numerics::combine::combine;
-use crate::numerics::fourier::{Transform, quick_size};
+use crate::numerics::fourier::quick_size;
+use crate::numerics::transform::{Planner, Transform};
 
 /// At the cut-off m is zero, and waves would be infinitely short and slow. So it is given a loss of this
 /// size there, which falls below it as this power of the frequency: to 1e-5 at 0.6 of the cut-off.
@@ -42,13 +42,7 @@ pub(super) struct Equation {
 
 impl Equation {
     /// With the modes up to the frequency `top`.
-    pub fn new(
-        section: &Section,
-        epsilon: f64,
-        window: Window,
-        top: f64,
-        planner: &mut RealFftPlanner<f64>,
-    ) -> Self {
+    pub fn new(section: &Section, epsilon: f64, window: Window, top: f64, planner: &mut Planner) -> Self {
         let (law, cut_off) = (section.stress_law(epsilon), section.fastest_rate(epsilon, f64::INFINITY, 0.0));
         let damped = |j: usize| {
             let (omega, x) = (window.shifted(j), window.shifted(j) / cut_off);

@@ -1,6 +1,6 @@
 //! What passes an interface, and what would have come back from it.
 
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::equation::{Equation, Modes};
 use super::window::Window;

@@ -1,6 +1,6 @@
 //! A stretch of one section, with its steps and the nodes of its profiles.
 
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::equation::Equation;
 use super::window::Window;

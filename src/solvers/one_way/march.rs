@@ -1,7 +1,5 @@
 //! One run from the first signal to the last place that the wave reaches, and how each run is finer than the last.
 
-use realfft::RealFftPlanner;
-
 use super::equation::{Equation, FIELDS, Modes};
 use super::interface::{echo, transmitted};
 use super::plan::Plan;
@@ -13,6 +11,7 @@ use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::fourier::Series;
 use crate::numerics::interpolate::{FINE, linspace, uniform};
+use crate::numerics::transform::Planner;
 use crate::solution::outcome::{Gap, Outcome};
 use crate::solvers::progress::Progress;
 use crate::solvers::refine::{CHEAP, MOST_GROWTH, Refine};
@@ -33,13 +32,13 @@ pub(super) struct Passes<'a> {
     tolerance: f64,
     /// That of the first run and of the latest.
     work: (f64, f64),
-    planner: RealFftPlanner<f64>,
+    planner: Planner,
     progress: Progress,
 }
 
 impl<'a> Passes<'a> {
     pub fn new(setup: &'a Setup, tolerance: f64, name: &'a str) -> Self {
-        let (planner, progress) = (RealFftPlanner::new(), Progress::new("the one-way equation"));
+        let (planner, progress) = (Planner::new(), Progress::new("the one-way equation"));
         Self { plan: Plan::new(setup, tolerance, name), tolerance, work: (0.0, 0.0), planner, progress }
     }
 

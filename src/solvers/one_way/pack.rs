@@ -1,7 +1,7 @@
 //! Complex numbers for several modes at once, laid out for vector code.
 
 use pulp::Simd;
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use crate::numerics::simd::fma;
 

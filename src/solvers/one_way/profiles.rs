@@ -6,7 +6,7 @@
 use std::array::from_fn;
 
 use pulp::{Simd, WithSimd};
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::equation::{Equation, FIELDS};
 use super::leg::Leg;

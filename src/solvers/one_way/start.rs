@@ -2,8 +2,6 @@
 
 use std::f64::consts::PI;
 
-use realfft::RealFftPlanner;
-
 use super::equation::{Equation, FIELDS, Modes};
 use super::plan::{Plan, Route};
 use crate::model::drive::Drive;
@@ -12,6 +10,7 @@ use crate::model::wave::Form;
 use crate::numerics::fourier::{Series, quick_size};
 use crate::numerics::interpolate::{FINE, derivative, linspace, uniform};
 use crate::numerics::legendre::{Element, Piecewise};
+use crate::numerics::transform::Planner;
 use crate::solution::outcome::Outcome;
 use crate::solution::profile::Fields;
 
@@ -23,7 +22,7 @@ pub(super) fn entering(
     plan: &Plan,
     &Route { start: x, window, .. }: &Route,
     equation: &Equation,
-    planner: &mut RealFftPlanner<f64>,
+    planner: &mut Planner,
 ) -> Modes {
     let (setup, brief) = (plan.setup, CONTINUED / plan.drive_top);
     let last =

@@ -3,7 +3,7 @@
 //! The steps are those of Cox and Matthews' exponential Runge–Kutta method of order four (J. Comput.
 //! Phys. 176, 2002). They are exact for a wave that is steady in the window.
 
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::equation::{Equation, FIELDS, Modes};
 use super::leg::Leg;

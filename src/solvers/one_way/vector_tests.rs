@@ -1,7 +1,6 @@
 //! The vector code against plain sums over the modes.
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 
 use super::equation::{Equation, FIELDS, Modes};
 use super::leg::Leg;
@@ -9,12 +8,13 @@ use super::profiles::Profiles;
 use super::window::Window;
 use crate::model::section::Section;
 use crate::numerics::simd::testing::{assert_same, at_each_width, numbers};
+use crate::numerics::transform::Planner;
 
 const WINDOW: Window = Window { opens: -20.0, period: 200.0, sponge: 30.0, decay: 0.0 };
 
 fn equation(count: usize) -> Equation {
     let top = WINDOW.frequency(1) * (count as f64 - 0.5);
-    Equation::new(&Section::BONDED, 0.05, WINDOW, top, &mut RealFftPlanner::new())
+    Equation::new(&Section::BONDED, 0.05, WINDOW, top, &mut Planner::new())
 }
 
 /// The modes of a random real signal.

@@ -6,7 +6,7 @@
 
 use std::f64::consts::TAU;
 
-use realfft::num_complex::Complex64;
+use rustfft::num_complex::Complex64;
 use statrs::function::erf::erfc;
 
 /// The sponge is a Gaussian, this many of its widths long and this deep in the logarithm.
