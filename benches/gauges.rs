@@ -47,7 +47,7 @@ fn least(bar: &Specimen, pulse: &Signal, (start, length): (f64, f64)) -> [f64; 3
     const STEP: f64 = 1e-3;
     let [plain, later, longer] = [(0.0, 0.0), (STEP, 0.0), (0.0, STEP)].map(|(later, longer)| {
         let problem = bar.clone().delamination(start + later, length + longer, 2).driven(0.0, pulse).unwrap();
-        let run = problem.sensor(0.5).solve(SpectralElement::new(1e-10)).unwrap();
+        let run = problem.sensor(0.5).record(SpectralElement::new(1e-10)).unwrap();
         let strains = pulse.times().map(|&t| run.signals()[0].at(t).unwrap());
         (&strains.slice(s![1..]) - 0.75 * &strains.slice(s![..-1])) / (7.2e-7 * 0.4375_f64.sqrt())
     });

@@ -41,8 +41,9 @@ pub enum Error {
 
     /// The run would take more work or memory than the limit allows.
     #[error(
-        "this needs about {} {resource} ({cause}), above the limit of {}: ask for less, or raise the limit with `{setting}`",
-        short(*needed), short(*limit)
+        "this needs about {} {resource} ({cause}), above the limit of {}: ask for less, or raise the limit with `{setting}`{}",
+        short(*needed), short(*limit),
+        also.as_ref().map_or(String::new(), |also| format!(". Besides, {also}"))
     )]
     #[non_exhaustive]
     Limit {
@@ -56,13 +57,15 @@ pub enum Error {
         setting: &'static str,
         /// The parameters that set the size.
         cause: String,
+        /// The refusal for memory, if that is too much as well as the work.
+        also: Option<Box<Error>>,
     },
 
     /// A direct run blew up or reached a strain at which the model is ill-posed.
     #[error(
         "the run stopped at x = {}, t = {}{}: {cause}; the error's `last_good` holds the solution up to t = {}",
         last_good.unit(Unit::Metre).short(*x), last_good.unit(Unit::Second).short(*t),
-        last_good.layer.as_ref().map_or(String::new(), |(name, _)| format!(", in the {name} layer")),
+        last_good.recording.layer.as_ref().map_or(String::new(), |(name, _)| format!(", in the {name} layer")),
         last_good.unit(Unit::Second).short(last_good.profile().time())
     )]
     #[non_exhaustive]

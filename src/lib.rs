@@ -1,6 +1,7 @@
 //! Scattering of a nonlinear strain wave in a delaminated elastic bar.
 //!
 //! Describe a [`Bar`] and a wave, put them in a [`Problem`] and solve it by one of five methods.
+//! Where only the sensors matter, [`Problem::record`] is quicker.
 //! [`fission`] predicts the solitons without a run. [`Specimen`] does it all in SI units, and can be
 //! driven by a gauge's record and calibrated from two. [`Inspection`] works backwards from one or two
 //! recorded [`Signal`]s to the defect. A [`Bilayer`] is two layers with a soft glue between them. Tables,
@@ -57,10 +58,11 @@ pub use model::signal::Signal;
 pub use model::warning::Warning;
 pub use model::wave::{Soliton, Wave};
 pub use ndarray;
-pub use solution::bilayer::BilayerSolution;
+pub use solution::bilayer::{BilayerRecording, BilayerSolution};
 pub use solution::curve::Curve;
 pub use solution::peaks::Peak;
 pub use solution::profile::Profile;
+pub use solution::recording::Recording;
 pub use solution::{Drift, Energy, Solution};
 pub use solvers::direct::finite_difference::FiniteDifference;
 pub use solvers::direct::spectral_element::SpectralElement;

@@ -32,7 +32,7 @@ pub fn read(signal: &Signal, gain: f64, offset: f64, random: &mut StdRng) -> Sig
 
 /// What gauges 0.5 m apart on `bar` read of the blow `near`.
 pub fn shot(bar: &Specimen, near: &Signal, random: &mut StdRng) -> [Signal; 2] {
-    let run = bar.driven(0.0, near).unwrap().sensor(0.5).solve(SpectralElement::new(1e-9)).unwrap();
+    let run = bar.driven(0.0, near).unwrap().sensor(0.5).record(SpectralElement::new(1e-9)).unwrap();
     let far =
         Signal::new(near.times().to_vec(), near.times().map(|&t| run.signals()[0].at(t).unwrap())).unwrap();
     [read(near, 1.0, 5e-6, random), read(&far, 0.97, -3e-6, random)]

@@ -12,6 +12,7 @@ use super::record::{Gauge, Purpose, Record};
 use crate::error::{Error, Result};
 use crate::model::bar::{Bar, End};
 use crate::model::check::{finite, positive, require, require_in};
+use crate::model::limits::{Limits, limit_setters};
 use crate::model::notation::Unit::{Metre, Second};
 use crate::model::problem::Problem;
 use crate::model::section::Section;
@@ -50,6 +51,8 @@ pub struct Specimen {
     epsilon: Option<f64>,
     /// A joint that was given something which lies before it, and that place.
     misplaced: Option<(f64, f64)>,
+    /// Those of its problems, calibrations and inspections.
+    pub(super) limits: Limits,
 }
 
 /// The dimensionless description of a specimen that carries a given soliton.
@@ -72,7 +75,14 @@ impl Specimen {
 
     fn of(material: Material, shape: Shape) -> Self {
         let pieces = vec![(f64::NEG_INFINITY, Piece { material, shape, soliton: None })];
-        Self { pieces, delaminations: Vec::new(), end: None, epsilon: None, misplaced: None }
+        Self {
+            pieces,
+            delaminations: Vec::new(),
+            end: None,
+            epsilon: None,
+            misplaced: None,
+            limits: Limits::default(),
+        }
     }
 
     /// Splits the bar into `layers` equal layers over `length`, from `start`. Add several from left
@@ -121,6 +131,8 @@ impl Specimen {
         self.epsilon = Some(epsilon);
         self
     }
+
+    limit_setters!();
 
     /// The speed of long linear waves, √(E/ρ): of the slowest, if there is loss.
     pub fn sound_speed(&self) -> Result<f64> {
@@ -223,7 +235,7 @@ impl Specimen {
 
     /// `problem` in this bar's units, with warnings of the pieces from `x` on.
     fn in_units(&self, mut problem: Problem, standard: &Standard, x: f64) -> Result<Problem> {
-        problem.units = standard.units;
+        (problem.units, problem.limits) = (standard.units, self.limits);
         let pieces = || self.pieces[self.piece_at(x)..].iter().map(|(_, piece)| piece);
         let stated: Result<Vec<_>> = pieces().map(Piece::nonlinearity).collect();
         problem.warnings.extend(stated?.contains(&None).then_some(Warning::TakenAsLinear));

@@ -2,6 +2,7 @@
 
 pub(crate) mod bar;
 pub(crate) mod bilayer;
+pub(crate) mod budget;
 pub(crate) mod check;
 pub(crate) mod drive;
 pub(crate) mod graph;

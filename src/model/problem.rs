@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::bar::Bar;
 use super::bilayer::Bilayer;
+use super::budget::Budget;
 use super::check::{finite, require_in, within_in};
 use super::drive::Drive;
 use super::graph::Graph;
@@ -38,7 +39,8 @@ enum Source {
     Record(f64, Arc<Signal>),
 }
 
-/// A bar, a wave sent along it, and what to record. Nothing is checked until [`Self::solve`].
+/// A bar, a wave sent along it, and what to record. Nothing is checked until [`Self::solve`] or
+/// [`Self::record`].
 #[derive(Clone, Debug)]
 pub struct Problem {
     /// The bar and a wave are dimensionless; the times, the gauges and a record are in `units`.
@@ -48,7 +50,7 @@ pub struct Problem {
     source: Source,
     sensors: Vec<f64>,
     snapshots: Vec<f64>,
-    limits: Limits,
+    pub(crate) limits: Limits,
     pub(crate) units: Units,
     pub(crate) warnings: Vec<Warning>,
 }
@@ -97,7 +99,7 @@ impl Problem {
 
     pub(crate) fn check(&self) -> Result<Setup> {
         self.bilayer.as_ref().map_or_else(|| self.bar.check(), Bilayer::check)?;
-        self.limits.check()?;
+        let budget = Budget::new(self.limits)?;
         let (mut units, mut warnings, metre) = (self.units, self.warnings.clone(), self.unit(Metre));
         let (wave, span, record) = match &self.source {
             Source::Wave(wave, end) => (self.start(wave, *end, &mut warnings)?, (0.0, *end), None),
@@ -158,7 +160,7 @@ impl Problem {
             end,
             sensors,
             times,
-            limits: self.limits,
+            budget,
             units,
             labels,
             extent,

@@ -132,6 +132,17 @@ impl Section {
         }
     }
 
+    /// n = 6εα/c². On a strain e, small waves are slower by the share ne.
+    pub(crate) fn softening(&self, epsilon: f64) -> f64 {
+        let law = self.stress_law(epsilon);
+        law.nu / law.c2
+    }
+
+    /// The wavenumber of a small wave of frequency `omega`. Minus its imaginary part is the attenuation.
+    pub(crate) fn wavenumber(&self, epsilon: f64, omega: f64) -> Complex64 {
+        omega / (self.c * self.modulus(epsilon, omega.into()).sqrt())
+    }
+
     /// The linear σ/(ρc²e) for a strain that goes as exp(iωt). Its wavenumber is ω/(c√m).
     pub(crate) fn modulus(&self, epsilon: f64, omega: Complex64) -> Complex64 {
         let law = self.stress_law(epsilon);

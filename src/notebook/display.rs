@@ -6,7 +6,10 @@ use super::sweep::{ERROR, WARNINGS};
 use crate::model::graph::Graph;
 use crate::model::notation::Unit;
 use crate::numerics::number::{rounded, short};
-use crate::{Bar, Bilayer, BilayerSolution, Calibration, Curve, Estimate, Fission, Report, Solution};
+use crate::{
+    Bar, Bilayer, BilayerRecording, BilayerSolution, Calibration, Curve, Estimate, Fission, Recording,
+    Report, Solution,
+};
 
 /// A table longer than this is cut, and says so; a browser could not show it.
 const MOST_ROWS: usize = 2000;
@@ -178,10 +181,10 @@ impl Tabulate for Fission {
     }
 }
 
-impl Tabulate for Solution {
+impl Tabulate for Recording {
     fn sheet(&self) -> Sheet {
-        let [metre, strain, joule] = [Unit::Metre, Unit::Strain, Unit::Joule].map(|unit| self.unit(unit));
-        let mut rows = vec![vec!["largest strain at the end".into(), lead(self.profile(), "x")]];
+        let [metre, strain] = [Unit::Metre, Unit::Strain].map(|unit| self.unit(unit));
+        let mut rows = Vec::new();
         for (x, signal) in self.sensors().iter().zip(self.signals()) {
             rows.push(vec![
                 format!("largest strain at the sensor at x = {}", metre.short(*x)),
@@ -198,6 +201,15 @@ impl Tabulate for Solution {
         if let Some(share) = self.drive_cut() {
             rows.push(vec!["share of the record that was cut".into(), rounded(share, 2)]);
         }
+        Sheet::new(caption(self, self.method()), &["quantity", "value"], rows).warning(self.warnings())
+    }
+}
+
+impl Tabulate for Solution {
+    fn sheet(&self) -> Sheet {
+        let (mut sheet, joule) = (self.recording.sheet(), self.unit(Unit::Joule));
+        let rows = &mut sheet.rows;
+        rows.insert(0, vec!["largest strain at the end".into(), lead(self.profile(), "x")]);
         if let Some(energy) = self.energy().filter(|energy| energy.supplied != 0.0 || energy.lost != 0.0) {
             let terms = [
                 ("at the start", energy.initial),
@@ -216,7 +228,7 @@ impl Tabulate for Solution {
             rows.push(vec!["drift of energy".into(), rounded(drift.energy, 1)]);
             rows.push(vec!["drift of momentum".into(), rounded(drift.momentum, 1)]);
         }
-        Sheet::new(caption(self, self.method()), &["quantity", "value"], rows).warning(self.warnings())
+        sheet
     }
 }
 
@@ -226,20 +238,31 @@ fn lead(curve: &dyn Curve, variable: &str) -> String {
     format!("{} at {variable} = {}", value.rounded(peak.strain, 5), along.rounded(peak.position, 5))
 }
 
-fn caption(solution: &Solution, method: &str) -> String {
-    format!("Simulated to t = {} by {method}", solution.unit(Unit::Second).short(solution.profile().time()))
+fn caption(recording: &Recording, method: &str) -> String {
+    format!("Simulated to t = {} by {method}", recording.unit(Unit::Second).short(recording.end))
+}
+
+/// The sheets of two layers as one. Their first `own` rows differ, and they share the rest.
+fn of_both_layers(mut top: Sheet, bottom: Sheet, own: usize) -> Sheet {
+    for (row, other) in top.rows.iter_mut().zip(bottom.rows).take(own) {
+        row[1] = format!("top {}; bottom {}", row[1], other[1]);
+    }
+    top
+}
+
+impl Tabulate for BilayerRecording {
+    fn sheet(&self) -> Sheet {
+        let sheet = of_both_layers(self.top().sheet(), self.bottom().sheet(), self.top().sensors().len());
+        Sheet { caption: caption(self.top(), &self.method), ..sheet }
+    }
 }
 
 impl Tabulate for BilayerSolution {
     fn sheet(&self) -> Sheet {
-        let (mut sheet, bottom) = (self.top().sheet(), self.bottom().sheet());
-        // After the largest strains come the rows that the layers share.
         let own = 1 + self.top().sensors().len();
-        for (row, other) in sheet.rows.iter_mut().zip(bottom.rows).take(own) {
-            row[1] = format!("top {}; bottom {}", row[1], other[1]);
-        }
+        let mut sheet = of_both_layers(self.top().sheet(), self.bottom().sheet(), own);
         sheet.rows.insert(own, vec!["largest slip at the end".into(), lead(self.slip_profile(), "x")]);
-        Sheet { caption: caption(self.top(), self.method()), ..sheet }
+        Sheet { caption: caption(&self.top().recording, self.method()), ..sheet }
     }
 }
 

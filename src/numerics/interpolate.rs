@@ -86,6 +86,12 @@ impl Stencil {
         Self::new(at.floor() as isize + 1 - (WIDE / 2) as isize, WIDE, at)
     }
 
+    /// The same stencil for samples that have lost their first `count`. [`Self::apply`] takes those to be zero.
+    #[inline(always)]
+    pub fn shifted(self, count: usize) -> Self {
+        Self { first: self.first - count as isize, ..self }
+    }
+
     /// The interpolated value, where `sample(i)` gives the sample of index `i`.
     pub fn combine(&self, sample: impl Fn(usize) -> f64) -> f64 {
         (0..self.points).map(|j| self.weights[j] * sample(self.first as usize + j)).sum()

@@ -10,6 +10,7 @@ pub(crate) mod interpolate;
 pub(crate) mod least_squares;
 pub(crate) mod legendre;
 pub(crate) mod number;
+pub(crate) mod range;
 pub(crate) mod resolution;
 pub(crate) mod sampling;
 pub(crate) mod simd;

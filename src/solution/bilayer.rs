@@ -4,6 +4,8 @@ use std::fmt;
 
 use super::outcome::Outcome;
 use super::profile::Profile;
+use super::recording::Recording;
+use super::samples::Samples;
 use super::{Drift, Solution};
 use crate::error::Result;
 use crate::model::setup::Setup;
@@ -27,8 +29,13 @@ impl BilayerSolution {
     /// `slip` holds the slip where an outcome has the strain.
     pub(crate) fn new(method: String, setup: &Setup, [top, bottom]: [Outcome; 2], slip: Outcome) -> Self {
         let profile = |(fields, &t)| Profile::new(t, setup.extent, fields, setup.units).of(Quantity::Slip);
-        let signal = |slips: Vec<f64>| {
-            Signal::simulated(linspace(0.0, setup.end, slips.len() - 1), slips, Quantity::Slip, setup.units)
+        let signal = |slips: Samples| {
+            Signal::simulated(
+                linspace(0.0, setup.end, slips.len() - 1),
+                slips.to_vec(),
+                Quantity::Slip,
+                setup.units,
+            )
         };
         Self {
             layers: [(0, top), (1, bottom)]
@@ -37,6 +44,11 @@ impl BilayerSolution {
             slip_signals: slip.signals.into_iter().map(signal).collect(),
             method,
         }
+    }
+
+    pub(crate) fn into_recording(self) -> BilayerRecording {
+        let Self { method, layers, slip_signals, .. } = self;
+        BilayerRecording { method, layers: layers.map(|layer| layer.recording), slip_signals }
     }
 
     /// The top layer.
@@ -98,6 +110,53 @@ impl fmt::Display for BilayerSolution {
 }
 
 impl fmt::Debug for BilayerSolution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Each layer's [`Recording`], and the slip at the sensors. Both layers have the pair's error estimate and warnings.
+#[derive(Clone)]
+pub struct BilayerRecording {
+    pub(crate) method: String,
+    layers: [Recording; 2],
+    slip_signals: Vec<Signal>,
+}
+
+impl BilayerRecording {
+    /// The top layer.
+    pub fn top(&self) -> &Recording {
+        &self.layers[0]
+    }
+
+    /// The bottom layer.
+    pub fn bottom(&self) -> &Recording {
+        &self.layers[1]
+    }
+
+    /// The slip u − w against time at each sensor: see [`BilayerSolution::slip`].
+    pub fn slip_signals(&self) -> &[Signal] {
+        &self.slip_signals
+    }
+
+    /// The estimated largest numerical error in either layer's signals.
+    pub fn error_estimate(&self) -> Option<f64> {
+        self.top().error_estimate()
+    }
+
+    /// Reasons to trust these signals less.
+    pub fn warnings(&self) -> &[Warning] {
+        self.top().warnings()
+    }
+}
+
+impl fmt::Display for BilayerRecording {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.top().summarise(f, &format!("{}, both layers", self.method))
+    }
+}
+
+impl fmt::Debug for BilayerRecording {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
     }

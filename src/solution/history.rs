@@ -1,10 +1,11 @@
 //! What a solver found at a sensor, and the signals that are made of it.
 
+use super::samples::Samples;
 use crate::model::section::Section;
 use crate::model::setup::Setup;
 use crate::model::signal::{Quantity, Signal};
 use crate::model::units::Units;
-use crate::numerics::interpolate::{FINE, largest, linspace, scattered, uniform};
+use crate::numerics::interpolate::{FINE, linspace, scattered};
 
 /// A driven run keeps the record's times if interpolating between them adds less than this share of its error.
 const ADDED_ERROR: f64 = 0.1;
@@ -12,8 +13,8 @@ const ADDED_ERROR: f64 = 0.1;
 /// In the model's units, evenly spaced from t = 0 to the end.
 #[derive(Clone)]
 pub(super) struct History {
-    strains: Vec<f64>,
-    velocities: Option<Vec<f64>>,
+    strains: Samples,
+    velocities: Option<Samples>,
     section: Section,
     epsilon: f64,
     units: Units,
@@ -22,7 +23,7 @@ pub(super) struct History {
 }
 
 impl History {
-    pub fn new(setup: &Setup, sensor: usize, strains: Vec<f64>, velocities: Option<Vec<f64>>) -> Self {
+    pub fn new(setup: &Setup, sensor: usize, strains: Samples, velocities: Option<Samples>) -> Self {
         let section = setup.bar.sections()[setup.bar.section_at(setup.sensors[sensor])];
         let (epsilon, end) = (setup.bar.epsilon(), setup.labels[setup.labels.len() - 1]);
         Self { strains, velocities, section, epsilon, units: setup.units, end }
@@ -37,12 +38,11 @@ impl History {
         if recorded[recorded.len() - 1] != self.end {
             return fine;
         }
-        let (times, own) = (recorded.to_vec(), at(recorded.to_vec()));
-        let strains = own.strains().to_vec();
-        let added =
-            fine.times().into_iter().zip(fine.strains()).map(|(&t, e)| scattered(&times, &strains, t) - e);
+        let own = at(recorded.to_vec());
+        let mut added =
+            fine.times.iter().zip(&fine.strains).map(|(&t, e)| scattered(&own.times, &own.strains, t) - e);
         let allowed = ADDED_ERROR * error.unwrap_or(0.0) * self.units.strain.abs();
-        if largest(&added.collect::<Vec<_>>()) <= allowed { own } else { fine }
+        if added.all(|added| added.abs() <= allowed) { own } else { fine }
     }
 
     pub fn velocity(&self, times: Vec<f64>) -> Option<Signal> {
@@ -51,16 +51,16 @@ impl History {
 
     pub fn stress(&self, times: Vec<f64>) -> Signal {
         let step = (self.end - self.units.origin) / self.units.time / (self.strains.len() - 1) as f64;
-        let stresses = self.section.stresses(self.epsilon, &self.strains, step);
-        self.signal(times, &stresses, self.section.density * self.units.stress(), Quantity::Stress)
+        let stresses = self.section.stresses(self.epsilon, &self.strains.to_vec(), step);
+        self.signal(times, &stresses.into(), self.section.density * self.units.stress(), Quantity::Stress)
     }
 
-    fn signal(&self, times: Vec<f64>, values: &[f64], unit: f64, quantity: Quantity) -> Signal {
+    fn signal(&self, times: Vec<f64>, values: &Samples, unit: f64, quantity: Quantity) -> Signal {
         let (origin, last) = (self.units.origin, values.len() - 1);
         let same = times[0] == origin && times.len() == values.len();
         let index = |t: f64| (t - origin) / (self.end - origin) * last as f64;
         let value =
-            |(i, &t): (usize, &f64)| unit * if same { values[i] } else { uniform(values, index(t), FINE) };
+            |(i, &t): (usize, &f64)| unit * if same { values.get(i) } else { values.at(index(t), FINE) };
         let values = times.iter().enumerate().map(value).collect();
         Signal::simulated(times, values, quantity, self.units)
     }

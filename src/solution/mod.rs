@@ -6,16 +6,16 @@ mod history;
 pub(crate) mod outcome;
 pub(crate) mod peaks;
 pub(crate) mod profile;
+pub(crate) mod recording;
+pub(crate) mod samples;
 
 use std::fmt;
 
-use self::history::History;
 use self::outcome::Outcome;
 use self::profile::Profile;
+use self::recording::Recording;
 use crate::error::{Error, Result};
 use crate::model::bar::Bar;
-use crate::model::bilayer::LAYERS;
-use crate::model::bilayer::bond::Bond;
 use crate::model::notation::Unit;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
@@ -50,47 +50,25 @@ pub struct Energy {
 /// The profiles and signals that a [`Problem`](crate::Problem) asked for, and how far to trust them.
 #[derive(Clone)]
 pub struct Solution {
-    method: String,
-    bar: Bar,
-    /// Which layer of a pair this is, and the bond in each section.
-    pub(crate) layer: Option<(&'static str, Vec<Bond>)>,
+    pub(crate) recording: Recording,
+    /// Empty only on the way to [`Problem::record`](crate::Problem::record), which keeps the recording alone.
     profiles: Vec<Profile>,
-    sensors: Vec<f64>,
-    signals: Vec<Signal>,
-    histories: Vec<History>,
-    error: Option<f64>,
-    model_error: Option<f64>,
     balance: Option<(Drift, Energy)>,
-    drive_cut: Option<f64>,
-    warnings: Vec<Warning>,
 }
 
 impl Solution {
-    pub(crate) fn new(method: String, setup: &Setup, outcome: Outcome) -> Self {
+    pub(crate) fn new(method: String, setup: &Setup, mut outcome: Outcome) -> Self {
         let units = setup.units;
-        let mut velocities = outcome.velocities.into_iter();
-        let history = |(sensor, strains)| History::new(setup, sensor, strains, velocities.next());
-        let histories: Vec<History> = outcome.signals.into_iter().enumerate().map(history).collect();
         let in_units = |Energy { initial, supplied, stored, lost }| {
             let [initial, supplied, stored, lost] =
                 [initial, supplied, stored, lost].map(|e| e * units.energy());
             Energy { initial, supplied, stored, lost }
         };
-        let profiles = outcome.profiles.into_iter().zip(&setup.labels);
-        let layer = setup.bilayer.as_ref().map(|bilayer| (LAYERS[setup.layer], bilayer.bonds().to_vec()));
+        let profiles = std::mem::take(&mut outcome.profiles).into_iter().zip(&setup.labels);
         Self {
-            method: if let Some((name, _)) = layer { format!("{method}, {name} layer") } else { method },
-            layer,
-            bar: setup.bar.in_units(units),
             profiles: profiles.map(|(fields, &t)| Profile::new(t, setup.extent, fields, units)).collect(),
-            sensors: setup.sensors.iter().map(|x| x * units.length).collect(),
-            signals: histories.iter().map(|h| h.strain(setup.record.as_deref(), outcome.error)).collect(),
-            histories,
-            error: outcome.error.map(|error| error * units.strain.abs()),
-            model_error: outcome.model_error.map(|error| error * units.strain.abs()),
             balance: outcome.balance.map(|(drift, energy)| (drift, in_units(energy))),
-            drive_cut: setup.wave.drive().map(|drive| drive.cut),
-            warnings: [setup.warnings.clone(), outcome.warnings].concat(),
+            recording: Recording::new(method, setup, outcome),
         }
     }
 
@@ -120,52 +98,44 @@ impl Solution {
     /// One signal for each sensor, in the order in which they were added. Those of a driven bar run from
     /// the record's first time to its last, and have its very times unless they need closer ones.
     pub fn signals(&self) -> &[Signal] {
-        &self.signals
+        self.recording.signals()
     }
 
     /// The particle velocity u_t against time, at the sensor whose strain is `signals()[sensor]`.
     pub fn velocity_signal(&self, sensor: usize) -> Result<Signal> {
-        let (history, times) = self.history(sensor)?;
-        let allowed = "`SpectralElement` or `OneWay`, run to its end, to give a sensor's velocity";
-        history.velocity(times).ok_or_else(|| Error::invalid("method", &self.method, allowed))
+        self.recording.velocity_signal(sensor)
     }
 
     /// The stress against time there, from the strain by the section's law.
     pub fn stress_signal(&self, sensor: usize) -> Result<Signal> {
-        self.history(sensor).map(|(history, times)| history.stress(times))
-    }
-
-    fn history(&self, sensor: usize) -> Result<(&History, Vec<f64>)> {
-        let allowed = format!("below {}, the number of sensors", self.signals.len());
-        let signal = self.signals.get(sensor).ok_or_else(|| Error::invalid("sensor", sensor, allowed))?;
-        Ok((&self.histories[sensor], signal.times().to_vec()))
+        self.recording.stress_signal(sensor)
     }
 
     /// The positions of the sensors.
     pub fn sensors(&self) -> &[f64] {
-        &self.sensors
+        self.recording.sensors()
     }
 
     /// The bar, with its interfaces in the units of this solution.
     pub fn bar(&self) -> &Bar {
-        &self.bar
+        self.recording.bar()
     }
 
     /// The method and its settings, in words.
     pub fn method(&self) -> &str {
-        &self.method
+        self.recording.method()
     }
 
     /// The estimated largest numerical error in any profile or signal, if the method makes an
     /// estimate. It includes what a pulse's samples leave open, but not [`Self::model_error`].
     pub fn error_estimate(&self) -> Option<f64> {
-        self.error
+        self.recording.error_estimate()
     }
 
     /// For a KdV method, the estimated largest difference from the solution of the full equations, in
     /// any profile or signal. It includes the drift of phase, and is good to a factor of three.
     pub fn model_error(&self) -> Option<f64> {
-        self.model_error
+        self.recording.model_error()
     }
 
     /// The drift of energy and momentum, for the direct methods.
@@ -180,38 +150,31 @@ impl Solution {
 
     /// For a driven bar, the share of the record that was cut in limiting its band, in root mean square.
     pub fn drive_cut(&self) -> Option<f64> {
-        self.drive_cut
+        self.recording.drive_cut()
     }
 
     /// Reasons to trust this solution less.
     pub fn warnings(&self) -> &[Warning] {
-        &self.warnings
+        self.recording.warnings()
     }
 
     /// `unit` if this solution is in SI units, and otherwise none.
     pub(crate) fn unit(&self, unit: Unit) -> Unit {
-        self.profile().unit(unit)
+        self.recording.unit(unit)
     }
 
     fn summarise(&self, f: &mut fmt::Formatter<'_>, method: &str) -> fmt::Result {
-        let strain = self.unit(Unit::Strain);
-        write!(f, "Solution to t = {} by {method}", self.unit(Unit::Second).short(self.profile().time()))?;
-        if let Some(error) = self.error {
-            write!(f, "; estimated error {}", strain.rounded(error, 2))?;
-        }
-        if let Some(error) = self.model_error {
-            write!(f, "; about {} from the full equations", strain.rounded(error, 2))?;
-        }
+        write!(f, "Solution {}", self.recording.summary(method))?;
         if let Some(Drift { energy, momentum }) = self.drift() {
             write!(f, "; drift of energy {}, of momentum {}", rounded(energy, 2), rounded(momentum, 2))?;
         }
-        warning::write_all(f, &self.warnings)
+        warning::write_all(f, self.warnings())
     }
 }
 
 impl fmt::Display for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.summarise(f, &self.method)
+        self.summarise(f, self.method())
     }
 }
 

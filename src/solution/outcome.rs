@@ -1,20 +1,20 @@
 //! A solver's raw result, and the comparison of two that estimates an error.
 
 use super::profile::Fields;
+use super::samples::Samples;
 use super::{Drift, Energy};
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
-use crate::numerics::interpolate;
 
 /// One run, in the model's own units.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Outcome {
     /// One for each of the setup's times.
     pub profiles: Vec<Fields>,
-    /// One for each sensor: at least two samples, evenly spaced from t = 0 to the end.
-    pub signals: Vec<Vec<f64>>,
+    /// One for each sensor.
+    pub signals: Vec<Samples>,
     /// The same of u_t, if the method gives it.
-    pub velocities: Vec<Vec<f64>>,
+    pub velocities: Vec<Samples>,
     pub error: Option<f64>,
     pub model_error: Option<f64>,
     pub balance: Option<(Drift, Energy)>,
@@ -54,9 +54,7 @@ impl Outcome {
         }
         for ((mine, theirs), &x) in self.signals.iter().zip(&other.signals).zip(&setup.sensors) {
             let ratio = (theirs.len() - 1) as f64 / (mine.len() - 1) as f64;
-            for (i, strain) in mine.iter().enumerate() {
-                note(x, strain - interpolate::uniform(theirs, i as f64 * ratio, 8));
-            }
+            (0..mine.len()).for_each(|i| note(x, mine.get(i) - theirs.at(i as f64 * ratio, 8)));
         }
     }
 }

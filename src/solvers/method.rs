@@ -2,10 +2,13 @@
 
 use crate::error::{Error, Result};
 use crate::model::bilayer::problem::BilayerProblem;
+use crate::model::budget::Budget;
+use crate::model::check::require;
 use crate::model::problem::Problem;
 use crate::model::setup::Setup;
 use crate::solution::Solution;
-use crate::solution::bilayer::BilayerSolution;
+use crate::solution::bilayer::{BilayerRecording, BilayerSolution};
+use crate::solution::recording::Recording;
 
 /// What a solver supplies in order to be a [`Method`]. It cannot be named outside the crate.
 #[doc(hidden)]
@@ -48,11 +51,49 @@ impl Problem {
     pub fn solve(&self, method: impl Method) -> Result<Solution> {
         method.run(&self.check()?)
     }
+
+    /// The sensors' signals alone, to the same tolerance as [`Self::solve`] gives them. It steps only the part of
+    /// the bar that can still reach a sensor, which makes it far quicker for a distant sensor or a long record.
+    /// It keeps no profile, and so no snapshots.
+    ///
+    /// ```
+    /// use delam::{Bar, Problem, Soliton, SpectralElement};
+    /// let problem = Problem::new(Bar::bonded(0.01), Soliton::new(0.35, 0.0), 1020.0).sensor(1000.0);
+    /// let strain = problem.record(SpectralElement::new(1e-6))?.signals()[0].at(997.0)?;
+    /// assert!((strain - Soliton::new(0.35, 0.0).strain(0.01, 1000.0, 997.0)?).abs() < 1e-6);
+    /// # Ok::<(), delam::Error>(())
+    /// ```
+    pub fn record(&self, method: impl Method) -> Result<Recording> {
+        self.record_within(&Budget::new(self.limits)?, method)
+    }
+
+    /// The same as a part of a larger call.
+    pub(crate) fn record_within(&self, budget: &Budget, method: impl Method) -> Result<Recording> {
+        record(Setup { budget: budget.clone(), ..self.check()? }, |setup| Ok(method.run(setup)?.recording))
+    }
 }
 
 impl BilayerProblem {
     /// Checks the problem and solves it. Of the methods only [`SpectralElement`](crate::SpectralElement) can.
     pub fn solve(&self, method: impl Method) -> Result<BilayerSolution> {
         method.run_bilayer(&self.0.check()?)
+    }
+
+    /// The sensors' signals alone: see [`Problem::record`].
+    pub fn record(&self, method: impl Method) -> Result<BilayerRecording> {
+        record(self.0.check()?, |setup| Ok(method.run_bilayer(setup)?.into_recording()))
+    }
+}
+
+/// What `run` makes of the sensors of `setup`.
+fn record<T>(setup: Setup, run: impl Fn(&Setup) -> Result<T>) -> Result<T> {
+    let count = setup.sensors.len();
+    require("number of sensors", count as f64, count > 0, "at least 1 for `record`: add one with `sensor`")?;
+    match run(&setup.clone().sensors_only()) {
+        // The fault may lie where the bar was cut off. A run of the whole bar tells, and has a profile to show.
+        Err(breakdown @ Error::Breakdown { .. }) => {
+            run(&setup).map_err(|error| if matches!(error, Error::Limit { .. }) { breakdown } else { error })
+        }
+        recorded => recorded,
     }
 }

@@ -1,6 +1,5 @@
 //! The methods, a folder for each family, and what they share.
 
-pub(crate) mod budget;
 pub(crate) mod direct;
 mod input;
 pub(crate) mod kdv;

@@ -4,7 +4,7 @@
 //! be finer than the last in every respect, and what no run can change, such as the samples of the
 //! input, must be judged apart.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::solution::outcome::{Gap, Outcome};
@@ -48,19 +48,28 @@ pub(super) struct Refined<Run> {
     pub missed: Option<(f64, f64)>,
 }
 
+/// A `method` must make sure, before its `first` run, that the limits allow a second. If they do not allow a
+/// later one, the tolerance is missed, and the work so far is not lost.
 pub(super) fn refine<M: Refine>(method: &mut M, first: M::Run, tolerance: f64) -> Result<Refined<M::Run>> {
-    let (mut coarse, mut last_gap, mut runs) = (first, None, 1);
-    loop {
-        let fine = method.finer(&mut coarse, last_gap)?;
-        let gap = method.gap(&fine, &coarse);
-        runs += 1;
-        let met = gap.largest <= tolerance;
-        if met || runs == M::MOST_RUNS || method.is_spent() {
-            let error = gap.largest.max(LEAST_STATED * tolerance);
-            return Ok(Refined { run: fine, error, missed: (!met).then_some(gap.stretch) });
+    let mut fine = first;
+    // Replaces `run` by a finer one, and gives the gap between them.
+    let advance = |method: &mut M, run: &mut M::Run, last_gap: Option<f64>| -> Result<Gap> {
+        let finer = method.finer(run, last_gap)?;
+        let coarse = std::mem::replace(run, finer);
+        Ok(method.gap(run, &coarse))
+    };
+    let mut gap = advance(method, &mut fine, None)?;
+    for _ in 2..M::MOST_RUNS {
+        if gap.largest <= tolerance || method.is_spent() {
+            break;
         }
-        (coarse, last_gap) = (fine, Some(gap.largest));
+        match advance(method, &mut fine, Some(gap.largest)) {
+            Err(Error::Limit { .. }) => break,
+            next => gap = next?,
+        }
     }
+    let missed = (gap.largest > tolerance).then_some(gap.stretch);
+    Ok(Refined { run: fine, error: gap.largest.max(LEAST_STATED * tolerance), missed })
 }
 
 impl Refined<Outcome> {

@@ -8,6 +8,7 @@
 use rustfft::num_complex::Complex64;
 
 use crate::model::bar::{Bar, End};
+use crate::model::budget::Cost;
 use crate::numerics::filter;
 use crate::numerics::fourier::Series;
 use crate::numerics::transform::{Planner, Transform};
@@ -75,6 +76,12 @@ impl Source {
             samples: strains.len(),
             step,
         }
+    }
+
+    /// That of [`Self::signal`] on `bar`. The figures are measured.
+    pub fn cost(&self, bar: &Bar) -> Cost {
+        let (modes, points) = (self.series.modes.len() as f64, self.series.period);
+        Cost { work: 40.0 * modes * (bar.sections().len() + 1) as f64 + 4.0 * points, memory: 100.0 * points }
     }
 
     /// This plus `factor` times another of the same times.

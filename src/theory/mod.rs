@@ -4,5 +4,6 @@ pub(crate) mod bound_states;
 pub(crate) mod branches;
 pub(crate) mod corrections;
 pub(crate) mod fission;
+pub(crate) mod horizon;
 pub(crate) mod linear;
 pub(crate) mod scales;

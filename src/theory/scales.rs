@@ -44,7 +44,7 @@ pub(crate) fn shear_lag(setup: &Setup, section: usize) -> f64 {
 fn layer_scales(setup: &Setup, bar: &Bar) -> Vec<Scale> {
     let (wave, epsilon, first) = (&setup.wave, bar.epsilon(), setup.first_section());
     let source = &bar.sections()[first];
-    // Sharpness in time, which an interface passes on unchanged.
+    // The sharpness in time, which an interface passes on unchanged.
     let incident = wave.sharpness * source.c();
     let mut rate = incident;
     let scale = |(i, section): (usize, &Section)| {
@@ -61,18 +61,38 @@ fn layer_scales(setup: &Setup, bar: &Bar) -> Vec<Scale> {
     bar.sections().iter().enumerate().map(scale).collect()
 }
 
+/// What runs ahead of sound: a dispersive front does so by a few of its Airy widths, and the implicit term is felt a
+/// few √μ away at once.
+#[derive(Clone, Copy)]
+pub(crate) struct Precursor {
+    /// The longest √μ/c in the bar.
+    delay: f64,
+    /// The logarithm of the factor by which it must have fallen.
+    decay: f64,
+}
+
+/// The decay after which a precursor is below any tolerance: exp(−26) is 5e-12.
+const ROUNDING_DECAY: f64 = 26.0;
+
+impl Precursor {
+    pub fn new(setup: &Setup, decay: f64) -> Self {
+        let sections = setup.first_section()..setup.bar.sections().len();
+        let laws = setup.bars().iter().flat_map(|bar| sections.clone().map(|i| bar.stress_law(i)));
+        Self { delay: laws.map(|law| (law.mu / law.c2).sqrt()).fold(0.0, f64::max), decay }
+    }
+
+    /// The time by which it leads sound after this `duration`. Ai(z) falls as exp(−2z^(3/2)/3).
+    pub fn lead(&self, duration: f64) -> f64 {
+        let airy_width = (1.5 * self.delay.powi(2) * duration).cbrt();
+        (1.5 * self.decay).powf(2.0 / 3.0) * airy_width + self.decay * self.delay
+    }
+}
+
 /// A stretch of bar that no wave leaves before the end time.
 pub(crate) fn reach(setup: &Setup, scales: &[Scale]) -> (f64, f64) {
     let bar = &setup.bar;
-    // A dispersive front runs ahead of sound by a few of its Airy widths, and the implicit term
-    // is felt a few √μ away at once. Both are counted as extra time.
     let first = setup.first_section();
-    let laws = setup.bars().iter().flat_map(|bar| (first..scales.len()).map(|i| bar.stress_law(i)));
-    let lead = laws.map(|law| {
-        let delay = (law.mu / law.c2).sqrt();
-        12.0 * (delay * delay * setup.end).cbrt() + 30.0 * delay
-    });
-    let duration = setup.end + lead.fold(0.0, f64::max);
+    let duration = setup.end + Precursor::new(setup, ROUNDING_DECAY).lead(setup.end);
 
     // The wave's own tail is timed at the speed of the first section, since it may cover others.
     let start = setup.wave.support.1.min(bar.ends(first).1);

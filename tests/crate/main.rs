@@ -10,6 +10,7 @@ mod figures;
 mod inspection;
 mod kdv;
 mod layout;
+mod limits;
 mod model_error;
 #[cfg(feature = "notebook")]
 mod notebook;
@@ -20,5 +21,6 @@ mod printed;
 mod properties;
 mod reader;
 mod real;
+mod record;
 mod resolution;
 mod theory;

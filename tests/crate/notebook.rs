@@ -173,7 +173,7 @@ fn a_report_is_drawn_with_the_defect_that_it_found() {
     let wave = Soliton::new(0.6, -45.0);
     for (bar, ends) in [(defect_bar(0.04, 10.0, 60.0, 0.4), vec![10.0, 70.0]), (Bar::bonded(0.04), vec![])] {
         let run =
-            Problem::new(bar, wave, 200.0).sensor(100.0).solve(FiniteDifference::new(0.03, 0.03)).unwrap();
+            Problem::new(bar, wave, 200.0).sensor(100.0).record(FiniteDifference::new(0.03, 0.03)).unwrap();
         let inspection = Inspection::new(0.04, wave, 100.0).known_beta(0.4);
         let plot = figure::bar(&inspection.locate(&run.signals()[0]).unwrap()).unwrap();
         let found = drawn(&plot, "delaminated");
@@ -221,4 +221,19 @@ fn two_layers_are_drawn_and_tabled_with_their_glue() {
     let slip = json(&figure::curves(&[("slip", run.slip_profile())]).unwrap());
     assert_eq!(slip["layout"]["yaxis"]["title"]["text"], "slip");
     assert!(run.html().contains("; bottom -0.2") && run.html().contains("largest slip"), "{}", run.html());
+}
+
+#[test]
+fn a_recording_is_shown_and_drawn_as_a_solution_is() {
+    let (wave, method) = (Soliton::new(0.5, -30.0), SpectralElement::new(1e-3));
+    let problem = Problem::new(Bar::bonded(0.05), wave, 60.0).sensor(10.0);
+    let (recording, solution) = (problem.record(method).unwrap(), Box::new(problem.solve(method).unwrap()));
+    assert!(recording.html().contains("at the sensor at x = 10") && !recording.html().contains("at the end"));
+    assert!(recording.to_string().starts_with("Recording to t = 60 by spectral elements"));
+    for plot in [figure::signals(&recording), figure::signals(&solution), figure::signals(&&*solution)] {
+        assert!(plot.unwrap().to_json().contains("simulated, x = 10"));
+    }
+    let layers = Bilayer::new(0.05).problem(wave, 60.0).sensor(10.0).record(method).unwrap();
+    assert!(layers.html().contains("; bottom -0.2") && layers.to_string().contains("both layers"));
+    assert!(figure::signals(layers.top()).unwrap().to_json().contains("simulated top layer"));
 }

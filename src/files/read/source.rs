@@ -35,7 +35,7 @@ impl Source<'_> {
             return Ok(());
         }
         let (setting, cause) = ("Signal::read_with_limit", self.path.display().to_string());
-        Err(Error::Limit { resource, needed, limit, setting, cause })
+        Err(Error::Limit { also: None, resource, needed, limit, setting, cause })
     }
 
     pub fn flawed(&self, (line, cause): Flaw) -> Error {

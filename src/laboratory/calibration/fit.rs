@@ -70,7 +70,7 @@ pub(super) struct Local {
 pub(super) struct Spread([Parameters; COUNT], f64);
 
 /// `p`, with any parameter `i` moved by its step.
-fn moved(p: &Parameters, i: usize) -> Parameters {
+pub(super) fn moved(p: &Parameters, i: usize) -> Parameters {
     std::array::from_fn(|j| p[j] + if i == j { step(j) } else { 0.0 })
 }
 

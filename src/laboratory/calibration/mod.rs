@@ -10,7 +10,7 @@ use std::f64::consts::TAU;
 use std::fmt;
 use std::sync::Arc;
 
-use self::fit::{Fit, Local};
+use self::fit::{Fit, Local, moved};
 use self::model::{
     BRANCHES, COUNT, FAR_OFFSET, GAIN, Model, NEAR_OFFSET, NONLINEARITY, Parameters, SPEED, Unknown,
 };
@@ -20,6 +20,7 @@ use super::record::plausibility::slip_in_time;
 use super::record::shot::{Shot, gauges};
 use super::specimen::Specimen;
 use crate::error::{Error, Result};
+use crate::model::budget::Budget;
 use crate::model::graph::Graph;
 use crate::model::notation::Unit;
 use crate::model::signal::Signal;
@@ -36,6 +37,12 @@ const HELPED: f64 = 0.02;
 
 /// B times the peak, over Young's modulus, from which it is tried again if the residual stands out from the noise.
 const ASIDE: f64 = 0.05;
+
+/// For the limit on work, what a calibration is reckoned to take: exact solutions for the linear bar, runs to look for B,
+/// and more runs to fit it. Most of the calibrations in the tests take less.
+const LINEAR_PREDICTIONS: f64 = 500.0;
+const LEAST_RUNS: f64 = 20.0;
+const RUNS_FOR_B: f64 = 80.0;
 
 /// A misfit above this is warned of.
 const POOR: f64 = 0.05;
@@ -90,14 +97,24 @@ impl Specimen {
     /// The material that is fitted is the one in which the wave spends longest between the gauges. Its stated
     /// modulus may be far off, and its stated loss is not used. Any delaminations are ignored.
     pub fn calibrate(&self, near: (f64, &Signal), far: (f64, &Signal)) -> Result<Calibration> {
+        self.calibrate_within(&Budget::new(self.limits)?, near, far)
+    }
+
+    /// The same as a part of a larger call.
+    pub(super) fn calibrate_within(
+        &self,
+        budget: &Budget,
+        near: (f64, &Signal),
+        far: (f64, &Signal),
+    ) -> Result<Calibration> {
         let gauges = gauges(near.0, far.0)?;
         let travel = self.travel(near.0, far.0)?;
         let near = self.record(gauges[0], near.1, Purpose::Drive, None)?;
         let far = self.record(gauges[1], far.1, Purpose::Fit, None)?;
-        self.calibrate_on(Shot::new(near, far, travel)?)
+        budget.unless_refused(self.calibrate_on(Shot::new(near, far, travel)?, budget))
     }
 
-    pub(super) fn calibrate_on(&self, shot: Shot) -> Result<Calibration> {
+    pub(super) fn calibrate_on(&self, shot: Shot, budget: &Budget) -> Result<Calibration> {
         let bar = self.sound();
         let ([near, far], (omega, gauges)) = (shot.places(), shot.binned(&bar)?);
         let (piece, speed) = bar.timed((near, far), gauges[1].risen - gauges[0].risen)?;
@@ -109,7 +126,8 @@ impl Specimen {
         p[BRANCHES].fill(FIRST_ANGLE);
         (p[SPEED], p[GAIN]) = (speed, gauges[1].sign * gauges[0].sign * gauges[1].peak / gauges[0].peak);
         [p[NEAR_OFFSET], p[FAR_OFFSET]] = gauges.each_ref().map(|gauge| gauge.level / gauge.peak);
-        let model = Model::new(&unknown, &p, (near, &shot.near.signal), far)?;
+        let model = Model::new(&unknown, &p, (near, &shot.near.signal), far, budget)?;
+        model.admit(&moved(&p, NONLINEARITY), LINEAR_PREDICTIONS, LEAST_RUNS)?;
         let gaps = model.gap_responses(&p, &shot.near.gaps, &gauges[1].times)?;
         let fit = Fit { model: &model, near: &gauges[0], far: &gauges[1], gaps };
         let stated = stated.nonlinearity()?.unwrap_or(0.0) * unknown.peaks[0] / unknown.stated.young;
@@ -153,6 +171,7 @@ fn nonlinear(fit: &Fit, linear: Local, stated: f64) -> Result<(Local, bool)> {
     let mut free = fit.step(&linear, true)?;
     let hinted = distance(&free, 0.0)? > HINTED || free.squares() < (1.0 - HELPED) * linear.squares();
     if let Some(start) = if hinted { Some(linear.clone()) } else { aside(fit, &linear) } {
+        fit.model.admit(&free.parameters, 0.0, RUNS_FOR_B)?;
         free = fit.settle(start, true)?;
         if distance(&free, 0.0)? > SHOWN {
             return Ok((free, true));

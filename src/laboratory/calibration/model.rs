@@ -11,6 +11,7 @@ use crate::laboratory::piece::Standard;
 use crate::laboratory::record::{Shape, gap_errors};
 use crate::laboratory::specimen::Specimen;
 use crate::model::bar::Bar;
+use crate::model::budget::{Budget, Cost};
 use crate::model::loss::Loss;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
@@ -42,6 +43,9 @@ const ACCURACY: f64 = 1e-3;
 
 /// No wave travels above this many times the stated cut-off, whatever speed is tried.
 const HIGHEST: f64 = 2.0;
+
+/// What a refusal names.
+const CALIBRATION: &str = "a calibration";
 
 /// A sound bar, one of whose materials is to be fitted.
 #[derive(Clone, Debug)]
@@ -103,10 +107,16 @@ pub(crate) fn source(setup: &Setup, strains: &[f64]) -> Source {
 }
 
 impl Model {
-    pub fn new(unknown: &Unknown, p: &Parameters, (gauge, near): (f64, &Signal), far: f64) -> Result<Self> {
+    pub fn new(
+        unknown: &Unknown,
+        p: &Parameters,
+        (gauge, near): (f64, &Signal),
+        far: f64,
+        budget: &Budget,
+    ) -> Result<Self> {
         let (bar, offset) = (unknown.specimen(p), p[NEAR_OFFSET] * unknown.peaks[0]);
         let zeroed = near.with_strains(near.strains().iter().map(|e| e - offset).collect())?;
-        let setup = bar.driven_by(gauge, zeroed)?.sensor(far).check()?;
+        let setup = Setup { budget: budget.clone(), ..bar.driven_by(gauge, zeroed)?.sensor(far).check()? };
         let drive = setup.wave.drive().expect("the bar is driven");
         let rise = |i: usize| ((i as f64 - drive.lead / drive.step) / 4.0).tanh().midpoint(1.0);
         let step: Vec<f64> =
@@ -147,9 +157,18 @@ impl Model {
         (!bar.is_linear_from(self.setup.first_section())).then(plan).transpose()
     }
 
+    /// Refuses if so many predictions near `p`, `linear` ones and `nonlinear` ones, are beyond the limits.
+    pub fn admit(&self, p: &Parameters, linear: f64, nonlinear: f64) -> Result<()> {
+        let bar = self.bar(p)?;
+        let (exact, setup) = (self.sources[0].cost(&bar), self.setup.on(bar));
+        let run = self.plan(p)?.map_or(Cost::default(), |plan| plan.cost_of_signals(&setup));
+        setup.admit(exact.repeated(linear).then(run.repeated(nonlinear)), CALIBRATION)
+    }
+
     /// What the far gauge reads at `times`: by spectral elements on `plan`, or without one as if the bar were linear.
     pub fn predict(&self, p: &Parameters, plan: Option<&Plan>, times: &[f64]) -> Result<Vec<f64>> {
         let (setup, bar) = (&self.setup, self.bar(p)?);
+        setup.spend(self.sources[0].cost(&bar), CALIBRATION)?;
         let linear = |source: &Source| source.signal(&bar, setup.wave.centre, setup.sensors[0]);
         let ([drive, step], shift) = (&self.sources, p[NEAR_OFFSET] - self.near_offset);
         let (wave, step) = match plan {

@@ -11,6 +11,7 @@ use super::runner::Runner;
 use super::search;
 use crate::error::Result;
 use crate::laboratory::calibration::Calibration;
+use crate::model::budget::Budget;
 use crate::numerics::basis::{Basis, squares};
 
 /// The stated dispersion is kept unless fitting it lowers the baseline's χ² by this, as noise would once
@@ -31,8 +32,13 @@ pub(super) struct Baseline {
 
 impl Baseline {
     /// See [`Prepared::new`] for the `noise`.
-    pub fn new(calibration: &Calibration, options: &Options, noise: Option<f64>) -> Result<Self> {
-        let prepared = Prepared::new(calibration, &calibration.fit.shot, None, options, noise)?;
+    pub fn new(
+        calibration: &Calibration,
+        options: &Options,
+        noise: Option<f64>,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let prepared = Prepared::new(calibration, &calibration.fit.shot, None, options, noise, budget)?;
         let mut case = prepared.case()?;
         let mut best = search::sound(&case, &case.start(), false)?.swap_remove(0);
         let raw = Runner::new(&case).raw(&best.point, false)?;

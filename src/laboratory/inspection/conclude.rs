@@ -30,6 +30,7 @@ pub(super) struct Terms<'a> {
 }
 
 pub(super) fn conclude(mut case: Case, terms: Terms) -> Result<Report> {
+    Runner::new(&case).admit_search()?;
     let progress = Progress::new("inspection");
     let Finding { fits, misfit } = judge(&mut case, &progress)?;
     let (case, best) = (&case, &fits[0]);

@@ -18,6 +18,7 @@ use crate::laboratory::record::noise::Noise;
 use crate::laboratory::record::plausibility::slip_in_time;
 use crate::laboratory::record::shot::Shot;
 use crate::laboratory::record::trace::Trace;
+use crate::model::budget::{Budget, Cost};
 use crate::model::notation::Unit::Second;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
@@ -60,9 +61,13 @@ impl Model for Driven {
         Ok(setup.on(Split::applied(splits, bar, setup.units.length)))
     }
 
+    fn cost_of_exact(&self, setup: &Setup) -> Option<Cost> {
+        setup.bar.is_linear_from(setup.first_section()).then(|| self.sound.sources[0].cost(&setup.bar))
+    }
+
     fn exact(&self, setup: &Setup) -> Option<Vec<Vec<f64>>> {
-        let signal = || vec![self.sound.sources[0].signal(&setup.bar, setup.wave.centre, setup.sensors[0])];
-        setup.bar.is_linear_from(setup.first_section()).then(signal)
+        let signal = |_| vec![self.sound.sources[0].signal(&setup.bar, setup.wave.centre, setup.sensors[0])];
+        self.cost_of_exact(setup).map(signal)
     }
 
     fn gain(&self, knobs: &[f64], _: usize) -> f64 {
@@ -116,6 +121,7 @@ impl Prepared {
         baseline: Option<Baseline>,
         options: &Options,
         noise: Option<f64>,
+        budget: &Budget,
     ) -> Result<Self> {
         let (Fitted { unknown, parameters: fitted, .. }, [from, to]) = (&*calibration.fit, shot.places());
         let (omega, [near, far]) = shot.binned(&unknown.bar)?;
@@ -143,11 +149,8 @@ impl Prepared {
         let mut knobs = knobs(fitted, nonlinear, width, travel);
         baseline.iter().for_each(|baseline| baseline.set(&mut knobs));
         let start: Vec<f64> = knobs.iter().map(|knob| knob.start).collect();
-        let driven_by = |record: &Signal| {
-            let mut sound = sound::Model::new(unknown, &parameters(&start), (from, record), to)?;
-            sound.setup.limits = options.limits;
-            Ok::<_, crate::Error>(sound)
-        };
+        let driven_by =
+            |record: &Signal| sound::Model::new(unknown, &parameters(&start), (from, record), to, budget);
         let spread = BRANCH_SPREAD.0 * unknown.loss_angle(fitted) + BRANCH_SPREAD.1;
         let mut model = Driven { sound: driven_by(&drive.record)?, baseline, spread, rest: None };
         let (whole, gain) = (Passage::new(model.setup(&start, &[])?)?, model.gain(&start, 0));
@@ -167,9 +170,10 @@ impl Prepared {
         baseline: Baseline,
         options: &Options,
         noise: Option<f64>,
+        budget: &Budget,
     ) -> Result<Self> {
         let ratio = baseline.passage.1;
-        let mut later = Self::new(calibration, shot, Some(baseline), options, noise)?;
+        let mut later = Self::new(calibration, shot, Some(baseline), options, noise, budget)?;
         let (width, step) = (later.traces[0].width, later.knobs[SPEED].step);
         let (role, share) = if options.speed { (Role::Free, 0.1) } else { (Role::Doubted, 0.02) };
         let leeway = if options.delay { width + 0.02 * later.passage.0 } else { 0.0 };

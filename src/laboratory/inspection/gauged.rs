@@ -12,6 +12,7 @@ use crate::laboratory::record::Purpose;
 use crate::laboratory::record::bins::RADIANS;
 use crate::laboratory::record::shot::{self, Shot};
 use crate::laboratory::specimen::Specimen;
+use crate::model::budget::Budget;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
 
@@ -46,25 +47,26 @@ impl Gauged {
         Ok((Shot::new(bar.record(gauges[0], &moved, Purpose::Drive, baseline)?, far, travel)?, delay))
     }
 
-    pub fn locate(&self, options: &Options, far: &Signal) -> Result<Report> {
+    pub fn locate(&self, options: &Options, far: &Signal, budget: &Budget) -> Result<Report> {
         let (shot, delay) = self.shot(options, far)?;
         let mut warnings: Vec<Warning> = shot.warnings().collect();
         let (prepared, allowance) = match &self.baseline {
             Some(calibration) => {
                 warnings.extend(shot.beside(&calibration.fit.shot, options.gain)?);
-                let baseline = Baseline::new(calibration, options, None)?;
+                let baseline = Baseline::new(calibration, options, None, budget)?;
                 let allowance = ALLOWANCE.1 * baseline.error.max(2.5e-3);
-                (Prepared::later(calibration, &shot, baseline, options, None)?, allowance)
+                (Prepared::later(calibration, &shot, baseline, options, None, budget)?, allowance)
             }
             None => {
                 let (omega, [near, far]) = shot.binned(&self.specimen.sound())?;
                 let [before, after] = [WINDOW.0, WINDOW.1].map(|widths| widths * RADIANS / omega);
-                let calibration =
-                    self.specimen.calibrate_on(shot.between(near.risen - before, far.risen + after)?)?;
+                let calibration = self
+                    .specimen
+                    .calibrate_on(shot.between(near.risen - before, far.risen + after)?, budget)?;
                 warnings.extend(
                     (calibration.gain.value < 0.0 && !options.gain).then_some(Warning::OppositeSigns),
                 );
-                (Prepared::new(&calibration, &shot, None, options, None)?, ALLOWANCE.0)
+                (Prepared::new(&calibration, &shot, None, options, None, budget)?, ALLOWANCE.0)
             }
         };
         let (setup, region) = (&prepared.model.sound.setup, prepared.region);

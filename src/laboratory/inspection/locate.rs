@@ -9,7 +9,9 @@ use super::soliton::Stated;
 use crate::error::Result;
 use crate::laboratory::calibration::Calibration;
 use crate::laboratory::specimen::Specimen;
+use crate::model::budget::Budget;
 use crate::model::check::require;
+use crate::model::limits::{Limits, limit_setters};
 use crate::model::signal::Signal;
 use crate::model::wave::Soliton;
 
@@ -32,6 +34,7 @@ use crate::model::wave::Soliton;
 pub struct Inspection {
     source: Source,
     options: Options,
+    limits: Limits,
 }
 
 #[derive(Clone, Debug)]
@@ -76,7 +79,12 @@ impl Inspection {
     }
 
     fn of(source: Source, sensor: f64) -> Self {
-        Self { source, options: Options { sensors: vec![sensor], ..Options::default() } }
+        let limits = match &source {
+            Source::Soliton(Stated::Model { .. }) => Limits::default(),
+            Source::Soliton(Stated::Physical { specimen, .. }) => specimen.limits,
+            Source::Gauge(gauged) => gauged.specimen.limits,
+        };
+        Self { source, options: Options { sensors: vec![sensor], ..Options::default() }, limits }
     }
 
     /// Adds a sensor, for [`Self::locate_all`]. Only a stated soliton can have several.
@@ -130,12 +138,7 @@ impl Inspection {
         self
     }
 
-    /// Sets the limit on work: see [`Problem::max_work`](crate::Problem::max_work).
-    #[must_use]
-    pub fn max_work(mut self, point_steps: f64) -> Self {
-        self.options.limits.work = point_steps;
-        self
-    }
+    limit_setters!();
 
     /// Finds the defects in one sensor's trace. It needs no starting guess.
     pub fn locate(&self, signal: &Signal) -> Result<Report> {
@@ -145,16 +148,17 @@ impl Inspection {
     /// The same from one trace for each sensor, in the order in which they were added.
     pub fn locate_all(&self, signals: &[Signal]) -> Result<Report> {
         let (options, count) = (&self.options, self.options.sensors.len());
+        let budget = Budget::new(self.limits)?;
         options.check()?;
         let allowed = format!("{count}, the number of sensors");
         require("number of signals", signals.len() as f64, signals.len() == count, allowed)?;
-        match &self.source {
-            Source::Soliton(stated) => stated.locate(options, signals),
+        budget.unless_refused(match &self.source {
+            Source::Soliton(stated) => stated.locate(options, signals, &budget),
             Source::Gauge(gauged) => {
                 require("number of far gauges", count as f64, count == 1, "1: inspect with each in turn")?;
-                gauged.locate(options, &signals[0])
+                gauged.locate(options, &signals[0], &budget)
             }
-        }
+        })
     }
 
     /// What is known before the inspection: a sound bar, the wave and the sensors.

@@ -5,6 +5,7 @@
 use super::case::Case;
 use super::region::Split;
 use crate::error::Result;
+use crate::model::budget::Cost;
 use crate::model::setup::Setup;
 use crate::numerics::interpolate::uniform;
 
@@ -95,6 +96,11 @@ pub(super) trait Model: Sync {
 
     /// The sensors' strains in the units of `setup`, if they are known without a run.
     fn exact(&self, setup: &Setup) -> Option<Vec<Vec<f64>>>;
+
+    /// What that costs, if they are known and it is worth counting.
+    fn cost_of_exact(&self, _: &Setup) -> Option<Cost> {
+        None
+    }
 
     /// What a `sensor` reads for a unit of strain.
     fn gain(&self, knobs: &[f64], sensor: usize) -> f64 {

@@ -2,7 +2,6 @@
 
 use crate::error::Result;
 use crate::model::check::within;
-use crate::model::limits::Limits;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Options {
@@ -13,12 +12,10 @@ pub(super) struct Options {
     pub delay: bool,
     pub amplitude: bool,
     pub speed: bool,
-    pub limits: Limits,
 }
 
 impl Options {
     pub fn check(&self) -> Result<()> {
-        self.limits.check()?;
         self.beta.map_or(Ok(()), |beta| within("beta", beta, (1e-3, 1e3)))
     }
 }

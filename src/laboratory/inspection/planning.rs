@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::laboratory::record::shot::gauges;
 use crate::laboratory::record::{Gauge, Purpose, Record};
 use crate::laboratory::specimen::Specimen;
+use crate::model::budget::Budget;
 use crate::model::check::{positive, require, require_in, within};
 use crate::model::graph::Graph;
 use crate::model::notation::Unit::{Metre, Second};
@@ -67,16 +68,18 @@ impl Specimen {
         times.extend((1..=(travel / step) as usize).map(|i| last + i as f64 * step));
         let near =
             near.with_samples(times.clone(), times.iter().map(|&t| near.value(t.min(last))).collect())?;
-        let run =
-            bar.driven_by(pulse.0, near.clone())?.sensor(far).solve(SpectralElement::new(1e-4 * peak))?;
+        let budget = &Budget::new(self.limits)?;
+        let problem = bar.driven_by(pulse.0, near.clone())?.sensor(far);
+        let run = problem.record_within(budget, SpectralElement::new(1e-4 * peak))?;
         let read = near.with_strains(times.iter().map(|&t| run.signals()[0].value(t)).collect())?;
 
         // Over the wave's band, such noise does what white noise of this deviation would.
         let white = Some(deviation * ((1.0 + correlation) / (1.0 - correlation)).sqrt());
-        let calibration = bar.calibrate((pulse.0, &near), (far, &read))?;
-        let baseline = Baseline::new(&calibration, &options, white)?;
-        let prepared = Prepared::later(&calibration, &calibration.fit.shot, baseline, &options, white)?;
+        let calibration = bar.calibrate_within(budget, (pulse.0, &near), (far, &read))?;
+        let baseline = Baseline::new(&calibration, &options, white, budget)?;
+        let prepared =
+            Prepared::later(&calibration, &calibration.fit.shot, baseline, &options, white, budget)?;
         let case = prepared.case()?;
-        smallest(&case, &search::sound(&case, &case.start(), false)?[0], beta)
+        budget.unless_refused(smallest(&case, &search::sound(&case, &case.start(), false)?[0], beta))
     }
 }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::case::Case;
 use super::model::{Course, DELAY, GAINS};
+use super::region::{Region, Split};
 use crate::error::Result;
 use crate::model::setup::Setup;
 use crate::solvers::direct::spectral_element::Plan;
@@ -20,6 +21,12 @@ const OUTGROWN: f64 = 1.15;
 
 /// The runs that are remembered: enough for a point and all its derivatives.
 const KEPT: usize = 24;
+
+/// For the limit on work, the typical runs that a search is reckoned to take. About six in seven of those in the tests take fewer.
+const RUNS: f64 = 400.0;
+
+/// What a refusal names.
+const INSPECTION: &str = "an inspection";
 
 #[derive(Clone)]
 pub(super) struct Runner<'a> {
@@ -43,6 +50,18 @@ impl<'a> Runner<'a> {
         Self { aim, case, plan: None, runs: VecDeque::new() }
     }
 
+    /// Refuses a search whose usual number of typical runs is beyond the limits.
+    pub fn admit_search(&mut self) -> Result<()> {
+        let Region { from, beta, .. } = self.case.region;
+        let typical = Split { start: from, length: self.case.region.span() / 2.0, beta: beta.unwrap_or(0.3) };
+        let setup = self.case.model.setup(&self.case.start(), &[typical])?;
+        let cost = match self.case.model.cost_of_exact(&setup) {
+            Some(cost) => cost,
+            None => self.plan(&setup, false)?.cost_of_signals(&setup),
+        };
+        setup.admit(cost.repeated(RUNS), INSPECTION)
+    }
+
     /// What a mesh for `setup` must be fine enough for: each section's length, and 1/β.
     fn sizes(&self, setup: &Setup) -> Vec<f64> {
         let (region, unit) = (self.case.region, setup.units.length);
@@ -60,6 +79,7 @@ impl<'a> Runner<'a> {
         }
         let model = self.case.model;
         let setup = model.setup(point, &self.case.region.run(self.case.splits(point)))?;
+        setup.spend(model.cost_of_exact(&setup).unwrap_or_default(), INSPECTION)?;
         let strains = model.exact(&setup).map_or_else(|| self.plan(&setup, probe)?.signals(&setup), Ok)?;
         let courses = Arc::new(strains.iter().map(|strains| Course::new(&setup, strains)).collect());
         self.remember(point, Arc::clone(&courses));

@@ -17,10 +17,10 @@ use crate::laboratory::record::trace::Trace;
 use crate::model::section::Section;
 use crate::model::wave::{Soliton, sech2};
 use crate::numerics::interpolate::{self, index_of_largest};
-use crate::solvers::budget::Meter;
 use crate::solvers::kdv::equation::Medium;
 use crate::solvers::kdv::exponential::Effort;
 use crate::solvers::kdv::leg::{Leg, Scheme};
+use crate::solvers::kdv::meter::Meter;
 use crate::solvers::kdv::train::Train;
 
 /// The β of the grid, and how many of the lowest are left to a wide search: they are rare, and most of the work.
@@ -114,7 +114,8 @@ impl Scan<'_> {
         // The trace changes with distance on the scale 1/(εv^(3/2)).
         let stops = (2.0 * epsilon * v.powf(1.5) * span).clamp(8.0, 24.0).ceil();
         let scheme = Scheme::Spectral(Effort::first(1e-2 * wave.amplitude()));
-        let mut meter = Meter::new(self.model.limits, format!("the search for a defect, at beta = {beta}"));
+        let mut meter =
+            Meter::new(self.model.budget.clone(), format!("the search for a defect, at beta = {beta}"));
         let (rate, width) = (v.sqrt() / 2.0, self.model.width());
         let soliton = Train::sampled(-8.0 * width, 8.0 * width, width / 8.0, |t| -v / 2.0 * sech2(rate * t));
         // Each marched wave is followed for as long after its arrival as the trace is.

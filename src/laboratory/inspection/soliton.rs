@@ -15,9 +15,9 @@ use crate::laboratory::record::trace::Trace;
 use crate::laboratory::record::{Gauge, Purpose, Record};
 use crate::laboratory::specimen::{Scaling, Specimen};
 use crate::model::bar::Bar;
+use crate::model::budget::Budget;
 use crate::model::check::{positive, require, require_in};
 use crate::model::graph::Graph;
-use crate::model::limits::Limits;
 use crate::model::notation::Unit::{Metre, Second};
 use crate::model::problem::Problem;
 use crate::model::pulse::Pulse;
@@ -29,10 +29,6 @@ use crate::model::warning::Warning;
 use crate::model::wave::{Form, SECH2_WIDTH, Soliton, Wave, sech2};
 use crate::numerics::interpolate::linspace;
 use crate::numerics::number::short;
-use crate::solvers::direct::spectral_element::Plan;
-
-/// Direct runs that one inspection is reckoned to take, for the limit on work.
-const RUNS: f64 = 400.0;
 
 /// The share of the wave by which a fit may miss and still explain it: if the soliton is as stated, and
 /// if its amplitude is unknown, when it may also have lost some on its way.
@@ -57,7 +53,7 @@ pub(super) struct Solitary {
     pub units: Units,
     sensors: Vec<f64>,
     pub end: f64,
-    pub limits: Limits,
+    pub budget: Budget,
 }
 
 impl Model for Solitary {
@@ -78,7 +74,7 @@ impl Model for Solitary {
         let mut problem = Problem::new(bar, wave, self.end * units.time);
         problem.units = units;
         let problem = self.sensors.iter().fold(problem, |problem, &x| problem.sensor(x));
-        problem.max_work(self.limits.work).max_memory(self.limits.memory).check()
+        Ok(Setup { budget: self.budget.clone(), ..problem.check()? })
     }
 
     fn exact(&self, Setup { bar, wave, end, sensors, .. }: &Setup) -> Option<Vec<Vec<f64>>> {
@@ -226,10 +222,10 @@ impl Stated {
         Ok(problem)
     }
 
-    pub fn locate(&self, options: &Options, signals: &[Signal]) -> Result<Report> {
+    pub fn locate(&self, options: &Options, signals: &[Signal], budget: &Budget) -> Result<Report> {
         let (scaling @ Scaling { epsilon, units, .. }, wave) = self.scaling()?;
-        let (sensors, limits) = (options.sensors.clone(), options.limits);
-        let mut model = Solitary { epsilon, wave, units, sensors, end: 0.0, limits };
+        let (sensors, budget) = (options.sensors.clone(), budget.clone());
+        let mut model = Solitary { epsilon, wave, units, sensors, end: 0.0, budget };
         let records = self.records(options, signals)?;
         let region = model.region(options.beta)?;
 
@@ -265,7 +261,6 @@ impl Stated {
         // A run's error should be well below the noise of the best-known bin.
         let aim = (0.3 * traces.iter().map(Trace::roughness).fold(f64::MAX, f64::min)).clamp(1e-4, 3e-3);
         let case = Case::new(&model, &traces, (region, knobs), aim, Vec::new());
-        affordable(&case, limits)?;
         let mut warnings = Vec::new();
         for (record, trace) in records.iter().zip(&traces) {
             let (from, to) = trace.record.extent();
@@ -295,19 +290,5 @@ impl Stated {
             report.warnings.push(Warning::UnitsIgnored);
         }
         Ok(report)
-    }
-}
-
-/// A typical run must fit into its share of the work; the others may then take what they need.
-fn affordable(case: &Case, limits: Limits) -> Result<()> {
-    let Region { from, beta, .. } = case.region;
-    let typical = Split { start: from, length: case.region.span() / 2.0, beta: beta.unwrap_or(0.3) };
-    let mut setup = case.model.setup(&case.start(), &[typical])?;
-    setup.limits.work = limits.work / RUNS;
-    match Plan::fixed(&setup, case.aim * setup.wave.amplitude) {
-        Err(Error::Limit { resource, needed, limit, setting: setting @ "max_work", cause }) => {
-            Err(Error::Limit { resource, needed: needed * RUNS, limit: limit * RUNS, setting, cause })
-        }
-        plan => plan.map(drop),
     }
 }

@@ -5,7 +5,7 @@ use crate::model::problem::Problem;
 use crate::model::wave::Wave;
 
 /// A [`Bilayer`], a wave sent along both its layers, and what to record. Nothing is checked until
-/// [`Self::solve`].
+/// [`Self::solve`] or [`Self::record`].
 #[derive(Clone, Debug)]
 pub struct BilayerProblem(pub(crate) Problem);
 

@@ -108,7 +108,7 @@ pub fn space_time(solution: &Solution, frame_speed: f64) -> Result<Plot> {
         .zmin(-size)
         .zmax(size)
         .color_bar(bar)
-        .name(origin(solution));
+        .name(origin(&solution.recording));
 
     let second = solution.unit(Unit::Second);
     let time = viewing(if second == Unit::None { "t" } else { "t (s)" }, second, (first, last));
@@ -208,10 +208,10 @@ pub fn animation(solution: &Solution, frame_speed: f64) -> Result<Plot> {
     let marked =
         |layout: Layout, marks: &Marks| layout.shapes(marks.bands.clone()).annotations(marks.names.clone());
     let mut plot = plot(marked(layout, &sections[sections.len() - 1]));
-    plot.add_trace(line(0, &origin(solution), curves[curves.len() - 1].clone()));
+    plot.add_trace(line(0, &origin(&solution.recording), curves[curves.len() - 1].clone()));
     for (i, (curve, marks)) in curves.into_iter().zip(&sections).enumerate() {
         let mut data = Traces::new();
-        data.push(line(0, &origin(solution), curve));
+        data.push(line(0, &origin(&solution.recording), curve));
         plot.add_frame(Frame::new().name(i.to_string()).data(data).layout(marked(Layout::new(), marks)));
     }
     Ok(plot)

@@ -8,7 +8,7 @@ use plotly::{Layout, Plot, Scatter};
 use super::axis::axis;
 use crate::notebook::display::escape;
 use crate::numerics::number::rounded;
-use crate::{Bond, Section, Solution};
+use crate::{Bond, Recording, Section, Solution};
 
 /// Okabe and Ito's colours, which stay distinct with any common colour blindness.
 const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
@@ -87,7 +87,7 @@ pub(super) fn describe(section: Section) -> String {
 /// The name of section `i` of a solution, and whether to shade it. In one of two layers the glue decides both.
 pub(super) fn label(solution: &Solution, i: usize) -> (String, bool) {
     let sections = solution.bar().sections();
-    match solution.layer.as_ref().map(|(_, bonds)| bonds[i]) {
+    match solution.recording.layer.as_ref().map(|(_, bonds)| bonds[i]) {
         None => (describe(sections[i]), sections[i] != sections[0]),
         Some(Bond::NONE) => ("no glue".into(), i > 0),
         Some(_) => ("glued".into(), false),
@@ -95,8 +95,8 @@ pub(super) fn label(solution: &Solution, i: usize) -> (String, bool) {
 }
 
 /// How a legend names a solution.
-pub(super) fn origin(solution: &Solution) -> String {
-    solution.layer.as_ref().map_or("simulated".into(), |(name, _)| format!("simulated {name} layer"))
+pub(super) fn origin(recording: &Recording) -> String {
+    recording.layer.as_ref().map_or("simulated".into(), |(name, _)| format!("simulated {name} layer"))
 }
 
 pub(super) fn note(text: &str) -> Annotation {

@@ -1,6 +1,8 @@
 //! Figures of profiles and signals. Each zooms to where the strain is visibly not zero; use
 //! `between` on a curve to choose another stretch.
 
+use std::ops::Deref;
+
 use plotly::common::{Line, Mode};
 use plotly::layout::Axis;
 use plotly::{Layout, Plot, Scatter};
@@ -12,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::model::check::require;
 use crate::model::graph::Graph;
 use crate::model::notation::Unit;
-use crate::{Curve, Report, Solution};
+use crate::{Curve, Recording, Report, Solution};
 
 const POINTS: usize = 1600;
 
@@ -24,21 +26,47 @@ pub fn profile(solution: &Solution) -> Plot {
     let profile = solution.profile();
     let view = view([(profile as &dyn Curve, 0.0)], VISIBLE);
     let time = solution.unit(Unit::Second).short(profile.time());
-    let mut plot = draw(&[(&format!("{}, t = {time}", origin(solution)), profile)], view);
+    let mut plot = draw(&[(&format!("{}, t = {time}", origin(&solution.recording)), profile)], view);
     let marks = section_marks(solution, view, 0.0);
     plot.set_layout(plot.layout().clone().shapes(marks.bands).annotations(marks.names));
     plot
 }
 
-/// The strain against time at each sensor.
-pub fn signals(solution: &Solution) -> Result<Plot> {
-    let name = |x: &f64| format!("{}, x = {}", origin(solution), solution.unit(Unit::Metre).short(*x));
-    let names: Vec<String> = solution.sensors().iter().map(name).collect();
+/// A [`Recording`], a [`Solution`], or a pointer to either. It cannot be named outside the crate.
+#[doc(hidden)]
+pub trait Recorded {
+    /// What the sensors recorded.
+    fn recorded(&self) -> &Recording;
+}
+
+impl Recorded for Recording {
+    fn recorded(&self) -> &Recording {
+        self
+    }
+}
+
+impl Recorded for Solution {
+    fn recorded(&self) -> &Recording {
+        &self.recording
+    }
+}
+
+impl<P: Deref<Target: Recorded>> Recorded for P {
+    fn recorded(&self) -> &Recording {
+        (**self).recorded()
+    }
+}
+
+/// The strain against time at each sensor, of a [`Solution`] or a [`Recording`].
+pub fn signals(run: &impl Recorded) -> Result<Plot> {
+    let recording = run.recorded();
+    let name = |x: &f64| format!("{}, x = {}", origin(recording), recording.unit(Unit::Metre).short(*x));
+    let names: Vec<String> = recording.sensors().iter().map(name).collect();
     require("number of sensors", names.len() as f64, !names.is_empty(), "at least 1: see `Problem::sensor`")?;
     curves(
         &names
             .iter()
-            .zip(solution.signals())
+            .zip(recording.signals())
             .map(|(name, signal)| (name.as_str(), signal as &dyn Curve))
             .collect::<Vec<_>>(),
     )

@@ -10,6 +10,7 @@ use crate::numerics::interpolate::largest;
 use crate::numerics::legendre::{Element, GAUSS, MODES, Piecewise};
 use crate::solution::outcome::Outcome;
 use crate::solution::profile::Fields;
+use crate::solution::samples::Samples;
 use crate::solution::{Drift, Energy, Solution};
 
 /// The strain and its time derivative on the same elements, from left to right.
@@ -143,7 +144,7 @@ pub(super) fn so_far(
     setup: &Setup,
     (time, state): (f64, State),
     mut profiles: Vec<Fields>,
-    signals: impl Fn(f64) -> Vec<Vec<f64>>,
+    signals: impl Fn(f64) -> Vec<Samples>,
 ) -> Solution {
     profiles.truncate(setup.times.partition_point(|&t| t < time));
     let mut shorter = setup.clone();
@@ -152,6 +153,11 @@ pub(super) fn so_far(
     profiles.push(state.into_fields());
     let begun = time > setup.wave.drive().map_or(0.0, |drive| drive.lead);
     let signals = if begun { signals(time) } else { Vec::new() };
+    if !setup.wants_profiles() {
+        // The bar was cut off somewhere beyond the sensors.
+        let (from, to) = setup.sensor_span();
+        shorter.extent = (from * setup.units.length, to * setup.units.length);
+    }
     shorter.sensors.truncate(signals.len());
     Solution::new(method, &shorter, Outcome { profiles, signals, ..Outcome::default() })
 }

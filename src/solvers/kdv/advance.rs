@@ -4,12 +4,13 @@ use rustfft::num_complex::Complex64;
 
 use super::equation::Equation;
 use super::exponential::{Effort, Integrator, Journey, Purpose};
+use super::meter::Meter;
 use crate::error::Result;
+use crate::model::budget::Cost;
 use crate::numerics::fourier::{Series, quick_size};
 use crate::numerics::interpolate::largest;
 use crate::numerics::transform::Planner;
 use crate::solution::outcome::Gap;
-use crate::solvers::budget::Meter;
 use crate::solvers::progress::Progress;
 use crate::solvers::refine::{Refine, Refined, refine};
 
@@ -23,6 +24,9 @@ const COARSEST: f64 = 1e-3;
 
 /// The finer run aims at least eight times lower, so this share of the gap leaves a wide margin.
 const SHARE_OF_GAP: f64 = 0.5;
+
+/// It aims at this share of what the run before did, or less.
+const TIGHTER: f64 = 0.12;
 
 /// What each leap drops from the spectrum, over the aim. It changes the speeds a little, so a run
 /// of more than `LONG` nonlinear lengths drops less in proportion.
@@ -55,7 +59,7 @@ pub(super) fn advance(
     // The narrowest soliton that the wave can make sets the least grid and the longest step.
     let sharpness = (equation.a.abs() * amplitude / (12.0 * equation.b)).sqrt();
     let points = wave.period * sharpness.max(wavenumber);
-    meter.foresee(8.0 * points * journey.nonlinear_lengths(equation), 300.0 * points)?;
+    meter.admit(Cost { work: 8.0 * points * journey.nonlinear_lengths(equation), memory: 300.0 * points })?;
     let effort = Effort::first((FIRST_AIM * tolerance).min(COARSEST * amplitude));
     let mut passes =
         Passes { ripple, equation, journey, tolerance, effort, meter, progress: Progress::new("KdV") };
@@ -81,6 +85,7 @@ impl Passes {
     fn run(&mut self) -> Result<Series> {
         let Self { equation, effort, journey, .. } = *self;
         self.progress.next_pass();
+        self.meter.begin_pass(effort.work_to_follow());
         let floor = FLOOR * effort.aim / (journey.nonlinear_lengths(equation) / LONG).max(1.0);
         let floor = floor.max(LEAST_FLOOR * journey.amplitude);
         let mut integrator = Integrator::new(equation, Purpose::Periodic, effort, floor, journey);
@@ -103,7 +108,7 @@ impl Refine for Passes {
     const MOST_RUNS: usize = 7;
 
     fn finer(&mut self, _: &mut Series, gap: Option<f64>) -> Result<Series> {
-        self.effort = self.effort.finer(gap, self.tolerance);
+        self.effort = self.effort.finer(gap, self.tolerance, TIGHTER);
         self.run()
     }
 

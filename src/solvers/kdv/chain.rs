@@ -15,6 +15,7 @@ use crate::numerics::interpolate::linspace;
 use crate::numerics::legendre::{Element, Piecewise};
 use crate::solution::outcome::Outcome;
 use crate::solution::profile::Fields;
+use crate::solution::samples::Samples;
 
 const MOST_SWEEPS: usize = 300;
 
@@ -69,7 +70,8 @@ impl Chain<'_> {
             let mut change = 0.0_f64;
             for &(section, direction) in &order {
                 let entry = self.entry(section, direction);
-                let gap = entry.gap(&self.crossings[section][direction].entry, self.run.setup.end);
+                let latest = self.run.horizon.latest(self.path(section, direction).origin);
+                let gap = entry.gap(&self.crossings[section][direction].entry, latest);
                 if gap > 3.0 * floor {
                     change = change.max(gap);
                     self.cross(section, direction, entry)?;
@@ -96,10 +98,14 @@ impl Chain<'_> {
         leaving(self.run.medium(behind), &arriving.exit, self.run.medium(section), &head_on.exit)
     }
 
-    fn cross(&mut self, section: usize, direction: usize, entry: Train) -> Result<()> {
+    fn path(&self, section: usize, direction: usize) -> Path {
         let (left, right) = self.run.setup.bar.ends(section);
         let (origin, sign) = if direction == RIGHTWARD { (left, 1.0) } else { (right, -1.0) };
-        self.crossings[section][direction] = self.run.cross(Path { section, origin, sign }, entry)?;
+        Path { section, origin, sign }
+    }
+
+    fn cross(&mut self, section: usize, direction: usize, entry: Train) -> Result<()> {
+        self.crossings[section][direction] = self.run.cross(self.path(section, direction), entry)?;
         Ok(())
     }
 
@@ -129,16 +135,17 @@ impl Chain<'_> {
         }
     }
 
-    fn signal(&self, sensor: usize) -> Result<Vec<f64>> {
+    fn signal(&self, sensor: usize) -> Result<Samples> {
         let end = self.run.setup.end;
         let recorded =
             self.crossings.iter().flatten().chain([&self.shed]).flat_map(|crossing| &crossing.signals);
         let trains: Vec<&Train> =
             recorded.filter(|(i, train)| *i == sensor && !train.is_empty()).map(|s| &s.1).collect();
         let spacing = trains.iter().map(|train| train.spacing / 4.0).fold(end / 16.0, f64::min);
-        self.run.meter.foresee(0.0, 40.0 * end / spacing)?;
+        self.run.meter.hold(self.run.setup.cost_of_signals(end / spacing).memory)?;
         let times = linspace(0.0, end, (end / spacing).ceil() as usize);
-        Ok(times.iter().map(|&t| trains.iter().fold(0.0, |sum, train| sum + train.at(t))).collect())
+        let strain = |t: f64| trains.iter().fold(0.0, |sum, train| sum + train.at(t));
+        Ok(times.into_iter().map(strain).collect::<Vec<_>>().into())
     }
 
     fn warnings(&self) -> Vec<Warning> {

@@ -2,12 +2,14 @@
 
 use super::equation::Medium;
 use super::leg::{Leg, Scheme};
+use super::meter::Meter;
 use super::train::{Passing, Train};
 use crate::error::Result;
 use crate::model::setup::Setup;
 use crate::numerics::legendre::Element;
-use crate::solvers::budget::Meter;
 use crate::solvers::progress::Progress;
+use crate::theory::horizon::Horizon;
+use crate::theory::scales::scales;
 
 /// Where a wave goes: from `origin` to the end of its section, with `sign` 1 for rightwards.
 #[derive(Clone, Copy, Default)]
@@ -37,9 +39,21 @@ pub(super) struct Run<'a> {
     pub weight: f64,
     pub meter: &'a mut Meter,
     pub progress: &'a Progress,
+    pub horizon: Horizon<'a>,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    pub fn new(
+        setup: &'a Setup,
+        scheme: Scheme,
+        weight: f64,
+        meter: &'a mut Meter,
+        progress: &'a Progress,
+    ) -> Self {
+        let horizon = Horizon::new(setup, &scales(setup), scheme.floor());
+        Self { setup, scheme, weight, meter, progress, horizon }
+    }
+
     pub fn medium(&self, section: usize) -> Medium {
         Medium::of(&self.setup.bar, section, self.weight)
     }
@@ -58,16 +72,23 @@ impl Run<'_> {
             .map(|(i, x)| (sign * (x - origin), Some(i)))
             .collect();
         stops.sort_by(|a, b| a.0.total_cmp(&b.0));
-        stops.push((length, None));
+        // Nothing comes back from an unbounded section, so beyond its sensors the wave matters only to a profile.
+        if length.is_finite() || self.setup.wants_profiles() {
+            stops.push((length, None));
+        }
 
-        let mut leg = Leg::new(self.medium(section), self.scheme, entry.clone(), length, *end);
+        let furthest = stops.last().map_or(0.0, |stop| stop.0);
+        let mut leg = Leg::new(self.medium(section), self.scheme, entry.clone(), furthest, *end);
         let (mut profiles, mut signals) = (vec![Vec::new(); times.len()], Vec::new());
         for (distance, sensor) in stops {
             while let Some(levels) = leg.leap(distance, self.meter)? {
                 for (profile, &t) in profiles.iter_mut().zip(times) {
                     profile.extend(levels.profile(t, leg.travelled, self.scheme.floor(), position));
                 }
-                self.meter.foresee(0.0, profiles.iter().map(|p| 3.0 * size_of_val(&p[..]) as f64).sum())?;
+                if !self.setup.wants_profiles() {
+                    leg.train.trim(self.scheme.floor(), self.horizon.latest(position(leg.travelled)));
+                }
+                self.meter.hold(profiles.iter().map(|p| 3.0 * size_of_val(&p[..]) as f64).sum())?;
                 self.progress.report(leg.train.start / end);
             }
             signals.extend(sensor.map(|i| (i, leg.train.clone())));

@@ -40,8 +40,7 @@ impl Medium {
 
     /// n.
     pub(super) fn softening(&self) -> f64 {
-        let law = self.section.stress_law(self.epsilon);
-        self.weight * law.nu / law.c2
+        self.weight * self.section.softening(self.epsilon)
     }
 
     /// μ/c².

@@ -7,11 +7,12 @@ use std::f64::consts::TAU;
 
 use super::balance::Balance;
 use super::equation::Equation;
+use super::meter::Meter;
 use super::stepper::Stepper;
 use crate::error::{Error, Result};
+use crate::model::budget::Cost;
 use crate::numerics::fourier::{Series, other_size, quick_size};
 use crate::numerics::transform::Planner;
-use crate::solvers::budget::Meter;
 
 /// Point-steps that one point of one exponential step is worth.
 const COST: f64 = 8.0;
@@ -19,12 +20,14 @@ const COST: f64 = 8.0;
 /// A leap that has been sent back this often is not going to pass.
 const MOST_TRIES: usize = 60;
 
-/// Each pass multiplies its aim by a factor in this range: enough for the gap to be the coarser
-/// run's error, and not so much that one freak gap makes the next run dear.
-const TIGHTENING: (f64, f64) = (0.01, 0.12);
+/// No pass multiplies its aim by less than this, so that one freak gap does not make the next run dear.
+const MOST_TIGHTENING: f64 = 0.01;
 
 /// Each pass shortens by this every step that its aim does not set, cutting the error fourfold.
 const SLOWER: f64 = 0.7;
+
+/// The second pass takes at least about this many times the work of the first.
+const SECOND_PASS: f64 = 1.6;
 
 /// The most that steepening may turn a wave's phase in one step. A steady wave shows no error at any
 /// step, but what disturbs it blows up beyond about twice this.
@@ -57,10 +60,16 @@ impl Effort {
         Self { aim, pass: 0 }
     }
 
-    /// The next pass, given how the last comparison stood to the `tolerance`.
-    pub fn finer(self, gap: Option<f64>, tolerance: f64) -> Self {
-        let factor = gap.map_or(1.0, |gap| tolerance / gap).clamp(TIGHTENING.0, TIGHTENING.1);
+    /// The next pass, given how the last comparison stood to the `tolerance`. Its aim falls by the factor `tighter`
+    /// at least.
+    pub fn finer(self, gap: Option<f64>, tolerance: f64, tighter: f64) -> Self {
+        let factor = gap.map_or(1.0, |gap| tolerance / gap).clamp(MOST_TIGHTENING, tighter);
         Self { aim: self.aim * factor, pass: self.pass + 1 }
+    }
+
+    /// The work of the passes that are sure to follow this one, over its own.
+    pub fn work_to_follow(&self) -> f64 {
+        if self.pass == 0 { SECOND_PASS } else { 0.0 }
     }
 
     fn pace(&self) -> f64 {
@@ -115,6 +124,9 @@ pub(super) struct Integrator {
     purpose: Purpose,
     effort: Effort,
     journey: Journey,
+    /// What is left of the journey's distance, and the work so far.
+    distance_left: f64,
+    work: f64,
     /// The error allowed in one step, over its length.
     error_rate: f64,
     /// What is dropped from the top of the spectrum.
@@ -144,6 +156,8 @@ impl Integrator {
             purpose,
             effort,
             journey,
+            distance_left: journey.distance,
+            work: 0.0,
             error_rate: effort.aim / journey.distance.max(1.0 / rate),
             floor,
             step: 0.1 * effort.pace() / rate,
@@ -171,7 +185,13 @@ impl Integrator {
                 (distance / self.step - 1e-9).max(self.purpose.least_steps() / self.effort.pace()).ceil();
             let (step, steps) = (distance / steps, steps as usize);
             let arrays = if dense { steps + 40 } else { 40 };
-            meter.spend(COST * (points * (steps + 4)) as f64, (points * 8 * arrays) as f64)?;
+            let cost =
+                Cost { work: COST * (points * (steps + 4)) as f64, memory: (points * 8 * arrays) as f64 };
+            self.work += cost.work;
+            // Neither the short steps at the start nor those of a collision last, so the lower of two rates is taken.
+            let (left, gone) =
+                (self.distance_left - distance, self.journey.distance - self.distance_left + distance);
+            meter.spend(cost, (COST * points as f64 / self.step).min(self.work / gone) * left.max(0.0))?;
 
             let mut next = start.wave.resized(points);
             let mut stepper = Stepper::new(&mut self.planner, self.equation, &next, frame, step);
@@ -206,6 +226,7 @@ impl Integrator {
             // A step that was cut short to land on the distance says little about the next.
             self.step = if factor >= 1.0 { self.step.max(step * factor) } else { step * factor };
             *wave = next;
+            self.distance_left -= distance;
             return Ok(Leap { step, steps, frame, levels });
         }
         Err(Error::NoConvergence("the KdV integrator found no step and grid that resolve this wave".into()))

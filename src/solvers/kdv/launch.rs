@@ -10,6 +10,7 @@
 
 use super::equation::Medium;
 use super::leg::{Leg, Scheme};
+use super::meter::Meter;
 use super::train::{Passing, Train};
 use crate::error::Result;
 use crate::model::setup::Setup;
@@ -17,7 +18,6 @@ use crate::model::shape::Shape;
 use crate::model::wave::{Incident, sech2};
 use crate::numerics::legendre::Piecewise;
 use crate::numerics::transform::Planner;
-use crate::solvers::budget::Meter;
 
 /// Samples of a soliton in each 1/κ.
 const SOLITON_SAMPLES: f64 = 10.0;

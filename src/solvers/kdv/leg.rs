@@ -7,14 +7,15 @@
 
 use super::equation::{Equation, Medium};
 use super::exponential::{Effort, Integrator, Journey, Purpose};
+use super::meter::Meter;
 use super::ssprk;
 use super::train::Train;
 use crate::error::Result;
+use crate::model::budget::Cost;
 use crate::model::check::stable;
 use crate::numerics::fourier::{Series, quick_size};
 use crate::numerics::interpolate::{Stencil, WIDE, largest};
 use crate::numerics::legendre::Element;
-use crate::solvers::budget::Meter;
 
 const STEPS_A_LEAP: usize = 32;
 
@@ -47,6 +48,8 @@ pub(crate) struct Leg {
     pub travelled: f64,
     /// The largest value of |e| that it has had.
     pub amplitude: f64,
+    /// How far it may go, in X.
+    distance: f64,
     epsilon: f64,
     speed: f64,
     equation: Equation,
@@ -86,7 +89,18 @@ impl Leg {
             if let Scheme::Spectral(effort) = scheme { effort } else { Effort::first(scheme.floor()) };
         let journey = Journey { amplitude, wavenumber: train.frequency(), distance };
         let integrator = Integrator::new(equation, Purpose::Dense, effort, scheme.floor(), journey);
-        Self { train, travelled: 0.0, amplitude, epsilon, speed, equation, scheme, horizon, integrator }
+        Self {
+            train,
+            travelled: 0.0,
+            amplitude,
+            distance,
+            epsilon,
+            speed,
+            equation,
+            scheme,
+            horizon,
+            integrator,
+        }
     }
 
     /// Carries the wave until it has travelled `distance` in all, or has passed the horizon.
@@ -114,13 +128,14 @@ impl Leg {
         let (before, after) =
             (front / spacing + WIDE as f64, (front + fastest * reach) / spacing + WIDE as f64);
         let points = self.train.values.len() as f64 + before + after;
-        meter.foresee(0.0, points * 8.0 * (STEPS_A_LEAP + 8) as f64)?;
+        meter.hold(points * 8.0 * (STEPS_A_LEAP + 8) as f64)?;
 
         let (step, frame, spacing, values) = match self.scheme {
             Scheme::Ssprk { step, .. } => {
                 stable("d_x", step, ssprk::stable_step(self.equation, spacing, self.train.amplitude()))?;
                 let steps = (reach / step - 1e-9).ceil().max(4.0);
-                meter.spend(2.0 * points * steps, 0.0)?;
+                let to_come = (self.distance - self.epsilon * self.travelled - reach).max(0.0) / step;
+                meter.spend(Cost { work: 2.0 * points * steps, memory: 0.0 }, 2.0 * points * to_come)?;
                 self.train.pad(before as usize, after as usize);
                 let start = std::mem::take(&mut self.train.values);
                 (

@@ -9,6 +9,7 @@ pub(crate) mod exponential;
 mod interface;
 mod launch;
 pub(crate) mod leg;
+pub(crate) mod meter;
 mod model_error;
 pub(crate) mod periodic;
 mod sampling;

@@ -8,12 +8,12 @@ use super::chain;
 use super::crossing::Run;
 use super::exponential::Effort;
 use super::leg::Scheme;
+use super::meter::Meter;
 use crate::error::Result;
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
-use crate::numerics::interpolate::largest;
 use crate::solution::outcome::Outcome;
-use crate::solvers::budget::Meter;
+use crate::solution::samples::Samples;
 use crate::solvers::progress::Progress;
 
 /// An error above this share of the largest strain is warned of.
@@ -39,7 +39,9 @@ pub(super) fn estimate(setup: &Setup, kdv: &mut Outcome) {
     };
     let weight = 1.0 / kdv.warnings.iter().map(excess).fold(1.0, f64::max);
     let profiles = kdv.profiles.iter().flat_map(|fields| fields.nodes().map(|x| fields.strain(x).abs()));
-    let peak = profiles.chain(kdv.signals.iter().map(|signal| largest(signal))).fold(0.0, f64::max);
+    // Sensors alone may see little or nothing of the wave.
+    let least = if setup.wants_profiles() { 0.0 } else { setup.wave.amplitude };
+    let peak = profiles.chain(kdv.signals.iter().map(Samples::largest)).fold(least, f64::max);
     // A wave that is wholly out of place is wrong by its own size. So is one that cannot be judged.
     let error = gap(setup, kdv, weight).map_or(peak, |gap| (gap / weight).min(peak).max(gap));
     kdv.model_error = Some(error);
@@ -55,18 +57,14 @@ pub(super) fn estimate(setup: &Setup, kdv: &mut Outcome) {
 
 /// The largest difference that the terms of second order make, at this `weight`.
 fn gap(setup: &Setup, kdv: &Outcome, weight: f64) -> Result<f64> {
-    let (meter, progress) = (&mut Meter::new(setup.limits, String::new()), &Progress::new("KdV's own error"));
+    let (meter, progress) =
+        (&mut Meter::new(setup.budget.clone(), String::new()), &Progress::new("KdV's own error"));
     let size = setup.wave.amplitude;
     let mut gap = weight * setup.bar.epsilon() * (size + setup.wave.sharpness.powi(2)) * size;
     for _ in 0..MOST_RUNS {
         let aim = (SHARE * gap).clamp(AIMS.0 * size, AIMS.1 * size);
-        let better = chain::solve(Run {
-            setup,
-            scheme: Scheme::Spectral(Effort::first(aim)),
-            weight,
-            meter,
-            progress,
-        })?;
+        let better =
+            chain::solve(Run::new(setup, Scheme::Spectral(Effort::first(aim)), weight, meter, progress))?;
         let one_way = |a: &Outcome, b: &Outcome| a.gap(b, setup, f64::INFINITY).largest;
         gap = one_way(kdv, &better).max(one_way(&better, kdv));
         if gap > 3.0 * aim {

@@ -6,8 +6,10 @@ use ndarray::Array1;
 
 use super::advance::{advance, journey};
 use super::equation::Equation;
+use super::meter::Meter;
 use super::sampling;
 use crate::error::Result;
+use crate::model::budget::Budget;
 use crate::model::check::{all_finite, attainable, finite, positive, require};
 use crate::model::graph::Graph;
 use crate::model::limits::{Limits, limit_setters};
@@ -18,7 +20,6 @@ use crate::numerics::interpolate::{largest, linspace};
 use crate::numerics::number::{exact, rounded, short};
 use crate::numerics::resolution::Doubt;
 use crate::numerics::transform::Planner;
-use crate::solvers::budget::Meter;
 use crate::solvers::input::{INPUT_SHARE, VISIBLE, left_for_runs};
 use crate::solvers::refine::Refined;
 
@@ -109,7 +110,7 @@ impl Kdv {
     /// The wave `distance` further on in X, adding an error of at most `tolerance`. If the wave was
     /// not given that accurately, the result has one of its [`Self::warnings`].
     pub fn advance(&self, distance: f64, tolerance: f64) -> Result<Self> {
-        self.limits.check()?;
+        let budget = Budget::new(self.limits)?;
         require("distance", distance, distance >= 0.0, "finite and not negative")?;
         positive("tolerance", tolerance)?;
         let (equation, journey) = (Equation::in_space(self.section), journey(&self.series, distance));
@@ -129,9 +130,14 @@ impl Kdv {
 
         let cause =
             format!("KdV over distance = {}, with beta = {}", exact(distance), exact(self.section.beta()));
-        let meter = Meter::new(self.limits, cause);
-        let Refined { run: series, error, missed } =
-            advance(&self.series, equation, journey, left_for_runs(tolerance, inherited), meter)?;
+        let meter = Meter::new(budget.clone(), cause);
+        let Refined { run: series, error, missed } = budget.unless_refused(advance(
+            &self.series,
+            equation,
+            journey,
+            left_for_runs(tolerance, inherited),
+            meter,
+        ))?;
         let allowed = format!("above {}, the least error reached", rounded(error, 2));
         require("tolerance", tolerance, missed.is_none(), allowed)?;
         Ok(Self { series, error: self.error + error, ..next })

@@ -4,8 +4,10 @@ use super::crossing::Run;
 use super::equation::Equation;
 use super::exponential::Effort;
 use super::leg::Scheme;
+use super::meter::Meter;
 use super::{chain, launch, model_error, ssprk};
 use crate::error::Result;
+use crate::model::budget::Cost;
 use crate::model::check::{attainable, positive, require, stable};
 use crate::model::setup::Setup;
 use crate::model::wave::Form;
@@ -13,15 +15,18 @@ use crate::numerics::number::exact;
 use crate::numerics::resolution::Doubt;
 use crate::solution::Solution;
 use crate::solution::outcome::{Gap, Outcome};
-use crate::solvers::budget::Meter;
 use crate::solvers::input::{allow_for, allowed, left_for_runs};
 use crate::solvers::method::Solver;
 use crate::solvers::progress::Progress;
 use crate::solvers::refine::{Refine, refine};
+use crate::theory::horizon::Horizon;
 use crate::theory::scales::{Scale, check_grid, reach, scales};
 
 /// The first run aims at this share of the tolerance, so that the first comparison usually passes.
 const FIRST_AIM: f64 = 0.5;
+
+/// Each later run aims at this share of the one before or less, so that the gap is the coarser run's error.
+const TIGHTER: f64 = 0.12;
 
 /// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
 const COARSEST: f64 = 1e-3;
@@ -73,7 +78,7 @@ impl Solver for SemiAnalytical {
             (1e-12..0.5).contains(&product),
             "from 1e-12 to 0.5 for KdV: use a direct method",
         )?;
-        let mut meter = Meter::new(setup.limits, setup.size(&name));
+        let mut meter = Meter::new(setup.budget.clone(), setup.size(&name));
         let (mut outcome, solved) = match self.0 {
             Choice::Ssprk { h, d_x } => by_ssprk(setup, h, d_x, &mut meter)?,
             Choice::Spectral { tolerance } => to_tolerance(setup, tolerance, &mut meter)?,
@@ -113,8 +118,7 @@ fn by_ssprk(setup: &Setup, h: f64, d_x: f64, meter: &mut Meter) -> Result<(Outco
     stable("d_x", d_x, limit * step_unit)?;
     let (setup, doubt) = prepared(setup, h, None);
     let scheme = Scheme::Ssprk { h, step, floor: 1e-8 * setup.wave.amplitude };
-    let mut outcome =
-        chain::solve(Run { setup: &setup, scheme, weight: 0.0, meter, progress: &Progress::new("KdV") })?;
+    let mut outcome = chain::solve(Run::new(&setup, scheme, 0.0, meter, &Progress::new("KdV")))?;
     outcome.warnings.extend(warnings);
     allow_for(doubt, None, &setup, &mut outcome);
     Ok((outcome, setup))
@@ -149,14 +153,8 @@ struct Passes<'a> {
 impl Passes<'_> {
     fn run(&mut self) -> Result<Outcome> {
         self.progress.next_pass();
-        let scheme = Scheme::Spectral(self.effort);
-        chain::solve(Run {
-            setup: self.setup,
-            scheme,
-            weight: 0.0,
-            meter: self.meter,
-            progress: &self.progress,
-        })
+        self.meter.begin_pass(self.effort.work_to_follow());
+        chain::solve(Run::new(self.setup, Scheme::Spectral(self.effort), 0.0, self.meter, &self.progress))
     }
 }
 
@@ -165,7 +163,7 @@ impl Refine for Passes<'_> {
     const MOST_RUNS: usize = 5;
 
     fn finer(&mut self, _: &mut Outcome, gap: Option<f64>) -> Result<Outcome> {
-        self.effort = self.effort.finer(gap, self.tolerance);
+        self.effort = self.effort.finer(gap, self.tolerance, TIGHTER);
         self.run()
     }
 
@@ -187,18 +185,20 @@ fn foresee(
     resolution: impl Fn(Equation, &Scale) -> (f64, f64),
 ) -> Result<()> {
     let (mut work, mut memory) = (0.0, 0.0_f64);
-    for (i, left, right) in setup.bar.pieces((setup.wave.support.0, reach(setup, scales).1)) {
+    let horizon = Horizon::new(setup, scales, COARSEST * setup.wave.amplitude);
+    let last_stop = if setup.wants_profiles() { f64::INFINITY } else { setup.sensor_span().1 };
+    for (i, left, right) in setup.bar.pieces((setup.wave.support.0, reach(setup, scales).1.min(last_stop))) {
+        let duration = (horizon.latest(left) - horizon.earliest(left)).max(0.0);
         let section = setup.bar.sections()[i];
         let equation = Equation::in_space(section);
         let (h, step) = resolution(equation, &scales[i]);
         let distance = setup.bar.epsilon() * (right - left);
         let spread = 3.0 * equation.b * scales[i].sharpness.powi(2) * distance;
         let points = (section.c() * (setup.wave.support.1 - setup.wave.support.0)
-            + spread.min(section.c() * setup.end))
+            + spread.min(section.c() * duration))
             / h;
         work += points * (distance / step).max(1.0);
         memory = memory.max(points * (320.0 + 40.0 * setup.times.len() as f64));
     }
-    let samples = 16.0 * setup.end * setup.wave.sharpness * setup.sensors.len() as f64;
-    meter.foresee(work, memory + 24.0 * samples)
+    meter.admit(Cost { work, memory } + setup.cost_of_signals(16.0 * setup.end * setup.wave.sharpness))
 }

@@ -37,7 +37,7 @@ pub(super) fn echo(
         a[j] * behind.compliance[mode] * (z2 - z1) / (z1 + z2)
     };
     let modes: Modes = (0..a.len()).map(reflected).collect();
-    let heard = (setup.end - window.opens) / window.period;
+    let heard = (setup.end - window.opens).min(window.period - window.sponge) / window.period;
     let fraction = behind.size(&modes, heard) / setup.wave.amplitude;
     (fraction > ECHO).then_some(Warning::Echo {
         position: x * setup.units.length,

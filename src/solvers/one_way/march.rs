@@ -16,9 +16,7 @@ use crate::solution::outcome::{Gap, Outcome};
 use crate::solvers::progress::Progress;
 use crate::solvers::refine::{CHEAP, MOST_GROWTH, Refine};
 
-/// What each pass multiplies the window's margins, the band and the profiles' nodes by; and the range
-/// of what it multiplies the steps by.
-const WIDER: f64 = 1.2;
+/// The range of what each pass multiplies the steps by.
 const MORE_STEPS: (f64, f64) = (1.4, 4.0);
 
 /// What the sponge leaves falls slowly from run to run, so the error is taken as this many times their gap.
@@ -44,6 +42,8 @@ impl<'a> Passes<'a> {
 
     /// The first run is only compared with the next, so it needs just the first field, the strain.
     pub fn first(&mut self) -> Result<Outcome> {
+        let both = self.plan.route().cost.then(self.plan.finer(MORE_STEPS.0).route().cost);
+        self.plan.setup.admit(both, self.plan.name)?;
         self.run(1)
     }
 
@@ -74,9 +74,10 @@ impl<'a> Passes<'a> {
 
     /// Nothing if the run blows up.
     fn march(&mut self, wanted: usize) -> Result<Option<Outcome>> {
-        let (setup, route) = (self.plan.setup, self.plan.route()?);
+        let (setup, route) = (self.plan.setup, self.plan.route());
+        setup.spend(route.cost, self.plan.name)?;
         let (start, mut window) = (route.start, route.window);
-        self.work = (if self.work.0 > 0.0 { self.work.0 } else { route.work }, route.work);
+        self.work = (if self.work.0 > 0.0 { self.work.0 } else { route.cost.work }, route.cost.work);
         let (mut section, mut outcome) = (setup.first_section(), before(setup, start));
         let mut equation = self.equation(section, window);
         let mut a = entering(&self.plan, &route, &equation, &mut self.planner);
@@ -135,13 +136,17 @@ impl<'a> Passes<'a> {
             let values = Series { period: window.period, modes }.values(&mut self.planner, points);
             let spacing = window.period / points as f64;
             let at = |t: f64| {
-                if t < window.opens {
+                if t < window.opens || t > window.opens + window.period {
                     0.0
                 } else {
                     window.growth(t - window.opens) * uniform(&values, (t - window.opens) / spacing, FINE)
                 }
             };
-            linspace(0.0, setup.end, ((setup.end / spacing) as usize).max(FINE)).into_iter().map(at).collect()
+            linspace(0.0, setup.end, ((setup.end / spacing) as usize).max(FINE))
+                .into_iter()
+                .map(at)
+                .collect::<Vec<_>>()
+                .into()
         };
         let field = |field: usize| {
             let mode = |j: usize| equation.fields(j)[field][0] * a[j] + equation.fields(j)[field][1] * n[j];
@@ -162,9 +167,8 @@ impl Refine for Passes<'_> {
 
     fn finer(&mut self, _: &mut Outcome, gap: Option<f64>) -> Result<Outcome> {
         // The steps' error, of order four, should come down to half the tolerance.
-        self.plan.steps *=
-            (2.0 * gap.map_or(1.0, |gap| gap / self.tolerance)).powf(0.25).clamp(MORE_STEPS.0, MORE_STEPS.1);
-        self.plan.width *= WIDER;
+        let more = (2.0 * gap.map_or(1.0, |gap| gap / self.tolerance)).powf(0.25);
+        self.plan = self.plan.finer(more.clamp(MORE_STEPS.0, MORE_STEPS.1));
         self.run(FIELDS)
     }
 
@@ -175,6 +179,6 @@ impl Refine for Passes<'_> {
 
     fn is_spent(&self) -> bool {
         let (first, latest) = self.work;
-        MORE_STEPS.1 * latest > (MOST_GROWTH * first).max(CHEAP).min(self.plan.setup.limits.work)
+        MORE_STEPS.1 * latest > (MOST_GROWTH * first).max(CHEAP)
     }
 }

@@ -4,12 +4,13 @@ use std::f64::consts::{FRAC_2_PI, PI};
 
 use super::leg::Leg;
 use super::window::Window;
-use crate::error::Result;
+use crate::model::budget::Cost;
 use crate::model::drive::Drive;
 use crate::model::setup::Setup;
 use crate::model::wave::Form;
 use crate::numerics::interpolate::largest;
 use crate::solvers::refine::COARSEST;
+use crate::theory::horizon::Horizon;
 use crate::theory::scales::{Scale, reach, scales};
 
 /// The first steps, for each radian that the wave changes by and each fourth root of the accuracy.
@@ -23,6 +24,9 @@ const FRONT: f64 = 30.0;
 /// share of its peak, it lasts this many radians.
 const UNFINISHED: (f64, f64) = (0.03, 360.0);
 
+/// What each pass multiplies the window's margins, the band and the profiles' nodes by.
+const WIDER: f64 = 1.2;
+
 /// The logarithm of the most that the window's exponential magnifies errors by.
 const MOST_DECAY: f64 = 9.0;
 
@@ -32,14 +36,14 @@ pub(super) struct Route {
     pub window: Window,
     /// Each section that is crossed, with its legs, which end at the sensors.
     pub sections: Vec<(usize, Vec<Leg>)>,
-    /// In point-steps.
-    pub work: f64,
+    pub cost: Cost,
 }
 
+#[derive(Clone)]
 pub(super) struct Plan<'a> {
     pub setup: &'a Setup,
     pub scales: Vec<Scale>,
-    name: &'a str,
+    pub name: &'a str,
     /// The error that the first run aims at, over the amplitude.
     share: f64,
     /// The highest frequency that matters in a drive.
@@ -82,10 +86,31 @@ impl<'a> Plan<'a> {
         Leg { from, to, steps: (steps.ceil() as usize).max(1), spacing: 2.0 * shortest / self.width, speed }
     }
 
-    /// The route of a run, unless it is beyond the limits.
-    pub fn route(&self) -> Result<Route> {
+    /// Where the march ends. With no profile to fill, it goes on only to sensors and to what may send an echo.
+    fn furthest(&self) -> f64 {
+        let (bar, reach) = (&self.setup.bar, reach(self.setup, &self.scales).1);
+        if self.setup.wants_profiles() || reach == bar.right() {
+            return reach;
+        }
+        let last_interface = bar.interfaces().iter().copied().rfind(|&x| x < reach);
+        let last_stop = last_interface.into_iter().fold(self.setup.sensor_span().1, f64::max);
+        // The last stop must begin a leg, however short.
+        reach.min(last_stop.max(self.setup.wave.centre) + 1.0 / self.setup.wave.sharpness)
+    }
+
+    /// The last time that matters at `start`, for a wave that reaches it at the time `arrival`.
+    fn closing(&self, start: f64, arrival: f64) -> f64 {
+        let setup = self.setup;
+        if setup.sensor_span().0 <= start {
+            return setup.end;
+        }
+        let quiet = self.share * setup.wave.amplitude / self.width.powi(3);
+        Horizon::new(setup, &self.scales, quiet).latest(start).max(arrival)
+    }
+
+    pub fn route(&self) -> Route {
         let (setup, first) = (self.setup, self.setup.first_section());
-        let furthest = reach(setup, &self.scales).1;
+        let furthest = self.furthest();
         let (start, arrival) = match setup.wave.form {
             Form::Soliton { speed } => {
                 let start = setup.bar.ends(0).1.min(furthest);
@@ -95,10 +120,13 @@ impl<'a> Plan<'a> {
         };
         let pieces = setup.bar.pieces((start, furthest));
         let slowest = pieces.iter().map(|piece| self.top(piece.0)).fold(self.top(first), f64::min);
-        let last =
-            |drive: &Drive| largest(&drive.strains[drive.strains.len() * 7 / 8..]) / setup.wave.amplitude;
+        let closing = self.closing(start, arrival);
+        let last = |drive: &Drive| {
+            let count = drive.strains.len() - ((setup.end - closing) / drive.step) as usize;
+            largest(&drive.strains[count * 7 / 8..count]) / setup.wave.amplitude
+        };
         let radians = if setup.wave.drive().map_or(0.0, last) > UNFINISHED.0 { UNFINISHED.1 } else { SPONGE };
-        let sponge = self.width * (radians / slowest).max(0.1 * (setup.end - arrival));
+        let sponge = self.width * (radians / slowest).max(0.1 * (closing - arrival));
         let mut window =
             Window { opens: arrival - self.width * FRONT / slowest, period: 0.0, sponge, decay: 0.0 };
         let legs = |(i, from, to): (usize, f64, f64)| {
@@ -114,7 +142,7 @@ impl<'a> Plan<'a> {
         window.opens -= all()
             .map(|(i, leg)| (leg.to - leg.from) * (1.0 / leg.speed - 1.0 / self.scales[i].speed))
             .sum::<f64>();
-        window.period = setup.end - window.opens + sponge;
+        window.period = closing - window.opens + sponge;
         if setup.bar.is_lossy() {
             window.decay = (-self.width * self.share.ln() / 3.0).min(MOST_DECAY) / window.period;
         }
@@ -124,14 +152,16 @@ impl<'a> Plan<'a> {
         let work = all()
             .map(|(i, leg)| modes(i) * (150.0 * leg.steps as f64 + nodes(leg) * setup.times.len() as f64));
         let most = all().map(|(i, _)| modes(i)).fold(modes(first), f64::max);
-        let memory = most * (700.0 + 400.0 * setup.sensors.len() as f64)
-            + all().map(|(_, leg)| nodes(leg)).sum::<f64>() * 150.0 * setup.times.len() as f64;
-        let work = work.sum();
-        setup.limits.admit(work, memory, || setup.size(self.name)).map(|()| Route {
-            start,
-            window,
-            sections,
-            work,
-        })
+        let memory =
+            most * 700.0 + all().map(|(_, leg)| nodes(leg)).sum::<f64>() * 150.0 * setup.times.len() as f64;
+        // A signal has about six samples for each mode in each period of the window.
+        let cost =
+            Cost { work: work.sum(), memory } + setup.cost_of_signals(6.0 * most * setup.end / window.period);
+        Route { start, window, sections, cost }
+    }
+
+    /// The next pass, whose steps are so many times `more`.
+    pub fn finer(&self, more: f64) -> Self {
+        Self { width: WIDER * self.width, steps: more * self.steps, ..self.clone() }
     }
 }

@@ -13,6 +13,7 @@ use crate::numerics::legendre::{Element, Piecewise};
 use crate::numerics::transform::Planner;
 use crate::solution::outcome::Outcome;
 use crate::solution::profile::Fields;
+use crate::solution::samples::Samples;
 
 /// A record's curvature is kept for this many radians of its top frequency after its end.
 const CONTINUED: f64 = 8.0;
@@ -62,7 +63,7 @@ fn fields([strain, velocity, stress]: [Piecewise; FIELDS]) -> Fields {
 /// The profiles and the signals before `start`, and quiet signals beyond it.
 pub(super) fn before(setup: &Setup, start: f64) -> Outcome {
     let Form::Soliton { speed } = setup.wave.form else {
-        let quiet = vec![vec![0.0; 2]; setup.sensors.len()];
+        let quiet = vec![Samples::from(vec![0.0; 2]); setup.sensors.len()];
         return Outcome {
             profiles: vec![fields(Default::default()); setup.times.len()],
             signals: quiet.clone(),
@@ -86,7 +87,9 @@ pub(super) fn before(setup: &Setup, start: f64) -> Outcome {
             if x < start { FINE + (10.0 * speed * setup.end / length) as usize } else { 1 },
         );
         let at = |t: f64| if x < start { exact(setup, x, t) } else { [0.0; FIELDS] };
-        times.into_iter().map(at).map(|[strain, velocity, _]| (strain, velocity)).unzip()
+        let (strains, velocities): (Vec<f64>, Vec<f64>) =
+            times.into_iter().map(at).map(|[strain, velocity, _]| (strain, velocity)).unzip();
+        (Samples::from(strains), Samples::from(velocities))
     };
     let (signals, velocities) = setup.sensors.iter().map(signal).unzip();
     Outcome { profiles: setup.times.iter().map(profile).collect(), signals, velocities, ..Outcome::default() }

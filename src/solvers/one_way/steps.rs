@@ -35,7 +35,7 @@ pub(super) fn cross(
     let shares: Vec<_> = (0..equation.len()).map(|j| shares(leg, leg.rates(equation, *window, j))).collect();
     let [turn, early, middle, late, half_turn, half]: [Modes; 6] =
         std::array::from_fn(|k| shares.iter().map(|mode| mode[k]).collect());
-    let mut profiles = Profiles::new(leg, equation, *window, times, wanted);
+    let mut profiles = (!times.is_empty()).then(|| Profiles::new(leg, equation, *window, times, wanted));
     let [mut start, mut first, mut stage, mut n0, mut n1, mut n2, mut n3] =
         std::array::from_fn(|_| a.clone());
     for step in 1..=leg.steps {
@@ -51,8 +51,10 @@ pub(super) fn cross(
         combine(a, [(&turn, &start), (&early, n), (&middle, &n1), (&late, &n3)], None);
         equation.absorb(a);
         equation.nonlinear(a, n);
-        profiles.add([&start, &n0, &n1, n], step == leg.steps);
+        if let Some(profiles) = &mut profiles {
+            profiles.add([&start, &n0, &n1, n], step == leg.steps);
+        }
     }
     window.opens += (leg.to - leg.from) / leg.speed;
-    profiles.elements()
+    profiles.map_or_else(Vec::new, |profiles| profiles.elements())
 }

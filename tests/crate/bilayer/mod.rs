@@ -46,7 +46,14 @@ fn the_reference_is_met_at_every_tolerance() {
     let reference = [1, 2].map(|channel| Signal::read_channel(data_path("bilayer"), channel).unwrap());
     // The last is the file's own accuracy.
     for tolerance in [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1.2e-8] {
-        let run = bilayer.problem(WAVE, 550.0).sensor(400.0).solve(SpectralElement::new(tolerance)).unwrap();
+        let (problem, method) = (bilayer.problem(WAVE, 550.0).sensor(400.0), SpectralElement::new(tolerance));
+        let recording = problem.record(method).unwrap();
+        for (layer, reference) in [recording.top(), recording.bottom()].into_iter().zip(&reference) {
+            let samples = reference.times().into_iter().zip(reference.strains());
+            let error = worst(samples.map(|(&t, e)| layer.signals()[0].at(t).unwrap() - e));
+            assert!(error <= layer.error_estimate().unwrap().min(tolerance), "{error:e}: {layer}");
+        }
+        let run = problem.solve(method).unwrap();
         let stated = run.error_estimate().unwrap();
         for (layer, reference) in [run.top(), run.bottom()].into_iter().zip(&reference) {
             let samples = reference.times().into_iter().zip(reference.strains());

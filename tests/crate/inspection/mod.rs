@@ -12,7 +12,7 @@ const WAVE: Soliton = Soliton::new(0.6, -45.0);
 
 fn simulate(bar: Bar, wave: Soliton, sensors: &[f64]) -> Vec<Signal> {
     let problem = sensors.iter().fold(Problem::new(bar, wave, 380.0), |problem, &x| problem.sensor(x));
-    problem.solve(FiniteDifference::new(0.03, 0.03)).unwrap().signals().to_vec()
+    problem.record(FiniteDifference::new(0.03, 0.03)).unwrap().signals().to_vec()
 }
 
 fn trace(bar: Bar, wave: Soliton, seed: u64) -> Signal {

@@ -187,6 +187,26 @@ fn random_bars_meet_the_tolerance_in_strain_and_give_velocity_and_stress() {
 }
 
 #[test]
+fn long_drives_on_endless_bars_are_recorded_within_their_stated_error() {
+    for seed in 0..12 {
+        let random = &mut StdRng::seed_from_u64(seed);
+        let (bar, width) =
+            (Linear { end: None, ..Linear::random(random) }, random.random_range(10e-6..18e-6));
+        let (gauge, centres) = (bar.rods[0].from, [6.0 * width, 0.7e-3, 1.9e-3]);
+        let near =
+            record(grid(0.0, 2e-3, 0.5e-6), |t| centres.iter().map(|&c| -3e-4 * bell(t, c, width)).sum());
+        let drive = |s: C| centres.iter().map(|&c| -3e-4 * transformed_bell(s, c, width)).sum();
+        // A sensor that is far off is reached only by the first blows, and the gauge is left behind.
+        let (x, tolerance) = (gauge + [0.2, 2.5][seed as usize % 2], [1e-6, 1e-8, 1e-10][seed as usize % 3]);
+        let problem = bar.specimen().driven(gauge, &near).unwrap().sensor(x);
+        let recording = problem.record(SpectralElement::new(tolerance)).unwrap();
+        let [exact, ..] = bar.solve(drive, 12.0 / width, x, &grid(0.0, 1.998e-3, 9e-6));
+        let (error, stated) = (error(&recording.signals()[0], &exact), recording.error_estimate().unwrap());
+        assert!(error <= stated && stated <= tolerance, "{seed}, {error:e}: {recording}");
+    }
+}
+
+#[test]
 fn a_dashpot_that_is_far_faster_than_any_step_is_stable_and_exact() {
     for (share, time) in [(1e6, 1e-13), (30.0, 1e-7), (0.05, 1e-300)] {
         let rod = Rod {

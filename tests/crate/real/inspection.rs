@@ -5,6 +5,7 @@ use delam::*;
 use super::exact::{Linear, Rod, transformed_bell};
 use super::{bell, polystyrene, read, record, reference};
 use crate::common::*;
+use crate::limits::assert_refuses_or_is_unchanged;
 
 const FAR: f64 = 0.45;
 
@@ -247,4 +248,20 @@ fn gauges_and_plans_that_make_no_sense_are_refused_by_name() {
         let message = result.expect_err(words).to_string();
         assert!(message.contains(words), "{words}: {message}");
     }
+}
+
+#[test]
+fn one_limit_holds_for_a_whole_calibration_plan_or_inspection() {
+    let ([near, far], sound) = (split_shot(0.003, 2), shot(&polystyrene(), 1.1, 0.003, 1));
+    let calibrate = |work: f64| stated().max_work(work).calibrate((0.0, &sound[0]), (FAR, &sound[1]));
+    assert_refuses_or_is_unchanged(calibrate);
+    let inspection = calibrate(1e30).unwrap().inspection(&near).known_beta(0.625);
+    assert_refuses_or_is_unchanged(|work| inspection.clone().max_work(work).locate(&far));
+    // With no baseline the calibration is a part of the inspection.
+    assert_names(
+        Inspection::driven(&stated().max_work(1e6), (0.0, &near), FAR).locate(&far),
+        &["a calibration"],
+    );
+    let plan = polystyrene().max_work(1e8).smallest_defect((0.0, &blow(1.0)), FAR, 0.625, (7e-7, 0.0));
+    assert_names(plan, &["max_work"]);
 }

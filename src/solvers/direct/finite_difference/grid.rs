@@ -4,49 +4,27 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
+use super::layout::Layout;
 use crate::model::section::StressLaw;
-use crate::model::setup::Setup;
-use crate::numerics::interpolate::Stencil;
+use crate::model::wave::Incident;
+use crate::numerics::interpolate::largest;
 use crate::numerics::legendre::Element;
+use crate::numerics::range::overlap;
 use crate::numerics::simd::{SUBNORMAL_GUARD, arch, fma};
 use crate::solvers::direct::record::{State, fault};
+use crate::theory::horizon::Strained;
 
 /// Cells gathered into one element of a profile.
 const CELLS_AN_ELEMENT: usize = 6;
 
-/// Two at least, so that the strain can be extended to an interface at second order.
-pub(super) fn cell_count(length: f64, h: f64) -> usize {
-    ((length / h * (1.0 - 1e-12)).ceil() as usize).max(2)
-}
+/// Cells that share one bound on their strain.
+const CELLS_A_BOUND: usize = 32;
 
-/// The cells of one section.
-struct Span {
-    cells: Range<usize>,
-    left: f64,
-    h: f64,
-    law: StressLaw,
-}
-
-impl Span {
-    fn x(&self, node: usize) -> f64 {
-        self.left + (node - self.cells.start) as f64 * self.h
-    }
-
-    fn part(&self, active: &Range<usize>) -> Range<usize> {
-        let clamp = |i: usize| i.clamp(self.cells.start, self.cells.end);
-        clamp(active.start)..clamp(active.end)
-    }
-
-    /// `cell(i)` at `x`, from this section's cells alone: the strain jumps at its ends.
-    fn interpolate(&self, x: f64, cell: impl Fn(usize) -> f64) -> f64 {
-        let stencil = Stencil::inside(self.cells.len(), (x - self.left) / self.h - 0.5, 4);
-        stencil.combine(|i| cell(self.cells.start + i))
-    }
-}
-
-/// Cell i lies between nodes i and i + 1.
+/// The cells that are held in memory, which are counted from the first of them.
 pub(super) struct Grid {
-    spans: Vec<Span>,
+    /// Which cells of the whole bar they are.
+    pub held: Range<usize>,
+    pub layout: Layout,
     dt: f64,
     strain: Vec<f64>,
     /// The change of strain over the last step; before the first, Δt·e_t.
@@ -73,81 +51,85 @@ pub(super) struct Checkpoint {
 }
 
 impl Grid {
-    pub fn new(setup: &Setup, bounds: (f64, f64), h: f64, refinement: usize, dt: f64) -> Self {
-        let mut spans: Vec<Span> = Vec::new();
-        for (section, left, right) in setup.bar.pieces(bounds) {
-            let first = spans.last().map_or(0, |span| span.cells.end);
-            let count = refinement * cell_count(right - left, h);
-            let law = setup.bar.stress_law(section);
-            spans.push(Span { cells: first..first + count, left, h: (right - left) / count as f64, law });
-        }
-        let cells = spans.last().map_or(0, |span| span.cells.end);
-        let (mut strain, mut change) = (vec![0.0; cells], vec![0.0; cells]);
+    /// The cells `held` of the `whole` bar, at rest.
+    pub fn new(whole: &Layout, held: Range<usize>, dt: f64) -> Self {
+        let (layout, cells) = (whole.cropped(&held), held.len());
         let (mut lower, mut inverse_pivot) = (vec![0.0; cells + 1], vec![0.0; cells + 1]);
         // What the cell on a node's left adds to its pivot.
         let mut carried = 0.0;
-        for span in &spans {
+        for span in &layout.spans {
             let (mass, coupling) = (span.h / 2.0, span.law.mu / span.h);
             for i in span.cells.clone() {
                 inverse_pivot[i] = 1.0 / (carried + mass + coupling);
                 lower[i + 1] = coupling * inverse_pivot[i];
                 carried = mass + (carried + mass) * lower[i + 1];
-                // The mean over the cell, which is the difference of the paper's kink.
-                let [a, b] =
-                    [-1.0, 1.0].map(|z| setup.wave.state(span.x(i) + span.h * (0.5 + z / 12f64.sqrt())));
-                (strain[i], change[i]) = ((a.0 + b.0) / 2.0, dt * (a.1 + b.1) / 2.0);
             }
         }
         inverse_pivot[cells] = 1.0 / carried;
-        Self { spans, dt, strain, change, lower, inverse_pivot, swept: vec![0.0; cells + 1] }
+        let (strain, change, swept) = (vec![0.0; cells], vec![0.0; cells], vec![0.0; cells + 1]);
+        Self { held, layout, dt, strain, change, lower, inverse_pivot, swept }
     }
 
-    pub fn cells(&self) -> usize {
-        self.strain.len()
+    /// Puts in the `wave` of t = 0.
+    pub fn start(&mut self, wave: &Incident) {
+        for span in &self.layout.spans {
+            for i in span.cells.clone() {
+                // The mean over the cell, which is the difference of the paper's kink.
+                let [a, b] = [-1.0, 1.0].map(|z| wave.state(span.x(i) + span.h * (0.5 + z / 12f64.sqrt())));
+                (self.strain[i], self.change[i]) = ((a.0 + b.0) / 2.0, self.dt * (a.1 + b.1) / 2.0);
+            }
+        }
     }
 
-    fn span_at(&self, x: f64) -> &Span {
-        &self.spans[self.spans.partition_point(|span| span.left <= x).max(1) - 1]
+    /// Holds these `cells` of the `whole` bar instead, which must include the `active` ones.
+    pub fn move_to(&mut self, whole: &Layout, cells: Range<usize>, active: Range<usize>) {
+        let moved = self.held.start + active.start - cells.start..self.held.start + active.end - cells.start;
+        let old = std::mem::replace(self, Self::new(whole, cells, self.dt));
+        self.strain[moved.clone()].copy_from_slice(&old.strain[active.clone()]);
+        self.change[moved].copy_from_slice(&old.change[active]);
     }
 
-    fn node_position(&self, node: usize) -> f64 {
-        self.spans[self.spans.partition_point(|span| span.cells.start <= node) - 1].x(node)
+    /// The stretch from the first to the last of the `active` cells whose strain is above `quiet`.
+    pub fn loud(&self, active: Range<usize>, quiet: f64) -> Option<(f64, f64)> {
+        let is_loud = |i: &usize| self.strain[*i].abs() > quiet;
+        let (first, last) = (active.clone().find(is_loud)?, active.clone().rfind(is_loud)?);
+        Some((self.layout.node_position(first), self.layout.node_position(last)))
     }
 
-    /// The cells from `from` to `to`, and enough more that a wave cannot cross them unseen.
-    pub fn cells_in(&self, (from, to): (f64, f64)) -> Range<usize> {
-        let index = |x: f64| {
-            let span = self.span_at(x);
-            span.cells.start + (((x - span.left) / span.h) as usize).min(span.cells.len())
+    /// Bounds on the strain in the `active` cells.
+    pub fn strains(&self, active: Range<usize>) -> impl Iterator<Item = Strained> {
+        let bound = |(first, strains): (usize, &[f64])| Strained {
+            from: self.layout.node_position(first),
+            to: self.layout.node_position(first + strains.len()),
+            strain: largest(strains),
         };
-        index(from).saturating_sub(32)..(index(to) + 32).min(self.cells())
+        active.clone().step_by(CELLS_A_BOUND).zip(self.strain[active].chunks(CELLS_A_BOUND)).map(bound)
     }
 
-    /// `active`, widened to `margin` beyond the outermost strains that are above `quiet`.
-    pub fn widened(&self, active: Range<usize>, quiet: f64, margin: f64) -> Range<usize> {
-        let loud = |i: &usize| self.strain[*i].abs() > quiet;
-        let (Some(first), Some(last)) = (active.clone().find(loud), active.clone().rfind(loud)) else {
-            return active;
-        };
-        let needed = self.cells_in((self.node_position(first) - margin, self.node_position(last) + margin));
-        active.start.min(needed.start)..active.end.max(needed.end)
+    /// Brings to rest the `active` cells that lie outside the `heard` stretch, and gives the others.
+    pub fn cut_off_beyond(&mut self, heard: (f64, f64), active: Range<usize>) -> Range<usize> {
+        let kept = overlap(&active, &self.layout.cells_in(heard));
+        for i in (active.start..kept.start.min(active.end)).chain(kept.end..active.end) {
+            (self.strain[i], self.change[i]) = (0.0, 0.0);
+        }
+        kept
     }
 
     pub fn strain_at(&self, x: f64) -> f64 {
-        let inside = self.spans[0].left <= x && x <= self.node_position(self.cells());
-        if inside { self.span_at(x).interpolate(x, |i| self.strain[i]) } else { 0.0 }
+        let inside = self.layout.node_position(0) <= x && x <= self.layout.node_position(self.held.len());
+        if inside { self.layout.span_at(x).interpolate(x, |i| self.strain[i]) } else { 0.0 }
     }
 
-    /// The largest strain beside the ends of the grid. At the ends themselves it is held at zero.
-    pub fn strain_at_ends(&self) -> f64 {
-        let depth = (self.cells() / 200).max(2);
-        let ends = self.strain[..depth].iter().chain(&self.strain[self.cells() - depth..]);
-        ends.fold(0.0, |most, e| e.abs().max(most))
+    /// The largest strain beside the ends of the `whole` bar. At the ends themselves it is held at zero.
+    pub fn strain_at_ends(&self, whole: &Layout) -> f64 {
+        let (count, depth) = (whole.cells(), (whole.cells() / 200).max(2));
+        let ends = [0..depth, count - depth..count].into_iter().flat_map(|end| overlap(&end, &self.held));
+        ends.fold(0.0, |most, i| self.strain[i - self.held.start].abs().max(most))
     }
 
     /// The cause and the place, if the strain cannot be stepped on from.
     pub fn fault(&self, active: Range<usize>) -> Option<(&'static str, f64)> {
-        self.spans.iter().find_map(|span| {
+        self.layout.spans.iter().find_map(|span| {
             let check = |e: f64| fault(span.law.stiffness(e));
             let cells = span.part(&active);
             // Without an early exit this first look vectorises.
@@ -191,7 +173,7 @@ impl Grid {
             }
         };
         let mut state = State::default();
-        for span in &self.spans {
+        for span in &self.layout.spans {
             let cells = span.part(&active);
             for first in cells.clone().step_by(CELLS_AN_ELEMENT) {
                 let own = first..(first + CELLS_AN_ELEMENT).min(cells.end);
@@ -230,7 +212,7 @@ impl WithSimd for Step<'_> {
     fn with_simd<S: Simd>(self, _: S) {
         let Self { grid, active, weight } = self;
         let (mut stress_before, mut swept) = (0.0, 0.0);
-        for span in &grid.spans {
+        for span in &grid.layout.spans {
             let cells = span.part(&active);
             let StressLaw { c2, nu, .. } = span.law;
             let inputs = grid.strain[cells.clone()].iter().zip(&grid.lower[cells.clone()]);
@@ -242,7 +224,7 @@ impl WithSimd for Step<'_> {
         }
         let end = active.end;
         let mut right = (grid.lower[end] * swept - stress_before) * grid.inverse_pivot[end];
-        for span in grid.spans.iter().rev() {
+        for span in grid.layout.spans.iter().rev() {
             let cells = span.part(&active);
             let kick = weight * grid.dt * grid.dt / span.h;
             let lower = &grid.lower[cells.start + 1..cells.end + 1];
@@ -272,15 +254,16 @@ mod tests {
         let setup = Problem::new(bar, Soliton::new(0.5, -9.0), 1.0).check().unwrap();
         // A grid has two cells at least, and the interface comes after four.
         for cells in 2..=40 {
-            let new = || Grid::new(&setup, (0.0, 0.25 * cells as f64), 0.25, 1, 0.1);
+            let layout = Layout::new(&setup, (0.0, 0.25 * cells as f64), 0.25, 1);
+            let count = layout.cells();
+            let new = || Grid::new(&layout, 0..count, 0.1);
             let grid = new();
-            let count = grid.cells();
             let (strain, change) = (numbers(1, count), numbers(2, count));
-            let span = |i: usize| grid.spans.iter().find(|span| span.cells.contains(&i)).unwrap();
+            let span = |i: usize| grid.layout.spans.iter().find(|span| span.cells.contains(&i)).unwrap();
             let (mut matrix, mut load) =
                 (DMatrix::<f64>::zeros(count + 1, count + 1), DVector::zeros(count + 1));
             for (i, e) in strain.iter().enumerate() {
-                let Span { h, law, .. } = *span(i);
+                let (h, law) = (span(i).h, span(i).law);
                 for (node, other, sign) in [(i, i + 1, 1.0), (i + 1, i, -1.0)] {
                     matrix[(node, node)] += h / 2.0 + law.mu / h;
                     matrix[(node, other)] -= law.mu / h;

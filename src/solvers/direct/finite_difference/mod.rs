@@ -19,24 +19,35 @@
 //! and energy to truncation error, and is stable for Δt² < (h² + 4μ)/(c² + max(−12εαe)).
 
 mod grid;
+mod layout;
+
+use std::ops::Range;
 
 use self::grid::Grid;
+use self::layout::{Layout, cell_count};
 use super::record::{Breakdown, so_far, trapped_waves};
 use crate::error::Result;
+use crate::model::budget::Cost;
 use crate::model::check::{positive, require, stable, within};
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::interpolate::{self, linspace};
 use crate::numerics::number::exact;
+use crate::numerics::range::{hull, overlap, widened};
 use crate::solution::Solution;
 use crate::solution::outcome::Outcome;
+use crate::solution::samples::Samples;
 use crate::solvers::input::allow_for;
 use crate::solvers::method::Solver;
 use crate::solvers::progress::Progress;
+use crate::theory::horizon::Horizon;
 use crate::theory::scales::{Scale, check_grid, reach, scales};
 
 /// Steps between looks at the whole wave, for faults and to widen the stretch that is stepped.
 const SURVEY: usize = 16;
+
+/// Cells whose strain is below this share of the wave's are not stepped.
+const QUIET: f64 = 1e-14;
 
 /// The paper's second-order scheme for the full Boussinesq problem, on a fixed grid.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -90,6 +101,25 @@ impl FiniteDifference {
         Ok((from / length, to / length))
     }
 
+    /// That of the run within `bounds`, and of any second for the error.
+    fn cost(&self, setup: &Setup, scales: &[Scale], bounds: (f64, f64)) -> Cost {
+        let (h, dt) = (self.h / setup.units.length, self.dt / setup.units.time);
+        let (pieces, steps) = (setup.bar.pieces(bounds), (setup.end / dt).max(1.0));
+        let counts: Vec<f64> = pieces.iter().map(|(_, left, right)| (right - left) / h).collect();
+        let load = Horizon::new(setup, scales, QUIET * setup.wave.amplitude).load_of_pieces(&pieces, &counts);
+        let cells: f64 = counts.iter().sum();
+        let stepped =
+            if self.domain.is_some() && setup.wants_profiles() { cells } else { load.point_time / setup.end };
+        // Twice as many cells are held as are stepped, and two such grids while one moves.
+        let held = if setup.wants_profiles() { cells } else { 2.0 * cells.min(2.0 * load.most_points) };
+        let run = |refinement: f64| {
+            let memory = refinement * held * (64.0 + 32.0 * setup.times.len() as f64);
+            Cost { work: refinement.powi(2) * stepped * steps, memory }
+                + setup.cost_of_signals(refinement * steps)
+        };
+        if self.estimate { run(1.0).then(run(2.0)) } else { run(1.0) }
+    }
+
     /// One run, with each cell and step divided in `refinement`.
     fn march(
         &self,
@@ -99,29 +129,40 @@ impl FiniteDifference {
         refinement: usize,
     ) -> Result<Outcome> {
         let dt = self.dt / setup.units.time / refinement as f64;
-        let mut grid = Grid::new(setup, bounds, self.h / setup.units.length, refinement, dt);
-        let quiet = 1e-14 * setup.wave.amplitude;
+        let whole = Layout::new(setup, bounds, self.h / setup.units.length, refinement);
+        let quiet = QUIET * setup.wave.amplitude;
+        let horizon = Horizon::new(setup, scales, quiet);
         let margin =
             |i: usize| SURVEY as f64 * scales[i].speed * dt + 20.0 * setup.bar.stress_law(i).mu.sqrt();
         let margin = (0..scales.len()).map(margin).fold(0.0, f64::max);
+        // For sensors alone, only the cells around those that are stepped are held.
+        let around = |cells: &Range<usize>| widened(cells, cells.len() / 2, whole.cells());
+        let held = if setup.wants_profiles() {
+            0..whole.cells()
+        } else {
+            around(&whole.cells_in(setup.wave.support))
+        };
+        let mut grid = Grid::new(&whole, held, dt);
+        grid.start(&setup.wave);
         let mut active = match self.domain {
-            Some(_) => 0..grid.cells(),
-            None => grid.cells_in(setup.wave.support),
+            Some(_) => 0..grid.held.len(),
+            None => grid.layout.cells_in(setup.wave.support),
         };
 
         let steps = (setup.end / dt).ceil().max(1.0) as usize;
         let mut records = vec![Vec::with_capacity(steps + 1); setup.sensors.len()];
-        let resampled = |records: &[Vec<f64>], end: f64| -> Vec<Vec<f64>> {
+        let resampled = |records: &[Vec<f64>], end: f64| -> Vec<Samples> {
             let levels = linspace(0.0, end / dt, (end / dt).ceil().max(1.0) as usize);
-            let resample =
-                |record: &Vec<f64>| levels.iter().map(|&n| interpolate::uniform(record, n, 4)).collect();
-            records.iter().map(resample).collect()
+            let resample = |record: &Vec<f64>| {
+                levels.iter().map(|&n| interpolate::uniform(record, n, 4)).collect::<Vec<_>>()
+            };
+            records.iter().map(resample).map(Samples::from).collect()
         };
         let mut outcome = Outcome::default();
         let mut due = setup.times.iter().map(|t| t / dt).peekable();
         let start = grid.state(active.clone(), None).invariants(&setup.bar);
         let mut checkpoint = grid.checkpoint();
-        let mut before = vec![0.0; grid.cells()];
+        let mut before = vec![0.0; grid.held.len()];
         let progress = Progress::new("finite differences");
 
         for n in 0..=steps {
@@ -136,9 +177,21 @@ impl FiniteDifference {
                         so_far(self.name(), setup, last, outcome.profiles, |end| resampled(&records, end));
                     return Err(Breakdown { cause, x, t: n as f64 * dt }.into_error(setup, last_good, None));
                 }
-                active = grid.widened(active, quiet, margin);
+                if !setup.wants_profiles() {
+                    let heard = horizon.stretch(n as f64 * dt, grid.strains(active.clone()));
+                    active = grid.cut_off_beyond(heard, active);
+                }
+                if let Some((from, to)) = grid.loud(active.clone(), quiet) {
+                    let (first, needed) = (grid.held.start, whole.cells_in((from - margin, to + margin)));
+                    let needed = hull(needed, first + active.start..first + active.end);
+                    if overlap(&needed, &grid.held) != needed {
+                        grid.move_to(&whole, around(&needed), active);
+                        checkpoint = grid.checkpoint();
+                    }
+                    active = needed.start - grid.held.start..needed.end - grid.held.start;
+                }
                 grid.save(&mut checkpoint, active.clone(), n);
-                if grid.strain_at_ends() > 1e-4 * setup.wave.amplitude && outcome.warnings.is_empty() {
+                if grid.strain_at_ends(&whole) > 1e-4 * setup.wave.amplitude && outcome.warnings.is_empty() {
                     outcome.warnings.push(Warning::ReachedBoundary);
                 }
                 progress.report(n as f64 / steps as f64);
@@ -179,16 +232,12 @@ impl Solver for FiniteDifference {
         let mut setup = setup.clone();
         let scales = scales(&setup);
         let bounds = self.bounds(&mut setup, &scales)?;
-        let (h, dt) = (self.h / setup.units.length, self.dt / setup.units.time);
+        let h = self.h / setup.units.length;
         let warnings = check_grid(&setup, &scales, h)?;
 
-        let finest = if self.estimate { 2.0 } else { 1.0 };
-        let (cells, steps) = (finest * (bounds.1 - bounds.0) / h, finest * (setup.end / dt).max(1.0));
-        let memory =
-            cells * (64.0 + 32.0 * setup.times.len() as f64) + steps * 32.0 * setup.sensors.len() as f64;
-        setup.limits.admit(cells * steps, memory, || setup.size(&self.name()))?;
+        setup.admit(self.cost(&setup, &scales, bounds), &self.name())?;
         let limit = |(section, left, right): (usize, f64, f64)| {
-            let spacing = (right - left) / grid::cell_count(right - left, h) as f64;
+            let spacing = (right - left) / cell_count(right - left, h) as f64;
             2.0 / setup.bar.stress_law(section).frequency(2.0 / spacing, scales[section].amplitude)
         };
         let limit = setup.bar.pieces(bounds).into_iter().map(limit).fold(f64::INFINITY, f64::min);

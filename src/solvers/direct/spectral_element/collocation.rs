@@ -13,7 +13,9 @@ use std::ops::Range;
 use pulp::{Simd, WithSimd};
 
 use super::kernel::{Block, Ends, Kernel, LANES, Lanes, Modes, get, set};
+use super::mesh::Place;
 use crate::model::bar::End;
+use crate::model::drive::Drive;
 use crate::model::section::Section;
 use crate::model::setup::Setup;
 use crate::numerics::collocation::{NODES, TIMES, Weights, rate_weights};
@@ -89,7 +91,9 @@ struct Stages {
 }
 
 pub(super) struct Collocation<'a> {
-    setup: &'a Setup,
+    /// The drive, if the blocks begin at its gauge; and the bar's end, if they stop there.
+    drive: Option<&'a Drive>,
+    end: Option<End>,
     dt: f64,
     strain: [Weights; NODES],
     rate: [[f64; NODES]; NODES],
@@ -101,13 +105,12 @@ pub(super) struct Collocation<'a> {
 }
 
 impl<'a> Collocation<'a> {
-    /// `elements` gives each one's section and ends.
-    pub fn new(setup: &'a Setup, elements: &[(usize, f64, f64)], dt: f64) -> Self {
+    pub fn new(setup: &'a Setup, places: &[Place], dt: f64) -> Self {
         let (mut tables, mut blocks, mut last) = (Vec::new(), Vec::new(), Vec::new());
-        for block in elements.chunks(LANES) {
+        for block in places.chunks(LANES) {
             let sections: Vec<&Section> =
-                block.iter().map(|element| &setup.bar.sections()[element.0]).collect();
-            let masses = Lanes(std::array::from_fn(|i| sections[i].mass() * (block[i].2 - block[i].1)));
+                block.iter().map(|place| &setup.bar.sections()[place.section]).collect();
+            let masses = Lanes(std::array::from_fn(|i| sections[i].mass() * block[i].length()));
             if sections != last {
                 tables.push(Table::new(&sections, dt));
                 last = sections;
@@ -116,7 +119,9 @@ impl<'a> Collocation<'a> {
         }
         let strain = std::array::from_fn(|node| Weights::new(node, dt, f64::INFINITY));
         let rate = std::array::from_fn(|node| rate_weights(node, dt));
-        Self { setup, dt, strain, rate, tables, blocks, ends: Default::default() }
+        let drive = setup.wave.drive().filter(|_| places[0].left == setup.wave.centre);
+        let end = setup.bar.end.filter(|&(x, _)| places[places.len() - 1].right == x).map(|(_, end)| end);
+        Self { drive, end, dt, strain, rate, tables, blocks, ends: Default::default() }
     }
 
     /// The memory of a bar whose branches are relaxed.
@@ -266,8 +271,8 @@ impl Step<'_, '_> {
     /// Solves for the vertices at `node`, with this `force` on a driven end.
     #[inline(always)]
     fn solve<S: Simd>(&mut self, node: usize, force: Option<f64>) {
-        let end = self.scheme.setup.bar.end.filter(|_| self.run.end == self.blocks.len());
-        let ends = Ends { force, free: matches!(end, Some((_, End::Free))) };
+        let end = self.scheme.end.filter(|_| self.run.end == self.blocks.len());
+        let ends = Ends { force, free: matches!(end, Some(End::Free)) };
         let (acceleration, reaction) = self.kernel.solve_vertices::<S>(&self.run, ends);
         let found = [force.unwrap_or(0.0), acceleration, if end.is_some() { reaction } else { 0.0 }];
         self.scheme.ends.iter_mut().zip(found).for_each(|(values, value)| values[node] = value);
@@ -294,7 +299,7 @@ impl WithSimd for Step<'_, '_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        let drive = self.scheme.setup.wave.drive();
+        let drive = self.scheme.drive.filter(|_| self.run.start == 0);
         let forces = TIMES.map(|c| drive.map(|drive| drive.force(self.t + c * self.scheme.dt)));
         // Pass 0 only finds the first acceleration, and the last finds that of the next step.
         for pass in usize::from(self.primed)..=STAGES {

@@ -11,6 +11,7 @@
 //! of the blocks in motion, since nothing has moved there.
 
 use super::kernel::{LANES, Lanes, Modes};
+use super::mesh::Place;
 use crate::model::bilayer::Bilayer;
 use crate::numerics::legendre::{Element, MODES, Piecewise};
 
@@ -18,6 +19,9 @@ pub(super) struct Glue {
     /// For each block, its elements' half-lengths and their 2εδ.
     blocks: Vec<(Lanes, Lanes)>,
     ratio: f64,
+    /// What each element adds to the slip besides its strains. Where there is no glue, a [`Mask`](super::mask::Mask) takes
+    /// strain away without making the layers slip beyond it, and this holds the difference.
+    pub offsets: Vec<Lanes>,
 }
 
 /// The slip and N at a vertex.
@@ -28,14 +32,23 @@ pub(super) struct Sums {
 }
 
 impl Glue {
-    /// `elements` gives each one's section and ends.
-    pub fn new(bilayer: &Bilayer, elements: &[(usize, f64, f64)]) -> Self {
-        let block = |block: &[(usize, f64, f64)]| {
-            let halves = std::array::from_fn(|i| (block[i].2 - block[i].1) / 2.0);
-            (Lanes(halves), Lanes(std::array::from_fn(|i| bilayer.pulls(block[i].0)[0])))
+    pub fn new(bilayer: &Bilayer, places: &[Place]) -> Self {
+        let block = |block: &[Place]| {
+            let halves = std::array::from_fn(|i| block[i].length() / 2.0);
+            (Lanes(halves), Lanes(std::array::from_fn(|i| bilayer.pulls(block[i].section)[0])))
         };
-        let [top, bottom] = bilayer.masses();
-        Self { blocks: elements.chunks(LANES).map(block).collect(), ratio: top / bottom }
+        let ([top, bottom], offsets) = (bilayer.masses(), vec![Lanes::default(); places.len() / LANES]);
+        Self { blocks: places.chunks(LANES).map(block).collect(), ratio: top / bottom, offsets }
+    }
+
+    /// Whether each element of block `b` is glued.
+    pub fn holds(&self, b: usize) -> [bool; LANES] {
+        self.blocks[b].1.0.map(|pull| pull != 0.0)
+    }
+
+    /// The shares of a change of slip that the top and the bottom take, if their centre of mass is to stay.
+    pub fn shares(&self) -> [f64; 2] {
+        [1.0, -self.ratio].map(|share| share / (1.0 + self.ratio))
     }
 
     /// The stress in each layer on block `b`, from their strains. `sums` move from its left to its right.
@@ -48,13 +61,13 @@ impl Glue {
                 shear[j].0[lane] = half.0[lane] * (top[j].0[lane] - bottom[j].0[lane]);
             }
         }
-        let mut force: [Lanes; MODES + 1] = integral(&shear, &mut sums.slip);
+        let mut force: [Lanes; MODES + 1] = integral(&shear, &self.offsets[b], &mut sums.slip);
         for mode in &mut force {
             for lane in 0..LANES {
                 mode.0[lane] *= half.0[lane] * pull.0[lane];
             }
         }
-        let total: Modes = integral(&force, &mut sums.pull);
+        let total: Modes = integral(&force, &Lanes::default(), &mut sums.pull);
         let mut stresses = [total; 2];
         for (stress, share) in stresses.iter_mut().zip([-1.0, self.ratio]) {
             for mode in stress {
@@ -68,12 +81,13 @@ impl Glue {
 }
 
 /// The first `N` modes of the integral of `modes` over −1..1 in each element, which goes on from `sum`.
+/// It jumps by `offsets` at their right ends.
 #[inline(always)]
-fn integral<const N: usize>(modes: &[Lanes], sum: &mut f64) -> [Lanes; N] {
+pub(super) fn integral<const N: usize>(modes: &[Lanes], offsets: &Lanes, sum: &mut f64) -> [Lanes; N] {
     let mut result = [Lanes::default(); N];
     for lane in 0..LANES {
         result[0].0[lane] = *sum + (modes[0].0[lane] - modes[1].0[lane] * (1.0 / 3.0));
-        *sum += 2.0 * modes[0].0[lane];
+        *sum += 2.0 * modes[0].0[lane] + offsets.0[lane];
     }
     for j in 1..N {
         let (below, above) = (1.0 / (2 * j - 1) as f64, 1.0 / (2 * j + 3) as f64);

@@ -2,6 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::super::mesh::Place;
 use super::*;
 use crate::model::section::StressLaw;
 use crate::numerics::legendre::Element;
@@ -149,7 +150,11 @@ fn the_glue_acts_as_a_body_force_at_every_length_and_width() {
             };
             [e_tt[0](upper, &forces(|bond| -bond.delta())), e_tt[1](lower, &forces(Bond::gamma))].concat()
         });
-        let places: Vec<_> = top.iter().enumerate().map(|(i, (length, _))| (i % 3, 0.0, *length)).collect();
+        let places: Vec<_> = top
+            .iter()
+            .enumerate()
+            .map(|(i, (length, _))| Place { section: i % 3, left: 0.0, right: *length })
+            .collect();
         let glue = Glue::new(&bilayer, &places);
         at_each_width(|| {
             let ([mut first, mut second], mut blocks) =

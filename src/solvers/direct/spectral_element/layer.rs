@@ -1,15 +1,14 @@
-//! One layer in a run, and what has been recorded of it. A single bar has just one.
+//! One layer on the stretch of mesh that is in memory. A single bar has just one.
 
 use std::ops::Range;
 
 use super::collocation::Memory;
 use super::elements::Elements;
-use super::kernel::{Block, Kernel};
-use super::plan::Plan;
-use super::sensor::Records;
+use super::kernel::{Block, Kernel, LANES};
+use super::mesh::Place;
+use super::survey::{self, Sizes};
 use crate::model::bar::Bar;
-use crate::model::setup::Setup;
-use crate::solution::profile::Fields;
+use crate::model::section::StressLaw;
 use crate::solvers::direct::record::State;
 
 pub(super) struct Layer<'a> {
@@ -17,31 +16,33 @@ pub(super) struct Layer<'a> {
     pub kernel: Kernel,
     /// The blocks as they were when last found sound.
     pub checkpoint: Vec<Block>,
-    pub strains: Records,
-    /// Of no sensors, if the velocity is not wanted.
-    pub velocities: Records,
-    pub snapshots: Vec<Fields>,
+    /// Those of each block when it was last surveyed.
+    pub sizes: Vec<Sizes>,
+    /// For each block, a strain below which every element of it is well-posed.
+    safe: Vec<f64>,
 }
 
 impl<'a> Layer<'a> {
-    pub fn new(setup: &Setup, bar: &'a Bar, plan: &Plan) -> Self {
-        let elements = Elements::new(setup, bar, plan);
+    /// At rest.
+    pub fn new(bar: &'a Bar, places: Vec<Place>) -> Self {
+        let elements = Elements::new(bar, places);
         let lengths: Vec<_> =
-            elements.places.iter().zip(&elements.laws).map(|(x, &law)| (x.2 - x.1, law)).collect();
+            elements.places.iter().map(Place::length).zip(elements.laws.iter().copied()).collect();
+        let safe =
+            |laws: &[StressLaw]| laws.iter().map(|law| law.c2 / (2.0 * law.nu.abs())).fold(1e50, f64::min);
         Self {
             kernel: Kernel::new(&lengths),
             checkpoint: elements.blocks.clone(),
-            strains: Records::new(setup, plan.step),
-            velocities: Records::default(),
-            snapshots: Vec::new(),
+            sizes: vec![Sizes::default(); elements.blocks.len()],
+            safe: elements.laws.chunks(LANES).map(safe).collect(),
             elements,
         }
     }
 
-    /// Reads the sensors, where u_t is `left` at the left end of the mesh.
-    pub fn record(&mut self, left: f64) {
-        self.strains.push(|x| self.elements.sample(x));
-        self.velocities.push(|x| self.elements.motion(x, left, &self.kernel));
+    /// Measures the blocks in `run`. It gives the cause and the place, if they cannot be stepped on from.
+    pub fn survey(&mut self, run: Range<usize>, dt: f64) -> Option<(&'static str, f64)> {
+        survey::measure(&self.elements.blocks[run.clone()], dt, &mut self.sizes[run.clone()]);
+        run.filter(|&b| self.sizes[b].bound >= self.safe[b]).find_map(|b| self.elements.fault(b))
     }
 
     /// Keeps the blocks in `runs` as the checkpoint.

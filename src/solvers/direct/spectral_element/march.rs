@@ -1,14 +1,13 @@
-//! One run on one mesh: stepping the parts of the bar that are in motion, and recording.
+//! One run on one mesh: stepping to the end time, and keeping what was asked for.
 
-use std::ops::Range;
-
-use super::collocation::{Collocation, Memory};
-use super::elements::{SURVEY, hull, touched};
-use super::glue::{self, Glue};
-use super::layer::Layer;
+use super::elements::touched;
+use super::glue;
+use super::kernel::LANES;
 use super::plan::{FIXED, Plan};
-use super::sensor::Records;
-use super::symplectic;
+use super::scheme::Scheme;
+use super::sensor::Sensors;
+use super::survey::SURVEY;
+use super::window::{Fault, Window};
 use crate::error::{Error, Result};
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
@@ -16,17 +15,22 @@ use crate::numerics::interpolate::largest;
 use crate::numerics::legendre::Piecewise;
 use crate::solution::outcome::Outcome;
 use crate::solution::profile::Fields;
+use crate::solution::samples::Samples;
+use crate::solution::{Drift, Energy};
 use crate::solvers::direct::record::{Breakdown, Exchange, Invariants, State, so_far};
 use crate::solvers::progress::Progress;
-use crate::theory::scales::scales;
+use crate::theory::horizon::Horizon;
+use crate::theory::scales::{Scale, scales};
 
 impl Plan {
-    /// The sensors' signals from a single run. The bar may differ a little from the one planned
+    /// The sensors' signals in a single bar, from a single run. The bar may differ a little from the one planned
     /// for: the mesh stretches with it, so the result is smooth enough to differentiate.
     pub(crate) fn signals(&self, setup: &Setup) -> Result<Vec<Vec<f64>>> {
-        let plan = self.refined(setup, &scales(setup), self.mesh.stretched(&setup.bar), self.step);
-        plan.admit(setup, FIXED)?;
-        March::new(setup, &plan, FIXED).signals()
+        let (setup, scales) = (&setup.clone().sensors_only(), &scales(setup));
+        let plan = self.refined(setup, scales, self.mesh.stretched(&setup.bar), self.step);
+        let mut march = March::new(setup, scales, &plan, FIXED)?;
+        march.step_to_the_end(&Progress::silent())?;
+        Ok(march.sensors.strains[0].to(setup.end).iter().map(Samples::to_vec).collect())
     }
 }
 
@@ -45,213 +49,140 @@ impl Run {
     }
 }
 
-/// The time step that a bar needs.
-enum Scheme<'a> {
-    Symplectic,
-    Glued(Glue),
-    Collocation(Box<Collocation<'a>>),
-}
-
-impl<'a> Scheme<'a> {
-    /// For steps of `dt` on `elements`, each given by its section and ends.
-    fn new(setup: &'a Setup, elements: &[(usize, f64, f64)], dt: f64) -> Self {
-        match &setup.bilayer {
-            Some(bilayer) => Self::Glued(Glue::new(bilayer, elements)),
-            None if setup.is_conservative() => Self::Symplectic,
-            None => Self::Collocation(Box::new(Collocation::new(setup, elements, dt))),
-        }
-    }
-
-    /// One step of each of `runs`.
-    fn step(
-        &mut self,
-        (layers, memory): (&mut [Layer], &mut Memory),
-        runs: &[Range<usize>],
-        (t, dt): (f64, f64),
-        primed: bool,
-    ) {
-        let (top, bottom) = layers.split_at_mut(1);
-        for run in runs.iter().cloned() {
-            let (kernel, blocks) = top[0].moving();
-            match self {
-                Self::Symplectic => symplectic::step(kernel, blocks, run, dt, primed),
-                Self::Glued(glue) => {
-                    symplectic::step_pair([(kernel, blocks), bottom[0].moving()], glue, run, dt, primed);
-                }
-                Self::Collocation(scheme) => scheme.step((kernel, blocks, memory), run, t, primed),
-            }
-        }
-    }
-}
-
 pub(super) struct March<'a> {
     setup: &'a Setup,
     plan: &'a Plan,
     method: &'a str,
-    layers: Vec<Layer<'a>>,
-    scheme: Scheme<'a>,
-    memory: Memory,
-    /// The runs of blocks that are being stepped.
-    awake: Vec<Range<usize>>,
-    /// Whether the kernels' last step was of these same runs, and left these same blocks.
-    primed: bool,
+    horizon: Horizon<'a>,
+    window: Window<'a>,
+    sensors: Sensors,
+    /// The profiles so far: of each layer, and of the slip.
+    profiles: Vec<Vec<Fields>>,
+    slip_profiles: Vec<Fields>,
+    tails: Vec<f64>,
     /// The time of the layers' checkpoints, and the velocity at the left end then.
     checkpoint: (f64, f64),
-    /// The slip at the sensors, and at the snapshots.
-    slips: (Records, Vec<Fields>),
     reached_boundary: bool,
 }
 
 impl<'a> March<'a> {
-    pub fn new(setup: &'a Setup, plan: &'a Plan, method: &'a str) -> Self {
-        let layers: Vec<Layer> = setup.bars().iter().map(|bar| Layer::new(setup, bar, plan)).collect();
-        let scheme = Scheme::new(setup, &layers[0].elements.places, plan.step);
-        let slips = if layers.len() > 1 { Records::new(setup, plan.step) } else { Records::default() };
-        Self {
+    /// A run at t = 0, unless it is beyond the limits.
+    pub fn new(setup: &'a Setup, scales: &[Scale], plan: &'a Plan, method: &'a str) -> Result<Self> {
+        setup.spend(plan.cost(setup, scales), method)?;
+        Ok(Self {
             setup,
             plan,
             method,
-            memory: if let Scheme::Collocation(scheme) = &scheme {
-                scheme.relaxed()
-            } else {
-                Memory::default()
-            },
-            scheme,
-            awake: std::iter::once(0..layers[0].elements.blocks.len()).collect(),
-            primed: false,
+            horizon: Horizon::new(setup, scales, plan.quiet),
+            window: Window::new(setup, plan),
+            sensors: Sensors::new(setup, plan.step),
+            profiles: vec![Vec::new(); setup.bars().len()],
+            slip_profiles: Vec::new(),
+            tails: vec![0.0; plan.mesh.blocks() * LANES],
             checkpoint: (0.0, 0.0),
-            slips: (slips, Vec::new()),
             reached_boundary: false,
-            layers,
-        }
+        })
     }
 
     /// Everything that the setup asks for.
     pub fn run(mut self, progress: &Progress) -> Result<Run> {
-        let setup = self.setup;
         // This also gives the kernels the acceleration that the sensors' first velocities need.
-        let start = invariants(setup, &self.look_ahead(0.0, 0.0));
-        self.layers.iter_mut().for_each(|layer| layer.velocities = Records::new(setup, self.plan.step));
+        let start = invariants(self.setup, &self.look_ahead(0.0, 0.0));
         self.step_to_the_end(progress)?;
-        let end = self.look_ahead(setup.end, 0.0);
-        let in_branches = self.layers[0].elements.in_branches(&self.memory);
-        let exchange =
-            Exchange { in_branches, lost: self.memory.exchange.lost - in_branches, ..self.memory.exchange };
-        let balance = Some(start.balance(&invariants(setup, &end), exchange));
-        self.keep_snapshot(end);
+        let balance = self.setup.wants_profiles().then(|| self.finish_profiles(start));
 
-        let mut tails = vec![0.0; self.layers[0].elements.places.len()];
-        let outcome = |layer: Layer| {
-            let own = layer.elements.tails.iter().flatten();
-            tails.iter_mut().zip(own).for_each(|(tail, own)| *tail = own.max(*tail));
-            Outcome {
-                balance,
-                velocities: layer.velocities.to(setup.end),
-                signals: layer.strains.to(setup.end),
-                profiles: layer.snapshots,
-                warnings: self.reached_boundary.then_some(Warning::ReachedBoundary).into_iter().collect(),
-                ..Outcome::default()
-            }
+        let Self {
+            setup: &Setup { end, .. }, sensors, profiles, slip_profiles, tails, reached_boundary, ..
+        } = self;
+        let outcome = |(i, profiles): (usize, Vec<Fields>)| Outcome {
+            balance,
+            velocities: sensors.velocities[i].to(end),
+            signals: sensors.strains[i].to(end),
+            profiles,
+            warnings: reached_boundary.then_some(Warning::ReachedBoundary).into_iter().collect(),
+            ..Outcome::default()
         };
-        let outcomes = self.layers.into_iter().map(outcome).collect();
-        let slip =
-            Outcome { signals: self.slips.0.to(setup.end), profiles: self.slips.1, ..Outcome::default() };
-        Ok(Run { outcomes, slip, tails })
+        let slip = Outcome { signals: sensors.slips.to(end), profiles: slip_profiles, ..Outcome::default() };
+        Ok(Run { outcomes: profiles.into_iter().enumerate().map(outcome).collect(), slip, tails })
     }
 
-    /// The sensors' signals alone, of a single bar.
-    pub fn signals(mut self) -> Result<Vec<Vec<f64>>> {
-        self.step_to_the_end(&Progress::silent())?;
-        Ok(self.layers[0].strains.to(self.setup.end))
+    /// Keeps the profile at the end time, and gives the balance since the invariants at the `start`.
+    fn finish_profiles(&mut self, start: Invariants) -> (Drift, Energy) {
+        let (end, Window { layers, memory, .. }) = (self.look_ahead(self.setup.end, 0.0), &self.window);
+        let in_branches = layers[0].elements.in_branches(memory);
+        let exchange = Exchange { in_branches, lost: memory.exchange.lost - in_branches, ..memory.exchange };
+        let balance = start.balance(&invariants(self.setup, &end), exchange);
+        self.keep_profiles(end);
+        balance
     }
 
     fn step_to_the_end(&mut self, progress: &Progress) -> Result<()> {
         let (setup, dt) = (self.setup, self.plan.step);
         let steps = (setup.end / dt).round() as usize;
-        let mut due = setup.times[..setup.times.len() - 1].iter().peekable();
+        let mut due = setup.times[..setup.times.len().saturating_sub(1)].iter().peekable();
         for n in 0..=steps {
             let t = n as f64 * dt;
-            self.layers.iter_mut().for_each(|layer| layer.record(self.memory.velocity));
-            self.slips.0.push(|x| self.layers[0].elements.slip_on(&self.layers[1].elements, x));
+            self.sensors.read(&self.window);
             if n % SURVEY == 0 || n == steps {
                 self.survey(t)?;
                 progress.report(t / setup.end);
             }
             while let Some(time) = due.next_if(|&&time| time < t + dt || n == steps) {
                 let states = self.look_ahead(t, time - t);
-                self.keep_snapshot(states);
+                self.keep_profiles(states);
             }
             if n < steps {
-                self.scheme.step((&mut self.layers, &mut self.memory), &self.awake, (t, dt), self.primed);
-                self.primed = true;
+                self.window.step(t);
             }
         }
         Ok(())
     }
 
-    fn keep_snapshot(&mut self, states: Vec<State>) {
-        self.slips.1.extend(slip(&states).map(|slip| Fields { parts: vec![slip], ..Fields::default() }));
-        self.layers
-            .iter_mut()
-            .zip(states)
-            .for_each(|(layer, state)| layer.snapshots.push(state.into_fields()));
+    fn keep_profiles(&mut self, states: Vec<State>) {
+        self.slip_profiles
+            .extend(slip(&states).map(|slip| Fields { parts: vec![slip], ..Fields::default() }));
+        self.profiles.iter_mut().zip(states).for_each(|(profiles, state)| profiles.push(state.into_fields()));
     }
 
     /// Checks the state at time `t`, keeps it, and chooses the blocks to step next.
     fn survey(&mut self, t: f64) -> Result<()> {
-        let Self { setup, plan, .. } = *self;
-        let mut awake = Vec::new();
-        for i in 0..self.layers.len() {
-            let found = self.layers[i].elements.survey(&self.awake, plan.step, plan.quiet);
-            awake.extend(found.map_err(|(cause, x)| self.failure(i, Breakdown { cause, x, t }))?);
-        }
-        self.checkpoint = (t, self.memory.velocity);
-        self.layers.iter_mut().for_each(|layer| layer.keep(&self.awake));
-        let first = &self.layers[0].elements;
-        if !matches!(self.scheme, Scheme::Symplectic) {
-            // A branch or a slip remembers a wave that has gone, so no part of the bar is put back to sleep.
-            let kept = self.awake.iter().filter(|_| t > 0.0);
-            let driven = setup.record.iter().map(|_| &first.neighbours[0]);
-            let all = awake.iter().chain(kept).chain(driven).cloned();
-            awake = all.reduce(hull).into_iter().collect();
-        }
-        if let Some(speed) = plan.horizon_speed {
-            let mut audible = first.blocks_near(&setup.sensors, speed * (setup.end - t));
-            audible.start *= usize::from(setup.record.is_none());
-            awake.iter_mut().for_each(|run| *run = run.start.max(audible.start)..run.end.min(audible.end));
-            awake.retain(|run| !run.is_empty());
-        }
+        self.window.survey(&mut self.tails).map_err(|fault| self.failure(fault, t))?;
+        let window = &mut self.window;
+        self.checkpoint = (t, window.memory.velocity);
+        window.layers.iter_mut().for_each(|layer| layer.keep(&window.awake));
+        window.choose_blocks(&self.horizon, t);
         // The domain is chosen so that this should never happen.
-        self.reached_boundary |=
-            self.layers.iter().any(|layer| layer.elements.strain_at_ends(setup) > 1e3 * plan.quiet);
-        self.primed &= awake == self.awake;
-        self.awake = awake;
+        self.reached_boundary |= window.is_strained_at_an_end(1e3 * self.plan.quiet);
         Ok(())
     }
 
-    /// The error for a `breakdown` in the layer `failed`, with each layer up to its checkpoint.
-    fn failure(&self, failed: usize, breakdown: Breakdown) -> Error {
+    /// The error for a `fault` at the time `t`, with each layer up to its checkpoint.
+    fn failure(&self, Fault { layer: failed, cause, x }: Fault, t: f64) -> Error {
         let last_good = |i: usize| {
-            let Layer { elements, checkpoint, snapshots, strains, .. } = &self.layers[i];
-            let state = elements.state(checkpoint, &touched([&checkpoint[..]]), self.checkpoint.1);
+            let layer = &self.window.layers[i];
+            let state =
+                layer.elements.state(&layer.checkpoint, &touched([&layer.checkpoint[..]]), self.checkpoint.1);
             let (setup, last) = (self.setup.layer(i), (self.checkpoint.0, state));
-            so_far(self.method.into(), &setup, last, snapshots.clone(), |end| strains.to(end))
+            so_far(self.method.into(), &setup, last, self.profiles[i].clone(), |end| {
+                self.sensors.strains[i].to(end)
+            })
         };
-        let other = (0..self.layers.len()).find(|&i| i != failed);
-        breakdown.into_error(self.setup, last_good(failed), other.map(last_good))
+        let other = (0..self.profiles.len()).find(|&i| i != failed);
+        Breakdown { cause, x, t }.into_error(self.setup, last_good(failed), other.map(last_good))
     }
 
     /// Each layer's state `dt` after the present time `t`. It is a short step to the side, so asking for it
     /// does not change the run.
     fn look_ahead(&mut self, t: f64, dt: f64) -> Vec<State> {
-        let present: Vec<_> = self.layers.iter().map(|layer| layer.elements.blocks.clone()).collect();
-        let (mut scheme, mut memory) =
-            (Scheme::new(self.setup, &self.layers[0].elements.places, dt), self.memory.clone());
-        scheme.step((&mut self.layers, &mut memory), &self.awake, (t, dt), false);
-        self.primed = false;
-        let run = touched(self.layers.iter().map(|layer| &layer.elements.blocks[..]));
-        let states = self.layers.iter().map(|layer| layer.state(&run, &memory)).collect();
-        self.layers.iter_mut().zip(present).for_each(|(layer, blocks)| layer.elements.blocks = blocks);
+        let mut scheme = Scheme::new(self.setup, self.window.places(), dt);
+        let Window { layers, memory, awake, primed, .. } = &mut self.window;
+        let present: Vec<_> = layers.iter().map(|layer| layer.elements.blocks.clone()).collect();
+        let mut memory = memory.clone();
+        scheme.step((layers, &mut memory), awake, (t, dt), false);
+        *primed = false;
+        let run = touched(layers.iter().map(|layer| &layer.elements.blocks[..]));
+        let states = layers.iter().map(|layer| layer.state(&run, &memory)).collect();
+        layers.iter_mut().zip(present).for_each(|(layer, blocks)| layer.elements.blocks = blocks);
         states
     }
 }

@@ -1,6 +1,7 @@
 //! Where the elements lie.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use super::kernel::LANES;
 use crate::model::bar::Bar;
@@ -19,6 +20,20 @@ const FINEST: f64 = 1e-7;
 pub(super) fn size_for(scale: &Scale, aim: f64) -> f64 {
     let rho = (6.0 * scale.amplitude / aim).max(1e3).powf(1.0 / MODES as f64);
     2.0 * PI / (scale.sharpness * (rho - 1.0 / rho))
+}
+
+/// Where an element lies.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub section: usize,
+    pub left: f64,
+    pub right: f64,
+}
+
+impl Place {
+    pub fn length(&self) -> f64 {
+        self.right - self.left
+    }
 }
 
 /// For each section in the domain: its index in the bar, and the edges of its elements.
@@ -59,6 +74,33 @@ impl Mesh {
         Self(self.0.into_iter().map(grade).collect())
     }
 
+    /// This mesh with its last section's elements, beyond `from`, as long as `size` of their left ends allows.
+    pub fn coarsened(mut self, from: f64, mut size: impl FnMut(f64) -> f64) -> Self {
+        let Some((_, edges)) = self.0.last_mut() else { return self };
+        let old = edges.split_off(edges.partition_point(|&x| x < from).clamp(1, edges.len() - 1));
+        let mut length = 0.0;
+        for (i, &x) in old.iter().enumerate() {
+            let left = edges[edges.len() - 1];
+            // An old edge is dropped if the next would do, and is not too far beside the element before.
+            if old.get(i + 1).is_none_or(|next| next - left > size(left).min(2.0 * length)) {
+                edges.push(x);
+                length = x - left;
+            }
+        }
+        self
+    }
+
+    /// The number of blocks that hold the elements.
+    pub fn blocks(&self) -> usize {
+        self.len().div_ceil(LANES)
+    }
+
+    /// The block that holds `x`, or the nearest one.
+    pub fn block_at(&self, x: f64) -> usize {
+        let before = |(_, edges): &(usize, Vec<f64>)| edges[1..].partition_point(|&edge| edge <= x);
+        (self.0.iter().map(before).sum::<usize>() / LANES).min(self.blocks() - 1)
+    }
+
     pub fn len(&self) -> usize {
         self.0.iter().map(|(_, edges)| edges.len() - 1).sum()
     }
@@ -82,15 +124,27 @@ impl Mesh {
         self
     }
 
-    /// Each element's section and ends, with the last repeated until they fill whole blocks.
-    pub fn elements(&self) -> Vec<(usize, f64, f64)> {
-        let mut elements: Vec<_> = (self.0.iter())
-            .flat_map(|(section, edges)| edges.windows(2).map(|pair| (*section, pair[0], pair[1])))
-            .collect();
-        while let Some(&(section, left, right)) = elements.last().filter(|_| elements.len() % LANES != 0) {
-            elements.push((section, right, right + (right - left)));
+    /// Each element, from left to right.
+    pub fn places(&self) -> impl Iterator<Item = Place> {
+        self.places_from(0)
+    }
+
+    fn places_from(&self, mut skipped: usize) -> impl Iterator<Item = Place> {
+        self.0.iter().flat_map(move |&(section, ref edges)| {
+            let first = skipped.min(edges.len() - 1);
+            skipped -= first;
+            edges[first..].windows(2).map(move |pair| Place { section, left: pair[0], right: pair[1] })
+        })
+    }
+
+    /// The elements of these `blocks`. The last of the mesh is repeated until it fills its block.
+    pub fn places_in(&self, blocks: &Range<usize>) -> Vec<Place> {
+        let mut places: Vec<Place> =
+            self.places_from(blocks.start * LANES).take(blocks.len() * LANES).collect();
+        while let Some(&last) = places.last().filter(|_| !places.len().is_multiple_of(LANES)) {
+            places.push(Place { left: last.right, right: last.right + last.length(), ..last });
         }
-        elements
+        places
     }
 
     /// As many elements in each section, moved to fit the interfaces of `bar`.
@@ -105,6 +159,15 @@ impl Mesh {
             (*section, linspace(left, right, edges.len() - 1))
         };
         Self(self.0.iter().enumerate().map(stretch).collect())
+    }
+
+    /// This mesh with every element shorter by the factor `shrink`.
+    pub fn shrunk(&self, shrink: f64) -> Self {
+        let refine = |(section, edges): &(usize, Vec<f64>)| {
+            let sizes: Vec<f64> = edges.windows(2).map(|pair| shrink * (pair[1] - pair[0])).collect();
+            (*section, equidistribute(edges, &sizes))
+        };
+        Self(self.0.iter().map(refine).collect())
     }
 
     /// A finer mesh, on which the top modes should stay below `aim`; `tails` is how large they

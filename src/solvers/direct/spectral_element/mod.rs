@@ -14,21 +14,31 @@
 //! not survive, so any other bar is stepped by collocation. Two glued layers share one mesh, and the
 //! symplectic step.
 //!
+//! Only the blocks of elements that a wave is near are stepped. For sensors alone the `window` also cuts off what can no
+//! longer reach one, and an `absorber` ends the waves that have gone by.
+//!
 //! Each run notes where its highest modes were large. The next refines the mesh there, and the step
 //! everywhere. When two runs agree to the tolerance the finer is returned, with their difference as
 //! its error estimate.
 
+mod absorber;
 mod collocation;
+mod cost;
 mod elements;
 mod glue;
 mod kernel;
 mod layer;
 mod march;
+mod mask;
 mod mesh;
+mod open_ends;
 mod passes;
 mod plan;
+mod scheme;
 mod sensor;
+mod survey;
 mod symplectic;
+mod window;
 
 use self::march::Run;
 use self::passes::Passes;

@@ -3,22 +3,24 @@
 use super::elements::misfits;
 use super::march::{March, Run};
 use super::mesh::Mesh;
-use super::plan::Plan;
+use super::open_ends::journey;
+use super::plan::{MARGIN, Plan};
 use crate::error::{Error, Result};
-use crate::model::limits::Limits;
+use crate::model::budget::Cost;
 use crate::model::setup::Setup;
-use crate::numerics::interpolate::largest;
-use crate::numerics::resolution::Doubt;
 use crate::solution::outcome::Gap;
 use crate::solvers::progress::Progress;
 use crate::solvers::refine::{CHEAP, COARSEST, MOST_GROWTH, Refine};
+use crate::theory::horizon::Horizon;
 use crate::theory::scales::Scale;
 
-/// A soliton sheds noise as it crosses the elements. Noise above the quiet level keeps the whole bar
-/// behind it awake, which costs far more than a finer mesh. So the first mesh is chosen for this
-/// share of the aim. On a run of more than `SHORT_RUN` soliton lengths it is also chosen for a share
-/// of the amplitude that falls as the square of the length, down to `FINEST_FOR_LENGTH`.
-const MESH_SHARE: f64 = 0.05;
+/// A soliton sheds noise as it crosses the elements. Noise above the quiet level keeps the whole bar behind it awake,
+/// which on a long run costs far more than a finer mesh. So the first mesh is chosen for a share of the aim: `QUIET_RUN`
+/// over the soliton lengths for which a place is stepped, within the range `MESH_SHARES`. On a run of more than
+/// `SHORT_RUN` soliton lengths it is also chosen for a share of the amplitude that falls as the square of the length,
+/// down to `FINEST_FOR_LENGTH`. All four were tuned for time, on the paper's cases and on random bars.
+const QUIET_RUN: f64 = 120.0;
+const MESH_SHARES: (f64, f64) = (0.04, 0.15);
 const SHORT_RUN: f64 = 10.0;
 const FINEST_FOR_LENGTH: f64 = 3e-6;
 
@@ -73,16 +75,21 @@ pub(super) struct Passes<'a> {
 impl<'a> Passes<'a> {
     pub fn new(setup: &'a Setup, scales: &'a [Scale], tolerance: f64, name: &'a str) -> Result<Self> {
         let aim = tolerance.min(COARSEST * setup.wave.amplitude);
-        let lengths =
-            setup.end * scales.iter().map(|scale| scale.sharpness * scale.speed).fold(0.0, f64::max);
-        let of_the_wave = (SHORT_RUN / lengths).powi(2).max(FINEST_FOR_LENGTH);
-        let plan = |setup: &Setup, share: f64| {
-            Plan::first(setup, scales, aim, (share * aim).min(of_the_wave * setup.wave.amplitude), name)
+        let rate = scales.iter().map(|scale| scale.sharpness * scale.speed).fold(0.0, f64::max);
+        let horizon = Horizon::new(setup, scales, aim);
+        let journey = journey(setup, &horizon);
+        let share = (QUIET_RUN / (rate * horizon.longest_stay().min(journey).max(0.0)))
+            .clamp(MESH_SHARES.0, MESH_SHARES.1);
+        let of_the_wave = (SHORT_RUN / (rate * journey)).powi(2).max(FINEST_FOR_LENGTH);
+        let plan = |share: f64| {
+            let mesh_aim = (share * aim).min(of_the_wave * setup.wave.amplitude);
+            Ok(Plan::first(setup, scales, aim, mesh_aim, name)?.with_open_ends(setup, scales, aim, mesh_aim))
         };
-        // The finer mesh only saves time, so it must not be what takes the second pass over the limits.
-        let limits = Limits { work: setup.limits.work / GROWTH, memory: setup.limits.memory / GROWTH };
-        let plan = plan(&Setup { limits, ..setup.clone() }, MESH_SHARE).or_else(|_| plan(setup, 1.0))?;
-        let allowance = (MOST_GROWTH * plan.work(setup)).max(CHEAP).min(setup.limits.work);
+        // The finer mesh only saves time, so it must not be what takes the run over the limits.
+        let affordable = |plan: &Plan| setup.budget.affords(cost_with_check(setup, scales, plan));
+        let plan = plan(share).ok().filter(affordable).map_or_else(|| plan(1.0), Ok::<_, Error>)?;
+        setup.admit(cost_with_check(setup, scales, &plan), name)?;
+        let allowance = (MOST_GROWTH * plan.cost(setup, scales).work).max(CHEAP);
         let progress = Progress::new("spectral elements");
         Ok(Self {
             setup,
@@ -102,9 +109,11 @@ impl<'a> Passes<'a> {
         self.fit_the_start();
         match self.run() {
             // The step was chosen for an estimated amplitude: make sure that it is not to blame.
-            Err(Error::Breakdown { .. }) => {
+            Err(breakdown @ Error::Breakdown { .. }) => {
                 self.plan.step /= 3.0;
-                self.run()
+                let is_affordable =
+                    self.setup.budget.affords(cost_with_check(self.setup, self.scales, &self.plan));
+                if is_affordable { self.run() } else { Err(breakdown) }
             }
             first => first,
         }
@@ -114,11 +123,11 @@ impl<'a> Passes<'a> {
     fn fit_the_start(&mut self) {
         let step = self.plan.step.min(SHORT_WAVE_STEP * self.setup.bar.stress_law(0).mu.sqrt());
         for _ in 0..MOST_HALVINGS {
-            let halve = |misfit: Doubt| {
-                if misfit.error > self.aim { misfit.error.max(HALVING * self.aim) } else { 0.0 }
-            };
-            let errors: Vec<f64> = misfits(self.setup, &self.plan.mesh).into_iter().map(halve).collect();
-            if largest(&errors) == 0.0 || !self.adopt(self.plan.mesh.refined(&errors, self.aim, 1.0), step) {
+            let mut errors = vec![0.0; self.plan.mesh.len()];
+            let mut missed = misfits(self.setup, &self.plan.mesh);
+            missed.retain(|(_, misfit)| misfit.error > self.aim);
+            missed.iter().for_each(|&(i, misfit)| errors[i] = misfit.error.max(HALVING * self.aim));
+            if missed.is_empty() || !self.adopt(self.plan.mesh.refined(&errors, self.aim, 1.0), step) {
                 break;
             }
         }
@@ -127,7 +136,8 @@ impl<'a> Passes<'a> {
     /// Takes up this mesh and step, if they can be afforded.
     fn adopt(&mut self, mesh: Mesh, step: f64) -> bool {
         let plan = self.plan.refined(self.setup, self.scales, mesh, step);
-        let affordable = plan.work(self.setup) <= self.allowance && plan.admit(self.setup, self.name).is_ok();
+        let affordable = plan.cost(self.setup, self.scales).work <= self.allowance
+            && self.setup.budget.affords(cost_with_check(self.setup, self.scales, &plan));
         if affordable {
             self.plan = plan;
         }
@@ -136,7 +146,7 @@ impl<'a> Passes<'a> {
 
     fn run(&self) -> Result<Run> {
         self.progress.next_pass();
-        March::new(self.setup, &self.plan, self.name).run(&self.progress)
+        March::new(self.setup, self.scales, &self.plan, self.name)?.run(&self.progress)
     }
 
     /// While the mesh is known to be too coarse somewhere, mends it there and nowhere else.
@@ -165,9 +175,11 @@ impl Refine for Passes<'_> {
         let step = self.plan.step * shortfall.powf(-1.0 / 6.0).clamp(STEP_FACTORS.0, STEP_FACTORS.1);
         self.aim *= TIGHTER;
         let mesh = self.plan.mesh.refined(&coarse.tails, self.aim, SHORTER);
-        self.plan = self.plan.refined(self.setup, self.scales, mesh, step);
-        self.plan.quiet *= QUIETER;
-        self.plan.admit(self.setup, self.name)?;
+        let wanted = next_plan(self.setup, self.scales, &self.plan, mesh, step);
+        self.plan = match self.setup.budget.affords(wanted.cost(self.setup, self.scales)) {
+            true => wanted,
+            false => cheapest_check(self.setup, self.scales, &self.plan),
+        };
         self.run()
     }
 
@@ -180,13 +192,32 @@ impl Refine for Passes<'_> {
         {
             fine.compare(coarse, self.setup, |x, difference| gap.note(x, scale * difference, self.tolerance));
         }
-        for misfit in misfits(self.setup, &self.plan.mesh) {
+        for (_, misfit) in misfits(self.setup, &self.plan.mesh) {
             gap.note(misfit.position, misfit.error, self.tolerance);
         }
         gap
     }
 
     fn is_spent(&self) -> bool {
-        GROWTH * self.plan.work(self.setup) > self.allowance
+        GROWTH * self.plan.cost(self.setup, self.scales).work > self.allowance
     }
+}
+
+/// The plan that follows `plan` with this `mesh` and `step`. All else about it is finer too.
+fn next_plan(setup: &Setup, scales: &[Scale], plan: &Plan, mesh: Mesh, step: f64) -> Plan {
+    let quiet = QUIETER * plan.quiet;
+    let horizon = Horizon::new(setup, scales, quiet);
+    let absorbers =
+        plan.absorbers.iter().filter_map(|absorber| absorber.longer().if_useful(&horizon)).collect();
+    Plan { quiet, absorbers, margin: MARGIN, ..plan.refined(setup, scales, mesh, step) }
+}
+
+/// The cheapest plan that is fine enough to show the error of `plan`.
+fn cheapest_check(setup: &Setup, scales: &[Scale], plan: &Plan) -> Plan {
+    next_plan(setup, scales, plan, plan.mesh.shrunk(SHORTER), STEP_FACTORS.1 * plan.step)
+}
+
+/// The cost of a run and of that check on it. No run is begun unless both are within the limits.
+fn cost_with_check(setup: &Setup, scales: &[Scale], plan: &Plan) -> Cost {
+    plan.cost(setup, scales).then(cheapest_check(setup, scales, plan).cost(setup, scales))
 }

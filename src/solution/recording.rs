@@ -1,0 +1,151 @@
+//! What the sensors recorded, with no profile of the bar.
+
+use std::fmt;
+
+use super::history::History;
+use super::outcome::Outcome;
+use crate::error::{Error, Result};
+use crate::model::bar::Bar;
+use crate::model::bilayer::LAYERS;
+use crate::model::bilayer::bond::Bond;
+use crate::model::notation::Unit;
+use crate::model::setup::Setup;
+use crate::model::signal::Signal;
+use crate::model::warning::{self, Warning};
+
+/// The sensors' signals from [`Problem::record`](crate::Problem::record), and how far to trust them.
+#[derive(Clone)]
+pub struct Recording {
+    method: String,
+    bar: Bar,
+    /// Which layer of a pair this is, and the bond in each section.
+    pub(crate) layer: Option<(&'static str, Vec<Bond>)>,
+    /// The end time, as the caller wrote it.
+    pub(crate) end: f64,
+    physical: bool,
+    sensors: Vec<f64>,
+    signals: Vec<Signal>,
+    histories: Vec<History>,
+    error: Option<f64>,
+    model_error: Option<f64>,
+    drive_cut: Option<f64>,
+    warnings: Vec<Warning>,
+}
+
+impl Recording {
+    /// From all of `outcome` but its profiles and its balance of energy.
+    pub(super) fn new(method: String, setup: &Setup, outcome: Outcome) -> Self {
+        let units = setup.units;
+        let mut velocities = outcome.velocities.into_iter();
+        let history = |(sensor, strains)| History::new(setup, sensor, strains, velocities.next());
+        let histories: Vec<History> = outcome.signals.into_iter().enumerate().map(history).collect();
+        let layer = setup.bilayer.as_ref().map(|bilayer| (LAYERS[setup.layer], bilayer.bonds().to_vec()));
+        Self {
+            method: if let Some((name, _)) = layer { format!("{method}, {name} layer") } else { method },
+            layer,
+            bar: setup.bar.in_units(units),
+            end: setup.labels[setup.labels.len() - 1],
+            physical: units.physical,
+            sensors: setup.sensors.iter().map(|x| x * units.length).collect(),
+            signals: histories.iter().map(|h| h.strain(setup.record.as_deref(), outcome.error)).collect(),
+            histories,
+            error: outcome.error.map(|error| error * units.strain.abs()),
+            model_error: outcome.model_error.map(|error| error * units.strain.abs()),
+            drive_cut: setup.wave.drive().map(|drive| drive.cut),
+            warnings: [setup.warnings.clone(), outcome.warnings].concat(),
+        }
+    }
+
+    /// One signal for each sensor, in the order in which they were added. Those of a driven bar run from
+    /// the record's first time to its last, and have its very times unless they need closer ones.
+    pub fn signals(&self) -> &[Signal] {
+        &self.signals
+    }
+
+    /// The particle velocity u_t against time, at the sensor whose strain is `signals()[sensor]`.
+    pub fn velocity_signal(&self, sensor: usize) -> Result<Signal> {
+        let (history, times) = self.history(sensor)?;
+        let allowed = "`SpectralElement` or `OneWay`, run to its end, to give a sensor's velocity";
+        history.velocity(times).ok_or_else(|| Error::invalid("method", &self.method, allowed))
+    }
+
+    /// The stress against time there, from the strain by the section's law.
+    pub fn stress_signal(&self, sensor: usize) -> Result<Signal> {
+        self.history(sensor).map(|(history, times)| history.stress(times))
+    }
+
+    fn history(&self, sensor: usize) -> Result<(&History, Vec<f64>)> {
+        let allowed = format!("below {}, the number of sensors", self.signals.len());
+        let signal = self.signals.get(sensor).ok_or_else(|| Error::invalid("sensor", sensor, allowed))?;
+        Ok((&self.histories[sensor], signal.times().to_vec()))
+    }
+
+    /// The positions of the sensors.
+    pub fn sensors(&self) -> &[f64] {
+        &self.sensors
+    }
+
+    /// The bar, with its interfaces in the units of the sensors' positions.
+    pub fn bar(&self) -> &Bar {
+        &self.bar
+    }
+
+    /// The method and its settings, in words.
+    pub fn method(&self) -> &str {
+        &self.method
+    }
+
+    /// The estimated largest numerical error in any signal, if the method makes an estimate. It includes
+    /// what a pulse's samples leave open, but not [`Self::model_error`].
+    pub fn error_estimate(&self) -> Option<f64> {
+        self.error
+    }
+
+    /// For a KdV method, the estimated largest difference of any signal from that of the full equations.
+    /// It includes the drift of phase, and is good to a factor of three.
+    pub fn model_error(&self) -> Option<f64> {
+        self.model_error
+    }
+
+    /// For a driven bar, the share of the record that was cut in limiting its band, in root mean square.
+    pub fn drive_cut(&self) -> Option<f64> {
+        self.drive_cut
+    }
+
+    /// Reasons to trust these signals less.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// `unit` if this is in SI units, and otherwise none.
+    pub(crate) fn unit(&self, unit: Unit) -> Unit {
+        unit.when(self.physical)
+    }
+
+    /// The end time, the `method` and the errors, as the rest of a sentence.
+    pub(super) fn summary(&self, method: &str) -> String {
+        let strain = self.unit(Unit::Strain);
+        let mut text = format!("to t = {} by {method}", self.unit(Unit::Second).short(self.end));
+        text.extend(self.error.map(|error| format!("; estimated error {}", strain.rounded(error, 2))));
+        let from_full = |error| format!("; about {} from the full equations", strain.rounded(error, 2));
+        text.extend(self.model_error.map(from_full));
+        text
+    }
+
+    pub(super) fn summarise(&self, f: &mut fmt::Formatter<'_>, method: &str) -> fmt::Result {
+        write!(f, "Recording {}", self.summary(method))?;
+        warning::write_all(f, &self.warnings)
+    }
+}
+
+impl fmt::Display for Recording {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.summarise(f, &self.method)
+    }
+}
+
+impl fmt::Debug for Recording {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
