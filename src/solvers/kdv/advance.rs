@@ -14,23 +14,25 @@ use crate::solution::outcome::Gap;
 use crate::solvers::progress::Progress;
 use crate::solvers::refine::{Refine, Refined, refine};
 
-const STEPS_A_LEAP: usize = 96;
+const STEPS_A_LEAP: usize = 128;
 
 /// The first run aims at this times the tolerance. The errors of its steps largely cancel.
-const FIRST_AIM: f64 = 3.0;
+const FIRST_AIM: f64 = 5.0;
 
 /// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
 const COARSEST: f64 = 1e-3;
 
-/// The finer run aims at least eight times lower, so this share of the gap leaves a wide margin.
-const SHARE_OF_GAP: f64 = 0.5;
+/// Everywhere on its way, a run's steps are at most this share of those of the run before. Its error, of order four, is
+/// then under 0.15 of their gap. The share that is taken for it leaves a margin.
+const SHORTER_STEPS: f64 = 0.6;
+const SHARE_OF_GAP: f64 = 0.4;
 
 /// It aims at this share of what the run before did, or less.
-const TIGHTER: f64 = 0.12;
+const TIGHTER: f64 = 0.25;
 
 /// What each leap drops from the spectrum, over the aim. It changes the speeds a little, so a run
 /// of more than `LONG` nonlinear lengths drops less in proportion.
-const FLOOR: f64 = 0.02;
+const FLOOR: f64 = 0.03;
 const LONG: f64 = 100.0;
 
 /// No floor is below this share of the amplitude, which is the noise of rounding.
@@ -61,8 +63,16 @@ pub(super) fn advance(
     let points = wave.period * sharpness.max(wavenumber);
     meter.admit(Cost { work: 8.0 * points * journey.nonlinear_lengths(equation), memory: 300.0 * points })?;
     let effort = Effort::first((FIRST_AIM * tolerance).min(COARSEST * amplitude));
-    let mut passes =
-        Passes { ripple, equation, journey, tolerance, effort, meter, progress: Progress::new("KdV") };
+    let mut passes = Passes {
+        ripple,
+        equation,
+        journey,
+        tolerance,
+        effort,
+        meter,
+        progress: Progress::new("KdV"),
+        leaps: Vec::new(),
+    };
     let first = passes.run()?;
     let mut refined = refine(&mut passes, first, tolerance)?;
     refined.run.shift(-equation.a * mean.re * journey.distance);
@@ -79,6 +89,14 @@ struct Passes {
     effort: Effort,
     meter: Meter,
     progress: Progress,
+    /// Those of the latest run.
+    leaps: Vec<Taken>,
+}
+
+/// The distance that was left when a leap began, and the length of its steps.
+struct Taken {
+    left: f64,
+    step: f64,
 }
 
 impl Passes {
@@ -90,10 +108,16 @@ impl Passes {
         let floor = floor.max(LEAST_FLOOR * journey.amplitude);
         let mut integrator = Integrator::new(equation, Purpose::Periodic, effort, floor, journey);
         let (mut wave, mut left) = (self.ripple.clone(), journey.distance);
+        let coarser = std::mem::take(&mut self.leaps);
         // The first leaps are short, since the step is least well known then.
         let mut steps = STEPS_A_LEAP / 16;
         while left > 1e-14 * journey.distance {
+            let middle = left - steps as f64 * integrator.step / 2.0;
+            if let Some(before) = coarser[..coarser.partition_point(|leap| leap.left > middle)].last() {
+                integrator.step = integrator.step.min(SHORTER_STEPS * before.step);
+            }
             let leap = integrator.leap(&mut wave, left, steps, &mut self.meter)?;
+            self.leaps.push(Taken { left, step: leap.step });
             left -= leap.step * leap.steps as f64;
             wave.shift(leap.frame * leap.step * leap.steps as f64);
             steps = STEPS_A_LEAP.min(2 * steps);
