@@ -27,6 +27,25 @@ BROKEN = {
 }
 
 
+# These come first, so that the batch also shows that the run after them works.
+@pytest.mark.parametrize(("how", "in_cell"), [(signal.SIGKILL, False), (signal.SIGKILL, True), (signal.SIGINT, True)])
+def test_an_interrupted_run_leaves_nothing_behind(tmp_path, how, in_cell):
+    path = write_notebook(tmp_path / "slow.ipynb", 'std::fs::write("started", "").unwrap(); loop {}')
+    before = path.read_bytes()
+    process = subprocess.Popen([ROOT / "scripts" / "run", path, "--refresh", "--output", tmp_path / "out"])
+
+    def started():
+        family = psutil.Process(process.pid).children(recursive=True)
+        kernel = alive(family, "evcxr_jupyter")
+        return family if kernel and (tmp_path / "started").exists() == in_cell else None
+
+    family = wait_for(started, 300)
+    process.send_signal(how)
+    assert process.wait(60) != 0
+    wait_for(lambda: not alive(family), 30)
+    assert path.read_bytes() == before and not list((tmp_path / "out").iterdir())
+
+
 @pytest.fixture(scope="module")
 def batch(tmp_path_factory):
     folder = tmp_path_factory.mktemp("broken")
@@ -60,28 +79,6 @@ def test_the_other_notebooks_keep_their_reports(batch):
 def test_a_cell_that_runs_too_long_fails(tmp_path):
     result = run(write_notebook(tmp_path / "slow.ipynb", "loop {}"), "--timeout", "3", "--output", tmp_path)
     assert result.returncode == 1 and "slow.ipynb: cell 1" in result.stderr and "timed out after 3 s" in result.stderr
-
-
-@pytest.mark.parametrize(("how", "in_cell"), [(signal.SIGKILL, False), (signal.SIGKILL, True), (signal.SIGINT, True)])
-def test_an_interrupted_run_leaves_nothing_behind(tmp_path, how, in_cell):
-    path = write_notebook(tmp_path / "slow.ipynb", 'std::fs::write("started", "").unwrap(); loop {}')
-    before = path.read_bytes()
-    process = subprocess.Popen([ROOT / "scripts" / "run", path, "--refresh", "--output", tmp_path / "out"])
-
-    def started():
-        family = psutil.Process(process.pid).children(recursive=True)
-        kernel = alive(family, "evcxr_jupyter")
-        return family if kernel and (tmp_path / "started").exists() == in_cell else None
-
-    family = wait_for(started, 300)
-    process.send_signal(how)
-    assert process.wait(60) != 0
-    wait_for(lambda: not alive(family), 30)
-    assert path.read_bytes() == before and not list((tmp_path / "out").iterdir())
-
-
-def test_the_run_after_those_works(tmp_path):
-    assert run(write_notebook(tmp_path / "fine.ipynb", "1 + 1"), "--output", tmp_path).returncode == 0
 
 
 @pytest.mark.parametrize(

@@ -38,8 +38,13 @@ def test_a_new_project_solves_a_case(sources, kind, tmp_path):
 
 
 def test_a_notebook_elsewhere_solves_and_draws_it(sources, tmp_path):
+    # Each notebook compiles its own copy of the crate, and optimising that would take minutes.
+    unoptimised = tmp_path / "unoptimised"
+    unoptimised.write_text('#!/bin/sh\nexec "$@" -Copt-level=0\n')
+    unoptimised.chmod(0o755)
+    settings = f":offline 0\n:build_env RUSTC_WRAPPER={unoptimised}"
     paths = [
-        write_notebook(tmp_path / f"{kind}.ipynb", f":offline 0\n:dep delam = {{ {source} }}", FIGURE)
+        write_notebook(tmp_path / f"{kind}.ipynb", f"{settings}\n:dep delam = {{ {source} }}", FIGURE)
         for kind, source in sources.items()
     ]
     result = run(*paths, "--output", tmp_path, "--timeout", "1800")
