@@ -215,24 +215,35 @@ impl Kernel {
         let (mut swept, mut from_left) = (0.0, -ends.force.unwrap_or(0.0));
         let chunks = acceleration.chunks_exact_mut(LANES).zip(lower.chunks_exact(LANES));
         for ((out, lower), [left, right]) in chunks.zip(&self.loads[run.clone()]) {
-            for lane in 0..LANES {
-                swept = fma::<S>(lower[lane], swept, left.0[lane] + from_left + SUBNORMAL_GUARD);
-                (out[lane], from_left) = (swept, right.0[lane]);
+            for lane in (0..LANES).step_by(2) {
+                let loads = [left.0[lane] + from_left + SUBNORMAL_GUARD, left.0[lane + 1] + right.0[lane]];
+                [out[lane], swept] = two_terms::<S>(swept, [lower[lane], lower[lane + 1]], loads);
+                (out[lane + 1], from_left) = (swept, right.0[lane + 1]);
             }
         }
         swept = fma::<S>(lower[vertices.len()], swept, from_left);
         let (mut right, reaction) =
             if ends.free { (swept * self.inverse_pivot[vertices.end], 0.0) } else { (0.0, -swept) };
         acceleration[vertices.len()] = right;
-        for ((out, pivot), lower) in acceleration.iter_mut().zip(pivots).zip(&lower[1..]).rev() {
-            right = fma::<S>(*lower, right, *out * pivot);
-            *out = right;
+        let pairs = acceleration.as_chunks_mut::<2>().0.iter_mut().zip(pivots.as_chunks::<2>().0);
+        for ((out, pivots), lower) in pairs.zip(lower[1..].as_chunks::<2>().0).rev() {
+            [out[1], right] =
+                two_terms::<S>(right, [lower[1], lower[0]], [out[1] * pivots[1], out[0] * pivots[0]]);
+            out[0] = right;
         }
         if ends.force.is_none() {
             acceleration[0] = 0.0;
         }
         (acceleration[0], reaction)
     }
+}
+
+/// The two terms that follow `x` in the recurrence x → factor·x + addend. Each waits for `x` alone, which halves the time
+/// that a sweep spends waiting for its own results.
+#[inline(always)]
+fn two_terms<S: Simd>(x: f64, factors: [f64; 2], addends: [f64; 2]) -> [f64; 2] {
+    let both = fma::<S>(factors[1], addends[0], addends[1]);
+    [fma::<S>(factors[0], x, addends[0]), fma::<S>(factors[0] * factors[1], x, both)]
 }
 
 #[inline(always)]
