@@ -1,10 +1,12 @@
 //! The solvers against their baselines, both sides timed in one run.
 //!
-//! `cargo bench --bench solvers [-- PART…]`. It needs a C compiler and Python, and installs the
+//! `cargo bench --bench solvers [-- PART…]`. It needs a C compiler, Python and git, and installs the
 //! peers in `benches/peers/requirements.txt` under `target/`.
 
 mod common;
 mod heap;
+#[path = "peers/usual.rs"]
+mod usual;
 
 use std::path::Path;
 use std::process::Command;
@@ -16,11 +18,12 @@ use serde_json::{Value, json};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
+const RELEASE: &str = "3c0da20";
 
 fn main() {
     common::run(&[
         ("direct", direct),
-        ("duration", duration),
+        ("release", release),
         ("kdv", kdv),
         ("distance", distance),
         ("states", states),
@@ -87,15 +90,36 @@ fn direct() {
     );
 }
 
-/// The usual case run for longer. Both the steps and the wave's length grow with the end time.
-fn duration() {
-    let solve = |end: f64| n3k3(end).solve(SpectralElement::new(1e-6)).unwrap();
-    let [short, middle, long] =
-        [(1e3, 9), (3e3, 3), (1e4, 2)].map(|(end, repeats)| fastest(repeats, || solve(end)));
-    println!("  {:.3} s to t = 1000, {:.2} s to 3000, {:.1} s to 10000", short.1, middle.1, long.1);
-    let ratio = long.1 / short.1;
-    let met = ratio < 100.0 && long.0.warnings().is_empty();
-    println!("  ten times the end time costs {ratio:.0} times as much (100): {}", verdict(met));
+/// The usual case beside an earlier release, which is built from this repository's history.
+fn release() {
+    let folder = format!("{SCRATCH}/release");
+    ["src", "delam"].iter().for_each(|part| std::fs::create_dir_all(format!("{folder}/{part}")).unwrap());
+    call("git", &["archive", "--output", &format!("{folder}/delam.tar"), RELEASE]);
+    call("tar", &["-xf", &format!("{folder}/delam.tar"), "-C", &format!("{folder}/delam")]);
+    let manifest = "[package]\nname = \"usual\"\nedition = \"2024\"\n[workspace]\n[dependencies]\n\
+        delam = { path = \"delam\", default-features = false }\n";
+    let program =
+        format!("{}\nfn main() {{ println!(\"{{:?}}\", seconds()) }}", include_str!("peers/usual.rs"));
+    for (name, text) in [("Cargo.toml", manifest), ("src/main.rs", &program)] {
+        std::fs::write(format!("{folder}/{name}"), text).unwrap();
+    }
+    let run = ["run", "--quiet", "--release", "--manifest-path", &format!("{folder}/Cargo.toml")];
+    let (mut before, mut now) = ([f64::MAX; 2], [f64::MAX; 2]);
+    for _ in 0..6 {
+        let (theirs, ours): ([f64; 2], _) =
+            (serde_json::from_str(&call("cargo", &run)).unwrap(), usual::seconds());
+        for i in 0..2 {
+            (before[i], now[i]) = (before[i].min(theirs[i]), now[i].min(ours[i]));
+        }
+    }
+    let ratios = [0, 1].map(|i| now[i] / before[i]);
+    println!(
+        "  spectral elements: {:.3} s, {:.2} of that at {RELEASE} (0.65): {}",
+        now[0],
+        ratios[0],
+        verdict(ratios[0] <= 0.65)
+    );
+    println!("  SSPRK(5,4): {:.3} s, {:.2} of that at {RELEASE}", now[1], ratios[1]);
 }
 
 fn transmitted() -> Kdv {
@@ -107,14 +131,22 @@ fn transmitted() -> Kdv {
 
 fn kdv() {
     // The yardstick is the peer's own converged answer; 1450 steps are about the fewest that reach 1e-5.
-    let ((truth, _), (theirs, peer_seconds)) = (peer(&["kdv", "8000"]), peer(&["kdv", "1450"]));
-    let (ours, seconds) = fastest(10, || transmitted().advance(100.0, 1e-5).unwrap().values());
+    let (truth, _) = peer(&["kdv", "8000"]);
+    let (mut theirs, mut ours, mut peer_seconds, mut seconds) = (Vec::new(), Vec::new(), f64::MAX, f64::MAX);
+    // The two take turns, so that both meet the same machine.
+    for _ in 0..5 {
+        let [peer, own] = [
+            peer(&["kdv", "1450"]),
+            fastest(10, || transmitted().advance(100.0, 1e-5).unwrap().values().to_vec()),
+        ];
+        (theirs, ours, peer_seconds, seconds) = (peer.0, own.0, peer_seconds.min(peer.1), seconds.min(own.1));
+    }
     println!("  rkstiff ETD5: {peer_seconds:.3} s, error {:.1e}", gap(&theirs, &truth));
     println!("  Kdv::advance: {seconds:.3} s with its error estimate, error {:.1e}", gap(&ours, &truth));
     println!(
-        "  {:.1} times faster (5): {}",
+        "  {:.1} times faster (10): {}",
         peer_seconds / seconds,
-        verdict(peer_seconds >= 5.0 * seconds && gap(&ours, &truth) <= 1e-5)
+        verdict(peer_seconds >= 10.0 * seconds && gap(&ours, &truth) <= 1e-5)
     );
 }
 
