@@ -1,9 +1,10 @@
 //! One run on one mesh: stepping to the end time, and keeping what was asked for.
 
 use super::elements::touched;
+use super::first_plan::FIXED;
 use super::glue;
 use super::kernel::LANES;
-use super::plan::{FIXED, Plan};
+use super::plan::Plan;
 use super::scheme::Scheme;
 use super::sensor::Sensors;
 use super::survey::SURVEY;

@@ -25,6 +25,7 @@ mod absorber;
 mod collocation;
 mod cost;
 mod elements;
+mod first_plan;
 mod glue;
 mod kernel;
 mod layer;
