@@ -59,9 +59,9 @@ impl Budget {
         self.account.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The share of the limit on work that has been spent.
-    pub fn share_spent(&self) -> f64 {
-        self.account().spent / self.limits.work
+    /// `work` as a share of its limit.
+    pub fn share(&self, work: f64) -> f64 {
+        work / self.limits.work
     }
 
     /// Whether `cost` more is within the limits.

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::model::budget::{Budget, Cost};
 
-/// The first steps say little of the rest, so no forecast is made until this share of the limit is spent.
+/// The first steps of a pass say little of the rest, so no forecast is made until it has spent this share of the limit.
 const BEFORE_FORECASTS: f64 = 0.05;
 
 pub(crate) struct Meter {
@@ -39,7 +39,7 @@ impl Meter {
     /// Counts the `cost` of the next steps. It refuses early, if the work that is likely `to_come` in this pass
     /// after them would pass the limit.
     pub fn spend(&mut self, cost: Cost, to_come: f64) -> Result<()> {
-        if self.budget.share_spent() > BEFORE_FORECASTS {
+        if self.budget.share(self.in_pass) > BEFORE_FORECASTS {
             let rest = cost.work + to_come;
             self.admit(Cost { work: rest + self.to_follow * (self.in_pass + rest), ..cost })?;
         }
