@@ -73,6 +73,22 @@ fn spectral_elements_meet_each_tolerance_on_each_reference() {
 }
 
 #[test]
+fn short_waves_that_an_interface_traps_count_in_the_error_at_any_instant() {
+    // They swing to and fro, so two runs that both miss them agree at some of these times.
+    let bar = Bar::bonded(0.065).then(0.0, Section::new(1.05, 1.1, 0.26).area(0.46));
+    for end in grid(120.0, 129.0, 1.0) {
+        let problem = Problem::new(bar.clone(), Soliton::new(0.47, -70.0), end);
+        let truth = problem.solve(SpectralElement::new(1e-8)).unwrap().strain(-1e-9).unwrap();
+        for tolerance in [2e-6, 4e-6, 8e-6] {
+            let solution = problem.solve(SpectralElement::new(tolerance)).unwrap();
+            let (error, stated) =
+                (solution.strain(-1e-9).unwrap() - truth, solution.error_estimate().unwrap());
+            assert!(error.abs() <= stated && stated <= tolerance, "error {error:e}; {solution}");
+        }
+    }
+}
+
+#[test]
 fn a_tolerance_that_is_not_reached_is_reported_with_its_place() {
     let solution =
         paper(Section::new(0.25, 1.0, 1.0), 1000.0).max_work(4e8).solve(SpectralElement::new(1e-6)).unwrap();

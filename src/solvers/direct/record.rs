@@ -2,6 +2,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use rustfft::num_complex::Complex64;
+
 use crate::error::Error;
 use crate::model::bar::Bar;
 use crate::model::setup::Setup;
@@ -24,7 +26,23 @@ pub(super) struct State {
     pub left_velocity: f64,
 }
 
+/// The strain at `x`, with its rate over the cut-off frequency as the imaginary part. For the shortest waves, which
+/// all have that frequency, its size is their amplitude.
+pub(super) struct Phasor {
+    pub x: f64,
+    pub value: Complex64,
+}
+
 impl State {
+    pub fn phasor(&self, bar: &Bar, x: f64) -> Phasor {
+        let i = self.strain.partition_point(|element| element.right < x);
+        let at = |field: &[Element]| {
+            field.get(i).filter(|element| element.left <= x).map_or(0.0, |element| element.at(x))
+        };
+        let cut_off = bar.stress_law(bar.section_at(x)).cut_off();
+        Phasor { x, value: Complex64::new(at(&self.strain), at(&self.rate) / cut_off) }
+    }
+
     /// u_t = ∫ e_t dx from the left.
     fn velocity(&self) -> Piecewise {
         Piecewise::integral(self.rate.iter().copied(), self.left_velocity)

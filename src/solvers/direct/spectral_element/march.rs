@@ -18,7 +18,7 @@ use crate::solution::outcome::Outcome;
 use crate::solution::profile::Fields;
 use crate::solution::samples::Samples;
 use crate::solution::{Drift, Energy};
-use crate::solvers::direct::record::{Breakdown, Exchange, Invariants, State, so_far};
+use crate::solvers::direct::record::{Breakdown, Exchange, Invariants, Phasor, State, so_far};
 use crate::solvers::progress::Progress;
 use crate::theory::horizon::Horizon;
 use crate::theory::scales::{Scale, scales};
@@ -42,6 +42,8 @@ pub(super) struct Run {
     pub slip: Outcome,
     /// For each element, the greatest size that its two top modes reached in any layer.
     pub tails: Vec<f64>,
+    /// Each layer's phasors on both sides of every interface, at the time of each profile.
+    pub at_interfaces: Vec<Phasor>,
 }
 
 impl Run {
@@ -61,6 +63,7 @@ pub(super) struct March<'a> {
     profiles: Vec<Vec<Fields>>,
     slip_profiles: Vec<Fields>,
     tails: Vec<f64>,
+    at_interfaces: Vec<Phasor>,
     /// The time of the layers' checkpoints, and the velocity at the left end then.
     checkpoint: (f64, f64),
     reached_boundary: bool,
@@ -80,6 +83,7 @@ impl<'a> March<'a> {
             profiles: vec![Vec::new(); setup.bars().len()],
             slip_profiles: Vec::new(),
             tails: vec![0.0; plan.mesh.blocks() * LANES],
+            at_interfaces: Vec::new(),
             checkpoint: (0.0, 0.0),
             reached_boundary: false,
         })
@@ -93,7 +97,14 @@ impl<'a> March<'a> {
         let balance = self.setup.wants_profiles().then(|| self.finish_profiles(start));
 
         let Self {
-            setup: &Setup { end, .. }, sensors, profiles, slip_profiles, tails, reached_boundary, ..
+            setup: &Setup { end, .. },
+            sensors,
+            profiles,
+            slip_profiles,
+            tails,
+            at_interfaces,
+            reached_boundary,
+            ..
         } = self;
         let outcome = |(i, profiles): (usize, Vec<Fields>)| Outcome {
             balance,
@@ -104,7 +115,12 @@ impl<'a> March<'a> {
             ..Outcome::default()
         };
         let slip = Outcome { signals: sensors.slips.to(end), profiles: slip_profiles, ..Outcome::default() };
-        Ok(Run { outcomes: profiles.into_iter().enumerate().map(outcome).collect(), slip, tails })
+        Ok(Run {
+            outcomes: profiles.into_iter().enumerate().map(outcome).collect(),
+            slip,
+            tails,
+            at_interfaces,
+        })
     }
 
     /// Keeps the profile at the end time, and gives the balance since the invariants at the `start`.
@@ -140,6 +156,10 @@ impl<'a> March<'a> {
     }
 
     fn keep_profiles(&mut self, states: Vec<State>) {
+        for (state, bar) in states.iter().zip(self.setup.bars()) {
+            let sides = bar.interfaces().iter().flat_map(|x| [x.next_down(), x.next_up()]);
+            self.at_interfaces.extend(sides.map(|x| state.phasor(bar, x)));
+        }
         self.slip_profiles
             .extend(slip(&states).map(|slip| Fields { parts: vec![slip], ..Fields::default() }));
         self.profiles.iter_mut().zip(states).for_each(|(profiles, state)| profiles.push(state.into_fields()));

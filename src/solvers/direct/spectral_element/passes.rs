@@ -53,6 +53,11 @@ const MOST_HALVINGS: usize = 24;
 /// their phase, and may agree by luck.
 const SHORT_WAVE_STEP: f64 = 1.5;
 
+/// An interface can trap waves that are too short for both meshes. They swing to and fro, so two runs' strains agree at
+/// some instants by luck, and their phasors are compared. The finer run's error can be as large as that difference, so
+/// it counts this many times.
+const AT_INTERFACES: f64 = 2.0;
+
 /// A pass costs about this times the one before.
 const GROWTH: f64 = 2.5;
 
@@ -191,6 +196,9 @@ impl Refine for Passes<'_> {
         for ((fine, coarse), scale) in layers.chain([((&fine.slip, &coarse.slip), self.setup.wave.sharpness)])
         {
             fine.compare(coarse, self.setup, |x, difference| gap.note(x, scale * difference, self.tolerance));
+        }
+        for (fine, coarse) in fine.at_interfaces.iter().zip(&coarse.at_interfaces) {
+            gap.note(fine.x, AT_INTERFACES * (fine.value - coarse.value).norm(), self.tolerance);
         }
         for (_, misfit) in misfits(self.setup, &self.plan.mesh) {
             gap.note(misfit.position, misfit.error, self.tolerance);
