@@ -16,7 +16,7 @@ use crate::solvers::direct::spectral_element::Plan;
 /// The accuracy of a rough run, over the wave's amplitude.
 const ROUGH: f64 = 1e-2;
 
-/// A mesh is planned anew once a section is this many times as long, or β this many times less.
+/// A mesh is planned anew once a stretch is this many times as long, or β this many times less.
 const OUTGROWN: f64 = 1.15;
 
 /// The runs that are remembered: enough for a point and all its derivatives.
@@ -62,14 +62,17 @@ impl<'a> Runner<'a> {
         setup.admit(cost.repeated(RUNS), INSPECTION)
     }
 
-    /// What a mesh for `setup` must be fine enough for: each section's length, and 1/β.
+    /// What a mesh for `setup` must be fine enough for: 1/β, and the length of each stretch between two
+    /// interfaces or sensors.
     fn sizes(&self, setup: &Setup) -> Vec<f64> {
         let (region, unit) = (self.case.region, setup.units.length);
         let (from, to) = (setup.wave.centre, (region.to + region.span()) / unit);
-        let sizes = |(i, left, right): (usize, f64, f64)| {
-            [right - left + region.width / unit, 1.0 / setup.bar.sections()[i].beta()]
-        };
-        setup.bar.pieces((from, to)).into_iter().flat_map(sizes).collect()
+        let pieces = setup.bar.pieces((from, to));
+        let mut places: Vec<f64> = pieces.iter().map(|&(_, left, _)| left).chain([to]).collect();
+        places.extend(&setup.sensors);
+        places.sort_by(f64::total_cmp);
+        let lengths = places.windows(2).map(|pair| pair[1] - pair[0] + region.width / unit);
+        lengths.chain(pieces.iter().map(|&(i, ..)| 1.0 / setup.bar.sections()[i].beta())).collect()
     }
 
     /// The sensors' strains at `point`. A `probe` for a derivative keeps the mesh of the run before.

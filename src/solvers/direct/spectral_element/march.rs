@@ -28,7 +28,7 @@ impl Plan {
     /// for: the mesh stretches with it, so the result is smooth enough to differentiate.
     pub(crate) fn signals(&self, setup: &Setup) -> Result<Vec<Vec<f64>>> {
         let (setup, scales) = (&setup.clone().sensors_only(), &scales(setup));
-        let plan = self.refined(setup, scales, self.mesh.stretched(&setup.bar), self.step);
+        let plan = self.refined(setup, scales, self.mesh.stretched(&setup.bar, &setup.sensors), self.step);
         let mut march = March::new(setup, scales, &plan, FIXED)?;
         march.step_to_the_end(&Progress::silent())?;
         Ok(march.sensors.strains[0].to(setup.end).iter().map(Samples::to_vec).collect())

@@ -147,8 +147,9 @@ impl Mesh {
         places
     }
 
-    /// As many elements in each section, moved to fit the interfaces of `bar`.
-    pub fn stretched(&self, bar: &Bar) -> Self {
+    /// As many elements in each section, moved to fit the interfaces of `bar`. No edge passes one of the `sensors`: the
+    /// error changes quickly near an edge, and a fit would take that for an effect of the move.
+    pub fn stretched(&self, bar: &Bar, sensors: &[f64]) -> Self {
         let ends = |edges: &[f64]| (edges[0], edges[edges.len() - 1]);
         let last = self.0.len() - 1;
         let stretch = |(i, (section, edges)): (usize, &(usize, Vec<f64>))| {
@@ -156,7 +157,12 @@ impl Mesh {
             let left = if i == 0 { old.0 } else { new.0 };
             let right =
                 if i == last && old.1 != new.1 { old.1.max(left + (old.1 - old.0) / 2.0) } else { new.1 };
-            (*section, linspace(left, right, edges.len() - 1))
+            let inside = sensors.iter().filter(|&&x| old.0.max(left) < x && x < old.1.min(right));
+            let pins = inside.map(|&x| Pin { from: x, to: x });
+            let mut pins: Vec<Pin> =
+                pins.chain([Pin { from: old.0, to: left }, Pin { from: old.1, to: right }]).collect();
+            pins.sort_by(|a, b| a.from.total_cmp(&b.from));
+            (*section, edges.iter().map(|&x| moved(x, &pins)).collect())
         };
         Self(self.0.iter().enumerate().map(stretch).collect())
     }
@@ -193,6 +199,20 @@ impl Mesh {
     }
 }
 
+/// A place, and where it is moved to.
+struct Pin {
+    from: f64,
+    to: f64,
+}
+
+/// Where `x` goes, if the stretches between the sorted `pins` grow evenly. It must lie within them.
+fn moved(x: f64, pins: &[Pin]) -> f64 {
+    let next = pins.partition_point(|pin| pin.from < x).max(1);
+    let (before, after) = (&pins[next - 1], &pins[next]);
+    let share = (x - before.from) / (after.from - before.from);
+    (1.0 - share) * before.to + share * after.to
+}
+
 /// New edges between the same ends, with elements of at most `sizes[i]` inside old element i.
 fn equidistribute(edges: &[f64], sizes: &[f64]) -> Vec<f64> {
     let shares: Vec<f64> =
@@ -211,4 +231,23 @@ fn equidistribute(edges: &[f64], sizes: &[f64]) -> Vec<f64> {
     }
     result.push(edges[edges.len() - 1]);
     result
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::section::Section;
+
+    #[test]
+    fn a_stretched_mesh_fits_the_bar_and_leaves_each_sensor_in_its_element() {
+        let mesh = Mesh::uniform(&[(0, -40.0, 0.0), (1, 0.0, 100.0)], &[4.0, 10.0]);
+        let sensors = [70.001, -10.001, 49.999];
+        let holding = |mesh: &Mesh| sensors.map(|x| mesh.places().position(|place| place.right > x));
+        for interface in [-7.0, 0.01, 30.0] {
+            let stretched = mesh.stretched(&Bar::bonded(0.1).then(interface, Section::BONDED), &sensors);
+            assert_eq!(holding(&stretched), holding(&mesh));
+            assert_eq!([stretched.0[0].1[4], stretched.0[1].1[0]], [interface; 2]);
+            assert!(stretched.places().all(|place| place.length() > 0.0));
+        }
+    }
 }
