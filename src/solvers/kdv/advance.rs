@@ -23,9 +23,9 @@ const FIRST_AIM: f64 = 5.0;
 const COARSEST: f64 = 1e-3;
 
 /// Everywhere on its way, a run's steps are at most this share of those of the run before. Its error, of order four, is
-/// then under 0.15 of their gap. The share that is taken for it leaves a margin.
-const SHORTER_STEPS: f64 = 0.6;
-const SHARE_OF_GAP: f64 = 0.4;
+/// then under a fifteenth of their gap. The share that is taken for it leaves a margin.
+const SHORTER_STEPS: f64 = 0.5;
+const SHARE_OF_GAP: f64 = 0.2;
 
 /// It aims at this share of what the run before did, or less.
 const TIGHTER: f64 = 0.25;
