@@ -6,7 +6,7 @@ mod common;
 mod heap;
 
 use common::{fastest, verdict};
-use delam::{Bar, Bilayer, BilayerSolution, Bond, Problem, Section, Signal, Soliton, SpectralElement};
+use delam::{Bilayer, BilayerSolution, Bond, Section, Signal, Soliton, SpectralElement};
 use heap::heap;
 
 const REFERENCE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/bilayer.csv");
@@ -45,10 +45,6 @@ fn reference() {
         "  {seconds:.3} s, error {error:.1e} (1 s, {TOLERANCE:e}): {}",
         verdict(seconds <= 1.0 && error <= TOLERANCE)
     );
-    let bar = Bar::bonded(0.05).then(0.0, BOTTOM);
-    let single = Problem::new(bar, WAVE, 550.0).sensor(400.0);
-    let (_, alone) = fastest(9, || single.solve(SpectralElement::new(TOLERANCE)).unwrap());
-    println!("  the bottom layer alone: {alone:.3} s, ratio {:.1}", seconds / alone);
 }
 
 fn length() {
