@@ -3,6 +3,8 @@
 use std::f64::consts::PI;
 
 use delam::{Curve, Kdv, Section, Warning};
+use rand::rngs::StdRng;
+use rand::{Rng, SeedableRng};
 
 use crate::common::*;
 
@@ -84,11 +86,29 @@ fn jacobi(u: f64, m: f64) -> (f64, f64) {
     (angle.cos(), PI / (2.0 * a))
 }
 
+/// The wave −2m cn²(ξ | m), which moves at 4(2m − 1), after a distance `x`.
+fn cnoidal(m: f64, xi: f64, x: f64) -> f64 {
+    -2.0 * m * jacobi(xi - 4.0 * (2.0 * m - 1.0) * x, m).0.powi(2)
+}
+
+#[test]
+fn random_cnoidal_waves_stay_within_the_stated_error() {
+    let mut random = StdRng::seed_from_u64(1);
+    let mut between = |low: f64, high: f64| random.random_range(low.ln()..high.ln()).exp();
+    for _ in 0..60 {
+        let (m, crests) = (1.0 - between(1e-3, 0.97), between(1.0, 6.0).floor());
+        let (distance, tolerance) = (between(1.0, 300.0), between(1e-9, 1e-3));
+        let period = 2.0 * jacobi(0.0, m).1 * crests;
+        let start = Kdv::from_fn(Section::BONDED, 0.0, period, 200, |xi| cnoidal(m, xi, 0.0)).unwrap();
+        let end = start.advance(distance, tolerance).unwrap();
+        assert_meets(&end, error(&end, 0.0, |xi| cnoidal(m, xi, distance)), tolerance);
+    }
+}
+
 #[test]
 fn a_cnoidal_wave_keeps_its_shape_and_its_speed() {
-    // −2m cn²(ξ | m) moves at 4(2m − 1).
     for (m, crests, distance) in [(0.05, 1, 30.0), (0.5, 3, 7.0), (0.9, 2, 300.0), (0.999, 5, 2.0)] {
-        let exact = |xi: f64, x: f64| -2.0 * m * jacobi(xi - 4.0 * (2.0 * m - 1.0) * x, m).0.powi(2);
+        let exact = |xi: f64, x: f64| cnoidal(m, xi, x);
         let period = 2.0 * jacobi(0.0, m).1 * f64::from(crests);
         let start = Kdv::from_fn(Section::BONDED, 0.0, period, 100, |xi| exact(xi, 0.0)).unwrap();
         let end = start.advance(distance, 1e-8).unwrap();

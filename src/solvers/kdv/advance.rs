@@ -30,10 +30,14 @@ const SHARE_OF_GAP: f64 = 0.2;
 /// It aims at this share of what the run before did, or less.
 const TIGHTER: f64 = 0.25;
 
-/// What each leap drops from the spectrum, over the aim. It changes the speeds a little, so a run
+/// What each leap of the first run drops from the spectrum, over the aim. It changes the speeds a little, so a run
 /// of more than `LONG` nonlinear lengths drops less in proportion.
 const FLOOR: f64 = 0.03;
 const LONG: f64 = 100.0;
+
+/// Each run drops this share of what the run before did. The harmonics of a steady wave fall steeply, so two floors
+/// that are closer would often keep the same ones, and the two runs would share their error.
+const LOWER_FLOOR: f64 = 0.01;
 
 /// No floor is below this share of the amplitude, which is the noise of rounding.
 const LEAST_FLOOR: f64 = 2e-14;
@@ -69,6 +73,7 @@ pub(super) fn advance(
         journey,
         tolerance,
         effort,
+        floor: FLOOR * effort.aim / (journey.nonlinear_lengths(equation) / LONG).max(1.0),
         meter,
         progress: Progress::new("KdV"),
         leaps: Vec::new(),
@@ -87,6 +92,8 @@ struct Passes {
     journey: Journey,
     tolerance: f64,
     effort: Effort,
+    /// What each leap drops from the spectrum.
+    floor: f64,
     meter: Meter,
     progress: Progress,
     /// Those of the latest run.
@@ -104,8 +111,7 @@ impl Passes {
         let Self { equation, effort, journey, .. } = *self;
         self.progress.next_pass();
         self.meter.begin_pass(effort.work_to_follow());
-        let floor = FLOOR * effort.aim / (journey.nonlinear_lengths(equation) / LONG).max(1.0);
-        let floor = floor.max(LEAST_FLOOR * journey.amplitude);
+        let floor = self.floor.max(LEAST_FLOOR * journey.amplitude);
         let mut integrator = Integrator::new(equation, Purpose::Periodic, effort, floor, journey);
         let (mut wave, mut left) = (self.ripple.clone(), journey.distance);
         let coarser = std::mem::take(&mut self.leaps);
@@ -133,6 +139,7 @@ impl Refine for Passes {
 
     fn finer(&mut self, _: &mut Series, gap: Option<f64>) -> Result<Series> {
         self.effort = self.effort.finer(gap, self.tolerance, TIGHTER);
+        self.floor *= LOWER_FLOOR;
         self.run()
     }
 
