@@ -37,7 +37,7 @@ pub enum Warning {
         /// Whether these are in SI units.
         physical: bool,
     },
-    /// Refinement stopped before the tolerance was met everywhere.
+    /// Refinement could not meet the tolerance everywhere.
     #[non_exhaustive]
     ToleranceMissed {
         /// The estimated largest error.
@@ -269,7 +269,7 @@ impl fmt::Display for Warning {
                 Strain.when(physical).rounded(estimate, 2), rounded(100.0 * fraction, 2)
             ),
             Self::ToleranceMissed { estimate, from, to, physical } => format!(
-                "the tolerance is not met from x = {} to {}, where the error is about {}; beside an interface the cause is short trapped waves",
+                "the tolerance is not met from x = {} to {}, where the error is about {}; the cause is short trapped waves if that is beside an interface, or rounding on a very long run of Kdv",
                 Metre.when(physical).short(from), Metre.when(physical).short(to),
                 Strain.when(physical).rounded(estimate, 2)
             ),

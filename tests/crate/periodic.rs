@@ -178,6 +178,15 @@ fn a_soliton_keeps_its_place_however_far_it_goes_and_whatever_it_rides_on() {
 }
 
 #[test]
+fn rounding_on_a_long_way_counts_in_the_error_and_is_warned_of() {
+    let start = Kdv::from_fn(Section::BONDED, -40.0, 40.0, 512, soliton).unwrap();
+    let end = start.advance(8e3, 3e-10).unwrap();
+    let error = error(&end, -40.0, soliton);
+    assert!(error <= end.error_estimate() && end.error_estimate() < 1e-8, "{error:e}: {end:?}");
+    assert!(matches!(end.warnings(), [Warning::ToleranceMissed { .. }]), "{end:?}");
+}
+
+#[test]
 fn a_smooth_function_is_resolved_however_few_points_are_asked_for() {
     for points in [3, 8, 32, 50, 101] {
         let end =

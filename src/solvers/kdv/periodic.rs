@@ -27,6 +27,10 @@ use crate::solvers::refine::Refined;
 /// share of itself in each nonlinear length.
 const DRIFT: f64 = 0.01;
 
+/// Each step rounds a steady wave in the same way, so its height creeps, and its place drifts with the square of the
+/// distance. No finer run helps. The error is at most this times the amplitude and the square of the nonlinear lengths.
+const ROUNDING: f64 = 2e-17;
+
 /// A periodic solution of a section's KdV equation, e_X − (6α/c²) e e_ξ + (β/c²) e_ξξξ = 0.
 ///
 /// Radiation that leaves one end of the period comes in at the other, so choose a period that it
@@ -108,7 +112,8 @@ impl Kdv {
     limit_setters!();
 
     /// The wave `distance` further on in X, adding an error of at most `tolerance`. If the wave was
-    /// not given that accurately, the result has one of its [`Self::warnings`].
+    /// not given that accurately, or goes so far that rounding may add more, the result has one of its
+    /// [`Self::warnings`].
     pub fn advance(&self, distance: f64, tolerance: f64) -> Result<Self> {
         let budget = Budget::new(self.limits)?;
         require("distance", distance, distance >= 0.0, "finite and not negative")?;
@@ -140,6 +145,16 @@ impl Kdv {
         ))?;
         let allowed = format!("above {}, the least error reached", rounded(error, 2));
         require("tolerance", tolerance, missed.is_none(), allowed)?;
+        let error = error.max(ROUNDING * journey.amplitude * journey.nonlinear_lengths(equation).powi(2));
+        if error > tolerance {
+            let (from, to) = self.extent();
+            next.warning.get_or_insert(Warning::ToleranceMissed {
+                estimate: error,
+                from,
+                to,
+                physical: false,
+            });
+        }
         Ok(Self { series, error: self.error + error, ..next })
     }
 
