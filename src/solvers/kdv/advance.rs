@@ -16,7 +16,8 @@ use crate::solvers::refine::{Refine, Refined, refine};
 
 const STEPS_A_LEAP: usize = 128;
 
-/// The first run aims at this times the tolerance. The errors of its steps largely cancel.
+/// The first run aims at this times the tolerance. The errors of its steps largely cancel. At 6, about one cnoidal wave in
+/// 500 has more than its stated error.
 const FIRST_AIM: f64 = 5.0;
 
 /// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
