@@ -16,8 +16,8 @@ use crate::solvers::refine::{Refine, Refined, refine};
 
 const STEPS_A_LEAP: usize = 128;
 
-/// The first run aims at this times the tolerance. The errors of its steps largely cancel. At 6, about one cnoidal wave in
-/// 500 has more than its stated error.
+/// The first run aims at this times the tolerance. The errors of its steps largely cancel. The factor is the largest
+/// that was found safe: with a factor of 6, about one random cnoidal wave in 500 has more than its stated error.
 const FIRST_AIM: f64 = 5.0;
 
 /// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.

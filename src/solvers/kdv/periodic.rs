@@ -28,7 +28,8 @@ use crate::solvers::refine::Refined;
 const DRIFT: f64 = 0.01;
 
 /// Each step rounds a steady wave in the same way, so its height creeps, and its place drifts with the square of the
-/// distance. No finer run helps. The error is at most this times the amplitude and the square of the nonlinear lengths.
+/// distance. No finer run helps. The error is taken as this times the amplitude times the square of the distance in
+/// nonlinear lengths. The factor is empirical: over twice the largest that was measured against exact solitons.
 const ROUNDING: f64 = 2e-17;
 
 /// A periodic solution of a section's KdV equation, e_X − (6α/c²) e e_ξ + (β/c²) e_ξξξ = 0.
