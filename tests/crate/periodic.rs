@@ -94,10 +94,10 @@ fn cnoidal(m: f64, xi: f64, x: f64) -> f64 {
 #[test]
 fn random_cnoidal_waves_stay_within_the_stated_error() {
     let mut random = StdRng::seed_from_u64(1);
-    let mut between = |low: f64, high: f64| random.random_range(low.ln()..high.ln()).exp();
+    let mut log_uniform = |low: f64, high: f64| random.random_range(low.ln()..high.ln()).exp();
     for _ in 0..60 {
-        let (m, crests) = (1.0 - between(1e-3, 0.97), between(1.0, 6.0).floor());
-        let (distance, tolerance) = (between(1.0, 300.0), between(1e-9, 1e-3));
+        let (m, crests) = (1.0 - log_uniform(1e-3, 0.97), log_uniform(1.0, 6.0).floor());
+        let (distance, tolerance) = (log_uniform(1.0, 300.0), log_uniform(1e-9, 1e-3));
         let period = 2.0 * jacobi(0.0, m).1 * crests;
         let start = Kdv::from_fn(Section::BONDED, 0.0, period, 200, |xi| cnoidal(m, xi, 0.0)).unwrap();
         let end = start.advance(distance, tolerance).unwrap();
@@ -108,11 +108,10 @@ fn random_cnoidal_waves_stay_within_the_stated_error() {
 #[test]
 fn a_cnoidal_wave_keeps_its_shape_and_its_speed() {
     for (m, crests, distance) in [(0.05, 1, 30.0), (0.5, 3, 7.0), (0.9, 2, 300.0), (0.999, 5, 2.0)] {
-        let exact = |xi: f64, x: f64| cnoidal(m, xi, x);
         let period = 2.0 * jacobi(0.0, m).1 * f64::from(crests);
-        let start = Kdv::from_fn(Section::BONDED, 0.0, period, 100, |xi| exact(xi, 0.0)).unwrap();
+        let start = Kdv::from_fn(Section::BONDED, 0.0, period, 100, |xi| cnoidal(m, xi, 0.0)).unwrap();
         let end = start.advance(distance, 1e-8).unwrap();
-        assert_meets(&end, error(&end, 0.0, |xi| exact(xi, distance)), 1e-8);
+        assert_meets(&end, error(&end, 0.0, |xi| cnoidal(m, xi, distance)), 1e-8);
         // At the start one of them lies across the ends of the period.
         assert_eq!([&start, &end].map(|wave| wave.peaks(m).unwrap().len()), [crests as usize; 2]);
     }
