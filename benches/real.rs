@@ -39,7 +39,8 @@ fn blow(width: f64, duration: f64, samples: u32) -> Signal {
 fn lossy() {
     let [near, expected] =
         [1, 2].map(|channel| Signal::read_channel(format!("{ROOT}/tests/data/lossy.csv"), channel).unwrap());
-    let problem = polystyrene().delamination(0.12, 0.2, 2).driven(0.0, &near).unwrap().sensor(0.45);
+    let problem =
+        polystyrene().long_wave().delamination(0.12, 0.2, 2).driven(0.0, &near).unwrap().sensor(0.45);
     let [full, quick] = [&SpectralElement::new(1e-8) as &dyn Method, &OneWay::new(1e-6)].map(|method| {
         let (run, seconds) = fastest(50, || problem.solve(method).unwrap());
         let errors = expected

@@ -1,6 +1,6 @@
 //! Scattering of a nonlinear strain wave in a delaminated elastic bar.
 //!
-//! Describe a [`Bar`] and a wave, put them in a [`Problem`] and solve it by one of five methods.
+//! Describe a [`Bar`] and a wave, put them in a [`Problem`] and solve it by one of six methods.
 //! Where only the sensors matter, [`Problem::record`] is quicker.
 //! [`fission`] predicts the solitons without a run. [`Specimen`] does it all in SI units, and can be
 //! driven by a gauge's record and calibrated from two. [`Inspection`] works backwards from one or two
@@ -65,6 +65,7 @@ pub use solution::profile::Profile;
 pub use solution::recording::Recording;
 pub use solution::{Drift, Energy, Solution};
 pub use solvers::direct::finite_difference::FiniteDifference;
+pub use solvers::direct::solid::{Face, Solid};
 pub use solvers::direct::spectral_element::SpectralElement;
 pub use solvers::kdv::periodic::Kdv;
 pub use solvers::kdv::semi_analytical::SemiAnalytical;

@@ -1,6 +1,7 @@
 //! What a bar is made of.
 
 use crate::error::Result;
+use crate::model::body::elasticity::{Elasticity, Murnaghan};
 use crate::model::check::{all_finite, positive, require};
 use crate::model::loss::Loss;
 use crate::numerics::interpolate::largest;
@@ -19,9 +20,12 @@ const LEAST_MURNAGHAN: f64 = 1e-3;
 /// A Maxwell branch's modulus below this share of Young's is in other units.
 const LEAST_BRANCH: f64 = 1e-7;
 
+/// Murnaghan's moduli of polystyrene, in Pa. A material that states only B is taken to have them in these proportions.
+const POLYSTYRENE_MODULI: Murnaghan = Murnaghan { l: -18.9e9, m: -13.3e9, n: -10.0e9 };
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Nonlinearity {
-    Murnaghan([f64; 3]),
+    Murnaghan(Murnaghan),
     Modulus(f64),
 }
 
@@ -38,7 +42,10 @@ pub struct Material {
 impl Material {
     /// Values commonly quoted for polystyrene. Its moduli depend strongly on frequency, so
     /// calibrate from a measurement where you can: see [`Specimen::calibrate`](crate::Specimen::calibrate).
-    pub const POLYSTYRENE: Self = Self::new(1060.0, 3.7e9, 0.34).murnaghan(-18.9e9, -13.3e9, -10.0e9);
+    pub const POLYSTYRENE: Self = Self {
+        nonlinearity: Some(Nonlinearity::Murnaghan(POLYSTYRENE_MODULI)),
+        ..Self::new(1060.0, 3.7e9, 0.34)
+    };
 
     /// Polystyrene with loss, after F. Garbuzov's parameters `ps_retarded_nonlin` in the GitHub repository
     /// fgarbuzov/Spectral. **It is a model, not a measurement**: see `docs/model.md`. Its loss angle is about
@@ -63,10 +70,11 @@ impl Material {
     /// Adds Murnaghan's third-order moduli, in Pa.
     #[must_use]
     pub const fn murnaghan(self, l: f64, m: f64, n: f64) -> Self {
-        Self { nonlinearity: Some(Nonlinearity::Murnaghan([l, m, n])), ..self }
+        Self { nonlinearity: Some(Nonlinearity::Murnaghan(Murnaghan { l, m, n })), ..self }
     }
 
     /// Sets the B of σ = Ee + Be²/2, in Pa, in place of Murnaghan's moduli. With 0 the material is linear.
+    /// [`Solid`](crate::Solid) needs those moduli, and takes polystyrene's, scaled to give this B.
     #[must_use]
     pub const fn nonlinearity(self, modulus: f64) -> Self {
         Self { nonlinearity: Some(Nonlinearity::Modulus(modulus)), ..self }
@@ -127,9 +135,25 @@ impl Material {
         }
     }
 
-    fn of_murnaghan(&self, moduli: [f64; 3]) -> Result<f64> {
-        all_finite("Murnaghan's moduli", &moduli)?;
-        let size = largest(&moduli);
+    /// This material in three dimensions, where its B is `modulus`.
+    pub(super) fn elasticity(&self, modulus: f64) -> Elasticity {
+        let of_moduli = modulus - 3.0 * self.young;
+        let moduli = match self.nonlinearity {
+            Some(Nonlinearity::Murnaghan(moduli)) if self.of_murnaghan(moduli).ok() == Some(modulus) => {
+                moduli
+            }
+            _ => POLYSTYRENE_MODULI.times(of_moduli / POLYSTYRENE_MODULI.share_of_b(self.poisson)),
+        };
+        Elasticity {
+            poisson: self.poisson,
+            murnaghan: (modulus != 0.0).then(|| moduli.times(1.0 / self.young)),
+        }
+    }
+
+    fn of_murnaghan(&self, moduli: Murnaghan) -> Result<f64> {
+        let listed = [moduli.l, moduli.m, moduli.n];
+        all_finite("Murnaghan's moduli", &listed)?;
+        let size = largest(&listed);
         let plausible = size == 0.0 || size >= LEAST_MURNAGHAN * self.young;
         require(
             "largest of Murnaghan's moduli",
@@ -137,11 +161,6 @@ impl Material {
             plausible,
             "in Pa, as Young's is: 18.9 GPa is 18.9e9",
         )?;
-        let ([l, m, n], nu) = (moduli, self.poisson);
-        let shrink = 1.0 - 2.0 * nu;
-        Ok(3.0 * self.young
-            + 2.0 * l * shrink.powi(3)
-            + 4.0 * m * (1.0 + nu).powi(2) * shrink
-            + 6.0 * n * nu * nu)
+        Ok(3.0 * self.young + moduli.share_of_b(self.poisson))
     }
 }

@@ -1,13 +1,12 @@
 //! One material and one cross-section, and the section of the model that they make.
 //!
-//! The dispersion coefficient is Love's: D = ν²R², where R is the cross-section's polar radius of
-//! gyration. R² is (width² + height²)/12 for a rectangle and diameter²/8 for a circle.
-
-use std::f64::consts::FRAC_PI_4;
+//! The dispersion coefficient is Love's: D = ν²R², where R is the cross-section's polar radius of gyration.
 
 use super::material::Material;
 use super::record::plausibility::Scales;
 use crate::error::{Error, Result};
+use crate::model::body::Body;
+use crate::model::body::cross_section::CrossSection;
 use crate::model::check::{positive, require, require_in};
 use crate::model::notation::Unit::Metre;
 use crate::model::section::Section;
@@ -15,17 +14,9 @@ use crate::model::units::Units;
 use crate::model::wave::SECH2_WIDTH;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Shape {
-    /// Its width and its height.
-    Rectangle(f64, f64),
-    /// Its diameter.
-    Circle(f64),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Piece {
     pub material: Material,
-    pub shape: Shape,
+    pub shape: CrossSection,
     /// A measured soliton's amplitude and width.
     pub soliton: Option<(f64, f64)>,
 }
@@ -41,33 +32,14 @@ pub(super) struct Standard {
     pub units: Units,
 }
 
-impl Shape {
-    /// The height over the width.
-    pub fn aspect(&self) -> f64 {
-        if let Self::Rectangle(width, height) = self { height / width } else { 1.0 }
-    }
-
-    fn area(&self) -> f64 {
-        match *self {
-            Self::Rectangle(width, height) => width * height,
-            Self::Circle(diameter) => FRAC_PI_4 * diameter * diameter,
-        }
-    }
-}
-
 impl Piece {
     /// D, in m².
     pub fn dispersion(&self) -> Result<f64> {
-        let gyration = match self.shape {
-            Shape::Rectangle(width, height) => positive("width", width)
-                .and(positive("height", height))
-                .map(|()| (width * width + height * height) / 12.0),
-            Shape::Circle(diameter) => positive("diameter", diameter).map(|()| diameter * diameter / 8.0),
-        }?;
+        self.shape.check()?;
         let nu = self.material.poisson;
         let allowed = "above −1, at most 0.5 and not 0";
         require("Poisson's ratio", nu, nu > -1.0 && nu <= 0.5 && nu != 0.0, allowed)
-            .map(|()| nu * nu * gyration)
+            .map(|()| nu * nu * self.shape.gyration())
     }
 
     /// B in Pa, if it is stated.
@@ -85,11 +57,12 @@ impl Piece {
     /// What a record that was taken on this piece is held against. At the strain E/|B| the stress has lost all meaning.
     pub fn scales(&self) -> Result<Scales> {
         let impossible_strain = self.material.young / self.nonlinearity()?.unwrap_or(0.0).abs();
-        let (breadth, side) = match self.shape {
-            Shape::Rectangle(width, height) if width >= height => (width, "width"),
-            Shape::Rectangle(_, height) => (height, "height"),
-            Shape::Circle(diameter) => (diameter, "diameter"),
+        let side = match self.shape {
+            CrossSection::Rectangle { width, height } if width >= height => "width",
+            CrossSection::Rectangle { .. } => "height",
+            CrossSection::Circle { .. } => "diameter",
         };
+        let breadth = self.shape.breadth();
         Ok(Scales { speed: self.material.sound_speed()?, breadth, side, impossible_strain })
     }
 
@@ -107,27 +80,21 @@ impl Piece {
         Ok(Standard { speed, nonlinearity: modulus / density, dispersion, epsilon, units })
     }
 
-    /// The section that this piece is, whole or split into `layers`.
+    /// The section that this piece is, whole or split into `layers`, with Love's dispersion.
     pub fn section(&self, standard: &Standard, layers: Option<u32>) -> Result<Section> {
-        let (mut section, breadth) = match (self.shape, layers) {
-            (Shape::Rectangle(width, height), None) => (Section::BONDED, width.max(height)),
-            (Shape::Rectangle(width, height), Some(n)) => {
-                (Section::delaminated(n, height / width), width.max(height / f64::from(n)))
-            }
-            (Shape::Circle(diameter), None) => (Section::BONDED, diameter),
-            (Shape::Circle(_), Some(_)) => {
-                return Err(Error::invalid(
-                    "cross-section of a delamination",
-                    "round",
-                    "a rectangle, whose layers are alike",
-                ));
-            }
+        let round = || {
+            Error::invalid("cross-section of a delamination", "round", "a rectangle, whose layers are alike")
         };
-        let (material, units) = (self.material, standard.units);
+        let (mut section, layer) = match layers {
+            None => (Section::BONDED, self.shape),
+            Some(n) => (Section::delaminated(n, self.shape.aspect()), self.shape.layer(n).ok_or_else(round)?),
+        };
+        let (material, units, modulus) = (self.material, standard.units, self.nonlinearity()?.unwrap_or(0.0));
         let c = material.sound_speed()? / standard.speed;
-        let alpha = self.nonlinearity()?.unwrap_or(0.0) / material.density / standard.nonlinearity;
-        (section.loss, section.breadth) =
-            (material.loss()?.per(material.young, units.time), breadth / units.length);
+        let alpha = modulus / material.density / standard.nonlinearity;
+        section.loss = material.loss()?.per(material.young, units.time);
+        section.body =
+            Some(Body { cross_section: layer.per(units.length), elasticity: material.elasticity(modulus) });
         let section =
             section.with(c, alpha + 0.0, section.beta() * c * c * (self.dispersion()? / standard.dispersion));
         Ok(section.density(material.density / units.density).area(self.shape.area() / units.area))

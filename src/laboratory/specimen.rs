@@ -5,12 +5,13 @@
 //! √(D/(2ε)), √(E/ρ) and −12εE/B. No physical result depends on ε.
 
 use super::material::Material;
-use super::piece::{Piece, Shape, Standard};
+use super::piece::{Piece, Standard};
 use super::record::plausibility::Scales;
 use super::record::shot::Shot;
 use super::record::{Gauge, Purpose, Record};
 use crate::error::{Error, Result};
 use crate::model::bar::{Bar, End};
+use crate::model::body::cross_section::CrossSection;
 use crate::model::check::{finite, positive, require, require_in};
 use crate::model::limits::{Limits, limit_setters};
 use crate::model::notation::Unit::{Metre, Second};
@@ -49,6 +50,8 @@ pub struct Specimen {
     delaminations: Vec<(f64, f64, u32)>,
     end: Option<(f64, End)>,
     epsilon: Option<f64>,
+    /// Whether a driven bar has Love's dispersion, in place of the true one.
+    pub(super) long_wave: bool,
     /// A joint that was given something which lies before it, and that place.
     misplaced: Option<(f64, f64)>,
     /// Those of its problems, calibrations and inspections.
@@ -65,21 +68,22 @@ pub(crate) struct Scaling {
 impl Specimen {
     /// A sound bar of rectangular cross-section. Its layers are stacked through its `height`.
     pub fn new(material: Material, width: f64, height: f64) -> Self {
-        Self::of(material, Shape::Rectangle(width, height))
+        Self::of(material, CrossSection::Rectangle { width, height })
     }
 
     /// A round rod. It cannot be delaminated, since its layers would not be alike.
     pub fn round(material: Material, diameter: f64) -> Self {
-        Self::of(material, Shape::Circle(diameter))
+        Self::of(material, CrossSection::Circle { diameter })
     }
 
-    fn of(material: Material, shape: Shape) -> Self {
+    fn of(material: Material, shape: CrossSection) -> Self {
         let pieces = vec![(f64::NEG_INFINITY, Piece { material, shape, soliton: None })];
         Self {
             pieces,
             delaminations: Vec::new(),
             end: None,
             epsilon: None,
+            long_wave: false,
             misplaced: None,
             limits: Limits::default(),
         }
@@ -102,7 +106,7 @@ impl Specimen {
         next.pieces[0].0 = x;
         self.pieces.append(&mut next.pieces);
         self.delaminations.append(&mut next.delaminations);
-        Self { end: next.end.or(self.end), ..self }
+        Self { end: next.end.or(self.end), long_wave: self.long_wave || next.long_wave, ..self }
     }
 
     /// Ends the bar at `x`, free of stress.
@@ -130,6 +134,13 @@ impl Specimen {
     pub fn epsilon(mut self, epsilon: f64) -> Self {
         self.epsilon = Some(epsilon);
         self
+    }
+
+    /// Gives the whole bar the paper's equation, with Love's dispersion, when it is driven, calibrated or inspected.
+    /// Otherwise it then has its cross-section's true dispersion. A soliton always has the paper's equation.
+    #[must_use]
+    pub fn long_wave(self) -> Self {
+        Self { long_wave: true, ..self }
     }
 
     limit_setters!();
@@ -176,8 +187,8 @@ impl Specimen {
         let allowed = format!("in seconds, and so below {}: is it in µs or ms?", Second.rounded(longest, 2));
         require_in(Second, "duration", duration, duration < longest, allowed)?;
         let wave = Soliton::new(scaling.v, centre / standard.units.length);
-        let mut problem =
-            self.in_units(Problem::new(self.bar(&standard)?, wave, duration), &standard, centre)?;
+        let bar = self.long_wave_bar(&standard)?;
+        let mut problem = self.in_units(Problem::new(bar, wave, duration), &standard, centre)?;
         for (start, end, layers) in self.splits()?.into_iter().filter(|split| self.piece_at(split.0) == 0) {
             problem.warnings.extend(scaling.too_short(end - start, self.section(layers))?);
         }
@@ -185,7 +196,8 @@ impl Specimen {
     }
 
     /// The problem of the bar beyond `x`, driven by the strain that a gauge recorded there: see
-    /// [`Problem::driven`]. Any units of the record are applied, and all else is as for [`Self::problem`].
+    /// [`Problem::driven`]. Any units of the record are applied. The bar has its cross-section's true dispersion,
+    /// unless it is [`Self::long_wave`]. All else is as for [`Self::problem`].
     ///
     /// ```
     /// use delam::{Curve, Material, Signal, Specimen, SpectralElement};
@@ -243,7 +255,7 @@ impl Specimen {
         Ok(problem)
     }
 
-    fn first(&self) -> &Piece {
+    pub(super) fn first(&self) -> &Piece {
         &self.pieces[0].1
     }
 
@@ -291,10 +303,17 @@ impl Specimen {
     #[cfg(feature = "notebook")]
     pub(crate) fn outline(&self) -> Result<Bar> {
         let standard = self.standard()?;
-        Ok(self.bar(&standard)?.in_units(standard.units))
+        Ok(self.long_wave_bar(&standard)?.in_units(standard.units))
     }
 
+    /// The sections of the bar when it is driven.
     pub(super) fn bar(&self, standard: &Standard) -> Result<Bar> {
+        let bar = self.long_wave_bar(standard)?;
+        bar.check()?;
+        Ok(if self.long_wave { bar } else { bar.mapped(Section::with_true_dispersion) })
+    }
+
+    fn long_wave_bar(&self, standard: &Standard) -> Result<Bar> {
         let (splits, end) = (self.splits()?, self.end.map_or(f64::INFINITY, |end| end.0));
         let joints = self.joints(end)?;
         // A delamination that ends at a joint or at the end, but for rounding, ends there.

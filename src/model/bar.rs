@@ -102,23 +102,30 @@ impl Bar {
         self.sections.iter().any(|section| !section.loss.is_none())
     }
 
+    /// Whether its sections have a resonance. Either all do or none.
+    pub(crate) fn has_true_dispersion(&self) -> bool {
+        self.sections[0].resonance.is_some()
+    }
+
     pub(crate) fn is_linear_from(&self, section: usize) -> bool {
         self.sections[section..].iter().all(|section| section.alpha() == 0.0)
     }
 
-    /// The same bar with its β multiplied by `factor` over a `stretch`, which may be all of it.
-    pub(crate) fn split(&self, stretch: (f64, f64), factor: f64) -> Self {
-        let parts =
-            [((f64::NEG_INFINITY, stretch.0), 1.0), (stretch, factor), ((stretch.1, f64::INFINITY), 1.0)];
+    /// The same bar with a `change` to its sections over a `stretch`.
+    pub(crate) fn changed(&self, stretch: (f64, f64), change: impl Fn(Section) -> Section) -> Self {
         let (mut interfaces, mut sections) = (Vec::new(), Vec::new());
-        for (part, factor) in parts {
+        for part in [(f64::NEG_INFINITY, stretch.0), stretch, (stretch.1, f64::INFINITY)] {
             for (i, left, _) in self.pieces(part) {
-                let section = self.sections[i];
                 interfaces.extend(left.is_finite().then_some(left));
-                sections.push(section.with(section.c(), section.alpha(), factor * section.beta()));
+                sections.push(if part == stretch { change(self.sections[i]) } else { self.sections[i] });
             }
         }
         Self { interfaces, sections, ..*self }
+    }
+
+    /// The same bar with a `change` to all its sections.
+    pub(crate) fn mapped(&self, change: impl Fn(Section) -> Section) -> Self {
+        self.changed((f64::NEG_INFINITY, f64::INFINITY), change)
     }
 
     /// Refuses a bar with loss, a joint or an end, for a `task` that knows of none and has an `instead`.

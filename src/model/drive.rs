@@ -168,8 +168,7 @@ impl Drive {
 
     /// κ of the sech² κt that is as steep for its height.
     pub fn sharpness(&self) -> f64 {
-        let steepest = self.strains.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
-        steepest / (0.77 * self.step * largest(&self.strains))
+        sharpness(&self.strains, self.step)
     }
 
     /// The spacing in time at which samples would fix the force to within this `share` of its peak.
@@ -194,6 +193,12 @@ impl Drive {
             .sum::<f64>()
             .sqrt()
     }
+}
+
+/// κ of the sech² κt that is as steep for its height as `strains` that are `step` apart. Its slope is at most 0.77κ.
+pub(crate) fn sharpness(strains: &[f64], step: f64) -> f64 {
+    let steepest = strains.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
+    steepest / (0.77 * step * largest(strains))
 }
 
 /// The most that `values`, taken `stride` apart, alternate: about what interpolating them could miss.

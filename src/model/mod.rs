@@ -2,6 +2,7 @@
 
 pub(crate) mod bar;
 pub(crate) mod bilayer;
+pub(crate) mod body;
 pub(crate) mod budget;
 pub(crate) mod check;
 pub(crate) mod drive;

@@ -20,9 +20,6 @@ use crate::error::{Error, Result};
 use crate::numerics::interpolate::largest;
 use crate::numerics::sampling::Even;
 
-/// The error of long-wave theory is warned of once it would change the wave by this share.
-const SHORT_WAVES: f64 = 0.1;
-
 /// A record should start below this share of its peak: in its first sample, or in the mean of this many.
 const AT_REST: (f64, usize) = (0.02, 8);
 
@@ -252,27 +249,11 @@ impl Problem {
         let fraction =
             (start.iter().sum::<f64>() / start.len() as f64).abs().min(start[0].abs()) / largest(&strains);
         warnings.extend((fraction > AT_REST.0).then_some(Warning::DriveNotAtRest { fraction }));
-        warnings.extend(self.short_waves(gauge, &drive));
 
         let wave = Incident::driven(drive, gauge, bar.sections()[first].c());
         let allowed = "within 1e7 widths of the wave from x = 0, or rounding would blur it";
         require_in(metre, "position of the gauge", x, gauge.abs() * wave.sharpness < 1e7, allowed)
             .map(|()| wave)
-    }
-
-    /// A warning if the error of long-wave theory in the phase of `drive` has come to matter by the
-    /// furthest sensor, or without one by the end time.
-    fn short_waves(&self, gauge: f64, drive: &Drive) -> Option<Warning> {
-        let (bar, mut fifth) = (&self.bar, 0.0);
-        let travel = drive.end() * bar.sections()[bar.section_at(gauge)].c();
-        let furthest =
-            self.sensors.iter().map(|x| x / self.units.length).reduce(f64::max).unwrap_or(gauge + travel);
-        bar.pieces((gauge, furthest.min(gauge + travel))).into_iter().find_map(|(i, from, to)| {
-            let (section, mu) = (&bar.sections()[i], bar.stress_law(i).mu);
-            fifth += section.excess_dispersion(1.0) * mu * (to - from) / (2.0 * section.c().powi(3));
-            let share = drive.share(|omega| (fifth * omega.powi(5)).min(1.0));
-            (share > SHORT_WAVES).then_some(Warning::ShortWaves { section: i, share })
-        })
     }
 }
 

@@ -7,14 +7,16 @@
 //! ```
 //!
 //! where gⱼ is the modulus of a Maxwell branch over the relaxed one. The displacement and the force Aσ
-//! are continuous at every interface.
+//! are continuous at every interface. In a driven real bar a [`Resonance`] takes over a part of the last term.
 
 use rustfft::num_complex::Complex64;
 
+use super::body::Body;
+use super::body::resonance::{Oscillator, Resonance};
 use super::check::{finite, positive, require};
 use super::loss::Loss;
 use crate::error::Result;
-use crate::numerics::collocation::{NODES, TIMES, Weights};
+use crate::numerics::collocation::{NODES, OscillatorWeights, TIMES, Weights};
 use crate::numerics::interpolate::{FINE, Stencil, derivative, uniform};
 
 /// A uniform stretch of bar: its sound speed c, nonlinearity α and dispersion β, each relative to
@@ -29,8 +31,10 @@ pub struct Section {
     pub(crate) loss: Loss,
     /// The (n, k) that β came from, kept so that an error can name them and a figure draw them.
     pub(crate) layers: Option<(u32, f64)>,
-    /// The largest dimension across it, or 0 if that is not known.
-    pub(crate) breadth: f64,
+    /// What it is in three dimensions, if it is part of a real bar.
+    pub(crate) body: Option<Body>,
+    /// What makes its dispersion the true one. Without it that is Love's.
+    pub(crate) resonance: Option<Resonance>,
 }
 
 impl Section {
@@ -39,7 +43,8 @@ impl Section {
 
     /// A section with any coefficients. `c` and `beta` must be positive; `alpha` may have any sign.
     pub const fn new(c: f64, alpha: f64, beta: f64) -> Self {
-        Self { c, alpha, beta, density: 1.0, area: 1.0, loss: Loss::NONE, layers: None, breadth: 0.0 }
+        let (density, area, loss) = (1.0, 1.0, Loss::NONE);
+        Self { c, alpha, beta, density, area, loss, layers: None, body: None, resonance: None }
     }
 
     /// The bonded bar split into `n` equal layers, where `k` is its height over its width:
@@ -97,6 +102,29 @@ impl Section {
         Self { loss: Loss::NONE, ..self }
     }
 
+    /// The same with Love's dispersion.
+    pub(crate) fn long_wave(self) -> Self {
+        Self { resonance: None, ..self }
+    }
+
+    /// The same with the true dispersion of its cross-section, if that is known.
+    pub(crate) fn with_true_dispersion(self) -> Self {
+        Self { resonance: self.body.as_ref().map(Resonance::of), ..self }
+    }
+
+    /// The same with its β multiplied by `factor`.
+    pub(crate) fn more_dispersive(self, factor: f64) -> Self {
+        Self { beta: factor * self.beta, ..self }
+    }
+
+    /// The same split into layers of any height, so that its β is multiplied by `factor`.
+    pub(crate) fn split(self, factor: f64) -> Self {
+        let layer =
+            |body: Body| Body { cross_section: body.cross_section.layer_with_gyration(factor), ..body };
+        let section = Self { body: self.body.map(layer), ..self.more_dispersive(factor) };
+        if self.resonance.is_some() { section.with_true_dispersion() } else { section }
+    }
+
     /// The mass of a unit length.
     pub(crate) fn mass(&self) -> f64 {
         self.density * self.area
@@ -105,7 +133,9 @@ impl Section {
     /// The share by which the true dispersion exceeds Love's at the frequency `omega`: about three times
     /// the square of breadth over wavelength.
     pub(crate) fn excess_dispersion(&self, omega: f64) -> f64 {
-        3.0 * (self.breadth * omega / (std::f64::consts::TAU * self.c)).powi(2)
+        3.0 * (self.body.map_or(0.0, |body| body.cross_section.breadth()) * omega
+            / (std::f64::consts::TAU * self.c))
+            .powi(2)
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -124,12 +154,9 @@ impl Section {
     }
 
     pub(crate) fn stress_law(&self, epsilon: f64) -> StressLaw {
-        StressLaw {
-            c2: self.c * self.c,
-            nu: 6.0 * epsilon * self.alpha,
-            mu: 2.0 * epsilon * self.beta / (self.c * self.c),
-            mass: self.mass(),
-        }
+        let (c2, mu) = (self.c * self.c, 2.0 * epsilon * self.beta / (self.c * self.c));
+        let oscillator = self.resonance.map(|resonance| resonance.oscillator(mu, (c2 / mu).sqrt()));
+        StressLaw { c2, nu: 6.0 * epsilon * self.alpha, mu, mass: self.mass(), oscillator }
     }
 
     /// n = 6εα/c². On a strain e, small waves are slower by the share ne.
@@ -146,7 +173,8 @@ impl Section {
     /// The linear σ/(ρc²e) for a strain that goes as exp(iωt). Its wavenumber is ω/(c√m).
     pub(crate) fn modulus(&self, epsilon: f64, omega: Complex64) -> Complex64 {
         let law = self.stress_law(epsilon);
-        1.0 + self.loss.modulus(omega) - law.mu / law.c2 * omega * omega
+        let excess = law.oscillator.map_or(Complex64::ZERO, |oscillator| oscillator.excess(omega));
+        1.0 + self.loss.modulus(omega) - (law.mu + excess) / law.c2 * omega * omega
     }
 
     /// [`StressLaw::frequency`], allowing for the branches: they stiffen a fast motion, or damp it faster.
@@ -164,7 +192,7 @@ impl Section {
         1.0 + self.loss.most(self.fastest_rate(epsilon, f64::INFINITY, 0.0))
     }
 
-    /// σ/ρ at a point whose `strains` are `step` apart in time, and whose branches start relaxed.
+    /// σ/ρ at a point whose `strains` are `step` apart in time, and whose branches and resonance start at rest.
     pub(crate) fn stresses(&self, epsilon: f64, strains: &[f64], step: f64) -> Vec<f64> {
         let law = self.stress_law(epsilon);
         let rates = derivative(strains, step, 1);
@@ -175,17 +203,22 @@ impl Section {
             .iter()
             .map(|&(share, time)| (share, Weights::new(NODES - 1, step, time), 0.0))
             .collect();
+        let mut oscillator = law.oscillator.map(|oscillator| {
+            (oscillator.gain(), OscillatorWeights::new(NODES - 1, step, oscillator.rate), Complex64::ZERO)
+        });
         let centred = TIMES.map(|c| Stencil::inside(FINE, (FINE / 2 - 1) as f64 + c, FINE));
         let stress = |(i, &e): (usize, &f64)| {
-            if i > 0 && !branches.is_empty() {
+            if i > 0 && (oscillator.is_some() || !branches.is_empty()) {
                 let within = match (FINE / 2..=strains.len().saturating_sub(FINE / 2)).contains(&i) {
                     true => centred.each_ref().map(|stencil| stencil.apply(&curvatures[i - FINE / 2..])),
                     false => TIMES.map(|c| uniform(&curvatures, (i - 1) as f64 + c, FINE)),
                 };
                 branches.iter_mut().for_each(|(_, weights, q)| *q = weights.apply(*q, rates[i - 1], &within));
+                oscillator.iter_mut().for_each(|(_, weights, z)| *z = weights.apply(*z, &within));
             }
             let memory: f64 = branches.iter().map(|(share, _, q)| share * q).sum();
-            law.c2 * (e + memory) - law.nu * e * e + law.mu * curvatures[i]
+            let lateral = oscillator.as_ref().map_or(0.0, |(gain, _, z)| (gain * z).re);
+            law.c2 * (e + memory) - law.nu * e * e + law.instant_inertia() * curvatures[i] + lateral
         };
         strains.iter().enumerate().map(stress).collect()
     }
@@ -205,9 +238,16 @@ pub(crate) struct StressLaw {
     pub nu: f64,
     pub mu: f64,
     pub mass: f64,
+    /// What takes over a part of the last term, for the true dispersion.
+    pub oscillator: Option<Oscillator>,
 }
 
 impl StressLaw {
+    /// The part of μ that follows the strain without delay.
+    pub fn instant_inertia(&self) -> f64 {
+        self.mu - self.oscillator.map_or(0.0, |oscillator| oscillator.inertia)
+    }
+
     /// ∂σ/∂e. The model is ill-posed where this is not positive.
     pub fn stiffness(&self, strain: f64) -> f64 {
         self.c2 - 2.0 * self.nu * strain
@@ -215,11 +255,28 @@ impl StressLaw {
 
     /// The highest frequency of waves up to wavenumber `k` on strains up to ±`amplitude`.
     pub fn frequency(&self, k: f64, amplitude: f64) -> f64 {
-        ((self.c2 + 2.0 * self.nu.abs() * amplitude) / (self.mu + k.powi(-2))).sqrt()
+        self.frequencies(k, self.c2 + 2.0 * self.nu.abs() * amplitude)[1]
     }
 
-    /// The frequency at which small waves become infinitely short.
+    /// The frequency at which small waves become infinitely short, with Love's dispersion.
     pub fn cut_off(&self) -> f64 {
-        self.frequency(f64::INFINITY, 0.0)
+        (self.c2 / self.mu).sqrt()
+    }
+
+    /// The lowest frequency at which they do with this law's own, but for its damping.
+    pub fn first_cut_off(&self) -> f64 {
+        self.frequencies(f64::INFINITY, self.c2)[0]
+    }
+
+    /// The lower and the higher frequency of the wavenumber `k` at this `stiffness`. With no oscillator they are one.
+    fn frequencies(&self, k: f64, stiffness: f64) -> [f64; 2] {
+        let inertia = self.instant_inertia() + k.powi(-2);
+        let Some(oscillator) = self.oscillator else { return [(stiffness / inertia).sqrt(); 2] };
+        // The squares are the roots of a quadratic, whose sum and product are these.
+        let squared = oscillator.squared_frequency();
+        let sum = squared + (stiffness + oscillator.inertia * squared) / inertia;
+        let product = squared * stiffness / inertia;
+        let higher = sum / 2.0 * (1.0 + (1.0 - 4.0 * (product / sum) / sum).sqrt());
+        [(product / higher).sqrt(), higher.sqrt()]
     }
 }

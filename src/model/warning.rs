@@ -136,13 +136,13 @@ pub enum Warning {
         /// Its first level over its peak.
         fraction: f64,
     },
-    /// The wave is too short for long-wave theory in a cross-section: the dispersion that the model
-    /// leaves out would change it by more than 10% on its way to the furthest sensor.
+    /// The wave in a real bar is too short for its cross-section, or too strong, for rod theory. At the furthest
+    /// sensor, or with none in the last profile, three-dimensional elasticity is likely to differ by more than 5%.
     #[non_exhaustive]
     ShortWaves {
-        /// The section, counted from 0 at the left.
+        /// The section in which that was judged, counted from 0 at the left.
         section: usize,
-        /// A rough estimate of the change by the end of that section, in root mean square.
+        /// The estimated largest difference over the wave's peak. It is usually good to a factor of two.
         share: f64,
     },
     /// A material states no nonlinearity, and was taken to be linear.
@@ -317,7 +317,7 @@ impl fmt::Display for Warning {
                 rounded(100.0 * fraction, 2)
             ),
             Self::ShortWaves { section, share } => format!(
-                "the wave is too short for long-wave theory in the cross-section of section {section}, which puts it out by roughly {}%: its sharpest features are unreliable",
+                "the wave is too short for long-wave theory in this cross-section, or too strong, so the rod is likely to be out by roughly {}% of the peak in section {section}: `Solid` solves a rectangular bar without rod theory",
                 rounded(100.0 * share, 2)
             ),
             Self::TakenAsLinear => "a material states no nonlinearity, so it was taken to be linear: see `Material::nonlinearity`".into(),

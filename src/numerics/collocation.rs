@@ -2,16 +2,18 @@
 //!
 //! On a step of unit length let v' be the polynomial through aₖ at Lobatto's nodes. Then y' = v − zy
 //! gives y at each node from y(0), v(0) and the aₖ, for any z ≥ 0 however large. With z = 0, y is the
-//! plain integral of v.
+//! plain integral of v. The same polynomial can drive an oscillator, of any frequency.
 
 use std::ops::{Add, Div, Mul, Sub};
 
-use rustfft::num_complex::ComplexFloat;
+use rustfft::num_complex::{Complex64, ComplexFloat};
 
 pub(crate) const NODES: usize = 5;
 
 /// The ends, the middle, and √(3/7)/2 to either side of it.
 pub(crate) const TIMES: [f64; NODES] = [0.0, 0.172_673_164_646_011_43, 0.5, 0.827_326_835_353_988_6, 1.0];
+
+const FACTORIALS: [f64; NODES] = [1.0, 1.0, 2.0, 6.0, 24.0];
 
 /// φ₀ to φ_{N−1} at `z`, where φ₀ is the exponential and φₙ = 1/n! + z φₙ₊₁.
 pub(crate) fn phi<T, const N: usize>(z: T) -> [T; N]
@@ -68,13 +70,37 @@ impl Weights {
         let phi: [f64; NODES + 2] = phi((-c * h / time).max(f64::MIN));
         // The response to v' = sⁿ is n! cⁿ⁺² φₙ₊₂.
         let responses: [f64; NODES] =
-            std::array::from_fn(|n| [1.0, 1.0, 2.0, 6.0, 24.0][n] * c.powi(n as i32 + 2) * phi[n + 2]);
+            std::array::from_fn(|n| FACTORIALS[n] * c.powi(n as i32 + 2) * phi[n + 2]);
         let share = |k: usize| h * h * basis(k).iter().zip(responses).map(|(p, r)| p * r).sum::<f64>();
         Self { start: phi[0], rate: h * c * phi[1], nodes: std::array::from_fn(share) }
     }
 
     pub fn apply(&self, start: f64, rate: f64, nodes: &[f64; NODES]) -> f64 {
         self.start * start + self.rate * rate + self.nodes.iter().zip(nodes).map(|(w, a)| w * a).sum::<f64>()
+    }
+}
+
+/// The shares of z(0) and the aₖ in z at one node, where z' = λz + v' and λ is complex.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct OscillatorWeights {
+    pub start: Complex64,
+    pub nodes: [Complex64; NODES],
+}
+
+impl OscillatorWeights {
+    /// For a step of `h`, where λ is the `rate`.
+    pub fn new(node: usize, h: f64, rate: Complex64) -> Self {
+        let c = TIMES[node];
+        let phi: [Complex64; NODES + 1] = phi(c * h * rate);
+        // The response to v' = sⁿ is n! cⁿ⁺¹ φₙ₊₁.
+        let responses: [Complex64; NODES] =
+            std::array::from_fn(|n| FACTORIALS[n] * c.powi(n as i32 + 1) * phi[n + 1]);
+        let share = |k: usize| h * basis(k).iter().zip(responses).map(|(p, r)| p * r).sum::<Complex64>();
+        Self { start: phi[0], nodes: std::array::from_fn(share) }
+    }
+
+    pub fn apply(&self, start: Complex64, nodes: &[f64; NODES]) -> Complex64 {
+        self.start * start + self.nodes.iter().zip(nodes).map(|(w, a)| w * a).sum::<Complex64>()
     }
 }
 

@@ -21,6 +21,13 @@ pub(crate) fn mirrored(values: &[f64], reach: f64, gain: impl Fn(f64) -> f64) ->
     (0..values.len()).map(|i| all[(i + pad) % points]).collect()
 }
 
+/// `values`, and `count` more that go on with their last slope and fade out. That leaves no kink at their end.
+pub(crate) fn continued(values: &[f64], count: usize) -> Vec<f64> {
+    let (last, fade) = (values.len() - 1, |i: usize| (FRAC_PI_2 * i as f64 / count as f64).cos().powi(2));
+    let beyond = (1..=count.min(last)).map(|i| (2.0 * values[last] - values[last - i]) * fade(i));
+    values.iter().copied().chain(beyond).collect()
+}
+
 /// The series through `values`, in units of their spacing, with at least `before` zeros ahead of them.
 /// They are mirrored in their end for `after` samples, and then faded out.
 pub(crate) fn from_rest(planner: &mut Planner, values: &[f64], before: usize, after: usize) -> Series {

@@ -13,7 +13,7 @@ const ADDED_ERROR: f64 = 0.1;
 /// In the model's units, evenly spaced from t = 0 to the end.
 #[derive(Clone)]
 pub(super) struct History {
-    strains: Samples,
+    pub strains: Samples,
     velocities: Option<Samples>,
     section: Section,
     epsilon: f64,

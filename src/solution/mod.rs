@@ -2,6 +2,8 @@
 
 pub(crate) mod bilayer;
 pub(crate) mod curve;
+#[cfg_attr(not(feature = "notebook"), expect(dead_code, reason = "only a figure reads it"))]
+pub(crate) mod deformation;
 mod history;
 pub(crate) mod outcome;
 pub(crate) mod peaks;

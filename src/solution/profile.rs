@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use super::deformation::Deformation;
 use crate::error::{Error, Result};
 use crate::model::check::within;
 use crate::model::graph::{Graph, overlap};
@@ -19,8 +20,8 @@ use crate::numerics::legendre::{MODES, Piecewise};
 pub struct Profile {
     time: f64,
     extent: (f64, f64),
-    fields: Arc<Fields>,
-    units: Units,
+    pub(crate) fields: Arc<Fields>,
+    pub(crate) units: Units,
     quantity: Quantity,
     /// The nodes and the strain at each, found when they are first asked for.
     points: OnceLock<Vec<(f64, f64)>>,
@@ -34,6 +35,9 @@ pub(crate) struct Fields {
     /// u_t and σ, where the method knows them.
     pub velocity: Option<Piecewise>,
     pub stress: Option<Piecewise>,
+    /// The displacement through the bar's height, from a method that has it.
+    #[cfg_attr(not(feature = "notebook"), expect(dead_code, reason = "only a figure reads it"))]
+    pub deformation: Option<Deformation>,
 }
 
 impl Fields {

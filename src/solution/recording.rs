@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::history::History;
 use super::outcome::Outcome;
+use super::samples::Samples;
 use crate::error::{Error, Result};
 use crate::model::bar::Bar;
 use crate::model::bilayer::LAYERS;
@@ -29,7 +30,7 @@ pub struct Recording {
     error: Option<f64>,
     model_error: Option<f64>,
     drive_cut: Option<f64>,
-    warnings: Vec<Warning>,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl Recording {
@@ -65,13 +66,18 @@ impl Recording {
     /// The particle velocity u_t against time, at the sensor whose strain is `signals()[sensor]`.
     pub fn velocity_signal(&self, sensor: usize) -> Result<Signal> {
         let (history, times) = self.history(sensor)?;
-        let allowed = "`SpectralElement` or `OneWay`, run to its end, to give a sensor's velocity";
+        let allowed = "`SpectralElement`, `OneWay` or `Solid`, run to its end, to give a sensor's velocity";
         history.velocity(times).ok_or_else(|| Error::invalid("method", &self.method, allowed))
     }
 
     /// The stress against time there, from the strain by the section's law.
     pub fn stress_signal(&self, sensor: usize) -> Result<Signal> {
         self.history(sensor).map(|(history, times)| history.stress(times))
+    }
+
+    /// The solver's own strains at each sensor, in the model's units.
+    pub(crate) fn samples(&self) -> impl Iterator<Item = &Samples> {
+        self.histories.iter().map(|history| &history.strains)
     }
 
     fn history(&self, sensor: usize) -> Result<(&History, Vec<f64>)> {

@@ -23,6 +23,11 @@ impl Samples {
         i.checked_sub(self.zeros).map_or(0.0, |i| self.rest[i])
     }
 
+    /// The index of the first value that is kept, and all from there on.
+    pub fn since_rest(&self) -> (usize, &[f64]) {
+        (self.zeros, &self.rest)
+    }
+
     pub fn to_vec(&self) -> Vec<f64> {
         (0..self.len()).map(|i| self.get(i)).collect()
     }

@@ -9,12 +9,18 @@ use crate::model::setup::Setup;
 use crate::solution::Solution;
 use crate::solution::bilayer::{BilayerRecording, BilayerSolution};
 use crate::solution::recording::Recording;
+use crate::theory::rod_error;
 
 /// What a solver supplies in order to be a [`Method`]. It cannot be named outside the crate.
 #[doc(hidden)]
 pub trait Solver {
     /// The name of its type, for messages.
     fn kind(&self) -> &'static str;
+
+    /// Whether it treats a real bar as a rod.
+    fn is_rod_theory(&self) -> bool {
+        true
+    }
 
     /// Solves a problem that has passed its checks.
     fn run(&self, setup: &Setup) -> Result<Solution>;
@@ -27,7 +33,7 @@ pub trait Solver {
 
 /// A way to solve a [`Problem`]: [`SpectralElement`](crate::SpectralElement),
 /// [`FiniteDifference`](crate::FiniteDifference), [`SemiAnalytical`](crate::SemiAnalytical),
-/// [`OneWay`](crate::OneWay), or a reference to one.
+/// [`OneWay`](crate::OneWay), [`Solid`](crate::Solid), or a reference to one.
 pub trait Method: Solver {}
 
 impl<S: Solver + ?Sized> Method for S {}
@@ -35,6 +41,10 @@ impl<S: Solver + ?Sized> Method for S {}
 impl<S: Solver + ?Sized> Solver for &S {
     fn kind(&self) -> &'static str {
         (**self).kind()
+    }
+
+    fn is_rod_theory(&self) -> bool {
+        (**self).is_rod_theory()
     }
 
     fn run(&self, setup: &Setup) -> Result<Solution> {
@@ -49,7 +59,7 @@ impl<S: Solver + ?Sized> Solver for &S {
 impl Problem {
     /// Checks the problem and solves it by `method`.
     pub fn solve(&self, method: impl Method) -> Result<Solution> {
-        method.run(&self.check()?)
+        judged(&method, &self.check()?)
     }
 
     /// The sensors' signals alone, to the same tolerance as [`Self::solve`] gives them. It steps only the part of
@@ -69,7 +79,9 @@ impl Problem {
 
     /// The same as a part of a larger call.
     pub(crate) fn record_within(&self, budget: &Budget, method: impl Method) -> Result<Recording> {
-        record(Setup { budget: budget.clone(), ..self.check()? }, |setup| Ok(method.run(setup)?.recording))
+        record(Setup { budget: budget.clone(), ..self.check()? }, |setup| {
+            Ok(judged(&method, setup)?.recording)
+        })
     }
 }
 
@@ -83,6 +95,16 @@ impl BilayerProblem {
     pub fn record(&self, method: impl Method) -> Result<BilayerRecording> {
         record(self.0.check()?, |setup| Ok(method.run_bilayer(setup)?.into_recording()))
     }
+}
+
+/// The solution by `method`, with a warning if that is a rod's and the real bar is likely to differ.
+fn judged(method: &impl Method, setup: &Setup) -> Result<Solution> {
+    let mut solution = method.run(setup)?;
+    if setup.units.physical && method.is_rod_theory() {
+        let warning = rod_error::of_solution(setup, &solution);
+        solution.recording.warnings.extend(warning);
+    }
+    Ok(solution)
 }
 
 /// What `run` makes of the sensors of `setup`.

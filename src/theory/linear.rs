@@ -10,7 +10,7 @@ use rustfft::num_complex::Complex64;
 use crate::model::bar::{Bar, End};
 use crate::model::budget::Cost;
 use crate::numerics::filter;
-use crate::numerics::fourier::Series;
+use crate::numerics::fourier::{Series, quick_size};
 use crate::numerics::transform::{Planner, Transform};
 
 /// What comes round is weakened by the exponential of this, and rounding is magnified by that of half of it.
@@ -65,10 +65,13 @@ impl Source {
     /// From `strains` that are `step` apart, of which no frequency above `top` travels.
     pub fn new(strains: &[f64], step: f64, top: f64) -> Self {
         let rate = DECAY / (2 * strains.len()) as f64;
-        let weakened: Vec<f64> =
-            strains.iter().enumerate().map(|(i, e)| e * (-rate * i as f64).exp()).collect();
-        let planner = &mut Planner::new();
-        let mut series = filter::from_rest(planner, &weakened, 0, strains.len() / 2);
+        // What follows the record comes round too, so it must be short and weak, and then give way to silence.
+        let continued = filter::continued(strains, strains.len() / 8);
+        let mut weakened: Vec<f64> =
+            continued.iter().enumerate().map(|(i, e)| e * (-rate * i as f64).exp()).collect();
+        weakened.resize(quick_size(2.0 * strains.len() as f64), 0.0);
+        let (planner, period) = (&mut Planner::new(), weakened.len() as f64);
+        let mut series = Series::through(planner, weakened, period);
         series.modes.truncate((series.modes.len() - 1).min(2 + (top * step / series.wavenumber(1)) as usize));
         Self {
             transform: Transform::new(planner, series.period as usize),
@@ -109,5 +112,40 @@ impl Source {
             growth * rate.exp()
         });
         values
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::interpolate::{FINE, linspace, uniform};
+    use crate::numerics::simd::testing::at_each_width;
+    use crate::{Material, Signal, Specimen, SpectralElement};
+
+    /// The resonance is a modulus here, and an oscillator in time there. What comes round leaves a few 1e-9 in a bar that rings.
+    #[test]
+    fn spectral_elements_agree_with_the_exact_response_of_the_true_dispersion_at_every_width() {
+        let metal = Material::new(2700.0, 70e9, 0.33).nonlinearity(0.0);
+        let plastic = Specimen::round(Material::LOSSY_POLYSTYRENE.nonlinearity(0.0), 0.012);
+        let split = Specimen::new(metal, 0.02, 0.03).delamination(0.1, 0.15, 3);
+        let times = linspace(0.0, 250e-6, 1000);
+        let strains: Vec<f64> =
+            times.iter().map(|t| -1e-4 * (-((t - 60e-6) / 10e-6).powi(2)).exp()).collect();
+        let near = Signal::new(times, strains).unwrap();
+        for bar in [split.clone(), split.clone().fixed_end(0.4), split.joined(0.28, plastic.free_end(0.35))] {
+            let problem = bar.driven(0.0, &near).unwrap().sensor(0.3);
+            let setup = problem.check().unwrap();
+            let (drive, units) = (setup.wave.drive().unwrap(), setup.units);
+            let exact =
+                Source::new(&drive.strains, drive.step, 1e3).signal(&setup.bar, 0.0, setup.sensors[0]);
+            at_each_width(|| {
+                let run = problem.record(SpectralElement::new(1e-9)).unwrap();
+                for (t, found) in run.signals()[0].times().iter().zip(run.signals()[0].strains()) {
+                    let expected =
+                        units.strain * uniform(&exact, (t - units.origin) / units.time / drive.step, FINE);
+                    assert!((found - expected).abs() < 1e-8, "{found} is not {expected} at {t}");
+                }
+            });
+        }
     }
 }

@@ -6,4 +6,5 @@ pub(crate) mod corrections;
 pub(crate) mod fission;
 pub(crate) mod horizon;
 pub(crate) mod linear;
+pub(crate) mod rod_error;
 pub(crate) mod scales;

@@ -114,3 +114,45 @@ fn a_real_bar_has_units_in_its_tables_and_warnings() {
 fn a_figure_is_not_saved_outside_the_kernel_and_says_so() {
     assert_names(figure::profile(&split_run()).save("never.svg", 80.0, 60.0), &["never.svg", "write_html"]);
 }
+
+fn traces(plot: &Plot) -> Vec<Value> {
+    serde_json::from_value(serde_json::from_str::<Value>(&plot.to_json()).unwrap()["data"].take()).unwrap()
+}
+
+fn numbers(values: &Value) -> Vec<f64> {
+    values.as_array().unwrap().iter().filter_map(Value::as_f64).collect()
+}
+
+#[test]
+fn the_dispersion_figure_has_loves_curves_to_their_cut_off_and_any_attenuation() {
+    let bar = Specimen::new(Material::LOSSY_POLYSTYRENE, 0.01, 0.01);
+    let drawn = traces(&figure::dispersion(&bar, 220e3).unwrap());
+    let last = |trace: usize, axis: &str| numbers(&drawn[trace][axis]).pop().unwrap();
+    assert_close(last(0, "y"), bar.phase_speed(220e3).unwrap(), 0.01);
+    assert_close(last(1, "y"), bar.group_speed(220e3).unwrap(), 0.01);
+    assert_close(last(4, "y"), bar.attenuation(220e3).unwrap(), 0.001);
+    assert!((200e3..206e3).contains(&last(2, "x")));
+    let elastic = Specimen::round(Material::POLYSTYRENE, 0.01).long_wave();
+    assert_eq!(traces(&figure::dispersion(&elastic, 1e5).unwrap()).len(), 2);
+    assert_names(figure::dispersion(&bar, 1e7), &["frequency", "in Hz"]);
+}
+
+#[test]
+fn the_deformed_bar_swells_under_a_compression_and_shows_its_crack() {
+    let bar = Specimen::new(Material::new(2700.0, 70e9, 0.33).nonlinearity(-7e12), 0.01, 0.02);
+    let problem = bar.delamination(0.01, 0.04, 3).problem(-1e-4, -0.3, 65e-6).unwrap();
+    let run = problem.solve(Solid::new(2e-6)).unwrap();
+    let plot = figure::deformed(run.profile(), -0.05, 0.1).unwrap();
+    assert!(layout(&plot)["annotations"][0]["text"].as_str().unwrap().ends_with("× 4000"));
+    let faces = traces(&plot).pop().unwrap();
+    let (x, z) = (numbers(&faces["x"]), numbers(&faces["y"]));
+    assert_close(worst(z.iter().copied()), 0.01 * (1.0 + 4000.0 * 0.33e-4), 1e-4);
+    let inside: Vec<f64> = x.iter().zip(&z).filter(|(_, z)| z.abs() < 0.007).map(|(x, _)| *x).collect();
+    assert!(inside.len() > 100 && inside.iter().all(|x| (0.01..0.05).contains(x)), "{inside:?}");
+    assert!(figure::deformed(run.profile(), 5.0, 6.0).is_ok());
+    assert_names(figure::deformed(run.profile(), 0.1, 0.0), &["to"]);
+    assert_names(
+        figure::deformed(problem.solve(OneWay::new(1e-6)).unwrap().profile(), 0.0, 0.1),
+        &["`Solid`"],
+    );
+}

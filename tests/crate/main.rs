@@ -23,4 +23,5 @@ mod reader;
 mod real;
 mod record;
 mod resolution;
+mod solid;
 mod theory;

@@ -19,6 +19,7 @@ use crate::numerics::interpolate::{FINE, uniform};
 use crate::numerics::sampling::Gap;
 use crate::solvers::direct::spectral_element::Plan;
 use crate::theory::linear::Source;
+use crate::theory::rod_error::{self, Passage};
 
 /// The speed at the wave's frequency, over the stated one.
 pub(crate) const SPEED: usize = 0;
@@ -116,13 +117,18 @@ impl Model {
     ) -> Result<Self> {
         let (bar, offset) = (unknown.specimen(p), p[NEAR_OFFSET] * unknown.peaks[0]);
         let zeroed = near.with_strains(near.strains().iter().map(|e| e - offset).collect())?;
-        let setup = Setup { budget: budget.clone(), ..bar.driven_by(gauge, zeroed)?.sensor(far).check()? };
+        let mut setup =
+            Setup { budget: budget.clone(), ..bar.driven_by(gauge, zeroed)?.sensor(far).check()? };
         let drive = setup.wave.drive().expect("the bar is driven");
         let rise = |i: usize| ((i as f64 - drive.lead / drive.step) / 4.0).tanh().midpoint(1.0);
         let step: Vec<f64> =
             (0..drive.strains.len()).map(|i| rise(i) * unknown.peaks[0] / setup.units.strain).collect();
         let sources = [&drive.strains, &step].map(|strains| source(&setup, strains));
-        let standard = bar.standard()?;
+        let (x, standard) = (setup.sensors[0], bar.standard()?);
+        let linear = sources[0].signal(&setup.bar, setup.wave.centre, x);
+        let warning =
+            rod_error::warning(&setup, &Passage { x, strains: &linear, start: 0.0, step: drive.step });
+        setup.warnings.extend(warning);
         Ok(Self { unknown: unknown.clone(), standard, near_offset: p[NEAR_OFFSET], sources, setup })
     }
 

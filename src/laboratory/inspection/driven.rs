@@ -56,8 +56,8 @@ pub(super) fn parameters(knobs: &[f64]) -> sound::Parameters {
 
 impl Model for Driven {
     fn setup(&self, knobs: &[f64], splits: &[Split]) -> Result<Setup> {
-        let (setup, whole) = (&self.sound.setup, (f64::NEG_INFINITY, f64::INFINITY));
-        let bar = self.sound.bar(&parameters(knobs))?.split(whole, knobs[DISPERSION]);
+        let (setup, sound) = (&self.sound.setup, self.sound.bar(&parameters(knobs))?);
+        let bar = sound.mapped(|section| section.more_dispersive(knobs[DISPERSION]));
         Ok(setup.on(Split::applied(splits, bar, setup.units.length)))
     }
 

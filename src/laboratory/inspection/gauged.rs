@@ -70,7 +70,7 @@ impl Gauged {
             }
         };
         let (setup, region) = (&prepared.model.sound.setup, prepared.region);
-        // The true dispersion exceeds the model's, which hides a defect unless a baseline has it too.
+        // An error in the model's dispersion hides a defect, unless a baseline has it too. It is taken to be as large as Love's.
         let excess =
             setup.bar.sections()[setup.first_section()].excess_dispersion(prepared.omega * setup.units.time);
         let poor = self

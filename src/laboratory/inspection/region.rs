@@ -35,7 +35,9 @@ impl Split {
 
     /// `bar` with all the `splits`, where its unit of length is `unit`.
     pub fn applied(splits: &[Self], bar: Bar, unit: f64) -> Bar {
-        splits.iter().fold(bar, |bar, split| bar.split((split.start / unit, split.end() / unit), split.beta))
+        splits.iter().fold(bar, |bar, split| {
+            bar.changed((split.start / unit, split.end() / unit), |section| section.split(split.beta))
+        })
     }
 }
 

@@ -11,6 +11,8 @@
 
 mod axis;
 mod bar;
+mod deformed;
+mod dispersion;
 mod export;
 mod history;
 mod layers;
@@ -21,6 +23,8 @@ mod thin;
 mod waves;
 
 pub use bar::bar;
+pub use deformed::deformed;
+pub use dispersion::dispersion;
 pub use export::Export;
 pub use history::{animation, space_time};
 #[cfg(doc)]

@@ -2,4 +2,5 @@
 
 pub(crate) mod finite_difference;
 mod record;
+pub(crate) mod solid;
 pub(crate) mod spectral_element;

@@ -51,7 +51,7 @@ impl State {
     pub fn into_fields(self) -> Fields {
         let velocity = Some(self.velocity());
         let stress = (!self.stress.is_empty()).then_some(Piecewise(self.stress));
-        Fields { velocity, stress, parts: vec![Piecewise(self.strain)] }
+        Fields { velocity, stress, parts: vec![Piecewise(self.strain)], deformation: None }
     }
 
     pub fn invariants(&self, bar: &Bar) -> Invariants {
@@ -61,7 +61,8 @@ impl State {
             let (e, e_t, u_t) = (strain.at_nodes(), rate.at_nodes(), velocity.at_nodes());
             for q in 0..MODES {
                 let weight = law.mass * GAUSS.weights[q] * (strain.right - strain.left) / 2.0;
-                let quadratic = u_t[q].powi(2) + law.mu * e_t[q].powi(2) + law.c2 * e[q].powi(2);
+                let quadratic =
+                    u_t[q].powi(2) + law.instant_inertia() * e_t[q].powi(2) + law.c2 * e[q].powi(2);
                 sums.energy += weight * (quadratic / 2.0 - law.nu * e[q].powi(3) / 3.0);
                 sums.momentum += weight * u_t[q];
                 sums.motion += weight * u_t[q].abs();
@@ -73,10 +74,10 @@ impl State {
 
 #[derive(Default)]
 pub(super) struct Invariants {
-    energy: f64,
-    momentum: f64,
+    pub energy: f64,
+    pub momentum: f64,
     /// ∫ |u_t| dx: the scale of the momentum, which may itself be zero.
-    motion: f64,
+    pub motion: f64,
 }
 
 /// What a bar has taken in and given out during a run.
@@ -86,9 +87,9 @@ pub(super) struct Exchange {
     pub supplied: f64,
     pub impulse: f64,
     pub pushing: f64,
-    /// The heat from its Maxwell branches, and what they still store.
+    /// The heat from its Maxwell branches, and what they and any resonance still store.
     pub lost: f64,
-    pub in_branches: f64,
+    pub internal: f64,
 }
 
 impl Invariants {
@@ -103,8 +104,8 @@ impl Invariants {
     }
 
     pub fn balance(&self, end: &Self, exchange: Exchange) -> (Drift, Energy) {
-        let Exchange { supplied, impulse, pushing, lost, in_branches } = exchange;
-        let (initial, stored) = (self.energy, end.energy + in_branches);
+        let Exchange { supplied, impulse, pushing, lost, internal } = exchange;
+        let (initial, stored) = (self.energy, end.energy + internal);
         let relative = |change: f64, scale: f64| change.abs() / scale.max(f64::MIN_POSITIVE);
         let drift = Drift {
             energy: relative(stored + lost - initial - supplied, largest(&[initial, supplied, stored, lost])),

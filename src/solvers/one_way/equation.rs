@@ -9,7 +9,8 @@ use crate::numerics::fourier::quick_size;
 use crate::numerics::transform::{Planner, Transform};
 
 /// At the cut-off m is zero, and waves would be infinitely short and slow. So it is given a loss of this
-/// size there, which falls below it as this power of the frequency: to 1e-5 at 0.6 of the cut-off.
+/// size there, which falls below it as this power of the frequency: to 1e-5 at 0.6 of the cut-off. With a
+/// resonance it is the first cut-off that is meant.
 const DAMPING: (f64, i32) = (0.6, 21);
 
 /// The times that e is improved from N.
@@ -43,7 +44,9 @@ pub(super) struct Equation {
 impl Equation {
     /// With the modes up to the frequency `top`.
     pub fn new(section: &Section, epsilon: f64, window: Window, top: f64, planner: &mut Planner) -> Self {
-        let (law, cut_off) = (section.stress_law(epsilon), section.fastest_rate(epsilon, f64::INFINITY, 0.0));
+        let law = section.stress_law(epsilon);
+        let cut_off =
+            law.oscillator.map_or(section.fastest_rate(epsilon, f64::INFINITY, 0.0), |_| law.first_cut_off());
         let damped = |j: usize| {
             let (omega, x) = (window.shifted(j), window.shifted(j) / cut_off);
             section.modulus(epsilon, omega)

@@ -29,8 +29,11 @@ pub(super) fn echo(
 ) -> Option<Warning> {
     // What lies near a cut-off is mostly bound to a steep wave, and goes through with it.
     let (epsilon, sections) = (setup.bar.epsilon(), [Some(behind.section), ahead.map(|ahead| ahead.section)]);
-    let highest =
-        sections.iter().flatten().map(|s| s.stress_law(epsilon).cut_off() / 2.0).fold(f64::MAX, f64::min);
+    let highest = sections
+        .iter()
+        .flatten()
+        .map(|s| s.stress_law(epsilon).first_cut_off() / 2.0)
+        .fold(f64::MAX, f64::min);
     let reflected = |j: usize| {
         let mode = j.min((highest / window.frequency(1)) as usize);
         let (z1, z2) = (behind.impedance(mode), ahead.map_or(Complex64::ZERO, |ahead| ahead.impedance(mode)));

@@ -64,7 +64,8 @@ impl<'a> Plan<'a> {
     pub fn top(&self, i: usize) -> f64 {
         let (section, epsilon) = (&self.setup.bar.sections()[i], self.setup.bar.epsilon());
         let solitons = FRAC_2_PI * self.scales[i].sharpness * section.c() * (2.0 - self.share.ln());
-        self.width * solitons.max(self.drive_top).min(section.fastest_rate(epsilon, f64::INFINITY, 0.0))
+        self.width
+            * solitons.max(self.drive_top).min(section.long_wave().fastest_rate(epsilon, f64::INFINITY, 0.0))
     }
 
     /// The stretch of section `i` from `from` to `to`.
@@ -81,7 +82,7 @@ impl<'a> Plan<'a> {
         // A step must not carry slow waves right over the sponge.
         let steps = self.steps * accurate.max((to - from) / (4.0 * c * window.width()));
         let top = self.top(i);
-        let shortest = c * section.modulus(epsilon, top.into()).norm().max(0.2).sqrt() / top;
+        let shortest = c * section.long_wave().modulus(epsilon, top.into()).norm().max(0.2).sqrt() / top;
         let speed = (c * (modulus.re + dispersive + nonlinear / 3.0).sqrt()).min(scale.speed);
         Leg { from, to, steps: (steps.ceil() as usize).max(1), spacing: 2.0 * shortest / self.width, speed }
     }
@@ -119,7 +120,12 @@ impl<'a> Plan<'a> {
             _ => (setup.wave.centre, 0.0),
         };
         let pieces = setup.bar.pieces((start, furthest));
-        let slowest = pieces.iter().map(|piece| self.top(piece.0)).fold(self.top(first), f64::min);
+        // What rings at a resonance's cut-off needs as long a sponge as if that were the top.
+        let lowest = |i: usize| match setup.bar.has_true_dispersion() {
+            true => self.top(i).min(self.width * setup.bar.stress_law(i).first_cut_off()),
+            false => self.top(i),
+        };
+        let slowest = pieces.iter().map(|piece| lowest(piece.0)).fold(lowest(first), f64::min);
         let closing = self.closing(start, arrival);
         let last = |drive: &Drive| {
             let count = drive.strains.len() - ((setup.end - closing) / drive.step) as usize;
@@ -143,7 +149,7 @@ impl<'a> Plan<'a> {
             .map(|(i, leg)| (leg.to - leg.from) * (1.0 / leg.speed - 1.0 / self.scales[i].speed))
             .sum::<f64>();
         window.period = closing - window.opens + sponge;
-        if setup.bar.is_lossy() {
+        if setup.bar.is_lossy() || setup.bar.has_true_dispersion() {
             window.decay = (-self.width * self.share.ln() / 3.0).min(MOST_DECAY) / window.period;
         }
 

@@ -57,7 +57,7 @@ fn exact(setup: &Setup, x: f64, t: f64) -> [f64; FIELDS] {
 }
 
 fn fields([strain, velocity, stress]: [Piecewise; FIELDS]) -> Fields {
-    Fields { parts: vec![strain], velocity: Some(velocity), stress: Some(stress) }
+    Fields { parts: vec![strain], velocity: Some(velocity), stress: Some(stress), deformation: None }
 }
 
 /// The profiles and the signals before `start`, and quiet signals beyond it.

@@ -104,7 +104,8 @@ fn the_intervals_hold_the_truth_of_a_nonlinear_bar() {
         assert!(error(&found.recorded, &far) < 1e-18);
         if seed == 0 {
             // The calibrated bar predicts a defect in another shot.
-            let (problem, expected) = (found.specimen.delamination(0.12, 0.2, 2), reference("lossy").1);
+            let (problem, expected) =
+                (found.specimen.long_wave().delamination(0.12, 0.2, 2), reference("lossy").1);
             let drive = Signal::read_channel(data_path("lossy"), 1).unwrap();
             let run =
                 problem.driven(0.0, &drive).unwrap().sensor(0.45).solve(SpectralElement::new(1e-8)).unwrap();

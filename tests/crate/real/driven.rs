@@ -1,7 +1,7 @@
 use delam::*;
 use rand::prelude::*;
 
-use super::{bell, blow, error, polystyrene, record, reference};
+use super::{bell, blow, error, of_the_numbers, polystyrene, record, reference};
 use crate::common::*;
 
 #[test]
@@ -14,7 +14,7 @@ fn the_reference_bars_meet_every_tolerance() {
                 worst(run.signals().iter().zip(&expected).map(|(found, expected)| error(found, expected)));
             let stated = run.error_estimate().unwrap();
             assert!(
-                found <= stated && stated <= tolerance && run.warnings().is_empty(),
+                found <= stated && stated <= tolerance && of_the_numbers(run.warnings()).is_empty(),
                 "{name}: {found:e}, {run}"
             );
             assert!(
@@ -60,10 +60,11 @@ fn a_record_with_echoes_that_ends_in_mid_wave_drives_the_rest_of_its_bar() {
         .relaxation(1.5e8, 4e-5);
     let metal = Specimen::round(Material::new(2800.0, 71e9, 0.33), 0.016);
     let (bar, signals) =
-        (metal.joined(0.3, Specimen::round(plastic, 0.017).free_end(0.55)), reference("joint").1);
+        (metal.joined(0.3, Specimen::round(plastic, 0.017).free_end(0.55)).long_wave(), reference("joint").1);
     let run = bar.driven(0.15, &signals[0]).unwrap().sensor(0.4).solve(SpectralElement::new(1e-9)).unwrap();
     assert!(
-        error(&run.signals()[0], &signals[1]) < 1e-9 && run.warnings() == [Warning::TakenAsLinear],
+        error(&run.signals()[0], &signals[1]) < 1e-9
+            && of_the_numbers(run.warnings()) == [Warning::TakenAsLinear],
         "{run}"
     );
 }

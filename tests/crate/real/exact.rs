@@ -1,4 +1,4 @@
-//! Linear bars against their exact solution, by transfer matrices in the Laplace domain.
+//! Linear bars with Love's dispersion against their exact solution, by transfer matrices in the Laplace domain.
 
 use std::f64::consts::{PI, TAU};
 
@@ -49,6 +49,7 @@ impl Linear {
                 rod.branches.iter().fold(material, |m, &(e, time)| m.relaxation(e, time)),
                 rod.diameter,
             )
+            .long_wave()
         };
         let bar =
             self.rods[1..].iter().fold(round(&self.rods[0]), |bar, rod| bar.joined(rod.from, round(rod)));

@@ -1,17 +1,22 @@
-//! Two gauges. The split bars' records are the reference file's or exact, wherever there is one.
+//! Two gauges. The split bars' records are the reference file's or exact, wherever there is one. Those have Love's
+//! dispersion, and so do the bars here. `solid/laboratory.rs` tests the true one.
 
 use delam::*;
 
 use super::exact::{Linear, Rod, transformed_bell};
-use super::{bell, polystyrene, read, record, reference};
+use super::{bell, read, record, reference};
 use crate::common::*;
 use crate::limits::assert_refuses_or_is_unchanged;
 
 const FAR: f64 = 0.45;
 
+fn polystyrene() -> Specimen {
+    super::polystyrene().long_wave()
+}
+
 /// What is known of the polystyrene before any shot.
 fn stated() -> Specimen {
-    Specimen::new(Material::new(1060.0, 3.9e9, 0.38), 0.01, 0.01)
+    Specimen::new(Material::new(1060.0, 3.9e9, 0.38), 0.01, 0.01).long_wave()
 }
 
 /// The blow of `lossy.csv`, times `strength`.
@@ -171,7 +176,8 @@ fn metal(beta: f64, seed: u64) -> [Signal; 2] {
 
 #[test]
 fn in_a_metal_the_severity_is_given_and_no_place() {
-    let ([near, far], rod) = (metal(1.0, 13), Specimen::round(Material::new(2700.0, 68e9, 0.35), 0.02));
+    let ([near, far], rod) =
+        (metal(1.0, 13), Specimen::round(Material::new(2700.0, 68e9, 0.35), 0.02).long_wave());
     let baseline = rod.calibrate((0.0, &near), (0.8, &far)).unwrap();
     let [split, sound] =
         [metal(0.5, 14), metal(1.0, 15)].map(|[near, far]| baseline.inspection(&near).locate(&far).unwrap());
@@ -189,7 +195,7 @@ fn what_the_model_lacks_is_no_defect_and_widens_the_intervals() {
     let echoed = |[near, far]: [Signal; 2], share: f64| {
         [near, changed(&far, |_, t, e| e + share * far.at(t - 25e-6).unwrap_or(far.strains()[0]))]
     };
-    let rod = Specimen::round(Material::new(2700.0, 70e9, 0.35), 0.02);
+    let rod = Specimen::round(Material::new(2700.0, 70e9, 0.35), 0.02).long_wave();
     let [plain, flawed] = [0.0, 0.03].map(|share| {
         let [near, far] = echoed(metal(1.0, 16), share);
         let baseline = rod.calibrate((0.0, &near), (0.8, &far)).unwrap();

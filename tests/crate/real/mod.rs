@@ -7,7 +7,7 @@ mod inspection;
 mod one_way;
 mod records;
 
-use delam::{Curve, Material, Signal, Specimen};
+use delam::{Curve, Material, Signal, Specimen, Warning};
 use rand::prelude::*;
 
 use crate::common::{grid, worst};
@@ -17,7 +17,7 @@ fn record(times: Vec<f64>, strain: impl Fn(f64) -> f64) -> Signal {
 }
 
 /// `signal` as a gauge reads it, with noise of `share` of its peak that is related from sample to sample.
-fn read(signal: &Signal, gain: f64, offset: f64, share: f64, seed: u64) -> Signal {
+pub fn read(signal: &Signal, gain: f64, offset: f64, share: f64, seed: u64) -> Signal {
     let (mut random, mut noise, size) =
         (StdRng::seed_from_u64(seed), 0.0, share * signal.lead().strain.abs());
     let sample = |e: &f64| {
@@ -45,12 +45,22 @@ fn error(found: &Signal, expected: &Signal) -> f64 {
     worst(expected.times().iter().zip(expected.strains()).map(|(&t, e)| found.at(t).unwrap() - e))
 }
 
-/// The bars of `lossy.csv` and `joint.csv`, with their sensors.
+/// The `warnings`, but for the one that a real bar differs from the rod. With Love's dispersion the references do.
+fn of_the_numbers(warnings: &[Warning]) -> Vec<Warning> {
+    warnings.iter().filter(|warning| !matches!(warning, Warning::ShortWaves { .. })).cloned().collect()
+}
+
+/// The bars of `lossy.csv` and `joint.csv`, with their sensors. Both have Love's dispersion.
 fn reference(name: &str) -> (delam::Problem, Vec<Signal>) {
     let channel = |n: usize| Signal::read_channel(crate::common::data_path(name), n).unwrap();
     if name == "lossy" {
         return (
-            polystyrene().delamination(0.12, 0.2, 2).driven(0.0, &channel(1)).unwrap().sensor(0.45),
+            polystyrene()
+                .long_wave()
+                .delamination(0.12, 0.2, 2)
+                .driven(0.0, &channel(1))
+                .unwrap()
+                .sensor(0.45),
             vec![channel(2)],
         );
     }
@@ -59,6 +69,6 @@ fn reference(name: &str) -> (delam::Problem, Vec<Signal>) {
         .relaxation(1.5e8, 3e-6)
         .relaxation(1.5e8, 4e-5);
     let metal = Specimen::round(Material::new(2800.0, 71e9, 0.33).nonlinearity(0.0), 0.016);
-    let bar = metal.joined(0.3, Specimen::round(plastic, 0.017)).free_end(0.55);
+    let bar = metal.joined(0.3, Specimen::round(plastic, 0.017)).free_end(0.55).long_wave();
     (bar.driven(0.0, &channel(1)).unwrap().sensor(0.15).sensor(0.4), vec![channel(2), channel(3)])
 }

@@ -1,6 +1,6 @@
 use delam::*;
 
-use super::{bell, blow, error, polystyrene, record, reference};
+use super::{bell, blow, error, of_the_numbers, polystyrene, record, reference};
 use crate::common::*;
 
 #[test]
@@ -36,7 +36,7 @@ fn it_follows_the_lossy_reference_and_its_profiles() {
         (problem.solve(OneWay::new(2e-8)).unwrap(), problem.solve(SpectralElement::new(1e-8)).unwrap());
     let found = error(&quick.signals()[0], &expected[0]);
     assert!(
-        found < 4e-7 && gap(&quick, &full) < 2e-6 && quick.warnings().is_empty(),
+        found < 4e-7 && gap(&quick, &full) < 2e-6 && of_the_numbers(quick.warnings()).is_empty(),
         "{found:e}, {:e}: {quick}",
         gap(&quick, &full)
     );
@@ -72,13 +72,15 @@ fn its_numerical_error_is_within_the_stated_one() {
     let rough = noisy(clean.times().to_vec(), 1e-6, 1, |t| clean.at(t).unwrap());
     let step = record(grid(-1e-4, 2e-4, 0.5e-6), |t| -1e-4 * (1.0 + (t / 6e-6).tanh()));
     let twice = record(grid(0.0, 150.0, 0.1), |t| 0.2 * bell(t, 30.0, 4.0) - 0.2 * bell(t, 145.0, 4.0));
-    let driven = |near: &Signal| {
-        (polystyrene().delamination(0.1, 0.1, 3).driven(0.0, near).unwrap().sensor(0.3), 2e-4)
+    let driven = |bar: Specimen, near: &Signal| {
+        (bar.delamination(0.1, 0.1, 3).driven(0.0, near).unwrap().sensor(0.3), 2e-4)
     };
     let cases = [
-        driven(&clean),
-        driven(&rough),
-        driven(&step),
+        driven(polystyrene(), &clean),
+        driven(polystyrene(), &rough),
+        driven(polystyrene().long_wave(), &clean),
+        driven(polystyrene().long_wave(), &rough),
+        driven(polystyrene().long_wave(), &step),
         (Problem::driven(defect_bar(0.02, 10.0, 50.0, 0.4), 0.0, &twice).sensor(80.0), 0.2),
         (
             paper(Section::delaminated(3, 3.0), 300.0).sensor(-20.0).sensor(100.0).snapshots([0.0, 52.0]),
@@ -98,6 +100,12 @@ fn its_numerical_error_is_within_the_stated_one() {
             );
         }
         assert!(finest.error_estimate().unwrap() <= 3e-6 * size, "{i}: {finest}");
+    }
+    // With the true dispersion a step's estimate can be lower still, just beyond an interface. The tolerance holds.
+    let problem = driven(polystyrene(), &step).0;
+    let finest = problem.solve(OneWay::new(6e-10)).unwrap();
+    for tolerance in [2e-6, 2e-7, 1e-7, 2e-8] {
+        assert!(gap(&problem.solve(OneWay::new(tolerance)).unwrap(), &finest) <= tolerance);
     }
 }
 

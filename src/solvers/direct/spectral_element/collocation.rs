@@ -3,7 +3,7 @@
 //! Over a step, e_tt is the polynomial through its values at five Lobatto nodes. The strain, its rate and
 //! each Maxwell branch follow from that polynomial exactly, so a branch may relax any number of times in
 //! a step. The branches enter the nodes' stresses through weights that are summed beforehand, and are
-//! themselves touched only twice a step.
+//! themselves touched only twice a step. So is the oscillator that gives the true dispersion.
 //!
 //! The values at the nodes come from three sweeps through them, each of which gains two orders. The
 //! step is then of order seven, and damps slightly what it does not resolve.
@@ -12,81 +12,43 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use super::kernel::{Block, Ends, Kernel, LANES, Lanes, Modes, get, set};
+use super::kernel::{Block, Ends, Kernel, Modes};
+use super::memory::{Internal, Memory};
 use super::mesh::Place;
+use super::table::Table;
 use crate::model::bar::End;
 use crate::model::drive::Drive;
 use crate::model::section::Section;
 use crate::model::setup::Setup;
 use crate::numerics::collocation::{NODES, TIMES, Weights, rate_weights};
+use crate::numerics::lanes::{LANES, Lanes, get, set};
 use crate::numerics::legendre::{GAUSS, MODES};
 use crate::numerics::simd::arch;
-use crate::solvers::direct::record::Exchange;
 
 const SWEEPS: usize = 3;
 
 /// The accelerations found in a step.
 pub(super) const STAGES: usize = SWEEPS * (NODES - 1) + 1;
 
-/// The step is stable to 3 times the reciprocal of the fastest rate, whether that is a frequency or a damping.
-pub(super) const STABLE: f64 = 2.4;
+/// The step times the fastest rate may be at most these, for a rate of damping and for a frequency. An eigenvalue
+/// analysis of the step finds it stable to 3 and to 5.4.
+const STABLE_DAMPING: f64 = 2.4;
+const STABLE_FREQUENCY: f64 = 4.5;
 
-/// What the bar holds besides its strain and the rate of that.
-#[derive(Clone, Default)]
-pub(super) struct Memory {
-    /// For each block, qⱼ of each branch.
-    pub branches: Vec<Vec<Modes>>,
-    /// u_t at the left end of the mesh.
-    pub velocity: f64,
-    /// What has crossed the ends. Its loss is all the work done on the branches, with what they still store.
-    pub exchange: Exchange,
-}
-
-/// [`Weights`] for each element of a block.
-#[derive(Clone, Copy, Default)]
-struct LaneWeights {
-    start: Lanes,
-    rate: Lanes,
-    nodes: [Lanes; NODES],
-}
-
-/// The branches of a block.
-#[derive(Clone, Default)]
-struct Table {
-    /// For each branch: its weights for the whole step, and the share of its first q in each node's stress.
-    branches: Vec<(LaneWeights, [Lanes; NODES])>,
-    /// For each node: the weights of all the branches' stress.
-    stress: [LaneWeights; NODES],
-}
-
-impl Table {
-    fn new(sections: &[&Section], dt: f64) -> Self {
-        let count = sections.iter().map(|section| section.loss.branches().len()).max().unwrap_or(0);
-        let mut table = Self { branches: vec![Default::default(); count], ..Self::default() };
-        let add = |to: &mut LaneWeights, lane: usize, scale: f64, weights: &Weights| {
-            to.start.0[lane] += scale * weights.start;
-            to.rate.0[lane] += scale * weights.rate;
-            to.nodes.iter_mut().zip(weights.nodes).for_each(|(to, weight)| to.0[lane] += scale * weight);
-        };
-        for (lane, section) in sections.iter().enumerate() {
-            for (&(share, time), (whole, decays)) in section.loss.branches().iter().zip(&mut table.branches) {
-                let modulus = share * section.c().powi(2);
-                for (node, weights) in (0..NODES).map(|node| (node, Weights::new(node, dt, time))) {
-                    decays[node].0[lane] = modulus * weights.start;
-                    add(&mut table.stress[node], lane, modulus, &weights);
-                    add(whole, lane, f64::from(node == NODES - 1), &weights);
-                }
-            }
-        }
-        table
-    }
+/// The longest step for waves up to the `wavenumber` on strains up to ±`amplitude`.
+pub(super) fn stable_step(section: &Section, epsilon: f64, wavenumber: f64, amplitude: f64) -> f64 {
+    let rate = |section: Section| section.fastest_rate(epsilon, wavenumber, amplitude);
+    // The waves that matter are held to the stricter limit. Those of a resonance's upper branch need only be stable.
+    let elastic_share = rate(section.elastic()) / rate(*section);
+    let limit = STABLE_DAMPING + elastic_share * (STABLE_FREQUENCY - STABLE_DAMPING);
+    (STABLE_DAMPING / rate(section.long_wave())).min(limit / rate(*section))
 }
 
 /// A block's values within a step.
 #[derive(Clone, Copy, Default)]
 struct Stages {
     accelerations: [Modes; NODES],
-    /// The part of the branches' stress at each node that is known at the start.
+    /// The part of the branches' and the oscillator's stress at each node that is known at the start.
     known: [Modes; NODES],
 }
 
@@ -106,14 +68,13 @@ pub(super) struct Collocation<'a> {
 
 impl<'a> Collocation<'a> {
     pub fn new(setup: &'a Setup, places: &[Place], dt: f64) -> Self {
-        let (mut tables, mut blocks, mut last) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut tables, mut blocks, mut last) = (Vec::new(), Vec::new(), None);
         for block in places.chunks(LANES) {
-            let sections: Vec<&Section> =
-                block.iter().map(|place| &setup.bar.sections()[place.section]).collect();
-            let masses = Lanes(std::array::from_fn(|i| sections[i].mass() * block[i].length()));
-            if sections != last {
-                tables.push(Table::new(&sections, dt));
-                last = sections;
+            let sections: [usize; LANES] = std::array::from_fn(|i| block[i].section);
+            let mass = |i: usize| setup.bar.sections()[sections[i]].mass() * block[i].length();
+            let masses = Lanes(std::array::from_fn(mass));
+            if last.replace(sections) != Some(sections) {
+                tables.push(Table::new(&setup.bar, sections, dt));
             }
             blocks.push((tables.len() - 1, masses, Stages::default()));
         }
@@ -126,9 +87,12 @@ impl<'a> Collocation<'a> {
 
     /// The memory of a bar whose branches are relaxed.
     pub fn relaxed(&self) -> Memory {
-        let branches =
-            self.blocks.iter().map(|block| vec![Modes::default(); self.tables[block.0].branches.len()]);
-        Memory { branches: branches.collect(), ..Memory::default() }
+        let internal = |table: &Table| Internal {
+            branches: vec![Modes::default(); table.branches.len()],
+            oscillator: table.oscillator.as_ref().map(|_| Box::default()),
+        };
+        let blocks = self.blocks.iter().map(|block| internal(&self.tables[block.0]));
+        Memory { blocks: blocks.collect(), ..Memory::default() }
     }
 
     /// Advances the blocks in `run` from the time `t`. `primed` is as for the symplectic step.
@@ -181,17 +145,29 @@ impl Step<'_, '_> {
     fn begin<S: Simd>(&mut self, simd: S, b: usize, part: usize) {
         let (table, _, stages) = &mut self.scheme.blocks[b];
         let (table, block) = (&self.scheme.tables[*table], &self.blocks[b]);
-        for j in 0..if table.branches.is_empty() { 0 } else { MODES } {
+        let internal = &self.memory.blocks[b];
+        for j in 0..if table.is_empty() { 0 } else { MODES } {
             let rate = get::<S>(&block.rate[j], part);
             let mut known =
                 at_nodes!(table.stress, weights => simd.mul_f64s(get::<S>(&weights.rate, part), rate));
-            for ((_, decays), q) in table.branches.iter().zip(&self.memory.branches[b]) {
+            for ((_, decays), q) in table.branches.iter().zip(&internal.branches) {
                 for node in 0..NODES {
                     known[node] = simd.mul_add_e_f64s(
                         get::<S>(&decays[node], part),
                         get::<S>(&q[j], part),
                         known[node],
                     );
+                }
+            }
+            if let (Some(oscillator), Some(state)) = (&table.oscillator, &internal.oscillator) {
+                for (shares, z) in oscillator.in_stress.iter().zip(state.iter()) {
+                    for node in 0..NODES {
+                        known[node] = simd.mul_add_e_f64s(
+                            get::<S>(&shares[node], part),
+                            get::<S>(&z[j], part),
+                            known[node],
+                        );
+                    }
                 }
             }
             for (node, known) in known.into_iter().enumerate() {
@@ -231,7 +207,7 @@ impl Step<'_, '_> {
         self.kernel.condense(simd, &GAUSS, (&strain, Some(&stress)), b, part);
     }
 
-    /// Moves the part to the end of the step, and returns the work that it did on its branches.
+    /// Moves the part to the end of the step, and returns the work that it did on its branches and its oscillator.
     #[inline(always)]
     fn finish<S: Simd>(&mut self, simd: S, b: usize, part: usize) -> f64 {
         let (scheme, block) = (&*self.scheme, &mut self.blocks[b]);
@@ -239,11 +215,12 @@ impl Step<'_, '_> {
         let table = &scheme.tables[*table];
         let last = at_nodes!(scheme.strain[NODES - 1].nodes, weight => simd.splat_f64s(*weight));
         let quadrature = at_nodes!(scheme.rate[NODES - 1], weight => simd.splat_f64s(*weight));
+        let internal = &mut self.memory.blocks[b];
         let mut work = simd.splat_f64s(0.0);
         for j in 0..MODES {
             let a = at_nodes!(stages.accelerations, modes => get::<S>(&modes[j], part));
             let rate = get::<S>(&block.rate[j], part);
-            for node in 0..if table.branches.is_empty() { 0 } else { NODES } {
+            for node in 0..if table.is_empty() { 0 } else { NODES } {
                 let viscous = at_nodes!(table.stress[node].nodes, weight => get::<S>(weight, part));
                 let stress = sum(simd, get::<S>(&stages.known[node][j], part), &viscous, &a);
                 let rate =
@@ -251,7 +228,7 @@ impl Step<'_, '_> {
                 let share = simd.splat_f64s(scheme.rate[NODES - 1][node] / (2 * j + 1) as f64);
                 work = simd.mul_add_e_f64s(share, simd.mul_f64s(stress, rate), work);
             }
-            for ((weights, _), q) in table.branches.iter().zip(&mut self.memory.branches[b]) {
+            for ((weights, _), q) in table.branches.iter().zip(&mut internal.branches) {
                 let kept = simd.mul_f64s(get::<S>(&weights.start, part), get::<S>(&q[j], part));
                 let moved = simd.mul_add_e_f64s(get::<S>(&weights.rate, part), rate, kept);
                 set::<S>(
@@ -259,6 +236,15 @@ impl Step<'_, '_> {
                     part,
                     sum(simd, moved, &at_nodes!(weights.nodes, weight => get::<S>(weight, part)), &a),
                 );
+            }
+            if let (Some(oscillator), Some(state)) = (&table.oscillator, &mut internal.oscillator) {
+                let (real, imaginary) = (get::<S>(&state[0][j], part), get::<S>(&state[1][j], part));
+                for (weights, z) in oscillator.over_step.iter().zip(state.iter_mut()) {
+                    let turned = simd.mul_f64s(get::<S>(&weights.start[0], part), real);
+                    let turned = simd.mul_add_e_f64s(get::<S>(&weights.start[1], part), imaginary, turned);
+                    let shares = at_nodes!(weights.nodes, weight => get::<S>(weight, part));
+                    set::<S>(&mut z[j], part, sum(simd, turned, &shares, &a));
+                }
             }
             let moved =
                 simd.mul_add_e_f64s(simd.splat_f64s(scheme.dt), rate, get::<S>(&block.strain[j], part));

@@ -39,7 +39,8 @@ pub(super) fn cost(setup: &Setup, elements: f64, load: Load, step: f64) -> Cost 
     // In bytes for each element. Two windows are held while one moves, and the profiles of two runs throughout.
     let branches =
         setup.bar.sections().iter().map(|section| section.loss.branches().len()).max().unwrap_or(0);
-    let state = if setup.is_conservative() { 900.0 } else { 2900.0 + 200.0 * branches as f64 };
+    let resonance = if setup.bar.has_true_dispersion() { 2 } else { 0 };
+    let state = if setup.is_conservative() { 900.0 } else { 2900.0 + 200.0 * (branches + resonance) as f64 };
     let held = if setup.wants_profiles() {
         elements
     } else {

@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
-use super::collocation::Memory;
-use super::kernel::{Block, Kernel, LANES, Modes};
+use rustfft::num_complex::Complex64;
+
+use super::kernel::{Block, Kernel, Modes};
+use super::memory::Memory;
 use super::mesh::{Mesh, Place};
 use crate::model::bar::Bar;
+use crate::model::body::resonance::Oscillator;
 use crate::model::section::StressLaw;
 use crate::model::setup::Setup;
+use crate::numerics::lanes::LANES;
 use crate::numerics::legendre::{Element, GAUSS, MODES};
 use crate::numerics::range::hull;
 use crate::numerics::resolution::Doubt;
@@ -139,22 +143,32 @@ impl<'a> Elements<'a> {
 
     /// Each branch of element `i`, as its modulus over the density and its q.
     fn branches(&self, memory: &Memory, i: usize) -> impl Iterator<Item = (f64, Element)> {
-        let held = memory.branches.get(i / LANES).into_iter().flatten();
+        let held = memory.blocks.get(i / LANES).into_iter().flat_map(|internal| &internal.branches);
         let branches = self.bar.sections()[self.places[i].section].loss.branches().iter().zip(held);
         branches.map(move |((share, _), q)| (share * self.laws[i].c2, self.element(q, i)))
+    }
+
+    /// The oscillator of element `i`, if it has one, and its state at the Gauss nodes.
+    fn oscillator(&self, memory: &Memory, i: usize) -> Option<(Oscillator, [Complex64; MODES])> {
+        let state = memory.blocks.get(i / LANES)?.oscillator.as_ref()?;
+        let [real, imaginary] = state.each_ref().map(|part| self.element(part, i).at_nodes());
+        Some((self.laws[i].oscillator?, std::array::from_fn(|q| Complex64::new(real[q], imaginary[q]))))
     }
 
     /// The stress on `run`, where `kernel` has these blocks.
     pub fn stress(&self, run: &Range<usize>, kernel: &Kernel, memory: &Memory) -> Vec<Element> {
         let stress = |i: usize| {
             let (law, strain) = (self.laws[i], self.element(&self.blocks[i / LANES].strain, i));
-            let mut stress = Element::through(
-                strain.left,
-                strain.right,
-                strain.at_nodes().map(|e| (law.c2 - law.nu * e) * e),
-            );
+            let mut values = strain.at_nodes().map(|e| (law.c2 - law.nu * e) * e);
+            if let Some((oscillator, states)) = self.oscillator(memory, i) {
+                values
+                    .iter_mut()
+                    .zip(states)
+                    .for_each(|(value, state)| *value += (oscillator.gain() * state).re);
+            }
+            let mut stress = Element::through(strain.left, strain.right, values);
             let others = self.branches(memory, i).map(|(modulus, q)| (modulus, q.modes));
-            for (modulus, modes) in others.chain([(law.mu, kernel.acceleration(i).1)]) {
+            for (modulus, modes) in others.chain([(law.instant_inertia(), kernel.acceleration(i).1)]) {
                 stress.modes.iter_mut().zip(modes).for_each(|(sum, mode)| *sum += modulus * mode);
             }
             let density = self.bar.sections()[self.places[i].section].density;
@@ -163,14 +177,19 @@ impl<'a> Elements<'a> {
         (run.start * LANES..run.end * LANES).map(stress).collect()
     }
 
-    /// The energy that the branches store.
-    pub fn in_branches(&self, memory: &Memory) -> f64 {
+    /// The energy that the branches and the resonance store.
+    pub fn internal_energy(&self, memory: &Memory) -> f64 {
         let energy = |i: usize| {
-            let stored: f64 =
+            let mut stored: f64 =
                 self.branches(memory, i).map(|(modulus, q)| modulus * q.mean_square() / 2.0).sum();
+            if let Some((oscillator, states)) = self.oscillator(memory, i) {
+                let rates = self.element(&self.blocks[i / LANES].rate, i).at_nodes();
+                let at_node = |q: usize| GAUSS.weights[q] / 2.0 * oscillator.energy(states[q], rates[q]);
+                stored += (0..MODES).map(at_node).sum::<f64>();
+            }
             stored * self.laws[i].mass * self.places[i].length()
         };
-        (0..memory.branches.len() * LANES).map(energy).sum()
+        (0..memory.blocks.len() * LANES).map(energy).sum()
     }
 
     /// The cause and the place, if the strain in block `b` cannot be stepped on from.

@@ -10,9 +10,10 @@
 //! exactly, and the energy is that of a Galerkin method still. Both integrals start from zero at the left
 //! of the blocks in motion, since nothing has moved there.
 
-use super::kernel::{LANES, Lanes, Modes};
+use super::kernel::Modes;
 use super::mesh::Place;
 use crate::model::bilayer::Bilayer;
+use crate::numerics::lanes::{LANES, Lanes};
 use crate::numerics::legendre::{Element, MODES, Piecewise};
 
 pub(super) struct Glue {

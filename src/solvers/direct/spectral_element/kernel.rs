@@ -21,10 +21,9 @@ use std::ops::Range;
 use pulp::Simd;
 
 use crate::model::section::StressLaw;
+use crate::numerics::lanes::{LANES, Lanes, get, set};
 use crate::numerics::legendre::{Gauss, MODES};
 use crate::numerics::simd::{SUBNORMAL_GUARD, fma};
-
-pub(super) const LANES: usize = 8;
 
 /// `for j in 0..MODES`, written out. The compiler does not unroll these loops itself, and only when
 /// they are unrolled do their divisions become constants and their arrays registers.
@@ -33,11 +32,6 @@ macro_rules! for_each_mode {
     ($j:ident, $body:block, $($value:literal)*) => { $({ let $j: usize = $value; $body })* };
 }
 pub(super) use for_each_mode;
-
-/// One number for each element of a block.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-pub(super) struct Lanes(pub [f64; LANES]);
 
 pub(super) type Modes = [Lanes; MODES];
 
@@ -91,7 +85,7 @@ impl Kernel {
         let mut carried = 0.0;
         for (i, &(length, law)) in elements.iter().enumerate() {
             let (operator, lane) = (&mut operators[i / LANES], i % LANES);
-            let half = length / 2.0;
+            let (half, inertia) = (length / 2.0, law.instant_inertia());
             operator.c2.0[lane] = law.c2;
             operator.nu.0[lane] = law.nu;
             operator.mass.0[lane] = law.mass;
@@ -100,13 +94,13 @@ impl Kernel {
             let mut g = [0.0; MODES + 2];
             for j in (1..MODES).rev() {
                 let (above, below) = (half * half / (2 * j + 3) as f64, half * half / (2 * j - 1) as f64);
-                let pivot = law.mu * (2 * j + 1) as f64 + above * (1.0 - g[j + 2]) + below;
+                let pivot = inertia * (2 * j + 1) as f64 + above * (1.0 - g[j + 2]) + below;
                 operator.pivot[j].0[lane] = -1.0 / pivot;
                 g[j] = below / pivot;
             }
             // The element resists the mean and the difference of its ends' accelerations by these.
             let mean = law.mass * half * (1.0 - g[1]);
-            let difference = law.mass * (half * (1.0 - g[2]) / 3.0 + law.mu / half);
+            let difference = law.mass * (half * (1.0 - g[2]) / 3.0 + inertia / half);
             let (diagonal, off) = ((mean + difference) / 2.0, (mean - difference) / 2.0);
             inverse_pivot[i] = 1.0 / (carried + diagonal);
             lower[i + 1] = -off * inverse_pivot[i];
@@ -131,7 +125,7 @@ impl Kernel {
     }
 
     /// Finds zⱼ and the vertex loads for lanes `part` of block `b`, from its strain and any other stress: that
-    /// of its branches, or of glue.
+    /// of its branches and its resonance, or of glue.
     #[inline(always)]
     pub fn condense<S: Simd>(
         &mut self,
@@ -244,14 +238,4 @@ impl Kernel {
 fn two_terms<S: Simd>(x: f64, factors: [f64; 2], addends: [f64; 2]) -> [f64; 2] {
     let both = fma::<S>(factors[1], addends[0], addends[1]);
     [fma::<S>(factors[0], x, addends[0]), fma::<S>(factors[0] * factors[1], x, both)]
-}
-
-#[inline(always)]
-pub(super) fn get<S: Simd>(lanes: &Lanes, part: usize) -> S::f64s {
-    S::as_simd_f64s(&lanes.0).0[part]
-}
-
-#[inline(always)]
-pub(super) fn set<S: Simd>(lanes: &mut Lanes, part: usize, value: S::f64s) {
-    S::as_mut_simd_f64s(&mut lanes.0).0[part] = value;
 }

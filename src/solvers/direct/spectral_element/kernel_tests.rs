@@ -65,7 +65,7 @@ fn acceleration(elements: &[(f64, StressLaw)]) -> impl Fn(&[f64], &[DVector<f64>
 fn varied(seed: usize, count: usize, spread: f64) -> Vec<(f64, StressLaw)> {
     let element = |r: &[f64]| {
         let (c2, nu, mu) = (1.2 + r[1] / 2.0, r[2] / 30.0, 0.3 + r[3] / 5.0);
-        (1.5 + r[0], StressLaw { c2, nu, mu, mass: 1.0 + spread * r[0] * r[3] })
+        (1.5 + r[0], StressLaw { c2, nu, mu, mass: 1.0 + spread * r[0] * r[3], oscillator: None })
     };
     numbers(seed, 4 * count).chunks(4).map(element).collect()
 }

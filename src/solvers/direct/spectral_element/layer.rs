@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::collocation::Memory;
 use super::elements::Elements;
-use super::kernel::{Block, Kernel, LANES};
+use super::kernel::{Block, Kernel};
+use super::memory::Memory;
 use super::mesh::Place;
 use super::survey::{self, Sizes};
 use crate::model::bar::Bar;
 use crate::model::section::StressLaw;
+use crate::numerics::lanes::LANES;
 use crate::solvers::direct::record::State;
 
 pub(super) struct Layer<'a> {

@@ -3,7 +3,6 @@
 use super::elements::touched;
 use super::first_plan::FIXED;
 use super::glue;
-use super::kernel::LANES;
 use super::plan::Plan;
 use super::scheme::Scheme;
 use super::sensor::Sensors;
@@ -13,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::interpolate::largest;
+use crate::numerics::lanes::LANES;
 use crate::numerics::legendre::Piecewise;
 use crate::solution::outcome::Outcome;
 use crate::solution::profile::Fields;
@@ -126,8 +126,11 @@ impl<'a> March<'a> {
     /// Keeps the profile at the end time, and gives the balance since the invariants at the `start`.
     fn finish_profiles(&mut self, start: Invariants) -> (Drift, Energy) {
         let (end, Window { layers, memory, .. }) = (self.look_ahead(self.setup.end, 0.0), &self.window);
-        let in_branches = layers[0].elements.in_branches(memory);
-        let exchange = Exchange { in_branches, lost: memory.exchange.lost - in_branches, ..memory.exchange };
+        // An elastic bar makes no heat. What a resonance's damping took from it stands for short waves that it still holds.
+        let work = memory.exchange.lost;
+        let internal =
+            if self.setup.bar.is_lossy() { layers[0].elements.internal_energy(memory) } else { work };
+        let exchange = Exchange { internal, lost: work - internal, ..memory.exchange };
         let balance = start.balance(&invariants(self.setup, &end), exchange);
         self.keep_profiles(end);
         balance

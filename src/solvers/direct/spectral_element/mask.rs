@@ -7,18 +7,20 @@
 //! e → ge + n(g² − g)e²/2,    e_t → g e_t + g′u_t.
 //! ```
 //!
-//! The Maxwell branches take the change of strain as they would any sudden one. Two layers' slip is multiplied by g too.
+//! The Maxwell branches take the change of strain as they would any sudden one. The state of a resonance, and
+//! two layers' slip, are multiplied by g.
 
 use std::array::from_fn;
 use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use super::collocation::Memory;
 use super::glue::{Glue, integral};
-use super::kernel::{LANES, Lanes, Modes};
+use super::kernel::Modes;
 use super::layer::Layer;
+use super::memory::Memory;
 use super::mesh::Place;
+use crate::numerics::lanes::{LANES, Lanes};
 use crate::numerics::legendre::{GAUSS, MODES};
 use crate::numerics::range::overlap;
 use crate::numerics::simd::arch;
@@ -110,8 +112,13 @@ impl WithSimd for Apply<'_, '_> {
                 block.rate = factors.slope_of_product(&block.rate, &Lanes::default(), &mut velocities[i]);
                 block.strain = factors.strain(&old[i], from_fn(|lane| laws[lane].nu / laws[lane].c2));
             }
-            for q in memory.branches.get_mut(b).into_iter().flatten() {
-                *q = sum(q, 1.0, &sum(&layers[0].elements.blocks[b].strain, -1.0, &old[0]));
+            if let Some(internal) = memory.blocks.get_mut(b) {
+                for q in &mut internal.branches {
+                    *q = sum(q, 1.0, &sum(&layers[0].elements.blocks[b].strain, -1.0, &old[0]));
+                }
+                for part in internal.oscillator.iter_mut().flat_map(|state| state.iter_mut()) {
+                    *part = factors.strain(part, [0.0; LANES]);
+                }
             }
             if let (Some(glue), [top, bottom]) = (glue.as_deref_mut(), &mut *layers) {
                 if b == run.start {

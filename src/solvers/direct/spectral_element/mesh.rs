@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use super::kernel::LANES;
 use crate::model::bar::Bar;
 use crate::numerics::interpolate::linspace;
+use crate::numerics::lanes::LANES;
 use crate::numerics::legendre::MODES;
 use crate::theory::scales::Scale;
 

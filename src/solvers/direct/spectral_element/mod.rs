@@ -31,6 +31,7 @@ mod kernel;
 mod layer;
 mod march;
 mod mask;
+mod memory;
 mod mesh;
 mod open_ends;
 mod passes;
@@ -39,6 +40,7 @@ mod scheme;
 mod sensor;
 mod survey;
 mod symplectic;
+mod table;
 mod window;
 
 use self::march::Run;

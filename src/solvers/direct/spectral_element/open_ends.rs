@@ -39,7 +39,7 @@ fn size_after_loss(setup: &Setup, section: usize, aim: f64) -> impl FnMut(f64) -
         (setup.bar.ends(section).0.max(setup.wave.support.1), (setup.wave.amplitude / aim).ln());
     let (section, epsilon) = (setup.bar.sections()[section], setup.bar.epsilon());
     let frequencies =
-        successors(Some(section.stress_law(epsilon).cut_off()), |omega| Some(0.95 * omega)).skip(1);
+        successors(Some(section.stress_law(epsilon).first_cut_off()), |omega| Some(0.95 * omega)).skip(1);
     let (mut wavenumbers, mut size) =
         (frequencies.map(move |omega| section.wavenumber(epsilon, omega)).peekable(), 0.0);
     move |x| {

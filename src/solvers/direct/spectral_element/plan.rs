@@ -62,13 +62,17 @@ fn stable_step(setup: &Setup, scales: &[Scale], mesh: &Mesh, wanted: f64) -> f64
         // Glue adds at most the square of its own frequency.
         own.fold(0.0, f64::max).hypot(setup.pulls(section).iter().sum::<f64>().sqrt())
     };
+    let by_collocation = |(i, shortest): (usize, f64)| {
+        let (section, k) = (&setup.bar.sections()[i], TOP_WAVENUMBER / shortest);
+        collocation::stable_step(section, setup.bar.epsilon(), k, scales[i].amplitude)
+    };
     let top = mesh.shortest().map(rate).fold(0.0, f64::max);
     let bold = wanted.min(5.5 / top);
     let longest_stay = Horizon::new(setup, scales, ROUNDING * setup.wave.amplitude).longest_stay();
     let step = match setup.is_conservative() {
         true if longest_stay / bold <= 1e4 => bold,
         true => wanted.min(3.0 / top),
-        false => wanted.min(collocation::STABLE / top),
+        false => mesh.shortest().map(by_collocation).fold(wanted, f64::min),
     };
     setup.end / (setup.end / step * (1.0 - 1e-12)).ceil()
 }

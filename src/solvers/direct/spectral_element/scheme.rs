@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::collocation::{Collocation, Memory};
+use super::collocation::Collocation;
 use super::glue::Glue;
 use super::layer::Layer;
+use super::memory::Memory;
 use super::mesh::Place;
 use super::symplectic;
 use crate::model::setup::Setup;

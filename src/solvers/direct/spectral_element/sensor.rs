@@ -1,9 +1,9 @@
 //! Reading the sensors at each step, and their signals between the steps.
 
 use super::elements::{Field, RunningIntegral};
-use super::kernel::LANES;
 use super::window::Window;
 use crate::model::setup::Setup;
+use crate::numerics::lanes::LANES;
 use crate::solution::samples::Samples;
 
 /// Samples of the signal for each step.

@@ -2,7 +2,8 @@
 
 use pulp::{Simd, WithSimd};
 
-use super::kernel::{Block, LANES, Lanes, get, set};
+use super::kernel::Block;
+use crate::numerics::lanes::{LANES, Lanes, get, set};
 use crate::numerics::legendre::MODES;
 use crate::numerics::simd::arch;
 

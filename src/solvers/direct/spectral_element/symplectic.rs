@@ -5,7 +5,8 @@ use std::ops::Range;
 use pulp::{Simd, WithSimd};
 
 use super::glue::{Glue, Sums};
-use super::kernel::{Block, Ends, Kernel, LANES, for_each_mode, get, set};
+use super::kernel::{Block, Ends, Kernel, for_each_mode};
+use crate::numerics::lanes::{LANES, get, set};
 use crate::numerics::legendre::{GAUSS, MODES};
 use crate::numerics::simd::arch;
 

@@ -5,9 +5,10 @@ use std::ops::Range;
 
 use statrs::function::erf::erfc;
 
-use super::super::kernel::LANES;
 use super::super::mask::{Factor, Mask};
+use super::super::memory::Internal;
 use super::{Window, blocks_of, elements_in};
+use crate::numerics::lanes::LANES;
 use crate::numerics::range::{hull, overlap, widened};
 use crate::theory::horizon::Strained;
 
@@ -78,7 +79,7 @@ impl Window<'_> {
             mask.apply(&disturbed, &mut self.layers, &mut self.memory, self.scheme.glue_mut());
         }
         for b in disturbed.filter(|b| !kept.contains(b)) {
-            self.memory.branches.get_mut(b).into_iter().flatten().for_each(|q| *q = Default::default());
+            self.memory.blocks.get_mut(b).into_iter().for_each(Internal::relax);
             self.layers.iter_mut().for_each(|layer| layer.sizes[b] = Default::default());
         }
         self.primed = false;

@@ -7,15 +7,15 @@ mod cut_off;
 
 use std::ops::Range;
 
-use super::collocation::Memory;
-use super::kernel::LANES;
 use super::layer::Layer;
 use super::mask::Mask;
+use super::memory::Memory;
 use super::mesh::Place;
 use super::plan::Plan;
 use super::scheme::Scheme;
 use super::survey::SURVEY;
 use crate::model::setup::Setup;
+use crate::numerics::lanes::LANES;
 use crate::numerics::range::{hull, overlap, widened};
 use crate::theory::horizon::Horizon;
 
@@ -214,8 +214,8 @@ impl<'a> Window<'a> {
                     (source.elements.blocks[from], source.sizes[from]);
                 layer.checkpoint[b] = source.checkpoint[from];
             }
-            if let Some(branches) = self.memory.branches.get_mut(from) {
-                next.memory.branches[b] = std::mem::take(branches);
+            if let Some(internal) = self.memory.blocks.get_mut(from) {
+                next.memory.blocks[b] = std::mem::take(internal);
             }
             if let (Some(glue), Some(source)) = (next.scheme.glue_mut(), self.scheme.glue()) {
                 glue.offsets[b] = source.offsets[from];

@@ -1,0 +1,30 @@
+//! What a bar with loss, a drive or an end holds besides its strain and the rate of that.
+
+use super::kernel::Modes;
+use crate::solvers::direct::record::Exchange;
+
+#[derive(Clone, Default)]
+pub(super) struct Memory {
+    /// One for each block, or none for a bar that needs no memory.
+    pub blocks: Vec<Internal>,
+    /// u_t at the left end of the mesh.
+    pub velocity: f64,
+    /// What has crossed the ends. Its loss is all the work done on the internal variables, with what they still store.
+    pub exchange: Exchange,
+}
+
+/// The internal variables of a block.
+#[derive(Clone, Default)]
+pub(super) struct Internal {
+    /// qⱼ of each Maxwell branch.
+    pub branches: Vec<Modes>,
+    /// The real and the imaginary part of the state of any oscillator.
+    pub oscillator: Option<Box<[Modes; 2]>>,
+}
+
+impl Internal {
+    pub fn relax(&mut self) {
+        self.branches.fill(Modes::default());
+        self.oscillator.iter_mut().for_each(|state| state.fill(Modes::default()));
+    }
+}
