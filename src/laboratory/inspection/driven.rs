@@ -158,7 +158,8 @@ impl Prepared {
         model.sound = driven_by(&drive.clear()?)?;
         model.rest = Some(([whole.course(), Passage::new(model.setup(&start, &[])?)?.course()], gain));
         let width = width * calibration.speed.value;
-        let region = Region { from, to, width, confined: true, nonlinear, beta: options.beta };
+        let long_wave = unknown.bar.long_wave;
+        let region = Region { from, to, width, confined: true, nonlinear, long_wave, beta: options.beta };
         let passage = (travel, far.sign * near.sign * far.peak / near.peak);
         Ok(Self { model, traces, region, knobs, unseen, omega, passage })
     }

@@ -53,6 +53,8 @@ pub(super) struct Region {
     /// Whether the wave is nonlinear. If not, only the faint echoes of a defect's edges depend on its place
     /// and its β, and they would be fitted to the noise.
     pub nonlinear: bool,
+    /// Whether the bar has Love's dispersion.
+    pub long_wave: bool,
     pub beta: Option<f64>,
 }
 
@@ -107,13 +109,17 @@ impl Region {
         self.coordinates(Split { start: self.from + share * (self.span() - length).max(0.0), length, beta })
     }
 
-    /// What is run in place of these `splits`. For a linear wave that is their severity, spread evenly.
+    /// What is run in place of these `splits`. For a linear wave that is one with their severity, midway. With Love's
+    /// dispersion nothing else matters, so it is spread evenly and has no edges to send echoes.
     pub fn run(&self, splits: Vec<Split>) -> Vec<Split> {
         if self.nonlinear || splits.is_empty() {
             return splits;
         }
-        let (severity, length) = (splits.iter().map(Split::severity).sum::<f64>(), self.lengths().1);
-        vec![Split { start: self.room(length).0, length, beta: 1.0 - severity / length }]
+        let sum = |of: fn(&Split) -> f64| splits.iter().map(of).sum::<f64>();
+        let length =
+            if self.long_wave { self.lengths().1 } else { sum(|split| split.length).min(self.lengths().1) };
+        let (earliest, room) = self.room(length);
+        vec![Split { start: earliest + room / 2.0, length, beta: 1.0 - sum(Split::severity) / length }]
     }
 
     /// Whether `split` might as well go on far beyond the furthest sensor.

@@ -112,6 +112,7 @@ impl Solitary {
             width,
             confined: false,
             nonlinear: true,
+            long_wave: true,
             beta,
         })
     }
