@@ -133,9 +133,8 @@ impl Section {
     /// The share by which the true dispersion exceeds Love's at the frequency `omega`: about three times
     /// the square of breadth over wavelength.
     pub(crate) fn excess_dispersion(&self, omega: f64) -> f64 {
-        3.0 * (self.body.map_or(0.0, |body| body.cross_section.breadth()) * omega
-            / (std::f64::consts::TAU * self.c))
-            .powi(2)
+        let breadth = self.body.map_or(0.0, |body| body.cross_section.breadth());
+        3.0 * (breadth * omega / (std::f64::consts::TAU * self.c)).powi(2)
     }
 
     pub(crate) fn check(&self) -> Result<()> {

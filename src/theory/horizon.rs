@@ -43,6 +43,14 @@ pub(crate) struct Strained {
     pub strain: f64,
 }
 
+impl Strained {
+    /// The strain that a drive may yet bring.
+    pub fn of_drive(setup: &Setup) -> Option<Self> {
+        let wave = &setup.wave;
+        wave.drive().map(|_| Self { from: wave.centre, to: wave.centre, strain: wave.amplitude })
+    }
+}
+
 /// What a solver has to step.
 pub(crate) struct Load {
     /// The sum over its points of the time for which each is stepped.

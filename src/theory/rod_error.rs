@@ -29,10 +29,13 @@ const OF_STRENGTH: f64 = 0.6;
 const OF_SHORTEST: f64 = 0.5;
 const NEAR_RESONANCE: f64 = 0.9;
 
+/// Dispersion lowers a short wave's peak by up to about this factor. A joint may lower it more, but its short waves too.
+const MOST_SPREAD: f64 = 2.0;
+
 /// In a bar with an end, a wave is taken to have come at least this share of its length.
 const SHORTEST_WAY: f64 = 0.25;
 
-/// The share of the peak that the modes which are left out may add up to.
+/// The share of a wave that is neglected: of its spectrum, and of its front at a sensor that it has not yet reached.
 const NEGLECTED: f64 = 1e-3;
 
 /// The wave has reached a sensor that reads this share of what the strongest one does.
@@ -47,7 +50,7 @@ pub(crate) struct Passage<'a> {
     pub step: f64,
 }
 
-/// The stretch of one section that a wave crosses.
+/// All the stretches of one kind of section that a wave crosses.
 struct Leg {
     rod: Section,
     /// The same with the closest dispersion that is known for it.
@@ -97,21 +100,25 @@ pub(crate) fn warning(setup: &Setup, passage: &Passage) -> Option<Warning> {
 }
 
 impl<'a> Way<'a> {
-    /// Nothing if the bar is not a real one, or no wave has gone any way in it.
+    /// Nothing if the bar is not a real one, or the wave has not come to the passage from elsewhere.
     fn new(setup: &'a Setup, passage: &'a Passage) -> Option<Self> {
         let (bar, source) = (&setup.bar, setup.wave.centre);
-        let leg = |(i, from, to): (usize, f64, f64)| {
-            let (rod, mut solid) = (bar.sections()[i], bar.sections()[i]);
-            solid.resonance = Some(Resonance::closest(&rod.body?));
-            Some(Leg { rod, solid, elasticity: rod.body?.elasticity, length: to - from })
-        };
         let furthest = bar.end.map_or(source.max(passage.x), |(end, _)| end);
-        let legs: Vec<Leg> =
-            bar.pieces((source.min(passage.x), furthest)).into_iter().map(leg).collect::<Option<_>>()?;
-        let has_gone = !legs.is_empty() && passage.strains.len() > 2 && largest(passage.strains) > 0.0;
+        let mut legs: Vec<Leg> = Vec::new();
+        for (i, from, to) in bar.pieces((source.min(passage.x), furthest)) {
+            let (rod, mut solid, body) = (bar.sections()[i], bar.sections()[i], bar.sections()[i].body?);
+            if let Some(alike) = legs.iter_mut().find(|leg| leg.rod == rod && leg.rod.body == rod.body) {
+                alike.length += to - from;
+            } else {
+                solid.resonance = Some(Resonance::closest(&body));
+                legs.push(Leg { rod, solid, elasticity: body.elasticity, length: to - from });
+            }
+        }
+        let has_come =
+            passage.strains.len() > 2 && largest(passage.strains) > NEGLECTED * setup.wave.amplitude;
         let departure =
             setup.wave.drive().map_or(0.0, |drive| index_of_largest(&drive.strains) as f64 * drive.step);
-        has_gone.then_some(Self { setup, passage, legs, departure })
+        (has_come && !legs.is_empty()).then_some(Self { setup, passage, legs, departure })
     }
 
     /// The likely error, over the passage's peak.
@@ -194,6 +201,7 @@ impl<'a> Way<'a> {
                 |leg: &Leg| leg.length * omega / leg.rod.c() * leg.rod.loss.modulus(omega.into()).im / 2.0;
             (-times * self.legs.iter().map(decay).sum::<f64>()).exp()
         };
-        setup.wave.amplitude * setup.spectral_share(|omega| if omega > lowest { left(omega) } else { 0.0 })
+        let amplitude = setup.wave.amplitude.min(MOST_SPREAD * largest(self.passage.strains));
+        amplitude * setup.spectral_share(|omega| if omega > lowest { left(omega) } else { 0.0 })
     }
 }

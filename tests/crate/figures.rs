@@ -143,10 +143,10 @@ fn the_deformed_bar_swells_under_a_compression_and_shows_its_crack() {
     let problem = bar.delamination(0.01, 0.04, 3).problem(-1e-4, -0.3, 65e-6).unwrap();
     let run = problem.solve(Solid::new(2e-6)).unwrap();
     let plot = figure::deformed(run.profile(), -0.05, 0.1).unwrap();
-    assert!(layout(&plot)["annotations"][0]["text"].as_str().unwrap().ends_with("× 4000"));
+    assert!(layout(&plot)["annotations"][0]["text"].as_str().unwrap().ends_with("× 3000"));
     let faces = traces(&plot).pop().unwrap();
     let (x, z) = (numbers(&faces["x"]), numbers(&faces["y"]));
-    assert_close(worst(z.iter().copied()), 0.01 * (1.0 + 4000.0 * 0.33e-4), 1e-4);
+    assert_close(worst(z.iter().copied()), 0.01 * (1.0 + 3000.0 * 0.33e-4), 1e-4);
     let inside: Vec<f64> = x.iter().zip(&z).filter(|(_, z)| z.abs() < 0.007).map(|(x, _)| *x).collect();
     assert!(inside.len() > 100 && inside.iter().all(|x| (0.01..0.05).contains(x)), "{inside:?}");
     assert!(figure::deformed(run.profile(), 5.0, 6.0).is_ok());

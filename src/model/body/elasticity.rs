@@ -7,6 +7,9 @@
 //! S = λ I₁ I + 2μ C + (l I₁² − 2m I₂) I + 2m I₁ C + n cof C.
 //! ```
 
+/// Lamé's λ is infinite for a Poisson's ratio of 1/2, but a bar's motion is continuous there. So this stands for that.
+const INCOMPRESSIBLE: f64 = 0.499_999;
+
 /// Newton's steps towards the lateral strain. Each doubles the figures, and the first guess has one or two.
 const NEWTON_STEPS: usize = 6;
 
@@ -47,9 +50,10 @@ impl Murnaghan {
 }
 
 impl Elasticity {
-    /// Lamé's λ. It is infinite for a Poisson's ratio of 1/2.
+    /// Lamé's λ.
     pub fn lambda(&self) -> f64 {
-        self.poisson / ((1.0 + self.poisson) * (1.0 - 2.0 * self.poisson))
+        let poisson = self.poisson.min(INCOMPRESSIBLE);
+        poisson / ((1.0 + poisson) * (1.0 - 2.0 * poisson))
     }
 
     /// The shear modulus μ.

@@ -10,9 +10,6 @@ use super::Body;
 use super::elasticity::Elasticity;
 use crate::numerics::cholesky::Cholesky;
 
-/// The mode is continuous in Poisson's ratio, but Lamé's λ is infinite at 1/2. So this stands for any that is larger.
-const LARGEST_POISSON: f64 = 0.499_999;
-
 /// Inverse iteration stops when ω² changes by less than this share, or after so many steps.
 const SETTLED: f64 = 1e-14;
 const MOST_STEPS: usize = 400;
@@ -63,7 +60,7 @@ impl FirstMode {
         };
         let powers = (0..=degree).flat_map(|i| (0..=degree - i).map(move |j| (i, j)));
         Self {
-            elasticity: Elasticity { poisson: body.elasticity.poisson.min(LARGEST_POISSON), murnaghan: None },
+            elasticity: body.elasticity,
             breadth,
             trials: powers.flat_map(|(i, j)| [0, 1, 2].map(|direction| trial(direction, i, j))).collect(),
             moments: Array2::from_shape_fn([2 * degree + 2; 2], |(i, j)| shape.moment(i, j)),

@@ -17,8 +17,8 @@ use crate::solution::deformation::Fibre;
 /// The cells that are drawn along the bar.
 const COLUMNS: usize = 72;
 
-/// The displacement is magnified until the largest strain in view is about this.
-const SHOWN_STRAIN: f64 = 0.4;
+/// The displacement is magnified until the largest strain in view, or the largest rise over half the height, is about this.
+const SHOWN: f64 = 0.3;
 
 /// The fills of the cells, from the greatest compression to the greatest tension.
 const FILLS: [&str; 9] =
@@ -70,9 +70,10 @@ pub fn deformed(profile: &Profile, from: f64, to: f64) -> Result<Plot> {
     let cells: Vec<Cell> = bands.flat_map(|pair| (0..COLUMNS).map(move |i| cell(pair, i))).collect();
 
     let largest = cells.iter().map(|cell| cell.strain.abs()).fold(0.0, f64::max);
-    let magnified = if largest > 0.0 { nearest(SHOWN_STRAIN / largest, 1) } else { 1.0 };
     // The middle of the view stays where it is.
     let (shift, top) = (rows[0][COLUMNS / 2].along, rows[rows.len() - 1][0].z);
+    let most = rows.iter().flatten().map(|point| point.upwards.abs() / top).fold(largest, f64::max);
+    let magnified = if most > 0.0 { nearest(SHOWN / most, 1) } else { 1.0 };
     let drawn = |point: &Point, side: f64| {
         let (x, z) =
             (point.x + magnified * (point.along - shift), side * (point.z + magnified * point.upwards));

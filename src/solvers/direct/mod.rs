@@ -1,4 +1,4 @@
-//! Solvers of the full Boussinesq problem.
+//! Solvers that step the whole bar in time: the full Boussinesq problem, and three-dimensional elasticity.
 
 pub(crate) mod finite_difference;
 mod record;

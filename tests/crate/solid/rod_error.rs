@@ -54,3 +54,13 @@ fn echoes_count_their_whole_way() {
     };
     assert!(!warns(160e-6) && warns(2e-3));
 }
+
+#[test]
+fn a_wave_that_has_not_arrived_and_a_long_one_in_rubber_give_no_warning() {
+    let early = Specimen::new(ALUMINIUM, 0.03, 0.03).driven(0.0, &blow(5e-6, 100e-6)).unwrap();
+    let rubber = Specimen::round(Material::new(1100.0, 1e7, 0.5).nonlinearity(-3e7), 0.01);
+    let warns =
+        |problem: Problem| warned(problem.record(SpectralElement::new(1e-8)).unwrap().warnings()).is_some();
+    assert!(warns(early.clone().sensor(0.25)) && !warns(early.sensor(0.53)));
+    assert!(!warns(rubber.driven(0.0, &blow(1e-3, 0.02)).unwrap().sensor(1.0)));
+}

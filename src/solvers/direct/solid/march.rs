@@ -200,7 +200,8 @@ impl<'a> March<'a> {
                         motions.iter().map(|motion| largest(&motion.strain())).fold(0.0, f64::max) / unit;
                     Strained { from: block.left(), to: block.right(), strain }
                 });
-            self.window.cut_off_beyond(self.horizon.stretch(t, in_blocks), self.plan.sponge);
+            let strains = in_blocks.chain(Strained::of_drive(setup));
+            self.window.cut_off_beyond(self.horizon.stretch(t, strains), self.plan.sponge);
         }
         self.window.grow(self.plan.quiet * unit * setup.bar.sections()[setup.first_section()].c());
     }

@@ -81,10 +81,8 @@ impl<'a> Window<'a> {
         } else {
             hold(&mut blocks[0], 0, 0, 3);
         }
-        let (last, lane) = (
-            &mut blocks[blocks.len() - 1],
-            if reaches_end { mesh.elements() - 1 } else { LANES - 1 } % LANES,
-        );
+        let lane = if reaches_end { (mesh.elements() - 1) % LANES } else { LANES - 1 };
+        let last = &mut blocks[blocks.len() - 1];
         match self.setup.bar.end.filter(|&(x, _)| x == last.right()) {
             Some((_, End::Free)) => 0.0,
             Some((_, End::Fixed)) => {

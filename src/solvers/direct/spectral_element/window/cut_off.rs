@@ -23,15 +23,13 @@ impl Window<'_> {
 
     /// The strains in the bar, and the one that a drive may yet bring.
     pub(super) fn strains(&self) -> impl Iterator<Item = Strained> {
-        let (places, wave) = (self.places(), &self.setup.wave);
+        let places = self.places();
         let of_block = |b: usize| Strained {
             from: places[b * LANES].left,
             to: places[(b + 1) * LANES - 1].right,
             strain: self.strain(b),
         };
-        let driven =
-            wave.drive().map(|_| Strained { from: wave.centre, to: wave.centre, strain: wave.amplitude });
-        self.awake.iter().cloned().flatten().map(of_block).chain(driven)
+        self.awake.iter().cloned().flatten().map(of_block).chain(Strained::of_drive(self.setup))
     }
 
     /// The blocks that hold the elements that are heard, and beyond them room to fade out in. A fade that the mesh did
