@@ -5,19 +5,16 @@
 
 mod common;
 mod heap;
+mod peers;
 #[path = "peers/usual.rs"]
 mod usual;
-
-use std::path::Path;
-use std::process::Command;
 
 use common::{fastest, verdict};
 use delam::notebook::prelude::*;
 use heap::heap;
-use serde_json::{Value, json};
+use peers::{ROOT, SCRATCH, call, peer};
+use serde_json::json;
 
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-const SCRATCH: &str = env!("CARGO_TARGET_TMPDIR");
 const RELEASE: &str = "3c0da20";
 
 fn main() {
@@ -31,24 +28,6 @@ fn main() {
         ("scaling", scaling),
         ("kernel", kernel),
     ]);
-}
-
-fn call(program: &str, arguments: &[&str]) -> String {
-    let output = Command::new(program).args(arguments).current_dir(ROOT).output().expect(program);
-    assert!(output.status.success(), "{program}: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8_lossy(&output.stdout).into_owned()
-}
-
-/// A Python peer's values and seconds.
-fn peer(arguments: &[&str]) -> (Vec<f64>, f64) {
-    let python = format!("{SCRATCH}/peers/bin/python");
-    if !Path::new(&python).exists() {
-        call("python3", &["-m", "venv", &format!("{SCRATCH}/peers")]);
-    }
-    call(&python, &["-m", "pip", "install", "-q", "-r", "benches/peers/requirements.txt"]);
-    let result: Value =
-        serde_json::from_str(&call(&python, &[&["benches/peers/peers.py"], arguments].concat())).unwrap();
-    (serde_json::from_value(result["values"].clone()).unwrap(), result["seconds"].as_f64().unwrap())
 }
 
 fn gap<'a>(a: impl IntoIterator<Item = &'a f64>, b: impl IntoIterator<Item = &'a f64>) -> f64 {
@@ -131,12 +110,12 @@ fn transmitted() -> Kdv {
 
 fn kdv() {
     // The yardstick is the peer's own converged answer; 1450 steps are about the fewest that reach 1e-5.
-    let (truth, _) = peer(&["kdv", "8000"]);
+    let (truth, _) = peer("peers.py", &["kdv", "8000"]);
     let (mut theirs, mut ours, mut peer_seconds, mut seconds) = (Vec::new(), Vec::new(), f64::MAX, f64::MAX);
     // The two take turns, so that both meet the same machine.
     for _ in 0..5 {
         let [peer, own] = [
-            peer(&["kdv", "1450"]),
+            peer("peers.py", &["kdv", "1450"]),
             fastest(10, || transmitted().advance(100.0, 1e-5).unwrap().values().to_vec()),
         ];
         (theirs, ours, peer_seconds, seconds) = (peer.0, own.0, peer_seconds.min(peer.1), seconds.min(own.1));
@@ -182,7 +161,7 @@ fn distance() {
 
 fn states() {
     let exact = fission(Section::delaminated(3, 3.0), 0.35).unwrap().transmitted_wavenumbers;
-    let (theirs, peer_seconds) = peer(&["states"]);
+    let (theirs, peer_seconds) = peer("peers.py", &["states"]);
     let well = (transmitted().values() / 0.2).to_vec();
     let (ours, seconds) = fastest(2000, || bound_states(&well, 0.25).unwrap());
     println!("  pyslise: {:.3} ms, error {:.1e}", 1e3 * peer_seconds, gap(&theirs, &exact));
