@@ -50,6 +50,7 @@ TRIES = {
         ({"delta": "100", "gamma": "100"}, {}, ""),
         ({"gamma": "10"}, {}, ""),
     ],
+    "11": [({"width": "16e-6"}, {}, ""), ({"layers": "4"}, {}, ""), ({"width": "5e-6"}, {}, "too short")],
 }
 
 # An edit that should change nothing that a reader sees.
