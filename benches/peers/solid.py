@@ -9,6 +9,7 @@ trapezoidal rule.
 import json
 import math
 import sys
+from itertools import pairwise
 
 import ngsolve as ng
 import numpy as np
@@ -26,7 +27,7 @@ BETA = 1 / 12
 def quarter(length: float) -> ng.Mesh:
     """One element across, and elements of about this `length` along, with edges at the crack's tips."""
     stops = [0.0, *CRACK, END]
-    rows = [np.linspace(a, b, math.ceil((b - a) / length) + 1)[1:] for a, b in zip(stops, stops[1:], strict=False)]
+    rows = [np.linspace(a, b, math.ceil((b - a) / length) + 1)[1:] for a, b in pairwise(stops)]
     edges = np.concatenate([[0.0], *rows])
     count = len(edges) - 1
     return MakeStructured3DMesh(

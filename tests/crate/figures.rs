@@ -134,7 +134,7 @@ fn the_dispersion_figure_has_loves_curves_to_their_cut_off_and_any_attenuation()
     assert!((200e3..206e3).contains(&last(2, "x")));
     let elastic = Specimen::round(Material::POLYSTYRENE, 0.01).long_wave();
     assert_eq!(traces(&figure::dispersion(&elastic, 1e5).unwrap()).len(), 2);
-    assert_names(figure::dispersion(&bar, 1e7), &["frequency", "in Hz"]);
+    assert_names(figure::dispersion(&bar, 1e7).map(drop), &["frequency", "in Hz"]);
 }
 
 #[test]
@@ -150,9 +150,9 @@ fn the_deformed_bar_swells_under_a_compression_and_shows_its_crack() {
     let inside: Vec<f64> = x.iter().zip(&z).filter(|(_, z)| z.abs() < 0.007).map(|(x, _)| *x).collect();
     assert!(inside.len() > 100 && inside.iter().all(|x| (0.01..0.05).contains(x)), "{inside:?}");
     assert!(figure::deformed(run.profile(), 5.0, 6.0).is_ok());
-    assert_names(figure::deformed(run.profile(), 0.1, 0.0), &["to"]);
+    assert_names(figure::deformed(run.profile(), 0.1, 0.0).map(drop), &["to"]);
     assert_names(
-        figure::deformed(problem.solve(OneWay::new(1e-6)).unwrap().profile(), 0.0, 0.1),
+        figure::deformed(problem.solve(OneWay::new(1e-6)).unwrap().profile(), 0.0, 0.1).map(drop),
         &["`Solid`"],
     );
 }

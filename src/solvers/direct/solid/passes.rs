@@ -14,6 +14,9 @@ use crate::theory::scales::{Scale, scales};
 /// Profiles are not compared within this share of the bar's breadth from a crack's tip.
 const TIP: f64 = 0.25;
 
+/// The first two runs are too coarse to converge regularly. On random bars the finer one's error was up to twice their gap.
+const LEAST_CAUTION: f64 = 2.0;
+
 /// A pass costs about this times the one before.
 const GROWTH: f64 = 2.5;
 
@@ -89,7 +92,7 @@ impl Refine for Passes<'_> {
     fn gap(&mut self, fine: &Outcome, coarse: &Outcome) -> Gap {
         // The stress is singular at a crack's tip, so the error that comes from there falls only as 1/p², with the degree p.
         // The finer run's is then below (p − 1)/2 times the gap between two runs.
-        let caution = f64::from(FIRST_DEGREE + self.pass - 2) / 2.0;
+        let caution = (f64::from(FIRST_DEGREE + self.pass - 2) / 2.0).max(LEAST_CAUTION);
         let (setup, mut gap) = (self.setup, Gap::NONE);
         let is_at_a_tip =
             |x: f64| setup.bar.interfaces().iter().any(|tip| (x - tip).abs() < TIP * self.prism.breadth());
