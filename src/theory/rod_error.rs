@@ -24,7 +24,7 @@ use crate::solution::profile::Profile;
 const WARNED: f64 = 0.05;
 
 /// The weights of the error from a wave's strength, and of its waves above [`NEAR_RESONANCE`] of a resonance's frequency.
-/// These three were tuned against `Solid` on 240 random bars. The error from dispersion needs no weight.
+/// These three were tuned against `Solid` on about 240 random bars. The error from dispersion needs no weight.
 const OF_STRENGTH: f64 = 0.6;
 const OF_SHORTEST: f64 = 0.5;
 const NEAR_RESONANCE: f64 = 0.9;
