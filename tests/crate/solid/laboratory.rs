@@ -17,7 +17,7 @@ fn shot(bar: &Specimen, near: &Signal, method: impl Method, seed: u64) -> [Signa
 #[test]
 fn a_solid_metal_bar_is_calibrated_and_its_defect_sized() {
     let bar = Specimen::new(ALUMINIUM, 0.03, 0.03);
-    let shot = |bar: &Specimen, seed: u64| shot(bar, &blow(8e-6, 300e-6), Solid::new(2e-7), seed);
+    let shot = |bar: &Specimen, seed: u64| shot(bar, &blow(10e-6, 300e-6), Solid::new(2e-7), seed);
     let ([near, far], stated) = (shot(&bar, 1), Specimen::new(Material::new(2700.0, 66e9, 0.33), 0.03, 0.03));
     let baseline = stated.calibrate((0.0, &near), (0.5, &far)).unwrap();
     let of_love = stated.long_wave().calibrate((0.0, &near), (0.5, &far)).unwrap();
