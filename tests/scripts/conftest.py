@@ -111,11 +111,18 @@ class Kernel:
                 continue
             content = message["content"]
             if content.get("execution_state") == "idle" and message["parent_header"].get("msg_id") == request:
-                return Result(self.client.get_shell_msg(timeout=60)["content"]["status"] == "ok", text, figures)
+                return Result(self.reply_to(request)["status"] == "ok", text, figures)
             data = content.get("data", {})
             text = "" if message["msg_type"] == "clear_output" else text
             text += content.get("text", "") + data.get("text/plain", "") + "\n".join(content.get("traceback", []))
             figures += [value for kind, value in data.items() if "plotly" in kind]
+
+    def reply_to(self, request):
+        """A kernel that starts slowly is asked more than once if it is ready, so other replies may come first."""
+        while True:
+            reply = self.client.get_shell_msg(timeout=60)
+            if reply["parent_header"]["msg_id"] == request:
+                return reply["content"]
 
     def value(self, *cells):
         for code in cells:
