@@ -154,20 +154,26 @@ impl WithSimd for Step<'_> {
         let (Scheme { mesh, dt, .. }, scale) = (self.scheme, self.block.scale());
         let halves = Lanes(self.block.places.map(|place| place.length() / 2.0));
         self.stresses.0.iter_mut().for_each(|stresses| stresses.resize(mesh.lines(), Line::default()));
-        for part in 0..LANES / S::F64_LANES {
-            for line in 0..mesh.lines() {
+        // The parts of a line lie side by side in memory, so they are taken one after the other.
+        let parts = LANES / S::F64_LANES;
+        for line in 0..mesh.lines() {
+            for part in 0..parts {
                 match self.stage {
                     Stage::First => self.block.advance(simd, line, *dt, part),
                     Stage::Second => self.block.correct(simd, line, *dt, part),
                 }
             }
-            let mut work = simd.splat_f64s(0.0);
-            for line in 0..mesh.lines() {
-                let done = self.stress(simd, line, &scale, part);
+        }
+        let mut work = simd.splat_f64s(0.0);
+        for line in 0..mesh.lines() {
+            for part in 0..parts {
+                let done = simd.mul_f64s(self.stress(simd, line, &scale, part), get::<S>(&halves, part));
                 work = simd.mul_add_e_f64s(simd.splat_f64s(mesh.weight(line)), done, work);
             }
-            self.block.work += simd.reduce_sum_f64s(simd.mul_f64s(work, get::<S>(&halves, part)));
-            for line in 0..mesh.lines() {
+        }
+        self.block.work += simd.reduce_sum_f64s(work);
+        for line in 0..mesh.lines() {
+            for part in 0..parts {
                 self.divergence(simd, line, part);
             }
         }
