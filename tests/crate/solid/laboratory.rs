@@ -46,3 +46,18 @@ fn a_fitted_beta_stands_for_a_layers_height() {
         assert_near(estimate, truth, &report);
     }
 }
+
+/// For so short a pulse, a thin layer over a short way differs from a thicker one over a long way.
+#[test]
+fn a_defect_in_a_linear_bar_is_sized_by_a_split_of_its_own_length() {
+    let bar = Specimen::new(ALUMINIUM, 0.03, 0.03);
+    let shot = |bar: &Specimen, seed: u64| shot(bar, &blow(8e-6, 300e-6), SpectralElement::new(1e-9), seed);
+    let ([near, far], stated) = (shot(&bar, 1), Specimen::new(Material::new(2700.0, 66e9, 0.33), 0.03, 0.03));
+    let baseline = stated.calibrate((0.0, &near), (0.5, &far)).unwrap();
+    for length in [0.1, 0.2, 0.3] {
+        let [near, far] = shot(&bar.clone().delamination(0.1, length, 2), 2);
+        let report = baseline.inspection(&near).known_beta(0.625).locate(&far).unwrap();
+        assert_eq!(report.verdict, Verdict::Delaminated, "{report}");
+        assert_near(report.defects[0].length, length, &report);
+    }
+}
