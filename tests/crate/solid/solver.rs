@@ -139,6 +139,16 @@ fn a_distant_sensor_needs_only_the_stretch_round_the_wave() {
     assert!(difference(&alone.signals()[0], &whole.signals()[0]) < 5e-4 && peak(&whole.signals()[1]) == 0.0);
 }
 
+/// On this bar a cut with no sponge changes the signal by 3e-4 of the amplitude.
+#[test]
+fn the_sponge_keeps_the_cut_from_being_heard() {
+    let bar = Random::new(7013, 150.0);
+    let method = Solid::new(0.03 * bar.amplitude);
+    let (alone, whole) = (bar.problem.record(method).unwrap(), bar.problem.solve(method).unwrap());
+    let gap = alone.signals()[0].max_difference(&whole.signals()[0]).unwrap() / bar.amplitude;
+    assert!(gap < 2e-5, "{gap:e}");
+}
+
 #[test]
 fn what_it_cannot_solve_is_refused_with_a_method_that_can() {
     let square = |material: Material| Specimen::new(material, 0.01, 0.01);
