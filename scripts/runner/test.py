@@ -26,7 +26,7 @@ CHECKS = [
     ("the API documentation", "under a minute", ["cargo", "doc", "--locked", "--no-deps"]),
     ("the Rust tests and doc tests", "10 minutes at first", ["cargo", "test", "--locked", "--no-fail-fast"]),
     ("every notebook", "2 to 5 minutes, after the set-up", [str(ROOT / "scripts" / "run"), "--check"]),
-    ("the scripts, the reports and JupyterLab", "about 15 minutes", [*PYTEST, "tests/scripts"]),
+    ("the scripts, the reports and JupyterLab", "15 to 25 minutes", [*PYTEST, "tests/scripts"]),
 ]
 
 
