@@ -40,12 +40,12 @@ mod theory;
 
 pub use error::{Error, Result};
 pub use files::read::options::{Channel, Reader};
-pub use laboratory::calibration::Calibration;
-pub use laboratory::estimate::Estimate;
+pub use laboratory::calibration::report::Calibration;
+pub use laboratory::fit::estimate::Estimate;
 pub use laboratory::inspection::locate::Inspection;
 pub use laboratory::inspection::report::{Defect, Detectable, Report, Sensitivity, SensorFit, Verdict};
-pub use laboratory::material::Material;
-pub use laboratory::specimen::Specimen;
+pub use laboratory::specimen::bar::Specimen;
+pub use laboratory::specimen::material::Material;
 pub use model::bar::Bar;
 pub use model::bilayer::Bilayer;
 pub use model::bilayer::bond::Bond;

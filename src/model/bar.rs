@@ -107,10 +107,6 @@ impl Bar {
         self.sections[0].resonance.is_some()
     }
 
-    pub(crate) fn is_linear_from(&self, section: usize) -> bool {
-        self.sections[section..].iter().all(|section| section.alpha() == 0.0)
-    }
-
     /// The same bar with a `change` to its sections over a `stretch`.
     pub(crate) fn changed(&self, stretch: (f64, f64), change: impl Fn(Section) -> Section) -> Self {
         let (mut interfaces, mut sections) = (Vec::new(), Vec::new());

@@ -27,6 +27,11 @@ pub(crate) fn require_in(
     }
 }
 
+/// What a bar's `breadth` should be, if it is 1 m or more and so was more likely measured in millimetres.
+pub(crate) fn too_broad(breadth: f64) -> Option<&'static str> {
+    (breadth >= 1.0).then_some("in metres, and so below 1 m: is it in millimetres?")
+}
+
 pub(crate) fn finite(name: &str, value: f64) -> Result<()> {
     require(name, value, true, "finite")
 }

@@ -112,29 +112,17 @@ impl Section {
         Self { resonance: self.body.as_ref().map(Resonance::of), ..self }
     }
 
-    /// The same with its β multiplied by `factor`.
-    pub(crate) fn more_dispersive(self, factor: f64) -> Self {
-        Self { beta: factor * self.beta, ..self }
-    }
-
     /// The same split into layers of any height, so that its β is multiplied by `factor`.
     pub(crate) fn split(self, factor: f64) -> Self {
         let layer =
             |body: Body| Body { cross_section: body.cross_section.layer_with_gyration(factor), ..body };
-        let section = Self { body: self.body.map(layer), ..self.more_dispersive(factor) };
+        let section = Self { body: self.body.map(layer), beta: factor * self.beta, ..self };
         if self.resonance.is_some() { section.with_true_dispersion() } else { section }
     }
 
     /// The mass of a unit length.
     pub(crate) fn mass(&self) -> f64 {
         self.density * self.area
-    }
-
-    /// The share by which the true dispersion exceeds Love's at the frequency `omega`: about three times
-    /// the square of breadth over wavelength.
-    pub(crate) fn excess_dispersion(&self, omega: f64) -> f64 {
-        let breadth = self.body.map_or(0.0, |body| body.cross_section.breadth());
-        3.0 * (breadth * omega / (std::f64::consts::TAU * self.c)).powi(2)
     }
 
     pub(crate) fn check(&self) -> Result<()> {

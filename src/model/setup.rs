@@ -108,26 +108,16 @@ impl Setup {
         self.bilayer.as_ref().map_or([0.0; 2], |bilayer| bilayer.pulls(section))
     }
 
-    /// The same drive on another `bar`, which has the same sections in the same places.
-    pub(crate) fn on(&self, bar: Bar) -> Self {
+    /// The same on another `bar`, and with other `strains` at the times of its drive.
+    pub(crate) fn on(&self, bar: Bar, strains: Vec<f64>) -> Self {
         let mut setup = Self { bar, ..self.clone() };
+        let first = setup.bar.sections()[setup.first_section()];
         if let Form::Drive(drive) = &mut setup.wave.form {
-            Arc::make_mut(drive).press_on(&setup.bar.sections()[self.first_section()], setup.bar.epsilon());
+            let drive = Arc::make_mut(drive);
+            drive.strains = strains;
+            drive.press_on(&first, setup.bar.epsilon());
         }
         setup
-    }
-
-    /// The same with a `change` added to each of the drive's strains.
-    pub(crate) fn nudged(&self, change: impl Iterator<Item = f64>) -> Self {
-        let mut setup = self.clone();
-        if let Form::Drive(drive) = &mut setup.wave.form {
-            Arc::make_mut(drive)
-                .strains
-                .iter_mut()
-                .zip(change)
-                .for_each(|(strain, change)| *strain += change);
-        }
-        setup.on(self.bar.clone())
     }
 
     /// Whether the bar is infinite and elastic, and carries a wave from t = 0. It may have joints.

@@ -98,8 +98,14 @@ pub enum Warning {
     /// Neither a sound bar nor a delaminated one explains a trace.
     #[non_exhaustive]
     Misfit {
-        /// The variance of the smooth part of the residual over what the noise would give.
+        /// The variance of the smooth part of the residual over what the noise would give, where the fit is worst.
         excess: f64,
+        /// The time from which it fails there.
+        from: f64,
+        /// The time until which it does.
+        to: f64,
+        /// Whether these are in SI units.
+        physical: bool,
     },
     /// The data do not confine a fitted parameter: its interval runs to the edge of the search.
     #[non_exhaustive]
@@ -107,7 +113,7 @@ pub enum Warning {
         /// The parameter's name.
         parameter: &'static str,
     },
-    /// The data contradict something that an inspection was told, so it was fitted.
+    /// Something differs beyond doubt from what an inspection was told, or from its baseline. It was fitted.
     #[non_exhaustive]
     Refitted {
         /// Its name.
@@ -220,6 +226,26 @@ pub enum Warning {
         /// The gauge's position.
         position: f64,
     },
+    /// A defect may go on past a gauge. Its length and severity are those of the part between the two gauges.
+    #[non_exhaustive]
+    ReachesGauge {
+        /// The gauge's position.
+        position: f64,
+    },
+    /// A fit pressed a parameter against the end of its range. That value is a limit of the search, and no finding.
+    #[non_exhaustive]
+    AtLimit {
+        /// The parameter's name.
+        parameter: &'static str,
+    },
+    /// An inspection between two gauges had no baseline, which leaves it nearly blind.
+    NoBaseline,
+    /// A fit stopped before it had found its minimum.
+    #[non_exhaustive]
+    NotConverged {
+        /// Whether no step would improve it. If not, it ran out of steps.
+        stalled: bool,
+    },
 }
 
 impl Warning {
@@ -295,18 +321,18 @@ impl fmt::Display for Warning {
                 "too short for fission to develop: the lead soliton needs {} to draw clear, and has {}",
                 Metre.rounded(needed, 3), Metre.rounded(length, 3)
             ),
-            Self::Misfit { excess } => format!(
-                "the model does not fit: the smooth part of the residual has {} times the variance of the noise. Suspect more defects, an echo, or a wrong incident wave, speed, gain or delay; do not rely on the estimates",
-                rounded(excess, 2)
+            Self::Misfit { excess, from, to, physical } => format!(
+                "the model does not fit, worst from t = {} to {}, where the smooth part of the residual has {} times the variance of the noise. Suspect an echo, an end that has changed, more defects, or a wrong incident wave, speed, gain or delay; do not rely on the estimates",
+                Second.when(physical).rounded(from, 4), Second.when(physical).rounded(to, 4), rounded(excess, 2)
             ),
             Self::Undetermined { parameter } => format!(
                 "the data do not determine the {parameter}: its interval runs to the edge of the search"
             ),
             Self::Refitted { parameter, factor } => format!(
-                "the data contradict the {parameter} that was stated or calibrated, so it was fitted: it is {}% {}",
+                "the {parameter} is not as it was stated or calibrated, so it was fitted: it is {}% {}",
                 rounded(100.0 * (factor - 1.0).abs(), 2), if factor < 1.0 { "lower" } else { "higher" }
             ),
-            Self::Blind => "not even a defect as long as the inspected stretch would be sure to show: use a shorter pulse, a longer stretch or a baseline".into(),
+            Self::Blind => "not even a defect as long as the inspected stretch would be sure to show: that takes a shorter pulse, a longer stretch or less noise".into(),
             Self::UnitsIgnored => "the trace names physical units, but the bar is dimensionless, so the numbers were taken as written".into(),
             Self::DriveCut { share, frequency, physical } => format!(
                 "{}% of the driving record was cut: it lay above the frequency {}, beyond the band that the model carries or the samples fix",
@@ -353,6 +379,18 @@ impl fmt::Display for Warning {
                 "the record of the gauge at {} is the same as the baseline's, so the verdict says nothing of a later shot: check which file was read",
                 Metre.short(position)
             ),
+            Self::ReachesGauge { position } => format!(
+                "the defect may go on past the gauge at {}: its length is only that of the part between the gauges",
+                Metre.short(position)
+            ),
+            Self::AtLimit { parameter } => format!(
+                "the fit pressed the {parameter} against the end of its range, so that value is a limit and no finding: check what was stated, and do not rely on the estimates"
+            ),
+            Self::NotConverged { stalled } => format!(
+                "the fit {} before it had converged, so a better one may exist: do not rely on the estimates",
+                if stalled { "stalled" } else { "ran out of steps" }
+            ),
+            Self::NoBaseline => "without a baseline a defect cannot be told from an error in Poisson's ratio, which is taken to be known to 0.02: take a baseline on the sound bar, and small defects will show".into(),
         };
         f.write_str(&text)
     }

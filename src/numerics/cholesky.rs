@@ -20,11 +20,22 @@ impl Cholesky {
         Self(rows)
     }
 
-    /// The solution for the right-hand side `values`.
-    pub fn solve(&self, mut values: Vec<f64>) -> Vec<f64> {
+    /// Those of L, each as far as the diagonal.
+    pub fn rows(&self) -> &[Vec<f64>] {
+        &self.0
+    }
+
+    /// The x for which Lx = `values`.
+    pub fn solve_lower(&self, mut values: Vec<f64>) -> Vec<f64> {
         for (i, row) in self.0.iter().enumerate() {
             values[i] = (values[i] - dot(&row[..i], &values[..i])) / row[i];
         }
+        values
+    }
+
+    /// The solution for the right-hand side `values`.
+    pub fn solve(&self, values: Vec<f64>) -> Vec<f64> {
+        let mut values = self.solve_lower(values);
         for (i, row) in self.0.iter().enumerate().rev() {
             let solved = values[i] / row[i];
             values[..i].iter_mut().zip(row).for_each(|(value, entry)| *value -= entry * solved);

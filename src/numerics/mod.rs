@@ -9,7 +9,6 @@ pub(crate) mod filter;
 pub(crate) mod fourier;
 pub(crate) mod interpolate;
 pub(crate) mod lanes;
-pub(crate) mod least_squares;
 pub(crate) mod legendre;
 pub(crate) mod lobatto;
 pub(crate) mod number;

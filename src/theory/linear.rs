@@ -9,6 +9,7 @@ use rustfft::num_complex::Complex64;
 
 use crate::model::bar::{Bar, End};
 use crate::model::budget::Cost;
+use crate::model::section::Section;
 use crate::numerics::filter;
 use crate::numerics::fourier::{Series, quick_size};
 use crate::numerics::transform::{Planner, Transform};
@@ -16,40 +17,70 @@ use crate::numerics::transform::{Planner, Transform};
 /// What comes round is weakened by the exponential of this, and rounding is magnified by that of half of it.
 const DECAY: f64 = 12.0;
 
-/// The strain at the start of `pieces[within]`, or at the end of them all, over that at the start of the first.
-fn response(bar: &Bar, pieces: &[(usize, f64, f64)], within: usize, omega: Complex64) -> Complex64 {
-    let one = Complex64::ONE;
-    // From the right: F₋/F₊ and Z where the last stretch began, and the force that is sought over that there.
-    let (mut ratio, mut ahead, mut force) = (Complex64::ZERO, None, one);
-    let mut stiffness = [one; 2];
-    // The sensor cuts its section in two, and c√m is most of the work.
-    let mut last: Option<(usize, Complex64)> = None;
-    for (i, &(index, from, to)) in pieces.iter().enumerate().rev() {
-        let (section, known) = (&bar.sections()[index], last.filter(|(other, _)| *other == index));
-        let root =
-            known.map_or_else(|| section.modulus(bar.epsilon(), omega).sqrt() * section.c(), |known| known.1);
-        last = Some((index, root));
-        let impedance: Complex64 = section.mass() * root;
-        let at_right = match (ahead, bar.end) {
-            (Some(z), _) => {
-                (z * (one + ratio) - impedance * (one - ratio))
-                    / (z * (one + ratio) + impedance * (one - ratio))
-            }
-            (None, Some((_, End::Free))) => -one,
-            (None, Some((_, End::Fixed))) => one,
-            (None, None) => Complex64::ZERO,
+/// A uniform stretch of bar. A wave crosses it as in its `section`, and is reflected as by its `impedance`.
+struct Stretch {
+    section: Section,
+    impedance: Option<Section>,
+    length: f64,
+}
+
+/// A bar, from a gauge on it to a sensor and beyond.
+pub(crate) struct Transfer {
+    epsilon: f64,
+    end: Option<End>,
+    stretches: Vec<Stretch>,
+    /// How many of those lie before the sensor.
+    before: usize,
+}
+
+impl Transfer {
+    /// With the impedances of a `matched` bar, if there is one, it sends only the echoes that this other bar would.
+    pub fn new(bar: &Bar, matched: Option<&Bar>, gauge: f64, sensor: f64) -> Self {
+        let stretch = |(index, from, to): (usize, f64, f64)| Stretch {
+            section: bar.sections()[index],
+            impedance: matched.map(|other| other.sections()[other.section_at(from)]),
+            length: to - from,
         };
-        let across = if to.is_finite() { (-Complex64::I * omega * (to - from) / root).exp() } else { one };
-        (ratio, ahead) = (at_right * across * across, Some(impedance));
-        if i < within {
-            force *= across * (one + at_right) / (one + ratio);
-        }
-        stiffness[0] = impedance * root;
-        if i == within.min(pieces.len() - 1) {
-            stiffness[1] = stiffness[0];
-        }
+        let (before, beyond) = (bar.pieces((gauge, sensor)), bar.pieces((sensor, f64::INFINITY)));
+        let stretches = before.iter().copied().chain(beyond).map(stretch).collect();
+        Self { epsilon: bar.epsilon(), end: bar.end.map(|(_, kind)| kind), stretches, before: before.len() }
     }
-    force * stiffness[0] / stiffness[1]
+
+    /// The strain at the sensor over that at the gauge.
+    pub fn at(&self, omega: Complex64) -> Complex64 {
+        let (one, speed) = (Complex64::ONE, |of: &Section| of.modulus(self.epsilon, omega).sqrt() * of.c());
+        // From the right: F₋/F₊ and Z where the last stretch began, and the force that is sought over that there.
+        let (mut ratio, mut ahead, mut force) = (Complex64::ZERO, None, one);
+        let mut stiffness = [one; 2];
+        for (i, stretch) in self.stretches.iter().enumerate().rev() {
+            let own = speed(&stretch.section);
+            let root = stretch.impedance.as_ref().map_or(own, speed);
+            let impedance: Complex64 = stretch.section.mass() * root;
+            let at_right = match (ahead, self.end) {
+                (Some(z), _) => {
+                    (z * (one + ratio) - impedance * (one - ratio))
+                        / (z * (one + ratio) + impedance * (one - ratio))
+                }
+                (None, Some(End::Free)) => -one,
+                (None, Some(End::Fixed)) => one,
+                (None, None) => Complex64::ZERO,
+            };
+            let across = if stretch.length.is_finite() {
+                (-Complex64::I * omega * stretch.length / own).exp()
+            } else {
+                one
+            };
+            (ratio, ahead) = (at_right * across * across, Some(impedance));
+            if i < self.before {
+                force *= across * (one + at_right) / (one + ratio);
+            }
+            stiffness[0] = impedance * root;
+            if i == self.before.min(self.stretches.len() - 1) {
+                stiffness[1] = stiffness[0];
+            }
+        }
+        force * stiffness[0] / stiffness[1]
+    }
 }
 
 /// A strain at a gauge, ready to be sent along any number of bars.
@@ -87,21 +118,10 @@ impl Source {
         Cost { work: 40.0 * modes * (bar.sections().len() + 1) as f64 + 4.0 * points, memory: 100.0 * points }
     }
 
-    /// This plus `factor` times another of the same times.
-    pub fn plus(&self, factor: f64, other: &Self) -> Self {
-        let mut sum = self.clone();
-        sum.series.modes.iter_mut().zip(&other.series.modes).for_each(|(sum, mode)| *sum += factor * mode);
-        sum
-    }
-
-    /// The strain at `x` at the same times, where the source is at `gauge`. Any nonlinearity is left out.
-    pub fn signal(&self, bar: &Bar, gauge: f64, x: f64) -> Vec<f64> {
+    /// The sensor's strain at the same times, for a bar with this `transfer` function.
+    pub fn signal(&self, transfer: impl Fn(Complex64) -> Complex64) -> Vec<f64> {
         let (rate, points) = (DECAY / (2 * self.samples) as f64, self.series.period as usize);
-        let (within, beyond) = (bar.pieces((gauge, x)), bar.pieces((x, f64::INFINITY)));
-        let pieces = [&within[..], &beyond].concat();
-        let at = |frequency: f64| {
-            response(bar, &pieces, within.len(), Complex64::new(frequency, -rate) / self.step)
-        };
+        let at = |frequency: f64| transfer(Complex64::new(frequency, -rate) / self.step);
         let mut modes = self.series.clone().filtered(at).resized(points).modes;
         modes[0].im = 0.0;
         let mut values = vec![0.0; points];
@@ -136,8 +156,8 @@ mod tests {
             let problem = bar.driven(0.0, &near).unwrap().sensor(0.3);
             let setup = problem.check().unwrap();
             let (drive, units) = (setup.wave.drive().unwrap(), setup.units);
-            let exact =
-                Source::new(&drive.strains, drive.step, 1e3).signal(&setup.bar, 0.0, setup.sensors[0]);
+            let transfer = Transfer::new(&setup.bar, None, 0.0, setup.sensors[0]);
+            let exact = Source::new(&drive.strains, drive.step, 1e3).signal(|omega| transfer.at(omega));
             at_each_width(|| {
                 let run = problem.record(SpectralElement::new(1e-9)).unwrap();
                 for (t, found) in run.signals()[0].times().iter().zip(run.signals()[0].strains()) {

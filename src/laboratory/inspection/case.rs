@@ -1,142 +1,84 @@
-//! The data beside a model, and the residuals whose squares make χ².
-//!
-//! The traces less the model are whitened. Offsets, drifts and the near gauge's noise enter linearly,
-//! and are projected out: the last as shapes whose sizes are unit normal deviates, each with a residual
-//! of its own. The priors of the knobs follow. The knobs that enter nearly linearly are then projected
-//! out too, so that a search pays nothing for them.
-//!
-//! The model's own error is no noise, but it can pass for a defect. If its χ² is E, the noise's variance
-//! is multiplied by 1 + E/4: as if all of it lay in four directions, of which any fitted one may be one.
+//! What an inspection is to decide, whatever its wave.
 
-use super::model::{Course, DELAY, Knob, Model, Role};
-use super::region::{Region, Split};
-use crate::laboratory::record::trace::Trace;
-use crate::numerics::basis::{Basis, squares};
+use crate::error::Result;
+use crate::laboratory::comparison::residuals::Comparison;
+use crate::laboratory::fit::least_squares;
+use crate::laboratory::fit::parameters::{Parameter, Parameters};
+use crate::laboratory::fit::significance::critical_chi2;
+use crate::laboratory::forward::defects::Region;
 
-const DIRECTIONS: f64 = 4.0;
+pub(super) type Fit = least_squares::Fit<Comparison>;
 
-/// No model of a bar is taken to be nearer the truth than this share of the wave.
-pub(super) const LEAST_ERROR: f64 = 5e-4;
+/// The rod's error in a real crack's length has a standard deviation of these shares of the bar's height and of that
+/// length, in quadrature. Both were tuned against `Solid`.
+const ERROR_BY_HEIGHT: f64 = 0.42;
+const ERROR_BY_LENGTH: f64 = 0.04;
 
-/// Two defects that overlap by this share of a width add 1 to χ².
-const OVERLAP: f64 = 0.02;
+/// Parameters with one defect to search from, given the best sound bar. A wide search follows one that has failed.
+pub(super) type Starts = Box<dyn Fn(&Fit, Search) -> Result<Vec<Parameters>> + Sync>;
 
-pub(super) struct Case<'a> {
-    pub model: &'a dyn Model,
-    pub traces: &'a [Trace],
-    pub region: Region,
-    pub knobs: Vec<Knob>,
-    /// The accuracy of a run, over the wave's amplitude.
-    pub aim: f64,
-    /// The χ² of the traces themselves.
-    pub power: f64,
-    /// The χ² of the model's own error.
-    pub error: f64,
-    /// The residuals that are noise: the bins', and one for each shape of the near gauge's.
-    pub noisy: usize,
-    nuisances: Basis,
-    /// The derivatives of the raw residuals by some of the knobs.
-    pub slopes: Vec<(usize, Vec<f64>)>,
-    linear: Basis,
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Search {
+    First,
+    Wide,
 }
 
-impl<'a> Case<'a> {
-    /// `unseen` is what each shape of the near gauge's noise adds to the bins, whitened.
-    pub fn new(
-        model: &'a dyn Model,
-        traces: &'a [Trace],
-        (region, knobs): (Region, Vec<Knob>),
-        aim: f64,
-        unseen: Vec<Vec<f64>>,
-    ) -> Self {
-        let (mut shapes, mut bins) = (Vec::new(), 0);
-        for trace in traces {
-            shapes.extend(trace.drifts().into_iter().map(|drift| [vec![0.0; bins], drift].concat()));
-            bins += trace.bins.len();
-        }
-        let noisy = bins + unseen.len();
-        shapes.extend(
-            unseen.into_iter().enumerate().map(|(i, shape)| [shape, vec![0.0; i], vec![1.0]].concat()),
-        );
-        let (nuisances, slopes, linear) = (shapes.into_iter().collect(), Vec::new(), Basis::default());
-        let mut case = Self {
-            model,
-            traces,
-            region,
-            knobs,
-            aim,
-            power: 0.0,
-            error: 0.0,
-            noisy,
-            nuisances,
-            slopes,
-            linear,
-        };
-        case.power =
-            squares(&case.steadied(traces.iter().flat_map(|trace| trace.whitened(|bin| bin.mean)).collect()));
-        case.allow_for(LEAST_ERROR.powi(2) * case.power);
-        case
+pub(super) struct Case {
+    /// The sound bar as it is stated.
+    pub stated: Fit,
+    /// Some of its parameters with the wider ranges or priors that they get if the data contradict what is stated.
+    pub relaxed: Parameters,
+    pub starts: Starts,
+    /// Whether the wave is nonlinear enough to show a defect's place.
+    pub shows_place: bool,
+    /// The β of the smallest defect that is sought.
+    pub sought_beta: f64,
+    /// The height of a real bar, by which a crack differs from the rod's. It is zero where the rod is taken as exact.
+    pub height: f64,
+    /// The chance that is allowed to each F-test of taking noise for a defect. The true rate is lower since a defect
+    /// cannot be negative, and higher since the search tries many.
+    pub false_alarm: f64,
+    /// The share of the wave by which the right defect is expected to miss. A fit that is as close ends the search.
+    pub expected_error: f64,
+    /// The share of the wave by which a fit may miss and still explain it.
+    pub allowance: f64,
+}
+
+impl Case {
+    pub fn region(&self) -> Region {
+        self.stated.model.predictor.region
     }
 
-    /// Takes the model's own error to have this χ², if that is more than was allowed for.
-    pub fn allow_for(&mut self, error: f64) {
-        self.error = self.error.max(error);
-        let linear = self.slopes.iter().filter(|slope| self.knobs[slope.0].role == Role::Linear);
-        self.linear = linear.map(|slope| self.scaled(slope.1.clone())).collect();
+    /// The standard deviation of the rod's error in the `length` of a crack.
+    pub fn crack_error(&self, length: f64) -> f64 {
+        if self.height > 0.0 { (ERROR_BY_HEIGHT * self.height).hypot(ERROR_BY_LENGTH * length) } else { 0.0 }
     }
 
-    /// The variance that is allowed for, over the noise's.
-    pub fn scale(&self) -> f64 {
-        1.0 + self.error / DIRECTIONS
+    /// The fall of χ² that one more defect must bring.
+    pub fn detection_threshold(&self) -> f64 {
+        // Where the wave shows no place, a defect has only its severity.
+        let count = if self.shows_place { 2.0 + f64::from(self.region().beta.is_none()) } else { 1.0 };
+        critical_chi2(count, self.stated.model.freedom(), self.false_alarm)
     }
 
-    /// The degrees of freedom with which the noise is known.
-    pub fn freedom(&self) -> f64 {
-        self.traces.iter().map(|trace| trace.noise.freedom).fold(f64::MAX, f64::min)
+    /// The fall that relaxing what was stated must bring. It is below a defect's: where either would do, the bar is sound.
+    pub fn relaxation_threshold(&self) -> f64 {
+        critical_chi2(1.0, self.stated.model.freedom(), 5.0 * self.false_alarm)
     }
 
-    /// The knobs as they are stated, with no defect.
-    pub fn start(&self) -> Vec<f64> {
-        self.knobs.iter().map(|knob| knob.start).collect()
+    /// `fit`, with what was stated relaxed.
+    pub fn relax(&self, fit: &Fit) -> Fit {
+        let relaxed =
+            self.relaxed.iter().map(|&wide| Parameter { value: fit.parameters[wide.name].value, ..wide });
+        fit.reconsidered(fit.parameters.with(relaxed))
     }
 
-    pub fn splits(&self, point: &[f64]) -> Vec<Split> {
-        point[self.knobs.len()..].as_chunks().0.iter().map(|defect| self.region.split(defect)).collect()
-    }
-
-    /// What the model makes sensor `i` read at the time `t`.
-    pub fn reading(&self, point: &[f64], courses: &[Course], i: usize, t: f64) -> f64 {
-        self.model.gain(point, i) * courses[i].at(t - point[DELAY]) + self.model.fixed(t)
-    }
-
-    fn steadied(&self, mut white: Vec<f64>) -> Vec<f64> {
-        white.resize(self.noisy, 0.0);
-        self.nuisances.rest(white)
-    }
-
-    /// The residuals in units of the noise, and the priors.
-    pub fn raw(&self, point: &[f64], courses: &[Course]) -> Vec<f64> {
-        let white = |(i, trace): (usize, &Trace)| {
-            trace.whitened(|bin| bin.mean - bin.of(|t| self.reading(point, courses, i, t)))
-        };
-        let mut raw = self.steadied(self.traces.iter().enumerate().flat_map(white).collect());
-        raw.extend(self.model.priors(point));
-        raw.push(match self.splits(point)[..] {
-            [a, b] => (a.end().min(b.end()) - a.start.max(b.start)).max(0.0) / (OVERLAP * self.region.width),
-            _ => 0.0,
-        });
-        raw
-    }
-
-    /// `raw` residuals, with the model's error allowed for.
-    pub fn scaled(&self, mut raw: Vec<f64>) -> Vec<f64> {
-        let deviation = self.scale().sqrt();
-        raw[..self.noisy].iter_mut().for_each(|residual| *residual /= deviation);
-        raw
-    }
-
-    /// The same, with the linear knobs fitted.
-    pub fn reduced(&self, raw: Vec<f64>) -> Vec<f64> {
-        self.linear.rest(self.scaled(raw))
+    /// The reverse, for some `parameters`.
+    pub fn restrict(&self, parameters: &Parameters) -> Parameters {
+        parameters.with(self.relaxed.iter().map(|wide| {
+            let mut stated = self.stated.parameters[wide.name];
+            stated.set(parameters[wide.name].value);
+            stated
+        }))
     }
 }

@@ -1,24 +1,47 @@
 //! An inspection of the stretch between two gauges, from their records to its report.
 
-use super::baseline::Baseline;
-use super::conclude::{Terms, conclude};
-use super::driven::{Prepared, WINDOW, parameters};
+use std::sync::Arc;
+
+use super::case::{Case, Fit, Search};
+use super::conclude::{Extras, conclude};
 use super::options::Options;
 use super::report::Report;
+use super::search::quasi_random;
 use crate::error::Result;
-use crate::laboratory::calibration::Calibration;
-use crate::laboratory::calibration::model as sound;
+use crate::laboratory::calibration::baseline::Baseline;
+use crate::laboratory::calibration::priors;
+use crate::laboratory::calibration::report::Calibration;
+use crate::laboratory::calibration::search::{STEPS, SoundFit};
+use crate::laboratory::fit::parameters::{Parameter, Parameters};
+use crate::laboratory::forward::defects::Split;
+use crate::laboratory::forward::driven::Driven;
+use crate::laboratory::forward::gauge::gain;
+use crate::laboratory::forward::names::{DELAY, GAIN_FACTOR, NONLINEARITY, SPEED_FACTOR};
 use crate::laboratory::record::Purpose;
-use crate::laboratory::record::bins::RADIANS;
+use crate::laboratory::record::prepared::PreparedShot;
 use crate::laboratory::record::shot::{self, Shot};
-use crate::laboratory::specimen::Specimen;
+use crate::laboratory::specimen::bar::Specimen;
 use crate::model::budget::Budget;
 use crate::model::signal::Signal;
-use crate::model::warning::{self, Warning};
+use crate::model::warning::Warning;
 
-/// A fit explains a shot if it misses by no more than this share of the wave with no baseline; and with
-/// one, than this many times what the baseline's does.
-const ALLOWANCE: (f64, f64) = (0.1, 2.0);
+/// A real crack's layers ring, and the rod's do not. In `Solid` that leaves up to this share of the wave.
+const RINGING: f64 = 0.015;
+
+/// A fit explains a shot if it misses by no more than twice that, or twice what its baseline's fit does. With no
+/// baseline it may miss by this share, which measured rods do.
+const ALLOWANCE_WITHOUT_BASELINE: f64 = 0.1;
+
+/// If the data contradict the usual changes since the baseline, they may be this many times as large.
+const UNUSUAL: f64 = 5.0;
+
+/// A wave shows a defect's place if its nonlinearity moves its peak by this share of its width between the gauges.
+const NONLINEAR_SHIFT: f64 = 0.2;
+
+const FALSE_ALARM: f64 = 1e-3;
+
+/// The starts of a wide search.
+const WIDE: usize = 12;
 
 /// What the caller gave.
 #[derive(Debug)]
@@ -33,7 +56,7 @@ impl Gauged {
     fn shot(&self, options: &Options, far: &Signal) -> Result<(Shot, f64)> {
         let (bar, (from, near), to) = (&self.specimen, &self.near, options.sensors[0]);
         let (gauges, travel) = (shot::gauges(*from, to)?, bar.travel(*from, to)?);
-        let baseline = self.baseline.as_ref().map(|baseline| &baseline.fit.shot);
+        let baseline = self.baseline.as_ref().map(|calibration| &calibration.baseline.shot);
         let record = bar.record(gauges[0], near, Purpose::Drive, baseline)?;
         let purpose = if options.gain { Purpose::FitWithGain } else { Purpose::Fit };
         let mut far = bar.record(gauges[1], far, purpose, baseline)?;
@@ -50,52 +73,112 @@ impl Gauged {
     pub fn locate(&self, options: &Options, far: &Signal, budget: &Budget) -> Result<Report> {
         let (shot, delay) = self.shot(options, far)?;
         let mut warnings: Vec<Warning> = shot.warnings().collect();
-        let (prepared, allowance) = match &self.baseline {
-            Some(calibration) => {
-                warnings.extend(shot.beside(&calibration.fit.shot, options.gain)?);
-                let baseline = Baseline::new(calibration, options, None, budget)?;
-                let allowance = ALLOWANCE.1 * baseline.error.max(2.5e-3);
-                (Prepared::later(calibration, &shot, baseline, options, None, budget)?, allowance)
-            }
+        if let Some(calibration) = &self.baseline {
+            warnings.extend(shot.beside(&calibration.baseline.shot, options.gain)?);
+            let carries_over =
+                |warning: &&Warning| matches!(warning, Warning::PoorFit { .. } | Warning::Implausible { .. });
+            warnings.extend(calibration.warnings.iter().filter(carries_over).cloned());
+        }
+        let shot = self.specimen.prepared(shot, None)?;
+        let (case, driven) = match &self.baseline {
+            Some(calibration) => with_baseline(&calibration.baseline, shot, options, budget)?,
             None => {
-                let (omega, [near, far]) = shot.binned(&self.specimen.sound())?;
-                let [before, after] = [WINDOW.0, WINDOW.1].map(|widths| widths * RADIANS / omega);
-                let calibration = self
-                    .specimen
-                    .calibrate_on(shot.between(near.risen - before, far.risen + after)?, budget)?;
+                let sound = SoundFit::best(&self.specimen, shot, budget)?;
                 warnings.extend(
-                    (calibration.gain.value < 0.0 && !options.gain).then_some(Warning::OppositeSigns),
+                    (gain(&sound.fit.parameters, 0) < 0.0 && !options.gain).then_some(Warning::OppositeSigns),
                 );
-                (Prepared::new(&calibration, &shot, None, options, None, budget)?, ALLOWANCE.0)
+                warnings.push(Warning::NoBaseline);
+                let (case, driven) = case(sound, Parameters::default(), options)?;
+                (Case { allowance: ALLOWANCE_WITHOUT_BASELINE, ..case }, driven)
             }
         };
-        let (setup, region) = (&prepared.model.sound.setup, prepared.region);
-        // An error in the model's dispersion hides a defect, unless a baseline has it too. It is taken to be as large as Love's.
-        let excess =
-            setup.bar.sections()[setup.first_section()].excess_dispersion(prepared.omega * setup.units.time);
-        let poor = self
-            .baseline
-            .iter()
-            .flat_map(|baseline| &baseline.warnings)
-            .filter(|warning| matches!(warning, Warning::PoorFit { .. } | Warning::Implausible { .. }));
-        let own = setup.warnings.iter().filter(|warning| {
-            matches!(
-                warning,
-                Warning::ShortWaves { .. } | Warning::TakenAsLinear | Warning::Implausible { .. }
-            )
-        });
-        let stated = prepared.model.sound.unknown.stated.sound_speed()?;
-        let speed = |knobs: &[f64]| stated * parameters(knobs)[sound::SPEED];
-        let terms = Terms {
-            allowance,
-            beta: options.beta.unwrap_or(self.specimen.split_beta(region.from.midpoint(region.to))),
-            hidden: if self.baseline.is_none() { excess * region.span() } else { 0.0 },
-            amplitude: None,
-            speed: (options.speed || self.baseline.is_none()).then_some(&speed),
-            warnings: warning::distinct(poor.chain(own).cloned().chain(warnings)),
-        };
-        let mut report = conclude(prepared.case()?, terms)?;
+        let own = driven.warnings(&case.stated.parameters.without(&[NONLINEARITY]))?.into_iter().filter(
+            |warning| {
+                matches!(
+                    warning,
+                    Warning::ShortWaves { .. } | Warning::TakenAsLinear | Warning::Implausible { .. }
+                )
+            },
+        );
+        let speed = |parameters: &Parameters| driven.bar.speed(parameters);
+        let mut report = conclude(
+            &case,
+            Extras { amplitude: None, speed: Some(&speed), warnings: own.chain(warnings).collect() },
+        )?;
         report.delay += delay;
+        // An unknown clock hides a change of speed, so all the lateness is put down to the clock.
+        if let Some(calibration) = self.baseline.as_ref().filter(|_| options.delay && !options.speed) {
+            let slowness =
+                report.speed.take().map_or(0.0, |speed| 1.0 / speed.value - 1.0 / calibration.speed.value);
+            report.delay += slowness * case.region().span();
+        }
         Ok(report)
     }
+}
+
+/// The case of a later `shot`. What the `options` call unknown has no prior.
+pub(super) fn with_baseline(
+    baseline: &Baseline,
+    shot: PreparedShot,
+    options: &Options,
+    budget: &Budget,
+) -> Result<(Case, Arc<Driven>)> {
+    let [usual, unusual] = [1.0, UNUSUAL].map(|times| priors::changes(&baseline.bar, &shot, times));
+    let unknown = |name| Parameter { prior: None, ..usual[name] };
+    let ratio = shot.peak_ratio() / baseline.peak_ratio;
+    let unknowns = [
+        options.speed.then(|| unknown(SPEED_FACTOR)),
+        options.delay.then(|| unknown(DELAY).plus_or_minus(shot.far.width + 0.02 * shot.delay())),
+        options.gain.then(|| Parameter::new(GAIN_FACTOR, ratio, ratio.abs())),
+    ];
+    let unknowns: Vec<Parameter> = unknowns.into_iter().flatten().collect();
+    let relaxed = unusual.without(&unknowns.iter().map(|parameter| parameter.name).collect::<Vec<_>>());
+    let sound = baseline.later(shot, &usual.with(unknowns), budget)?;
+    let (mut case, driven) = case(sound, relaxed, options)?;
+    case.expected_error = case.expected_error.hypot(1.5 * baseline.lack_of_fit);
+    case.allowance = case.allowance.max(2.0 * baseline.lack_of_fit);
+    Ok((case, driven))
+}
+
+fn case(sound: SoundFit, relaxed: Parameters, options: &Options) -> Result<(Case, Arc<Driven>)> {
+    let SoundFit { shot, driven, fit } = sound;
+    let (mut stated, bar) = (fit.minimised(STEPS)?, &driven.bar);
+    let shift = |parameters: &Parameters| {
+        bar.stiffening(parameters) * shot.near.arrival.peak * shot.delay() / shot.far.width
+    };
+    let shift = stated.linearised()?.estimate(&shift, 2.0);
+    stated.model.predictor.region.beta = options.beta;
+    let middle = shot.near.position.midpoint(shot.far.position);
+    let heights =
+        bar.stated.pieces.iter().map(|(_, piece)| piece.shape.breadth() * piece.shape.aspect().min(1.0));
+    let case = Case {
+        stated,
+        relaxed,
+        starts: Box::new(|sound, search| Ok(starts(sound, search))),
+        shows_place: shift.low > NONLINEAR_SHIFT || shift.high < -NONLINEAR_SHIFT,
+        false_alarm: FALSE_ALARM,
+        sought_beta: options.beta.unwrap_or(bar.stated.split_beta(middle)),
+        height: if bar.stated.long_wave { 0.0 } else { heights.fold(0.0, f64::max) },
+        expected_error: if bar.stated.long_wave { 0.0 } else { RINGING },
+        allowance: 2.0 * RINGING,
+    };
+    Ok((case, driven))
+}
+
+/// Defects at four places, both mild and severe unless β is known; or for a wide search, of any length too.
+fn starts(sound: &Fit, search: Search) -> Vec<Parameters> {
+    let region = sound.model.predictor.region;
+    let scattered = |n: usize| {
+        let [share, length, beta] = quasi_random(n);
+        region.placed(share, (0.05 + 0.9 * length) * region.span(), 0.1 + 0.8 * beta)
+    };
+    let at_places =
+        |beta: &f64| [0.05, 0.35, 0.65, 0.95].map(|share| region.placed(share, 0.25 * region.span(), *beta));
+    let splits: Vec<Split> = match search {
+        Search::First => {
+            region.beta.map_or(vec![0.65, 0.3], |beta| vec![beta]).iter().flat_map(at_places).collect()
+        }
+        Search::Wide => (0..WIDE).map(scattered).collect(),
+    };
+    splits.into_iter().map(|split| region.with_splits(&sound.parameters, &[split])).collect()
 }

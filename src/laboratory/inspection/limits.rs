@@ -2,48 +2,48 @@
 
 use rayon::prelude::*;
 
-use super::case::Case;
-use super::fit::{Fit, fitted};
-use super::interval::{Quantity, Valley};
-use super::judge::{REFITTING, price};
-use super::model::Role;
+use super::case::{Case, Fit};
+use super::hypotheses::Hypothesis;
+use super::intervals::{Measure, split};
 use super::report::{Detectable, Sensitivity};
-use super::runner::Runner;
 use crate::error::Result;
-use crate::numerics::basis::{Basis, squares};
-use crate::numerics::interpolate::dot;
+use crate::laboratory::fit::linearised::Linearised;
+use crate::laboratory::fit::parameters::Parameter;
+use crate::laboratory::forward::names::{
+    AMPLITUDE_FACTOR, DISPERSION, GAIN_FACTOR, SPEED_FACTOR, WIDTH_FACTOR,
+};
 
 /// A normal deviate is below this in 95 trials of 100.
 const NEARLY_ALWAYS: f64 = 1.645;
 
-/// The shortest defect of this `beta` that would win over the `sound` bar in 95 trials of 100, at the
-/// worst of three places. None would if one that fills the region does not.
-pub(super) fn smallest(case: &Case, sound: &Fit, beta: f64) -> Result<Option<Detectable>> {
-    let mut runner = Runner::new(case);
-    // What each sound hypothesis can absorb, and the √χ² that a defect must leave beside it.
-    let mut rival = |relaxed: bool| -> Result<(Basis, f64)> {
-        let parameters = case.parameters(&sound.point, |role| role == Role::Linear || fitted(relaxed)(role));
-        let mut slopes = runner.around(&sound.point, parameters)?.slopes;
-        slopes.extend(
-            case.slopes
-                .iter()
-                .filter(|slope| case.knobs[slope.0].role == Role::Linear)
-                .map(|(i, slope)| (*i, case.scaled(slope.clone()))),
-        );
-        let needed = price(case) - if relaxed && !sound.relaxed { REFITTING } else { 0.0 };
-        Ok((slopes.into_iter().map(|slope| slope.1).collect(), needed.sqrt() + NEARLY_ALWAYS))
+/// A sound bar that a defect must fit better than, and the √χ² that it must leave unexplained there.
+struct Rival {
+    local: Linearised,
+    needed: f64,
+}
+
+/// The shortest defect that would win over the `sound` bar in 95 trials of 100, at the worst of three places. None
+/// would if one that fills the region does not.
+pub(super) fn smallest(case: &Case, sound: &Hypothesis) -> Result<Option<Detectable>> {
+    let (region, fit, beta) = (case.region(), &sound.fits[0], case.sought_beta);
+    let rival = |mut fit: Fit, handicap: f64| -> Result<Rival> {
+        Ok(Rival {
+            local: fit.linearised()?,
+            needed: (case.detection_threshold() - handicap).sqrt() + NEARLY_ALWAYS,
+        })
     };
-    let (rivals, raw) = ([rival(sound.relaxed)?, rival(true)?], runner.raw(&sound.point, false)?);
-    let (shortest, longest) = (case.region.lengths().0, case.region.lengths().1.min(case.region.span()));
+    let handicap = if sound.is_relaxed { 0.0 } else { case.relaxation_threshold() };
+    let rivals = [rival(fit.clone(), 0.0)?, rival(case.relax(fit), handicap)?];
+    let (shortest, longest) = (region.shortest(), region.longest().min(region.span()));
     let needed = |share: f64| -> Result<f64> {
         let mut length = 0.1 * longest;
+        // The change is nearly proportional to the length, so this soon settles.
         for _ in 0..8 {
-            let point = [&sound.point[..], &case.region.placed(share, length, beta)].concat();
-            let change = Runner::new(case).raw(&point, false)?.iter().zip(&raw).map(|(a, b)| a - b).collect();
-            let change = case.scaled(change);
-            let short =
-                |(absorbed, needed): &(Basis, f64)| needed / squares(&absorbed.rest(change.clone())).sqrt();
-            let factor = short(&rivals[0]).max(short(&rivals[1]));
+            let split =
+                fit.moved_to(region.with_splits(&fit.parameters, &[region.placed(share, length, beta)]))?;
+            let change: Vec<f64> = split.residuals.iter().zip(&fit.residuals).map(|(a, b)| a - b).collect();
+            let factors = rivals.iter().map(|rival| rival.needed / rival.local.unexplained(&change).sqrt());
+            let factor = factors.fold(0.0, f64::max);
             if factor > 1.0 && length >= longest {
                 return Ok(f64::INFINITY);
             }
@@ -55,25 +55,33 @@ pub(super) fn smallest(case: &Case, sound: &Fit, beta: f64) -> Result<Option<Det
         Ok(length)
     };
     let lengths: Vec<f64> = [0.0, 0.5, 1.0].into_par_iter().map(needed).collect::<Result<_>>()?;
-    let length = lengths.into_iter().fold(0.0, f64::max);
-    Ok(length.is_finite().then_some(Detectable { length, beta, severity: length * (1.0 - beta) }))
+    // A real crack that is shorter than twice the bar's height rings more than it disperses. A longer one may show
+    // less than the rod says, which adds to the scatter from the noise.
+    let length = lengths.into_iter().fold(2.0 * case.height, f64::max);
+    let length = length
+        + NEARLY_ALWAYS
+            * ((length / rivals[0].needed).hypot(case.crack_error(length)) - length / rivals[0].needed);
+    Ok((length <= longest).then_some(Detectable { length, beta, severity: length * (1.0 - beta) }))
 }
 
-/// How defect `index` would move, to first order, if each knob that was held had been stated 1% higher.
-pub(super) fn sensitivities(case: &Case, valley: &Valley, index: usize) -> Result<Vec<Sensitivity>> {
-    let Fit { point, relaxed, .. } = &valley.best;
-    let held = |role: Role| role == Role::Stated || role == Role::Doubted && !relaxed;
-    let mut parameters = case.parameters(point, held);
-    parameters[case.knobs.len()..].iter_mut().for_each(|p| p.range = (p.start, p.start));
-    let gradients =
-        Quantity::ALL.map(|quantity| valley.gradient(&|point| quantity.of(&case.splits(point)[index])));
-    let sensitivity = |(i, slope): (usize, Vec<f64>)| {
-        let mut local = valley.local.clone();
-        local.residuals = slope.iter().map(|slope| 0.01 * slope).collect();
-        let moved: Vec<f64> =
-            local.solve_freely()?.parameters.iter().zip(point).map(|(new, old)| new - old).collect();
-        let [start, length, beta, severity] = gradients.each_ref().map(|gradient| dot(gradient, &moved));
-        Ok(Sensitivity { stated: case.knobs[i].name, start, length, beta, severity })
+/// How defect `index` would move, to first order, if each thing that was held or had a prior had been stated 1% higher.
+pub(super) fn sensitivities(
+    case: &Case,
+    fit: &Fit,
+    local: &Linearised,
+    index: usize,
+) -> Result<Vec<Sensitivity>> {
+    let region = case.region();
+    let kinds = [DISPERSION, SPEED_FACTOR, AMPLITUDE_FACTOR, GAIN_FACTOR, WIDTH_FACTOR];
+    let is_stated = |p: &&Parameter| p.name.is_among(&kinds) && (!p.is_free() || p.prior.is_some());
+    let sensitivity = |parameter: &Parameter| {
+        let change: Vec<f64> =
+            fit.derivative(parameter)?.iter().map(|slope| 0.01 * slope / parameter.scale).collect();
+        let [start, length, beta, severity] =
+            [Measure::Start, Measure::Length, Measure::Beta, Measure::Severity].map(|measure| {
+                local.response(&|parameters| measure.of(&split(&region, parameters, index)), &change)
+            });
+        Ok(Sensitivity { stated: parameter.name.label, start, length, beta, severity })
     };
-    Runner::new(case).around(point, parameters)?.slopes.into_iter().map(sensitivity).collect()
+    fit.parameters.iter().filter(is_stated).map(sensitivity).collect()
 }

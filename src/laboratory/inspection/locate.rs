@@ -7,8 +7,8 @@ use super::options::Options;
 use super::report::Report;
 use super::soliton::Stated;
 use crate::error::Result;
-use crate::laboratory::calibration::Calibration;
-use crate::laboratory::specimen::Specimen;
+use crate::laboratory::calibration::report::Calibration;
+use crate::laboratory::specimen::bar::Specimen;
 use crate::model::budget::Budget;
 use crate::model::check::require;
 use crate::model::limits::{Limits, limit_setters};
@@ -47,7 +47,7 @@ impl Calibration {
     /// An inspection of another shot at the same two gauges, of which `near` is the near one's record.
     /// This calibration and its uncertainty carry into the verdict and the intervals.
     pub fn inspection(&self, near: &Signal) -> Inspection {
-        let [gauge, far] = self.fit.shot.places();
+        let [gauge, far] = self.baseline.shot.places();
         let gauged = Gauged {
             specimen: self.specimen.clone(),
             near: (gauge, near.clone()),

@@ -1,25 +1,18 @@
 //! Finding the defects in recorded signals.
 //!
-//! `soliton` and `gauged` each make a `Case` of the records and a `Model`. `judge` has `search` fit each
-//! hypothesis to it, and `conclude` reports the winner with its `interval`s and its `limits`.
+//! `locate` takes the caller's `options`, and has `soliton` or `gauged` make a `case` of the records. `search` fits each of
+//! the `hypotheses` to it. `conclude` writes the `report` on the winner, with its `intervals` and its `limits`.
 
-mod baseline;
 mod case;
 mod conclude;
-mod driven;
-mod fit;
 mod gauged;
-mod interval;
-mod judge;
+mod hypotheses;
+mod intervals;
 mod limits;
 pub(crate) mod locate;
-mod model;
-mod near;
 mod options;
 mod planning;
-mod region;
 pub(crate) mod report;
-mod runner;
 mod scan;
 mod search;
 mod soliton;

@@ -1,15 +1,16 @@
 //! What a test could show, before it is made.
 
-use super::baseline::Baseline;
-use super::driven::Prepared;
+use super::gauged::with_baseline;
+use super::hypotheses::Hypothesis;
 use super::limits::smallest;
 use super::options::Options;
 use super::report::Detectable;
-use super::search;
 use crate::error::Result;
+use crate::laboratory::calibration::baseline::Baseline;
+use crate::laboratory::calibration::search::SoundFit;
 use crate::laboratory::record::shot::gauges;
 use crate::laboratory::record::{Gauge, Purpose, Record};
-use crate::laboratory::specimen::Specimen;
+use crate::laboratory::specimen::bar::Specimen;
 use crate::model::budget::Budget;
 use crate::model::check::{positive, require, require_in, within};
 use crate::model::graph::Graph;
@@ -75,11 +76,13 @@ impl Specimen {
 
         // Over the wave's band, such noise does what white noise of this deviation would.
         let white = Some(deviation * ((1.0 + correlation) / (1.0 - correlation)).sqrt());
-        let calibration = bar.calibrate_within(budget, (pulse.0, &near), (far, &read))?;
-        let baseline = Baseline::new(&calibration, &options, white, budget)?;
-        let prepared =
-            Prepared::later(&calibration, &calibration.fit.shot, baseline, &options, white, budget)?;
-        let case = prepared.case()?;
-        budget.unless_refused(smallest(&case, &search::sound(&case, &case.start(), false)?[0], beta))
+        let shot = bar.shot((pulse.0, &near), (far, &read))?;
+        let plan = || {
+            let baseline =
+                Baseline::new(&mut SoundFit::best(&bar, bar.prepared(shot.clone(), white)?, budget)?)?;
+            let (case, _) = with_baseline(&baseline, bar.prepared(shot.clone(), white)?, &options, budget)?;
+            smallest(&case, &Hypothesis { is_relaxed: false, fits: vec![case.stated.clone()] })
+        };
+        budget.unless_refused(plan())
     }
 }

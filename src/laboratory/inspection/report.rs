@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::laboratory::estimate::Estimate;
+use crate::laboratory::fit::estimate::Estimate;
 use crate::model::notation::Unit;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
@@ -37,14 +37,6 @@ pub struct Detectable {
     pub beta: f64,
     /// Its L(1 − β), which changes little with β.
     pub severity: f64,
-}
-
-impl Detectable {
-    /// This with a `severity` added, if it then fits into the `span`.
-    pub(super) fn plus(self, severity: f64, span: f64) -> Option<Self> {
-        let length = self.length + if self.beta < 1.0 { severity / (1.0 - self.beta) } else { 0.0 };
-        (length <= span).then_some(Self { length, severity: length * (1.0 - self.beta), ..self })
-    }
 }
 
 /// How far the defect would move, to first order, if something that was held fixed had been stated 1% higher.

@@ -6,12 +6,12 @@
 
 use rayon::prelude::*;
 
-use super::case::Case;
-use super::fit::fitted;
-use super::model::{AMPLITUDE, DELAY, GAINS, Role, SPEED};
-use super::region::{BETAS, Split};
-use super::soliton::Solitary;
+use super::case::{Fit, Search};
 use crate::error::Result;
+use crate::laboratory::fit::parameters::Parameters;
+use crate::laboratory::forward::defects::{LEAST_BETA, MOST_BETA, Region, Split};
+use crate::laboratory::forward::names::{AMPLITUDE_FACTOR, DELAY, GAIN_FACTOR, SPEED_FACTOR};
+use crate::laboratory::forward::soliton::Solitary;
 use crate::laboratory::record::bins::Bin;
 use crate::laboratory::record::trace::Trace;
 use crate::model::section::Section;
@@ -23,23 +23,22 @@ use crate::solvers::kdv::leg::{Leg, Scheme};
 use crate::solvers::kdv::meter::Meter;
 use crate::solvers::kdv::train::Train;
 
-/// The β of the grid, and how many of the lowest are left to a wide search: they are rare, and most of the work.
-const GRID: (usize, usize) = (9, 2);
-
-/// The starts that are taken, and how unlike they are: in a first search, and in a wide one.
-const STARTS: [(usize, f64); 2] = [(6, 1.0), (16, 0.45)];
+/// The grid has so many β. The lowest few are left to a wide search: they are rare, and most of the work.
+const BETAS: usize = 9;
+const RARE_BETAS: usize = 2;
 
 /// A defect on the grid, with its sum of squares and how much later the trace shows its wave.
 struct Scored {
     squares: f64,
     split: Split,
+    amplitude: f64,
     lateness: f64,
     gain: f64,
 }
 
 struct Scan<'a> {
     model: &'a Solitary,
-    case: &'a Case<'a>,
+    region: Region,
     /// The furthest sensor's.
     trace: &'a Trace,
     bins: &'a [Bin],
@@ -49,66 +48,59 @@ struct Scan<'a> {
     unscaled: bool,
 }
 
-/// See [`Model::starts`](super::model::Model::starts).
-pub(super) fn starts(
-    model: &Solitary,
-    case: &Case,
-    sound: &[f64],
-    relaxed: bool,
-    wide: bool,
-) -> Result<Vec<Vec<f64>>> {
-    let (region, moves) = (case.region, |knob: usize| fitted(relaxed)(case.knobs[knob].role));
-    let sensor = case.traces.iter().position(|trace| trace.position == region.to).unwrap_or(0);
-    let trace = &case.traces[sensor];
-    let (untimed, unscaled) = (moves(DELAY) || moves(SPEED), case.knobs[GAINS].role == Role::Free);
-    let (bins, delay) = (&trace.bins[trace.around(4.0, 25.0)], case.knobs[DELAY].start);
-    let scan = Scan { model, case, trace, bins, delay, untimed, unscaled };
-
-    let beta = |i: usize| BETAS.0 * (BETAS.1 / BETAS.0).powf((i as f64 + 0.6) / GRID.0 as f64);
-    let first = if wide { 0 } else { GRID.1 };
-    let betas: Vec<f64> = region.beta.map_or_else(|| (first..GRID.0).map(beta).collect(), |beta| vec![beta]);
-    let amplitudes =
-        if wide && case.knobs[AMPLITUDE].role == Role::Free { &[0.8, 1.0, 1.2][..] } else { &[1.0] };
-    let grid: Vec<(f64, f64)> =
-        amplitudes.iter().flat_map(|&a| betas.iter().map(move |&beta| (a, beta))).collect();
-    let march = |(amplitude, beta)| {
-        Ok(scan.march(amplitude, beta)?.into_iter().map(move |scored| (amplitude, scored)))
+/// The best defects of the grid that are unlike each other, given the best `sound` bar.
+pub(super) fn starts(model: &Solitary, sound: &Fit, search: Search) -> Result<Vec<Parameters>> {
+    let (region, parameters, traces) = (sound.model.predictor.region, &sound.parameters, &sound.model.traces);
+    let sensor = traces.iter().position(|trace| trace.position == region.to).unwrap_or(0);
+    let (trace, gain, delay) = (&traces[sensor], GAIN_FACTOR.of(sensor), parameters.get(DELAY));
+    let scan = Scan {
+        model,
+        region,
+        trace,
+        bins: &trace.bins[trace.around(4.0, 25.0)],
+        delay: delay.map_or(0.0, |delay| delay.low.midpoint(delay.high)),
+        untimed: delay.is_some() || parameters[SPEED_FACTOR].is_free(),
+        unscaled: parameters[gain].high == f64::MAX,
     };
-    let scored: Vec<_> = grid.into_par_iter().map(march).collect::<Result<_>>()?;
-    let mut scored: Vec<(f64, Scored)> = scored.into_iter().flatten().collect();
-    scored.sort_by(|a, b| a.1.squares.total_cmp(&b.1.squares));
 
-    let ((count, unlike), mut chosen) = (STARTS[usize::from(wide)], Vec::<(f64, Scored)>::new());
-    let alike = |p: &Split, q: &Split| {
+    let is_wide = search == Search::Wide;
+    let beta = |i: usize| LEAST_BETA * (MOST_BETA / LEAST_BETA).powf((i as f64 + 0.6) / BETAS as f64);
+    let first = if is_wide { 0 } else { RARE_BETAS };
+    let betas: Vec<f64> = region.beta.map_or_else(|| (first..BETAS).map(beta).collect(), |beta| vec![beta]);
+    let amplitudes =
+        if is_wide && parameters[AMPLITUDE_FACTOR].is_free() { &[0.8, 1.0, 1.2][..] } else { &[1.0] };
+    let grid: Vec<_> =
+        amplitudes.iter().flat_map(|&amplitude| betas.iter().map(move |&beta| (amplitude, beta))).collect();
+    let scored: Vec<_> =
+        grid.into_par_iter().map(|(amplitude, beta)| scan.march(amplitude, beta)).collect::<Result<_>>()?;
+    let mut scored: Vec<Scored> = scored.into_iter().flatten().collect();
+    scored.sort_by(|a, b| a.squares.total_cmp(&b.squares));
+
+    let (count, unlike) = if is_wide { (16, 0.45) } else { (6, 1.0) };
+    let are_alike = |p: &Split, q: &Split| {
         let apart = (p.start - q.start).hypot(p.length - q.length) / (0.3 * region.span());
         apart.hypot((p.beta / q.beta).ln() / 0.7) < unlike
     };
+    let mut chosen: Vec<Scored> = Vec::new();
     for next in scored {
-        if chosen.len() < count && !chosen.iter().any(|other| alike(&next.1.split, &other.1.split)) {
+        if chosen.len() < count && !chosen.iter().any(|other| are_alike(&next.split, &other.split)) {
             chosen.push(next);
         }
     }
-    let point = |(amplitude, Scored { split, lateness, gain, .. }): (f64, Scored)| {
-        let (mut knobs, travel) = (case.start(), model.arrival(region.to));
-        knobs[AMPLITUDE] = amplitude;
-        if moves(DELAY) {
-            knobs[DELAY] += lateness;
-        } else if moves(SPEED) {
-            knobs[SPEED] = travel / (travel + lateness);
-        }
-        if unscaled {
-            knobs[GAINS..].copy_from_slice(&sound[GAINS..]);
-            knobs[GAINS + sensor] = gain;
-        }
-        [&knobs[..], &region.coordinates(split)].concat()
+    let start = |scored: Scored| {
+        let (mut start, travel) = (region.with_splits(parameters, &[scored.split]), model.arrival(region.to));
+        start[AMPLITUDE_FACTOR].set(scored.amplitude);
+        start[gain].set(scored.gain);
+        start[SPEED_FACTOR].set(if delay.is_some() { 1.0 } else { travel / (travel + scored.lateness) });
+        delay.map_or(start.clone(), |_| start.with_value(DELAY, scan.delay + scored.lateness))
     };
-    Ok(chosen.into_iter().map(point).collect())
+    Ok(chosen.into_iter().map(start).collect())
 }
 
 impl Scan<'_> {
     /// A grid of lengths and starts at one β, for the stated soliton times `amplitude`.
     fn march(&self, amplitude: f64, beta: f64) -> Result<Vec<Scored>> {
-        let (&Solitary { epsilon, units, .. }, region) = (self.model, self.case.region);
+        let (&Solitary { epsilon, units, .. }, region) = (self.model, self.region);
         let wave = Soliton::new(amplitude * self.model.wave.v(), self.model.wave.centre());
         let (v, sensor, span) = (wave.v(), region.to / units.length, region.span() / units.length);
         // The trace changes with distance on the scale 1/(εv^(3/2)).
@@ -137,11 +129,8 @@ impl Scan<'_> {
                 let start = sensor - gap - length;
                 let split = Split { start: start * units.length, length: length * units.length, beta };
                 if !beyond.train.is_empty() {
-                    scored.push(self.score(
-                        &beyond.train,
-                        (start - wave.centre()) / wave.speed(epsilon),
-                        split,
-                    ));
+                    let entry = (start - wave.centre()) / wave.speed(epsilon);
+                    scored.push(self.score(&beyond.train, entry, split, amplitude));
                 }
             }
         }
@@ -150,7 +139,7 @@ impl Scan<'_> {
 
     /// How well a wave fits that entered the defect at the time `entry`. A few shifts are tried even if
     /// the trace is timed, since KdV's phase is only approximate.
-    fn score(&self, train: &Train, entry: f64, split: Split) -> Scored {
+    fn score(&self, train: &Train, entry: f64, split: Split, amplitude: f64) -> Scored {
         const FINER: f64 = 6.0;
         let (units, arrival) = (self.model.units, self.trace.arrival);
         let fine: Vec<f64> = (0..FINER as usize * train.values.len())
@@ -173,7 +162,7 @@ impl Scan<'_> {
                 (mm, my, yy) = (mm + m * m, my + m * y, yy + y * y);
             }
             let gain = if self.unscaled && mm > 0.0 { my / mm } else { 1.0 };
-            Scored { squares: yy - 2.0 * gain * my + gain * gain * mm, split, lateness, gain }
+            Scored { squares: yy - 2.0 * gain * my + gain * gain * mm, split, amplitude, lateness, gain }
         };
         // KdV runs ahead of the full problem, so the shifts lean towards later times.
         (-2..=5).map(shifted).min_by(|a, b| a.squares.total_cmp(&b.squares)).expect("there are shifts")

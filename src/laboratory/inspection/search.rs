@@ -1,158 +1,104 @@
-//! The best bar with no defect, with one and with two. χ² has many minima, so each search is a race
-//! between starting points on a rough mesh, in which the worse half drop out after every few steps.
+//! The best bar with no defect, with one and with two. χ² has many minima, so each search has several starts.
 
-use rayon::prelude::*;
+use super::case::{Case, Fit, Search};
+use crate::error::Result;
+use crate::laboratory::calibration::search::STEPS;
+use crate::laboratory::comparison::lack_of_fit::LackOfFit;
+use crate::laboratory::comparison::residuals::Comparison;
+use crate::laboratory::fit::multistart::{RIVAL, STEPS_A_ROUND, best_along, ranked, successive_halving};
+use crate::laboratory::fit::parameters::Parameters;
+use crate::laboratory::forward::defects::{LEAST_BETA, Split};
+use crate::laboratory::forward::names::{DELAY, SPEED_FACTOR};
 
-use super::case::Case;
-use super::fit::{Aim, Fit, fitted};
-use super::model::{DELAY, Knob, Role, SPEED};
-use super::region::{BETAS, Coordinates, Split};
-use super::runner::Runner;
-use crate::error::{Error, Result};
-use crate::numerics::basis::squares;
-use crate::numerics::interpolate::linspace;
+/// The starts compete on a mesh that is this many times less accurate.
+const ROUGHER: f64 = 5.0;
 
-/// The steps of one round, and the fits that finish.
-const ROUND: usize = 3;
-const FINISHERS: usize = 2;
+/// They begin on blurred residuals if the simpler fit misses by this share of the wave. Only a defect that changes the
+/// trace so greatly can put a soliton in the wrong place.
+const SCRAMBLED: f64 = 0.3;
 
-/// A race is decided by a fit that lowers χ² by this much, to within so many times the noise's and
-/// that share of what it was. A defect that shows so strongly has no double.
-const STRONG: f64 = 500.0;
-const NOISE: f64 = 1.3;
+/// So many bars with two defects are tried, and the best so many of them are starts.
+const PAIRS_TRIED: usize = 160;
+const PAIRS_STARTED: usize = 12;
 
-/// A race starts on blurred residuals if those to be explained have this share of the traces' χ².
-const SCRAMBLED: f64 = 0.1;
-
-/// The points with two defects that are tried, and the best so many of them that race.
-const PAIRS: (usize, usize) = (160, 12);
-
-/// The best fits to one hypothesis, in order. Those after the first are other minima.
-pub(super) type Fits = Vec<Fit>;
-
-/// Each of the `starts` taken through `step`, the best first. One at which the solver breaks down
-/// drops out, unless all do.
-pub(super) fn ranked(starts: Vec<Fit>, step: impl Fn(&Fit) -> Result<Fit> + Sync + Send) -> Result<Fits> {
-    let (done, failed): (Vec<_>, Vec<_>) =
-        starts.par_iter().map(step).partition(|fit| fit.as_ref().is_ok_and(|fit| fit.chi2.is_finite()));
-    let mut fits: Fits = done.into_iter().flatten().collect();
-    fits.sort_by(|a, b| a.chi2.total_cmp(&b.chi2));
-    let nothing = || Error::NoConvergence("the search found nothing to start from".into());
-    if fits.is_empty() {
-        Err(failed.into_iter().find_map(Result::err).unwrap_or_else(nothing))
-    } else {
-        Ok(fits)
-    }
-}
-
-pub(super) fn polished(case: &Case, fits: Fits) -> Result<Fits> {
-    ranked(fits, |fit| Runner::new(case).polish(fit))
-}
-
-/// The best so many of the `points` as they stand.
-fn likeliest(case: &Case, points: Vec<Vec<f64>>, relaxed: bool, count: usize) -> Result<Fits> {
-    let tried =
-        |fit: &Fit| Ok(Fit { chi2: squares(&Runner::rough(case).reduced(&fit.point)?), ..fit.clone() });
-    let mut fits = ranked(points.into_iter().map(|point| Fit::from(point, relaxed)).collect(), tried)?;
-    fits.truncate(count);
-    Ok(fits)
-}
-
-/// A race between `starts`, the likeliest first, to improve on a `simpler` fit.
-fn race(case: &Case, starts: Fits, simpler: &Fit) -> Result<Fits> {
-    let round = |fits: Fits| ranked(fits, |fit| Runner::rough(case).fit(fit, ROUND, Aim::Plain));
-    let noise = NOISE * case.noisy as f64 / case.scale();
-    let decided = |best: &Fit| simpler.chi2 - best.chi2 > STRONG && best.chi2 < noise + simpler.chi2 / STRONG;
-    let mut fits = round(starts.iter().take(1).cloned().collect()).unwrap_or_default();
-    if !fits.first().is_some_and(decided) {
-        // Only a defect that changes the trace greatly can put a soliton in the wrong place.
-        let scrambled = simpler.chi2 * case.scale() > SCRAMBLED * case.power;
-        fits = ranked(starts, |fit| {
-            let mut runner = Runner::rough(case);
-            let near = if scrambled { runner.fit(fit, ROUND, Aim::Blurred)? } else { fit.clone() };
-            runner.fit(&near, ROUND, Aim::Plain)
-        })?;
-    }
-    loop {
-        let most = if decided(&fits[0]) { fits[0].chi2 + STRONG } else { f64::INFINITY };
-        fits.truncate(fits.len().div_ceil(2).max(FINISHERS));
-        fits.retain(|fit| fit.chi2 <= most);
-        if fits.len() <= FINISHERS {
-            return polished(case, fits);
+/// The best fits that some `starts` lead to, which are to improve on a `simpler` fit.
+fn best_from(starts: Vec<Parameters>, simpler: &Fit) -> Result<Vec<Fit>> {
+    let rough = simpler.model.with_accuracy(ROUGHER * simpler.model.predictor.accuracy);
+    let is_scrambled = LackOfFit::of(simpler).share > SCRAMBLED;
+    let start = |mut parameters: Parameters| {
+        if is_scrambled {
+            let blurred = Fit::new(rough.blurred(), parameters)?;
+            parameters = blurred.minimised(STEPS_A_ROUND)?.parameters;
         }
-        fits = round(fits)?;
-    }
-}
-
-/// A sound bar. If its speed may move, the wave may arrive many widths from where it is expected.
-pub(super) fn sound(case: &Case, from: &[f64], relaxed: bool) -> Result<Fits> {
-    let (speed, mut points) = (case.knobs[SPEED], vec![from.to_vec()]);
-    if fitted(relaxed)(speed.role) && !fitted(relaxed)(case.knobs[DELAY].role) {
-        let widths = (speed.range.1 - speed.range.0) * case.region.span() / case.region.width;
-        for speed in linspace(speed.range.0, speed.range.1, (2.0 * widths).clamp(2.0, 200.0) as usize) {
-            points.push([&from[..SPEED], &[speed], &from[SPEED + 1..]].concat());
-        }
-    }
-    let starts = if points.len() > 1 {
-        likeliest(case, points, relaxed, 1)?
-    } else {
-        vec![Fit::from(from.to_vec(), relaxed)]
+        simpler.continued(rough.clone(), parameters)
     };
-    polished(case, starts)
+    let mut fits = successive_halving(ranked(starts, start)?)?;
+    // The rough mesh may have put them in the wrong order.
+    let most = 2.0 * fits[0].chi2();
+    fits.retain(|fit| fit.chi2() < most.max(RIVAL));
+    refitted(fits, &simpler.model)
+}
+
+/// The `fits`, each taken to its minimum in a `comparison` that has the same weights as its own.
+pub(super) fn refitted(fits: Vec<Fit>, comparison: &Comparison) -> Result<Vec<Fit>> {
+    ranked(fits, |fit| fit.continued(comparison.clone(), fit.parameters.clone())?.minimised(STEPS))
+}
+
+/// A sound bar. If its speed may move and its clock may not, the wave may arrive many widths from where it is expected.
+pub(super) fn sound(start: &Fit) -> Result<Fit> {
+    let is_timed = start.parameters.get(DELAY).is_none() && start.parameters.get(SPEED_FACTOR).is_some();
+    if is_timed { best_along(start, SPEED_FACTOR)? } else { start.clone() }.minimised(STEPS)
 }
 
 /// One defect, given the best `sound` bar.
-pub(super) fn one(case: &Case, sound: &Fit, wide: bool) -> Result<Fits> {
-    let starts = case.model.starts(case, &sound.point, sound.relaxed, wide)?;
-    let mut fits =
-        race(case, starts.into_iter().map(|point| Fit::from(point, sound.relaxed)).collect(), sound)?;
-    // A defect that ends at the sensor looks almost like one that goes on past it, but χ² has a ridge
-    // between the two.
-    if case.region.nears_sensor(&case.splits(&fits[0].point)[0]) {
-        let mut through = fits[0].clone();
-        through.point[case.knobs.len() + 1] = case.region.ranges()[1].1;
-        fits.extend(Runner::new(case).polish(&through));
-        fits.sort_by(|a, b| a.chi2.total_cmp(&b.chi2));
+pub(super) fn one(case: &Case, sound: &Fit, search: Search) -> Result<Vec<Fit>> {
+    let (region, mut fits) = (case.region(), best_from((case.starts)(sound, search)?, sound)?);
+    // A defect that ends at the sensor looks almost like one that goes on past it, but χ² has a ridge between the two.
+    let split = region.splits(&fits[0].parameters)[0];
+    if !region.is_confined && split.end() > region.to - 2.0 * region.width {
+        let through = region.with_splits(&fits[0].parameters, &[Split { length: region.longest(), ..split }]);
+        fits.extend(fits[0].moved_to(through).and_then(|fit| fit.minimised(STEPS)));
     }
-    Ok(fits)
+    ranked(fits, Ok)
 }
 
 /// Two defects, given the `best` single one. The wave's delay roughly fixes their total severity.
-pub(super) fn two(case: &Case, best: &Fit) -> Result<Fits> {
-    let (region, single) = (case.region, case.splits(&best.point)[0]);
-    let with = |defects: [Coordinates; 2]| [&best.point[..case.knobs.len()], defects.as_flattened()].concat();
+pub(super) fn two(case: &Case, best: &Fit) -> Result<Vec<Fit>> {
+    let region = case.region();
+    let single = region.splits(&best.parameters)[0];
     let severity = (1.0 - single.beta).abs() * single.length.min(region.to - single.start);
     let pair = |n: usize| {
-        let [first, second, share, total, a, b] = scattered(n);
-        let betas = [a, b].map(|u| region.beta.unwrap_or(BETAS.0 + 0.8 * u));
+        let [first, second, share, total, a, b] = quasi_random(n);
+        let betas = [a, b].map(|u| region.beta.unwrap_or(LEAST_BETA + 0.8 * u));
         let (share, total) = (0.1 + 0.8 * share, (0.7 + 0.9 * total) * severity);
         let lengths =
             [share * total / (1.0 - betas[0]).abs(), (1.0 - share) * total / (1.0 - betas[1]).abs()];
         let room = region.span() - lengths[0] - lengths[1];
         let starts = [first.min(second) * room, first.max(second) * room + lengths[0]];
         let split = |i: usize| Split { start: region.from + starts[i], length: lengths[i], beta: betas[i] };
-        (room > 0.0).then(|| with([0, 1].map(|i| region.coordinates(split(i)))))
+        (room > 0.0).then(|| region.with_splits(&best.parameters, &[0, 1].map(split)))
     };
-    let pairs: Vec<_> = (0..8 * PAIRS.0).filter_map(pair).take(PAIRS.0).collect();
-    let mut starts = likeliest(case, pairs, best.relaxed, PAIRS.1).unwrap_or_default();
+    let rough = best.model.with_accuracy(ROUGHER * best.model.predictor.accuracy);
+    let pairs = (0..8 * PAIRS_TRIED).filter_map(pair).take(PAIRS_TRIED).collect();
+    let tried = ranked(pairs, |parameters| Fit::new(rough.clone(), parameters)).unwrap_or_default();
     // The single defect may be right as far as it goes.
-    let added = |share: f64| region.placed(share, 0.05 * region.span(), single.beta);
-    let beside = [0.0, 0.33, 0.67, 1.0].map(|share| with([region.coordinates(single), added(share)]));
-    starts.extend(beside.map(|point| Fit::from(point, best.relaxed)));
-    race(case, starts, best)
+    let beside = [0.0, 0.33, 0.67, 1.0].map(|share| {
+        region
+            .with_splits(&best.parameters, &[single, region.placed(share, 0.05 * region.span(), single.beta)])
+    });
+    best_from(tried.into_iter().take(PAIRS_STARTED).map(|fit| fit.parameters).chain(beside).collect(), best)
 }
 
 /// The more severe of the `two` defects of a fit by itself. The second may only have helped it to its place.
-pub(super) fn severer(case: &Case, two: &Fit) -> Result<Fits> {
-    let (splits, knobs) = (case.splits(&two.point), case.knobs.len());
-    let kept = if splits[0].severity().abs() > splits[1].severity().abs() { 0..3 } else { 3..6 };
-    let stated = |(knob, &value): (&Knob, &f64)| if knob.role == Role::Doubted { knob.start } else { value };
-    let point =
-        case.knobs.iter().zip(&two.point).map(stated).chain(two.point[knobs..][kept].to_vec()).collect();
-    polished(case, vec![Fit::from(point, false)])
+pub(super) fn severer(case: &Case, two: &Fit) -> Result<Vec<Fit>> {
+    let (region, mut splits) = (case.region(), case.region().splits(&two.parameters));
+    splits.sort_by(|a, b| b.severity().abs().total_cmp(&a.severity().abs()));
+    Ok(vec![
+        two.moved_to(region.with_splits(&case.restrict(&two.parameters), &splits[..1]))?.minimised(STEPS)?,
+    ])
 }
 
-/// Point `n` of a sequence that fills the unit cube evenly: multiples of the roots of primes.
-pub(super) fn scattered<const N: usize>(n: usize) -> [f64; N] {
+/// Point `n` of Richtmyer's sequence, which fills the unit cube evenly: multiples of the roots of primes.
+pub(super) fn quasi_random<const N: usize>(n: usize) -> [f64; N] {
     std::array::from_fn(|i| (0.5 + n as f64 * f64::sqrt([2.0, 3.0, 5.0, 7.0, 11.0, 13.0][i])).fract())
 }

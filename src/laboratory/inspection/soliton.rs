@@ -1,41 +1,44 @@
 //! An inspection by a soliton that the caller states.
 
-use super::case::Case;
-use super::conclude::{Terms, conclude};
-use super::model::{AMPLITUDE, GAINS, Knob, Model, Role, SPEED};
+use std::sync::Arc;
+
+use super::case::{Case, Fit};
+use super::conclude::{Extras, conclude};
 use super::options::Options;
-use super::region::{Region, Split};
 use super::report::Report;
 use super::scan;
 use crate::error::{Error, Result};
+use crate::laboratory::comparison::residuals::Comparison;
+use crate::laboratory::fit::parameters::{Name, Parameter, Parameters};
+use crate::laboratory::fit::prior::JointPrior;
+use crate::laboratory::forward::defects::Region;
+use crate::laboratory::forward::names::{AMPLITUDE_FACTOR, DELAY, GAIN_FACTOR, SPEED_FACTOR, WIDTH_FACTOR};
+use crate::laboratory::forward::predictor::Predictor;
+use crate::laboratory::forward::soliton::Solitary;
 use crate::laboratory::record::arrival::Arrival;
-use crate::laboratory::record::bins::{BINS_A_WIDTH, binned};
+use crate::laboratory::record::bins::{BINS_A_WIDTH, RADIANS, binned};
 use crate::laboratory::record::plausibility::slip_in_time;
 use crate::laboratory::record::trace::Trace;
 use crate::laboratory::record::{Gauge, Purpose, Record};
-use crate::laboratory::specimen::{Scaling, Specimen};
-use crate::model::bar::Bar;
+use crate::laboratory::specimen::bar::{Scaling, Specimen};
 use crate::model::budget::Budget;
 use crate::model::check::{positive, require, require_in};
 use crate::model::graph::Graph;
 use crate::model::notation::Unit::{Metre, Second};
-use crate::model::problem::Problem;
-use crate::model::pulse::Pulse;
 use crate::model::section::Section;
-use crate::model::setup::Setup;
 use crate::model::signal::Signal;
 use crate::model::units::Units;
 use crate::model::warning::Warning;
-use crate::model::wave::{Form, SECH2_WIDTH, Soliton, Wave, sech2};
-use crate::numerics::interpolate::linspace;
+use crate::model::wave::Soliton;
 use crate::numerics::number::short;
 
-/// The share of the wave by which a fit may miss and still explain it: if the soliton is as stated, and
-/// if its amplitude is unknown, when it may also have lost some on its way.
-const ALLOWANCE: (f64, f64) = (2e-3, 3e-2);
+/// The share of the wave by which a fit may miss and still explain it. A soliton of unknown amplitude may also have lost
+/// some on its way.
+const ALLOWANCE: f64 = 2e-3;
+const ALLOWANCE_WITH_AMPLITUDE: f64 = 3e-2;
 
-/// A pulse that is wider or narrower than its soliton is sampled over so many widths each way.
-const SUPPORT: f64 = 8.0;
+/// It is far below 1% because a soliton tells many defects apart, and so the search has many chances to fit the noise.
+const FALSE_ALARM: f64 = 1e-4;
 
 /// The noise is measured on so many widths of the record on each side of what is fitted.
 const AROUND: f64 = 130.0;
@@ -46,60 +49,7 @@ pub(super) enum Stated {
     Physical { specimen: Specimen, amplitude: f64, centre: f64 },
 }
 
-/// The soliton and the end of a run are in the model's units, and the sensors in the caller's.
-pub(super) struct Solitary {
-    pub epsilon: f64,
-    pub wave: Soliton,
-    pub units: Units,
-    sensors: Vec<f64>,
-    pub end: f64,
-    pub budget: Budget,
-}
-
-impl Model for Solitary {
-    fn setup(&self, knobs: &[f64], splits: &[Split]) -> Result<Setup> {
-        let units = Units { time: self.units.time / knobs[SPEED], ..self.units };
-        let wave = Soliton::new(self.wave.v() * knobs[AMPLITUDE], self.wave.centre());
-        let bar = Split::applied(splits, Bar::bonded(self.epsilon), units.length);
-        let wave: Wave = match knobs[GAINS + self.sensors.len()] {
-            1.0 => wave.into(),
-            stretch => {
-                let (centre, sharpness) = (wave.centre(), wave.sharpness(self.epsilon) / stretch);
-                let (reach, strain) = (SUPPORT * SECH2_WIDTH / sharpness, |x| {
-                    -wave.amplitude() * sech2(sharpness * (x - centre))
-                });
-                Pulse::from_fn(centre - reach, centre + reach, strain).speed(wave.speed(self.epsilon)).into()
-            }
-        };
-        let mut problem = Problem::new(bar, wave, self.end * units.time);
-        problem.units = units;
-        let problem = self.sensors.iter().fold(problem, |problem, &x| problem.sensor(x));
-        Ok(Setup { budget: self.budget.clone(), ..problem.check()? })
-    }
-
-    fn exact(&self, Setup { bar, wave, end, sensors, .. }: &Setup) -> Option<Vec<Vec<f64>>> {
-        let (Form::Soliton { speed }, []) = (&wave.form, bar.interfaces()) else { return None };
-        let times = linspace(0.0, *end, (16.0 * end / self.width()) as usize + 16);
-        let strain = |x: f64, t: f64| -wave.amplitude * sech2(wave.sharpness * (x - wave.centre - speed * t));
-        Some(sensors.iter().map(|&x| times.iter().map(|&t| strain(x, t)).collect()).collect())
-    }
-
-    fn starts(&self, case: &Case, sound: &[f64], relaxed: bool, wide: bool) -> Result<Vec<Vec<f64>>> {
-        scan::starts(self, case, sound, relaxed, wide)
-    }
-}
-
 impl Solitary {
-    /// The wave's width at half height, in the model's units.
-    pub fn width(&self) -> f64 {
-        SECH2_WIDTH / self.wave.sharpness(self.epsilon)
-    }
-
-    /// When it passes `x` in a sound bar, in the caller's units.
-    pub fn arrival(&self, x: f64) -> f64 {
-        (x / self.units.length - self.wave.centre()) / self.wave.speed(self.epsilon) * self.units.time
-    }
-
     fn region(&self, beta: Option<f64>) -> Result<Region> {
         let width = self.width() * self.units.length;
         let from = self.wave.centre() * self.units.length + 2.0 * width;
@@ -110,9 +60,7 @@ impl Solitary {
             from,
             to: self.sensors.iter().copied().fold(from, f64::max),
             width,
-            confined: false,
-            nonlinear: true,
-            long_wave: true,
+            is_confined: false,
             beta,
         })
     }
@@ -142,22 +90,28 @@ impl Solitary {
         require("samples within five widths of the wave", near as f64, near >= 10, allowed).map(|()| trace)
     }
 
-    fn knobs(&self, options: &Options, traces: &[Trace], delay: Knob) -> Vec<Knob> {
-        let factor = |name: &'static str, unknown: bool, (free, doubted): (f64, f64), step: f64| match unknown
-        {
-            true => Knob::factor(name, Role::Free, free, step),
-            false => Knob::factor(name, Role::Doubted, doubted, step),
+    /// The factors on what is stated that the `options` call unknown, and the others with the ranges that they get if the
+    /// data contradict them. The wave takes so many `widths` to reach the furthest sensor.
+    fn factors(&self, options: &Options, traces: &[Trace], widths: f64) -> [Parameters; 2] {
+        let factor =
+            |name: Name, scale: f64, reach: f64| Parameter::new(name, 1.0, scale).plus_or_minus(reach);
+        let (mut unknown, mut doubted) = (Vec::new(), Vec::new());
+        let mut sort = |is_unknown: bool, if_so: Parameter, if_not: Parameter| match is_unknown {
+            true => unknown.push(if_so),
+            false => doubted.push(if_not),
         };
-        let peak = -self.wave.amplitude() * self.units.strain;
-        let gains = traces.iter().map(|trace| Knob::gain(options.gain.then_some(trace.arrival.peak / peak)));
-        let width =
-            Knob::factor("width", if options.amplitude { Role::Doubted } else { Role::Held }, 0.1, 1e-3);
-        let speed = factor("speed", options.speed, (0.1, 0.02), 1e-4 * self.width() / self.end);
-        [delay, speed, factor("amplitude", options.amplitude, (0.3, 0.05), 1e-4)]
-            .into_iter()
-            .chain(gains)
-            .chain([width])
-            .collect()
+        sort(
+            options.speed,
+            factor(SPEED_FACTOR, 0.5 / widths, 0.1),
+            factor(SPEED_FACTOR, 0.5 / widths, 0.02),
+        );
+        sort(options.amplitude, factor(AMPLITUDE_FACTOR, 0.1, 0.3), factor(AMPLITUDE_FACTOR, 0.1, 0.05));
+        for (sensor, trace) in traces.iter().enumerate() {
+            let (name, ratio) = (GAIN_FACTOR.of(sensor), trace.arrival.peak / self.peak());
+            sort(options.gain, Parameter::new(name, ratio, ratio.abs()), factor(name, 1.0, 0.05));
+        }
+        doubted.extend(options.amplitude.then(|| factor(WIDTH_FACTOR, 0.3, 0.1)));
+        [unknown, doubted].map(Parameters::from_iter)
     }
 }
 
@@ -215,10 +169,10 @@ impl Stated {
 
     /// The sound bar and the wave, for long enough to reach the `sensors`.
     #[cfg(feature = "notebook")]
-    pub fn sound(&self, sensors: &[f64]) -> Result<Problem> {
+    pub fn sound(&self, sensors: &[f64]) -> Result<crate::Problem> {
         let (Scaling { epsilon, units, .. }, wave) = self.scaling()?;
         let travel = sensors.iter().map(|x| (x / units.length - wave.centre()).abs()).fold(1.0, f64::max);
-        let mut problem = Problem::new(Bar::bonded(epsilon), wave, travel * units.time);
+        let mut problem = crate::Problem::new(crate::Bar::bonded(epsilon), wave, travel * units.time);
         problem.units = units;
         Ok(problem)
     }
@@ -231,20 +185,17 @@ impl Stated {
         let region = model.region(options.beta)?;
 
         let (width, travel) = (model.width() * units.time, model.arrival(region.to));
-        let delay = match options.delay {
-            true => {
-                let seen =
-                    Arrival::of_bins(&binned(&records[0].sound()?, width / BINS_A_WIDTH), width).peak_time;
-                let leeway = 3.0 * width + 3.0 * epsilon * wave.v() * travel;
-                Knob::delay(seen - model.arrival(model.sensors[0]), leeway, width)
-            }
-            false => Knob::delay(0.0, 0.0, width),
-        };
+        let mut delay = Parameter::new(DELAY, 0.0, width / 2.0).held();
+        if options.delay {
+            let seen = Arrival::of_bins(&binned(&records[0].sound()?, width / BINS_A_WIDTH), width).peak_time;
+            delay.value = seen - model.arrival(model.sensors[0]);
+            delay = delay.plus_or_minus(3.0 * width + 3.0 * epsilon * wave.v() * travel);
+        }
         // By this time the solitons and most of the radiation have gone by.
         let gone = 1.3 * travel + 12.0 * width;
         let traces: Vec<Trace> =
-            records.iter().map(|record| model.trace(record, delay.start, gone)).collect::<Result<_>>()?;
-        let peak = -wave.amplitude() * units.strain;
+            records.iter().map(|record| model.trace(record, delay.value, gone)).collect::<Result<_>>()?;
+        let peak = model.peak();
         // A noisy trace may seem to peak either way.
         let is_turned = |trace: &Trace| {
             trace.arrival.peak / peak < -0.5 && trace.arrival.sign * peak < 0.0 && trace.roughness() < 0.1
@@ -255,13 +206,10 @@ impl Stated {
             return Err(Error::invalid("sign of the signal", "the opposite of the soliton's", allowed));
         }
         let last = traces.iter().map(|trace| trace.record.extent().1).fold(f64::MIN, f64::max);
-        model.end = (last - delay.range.0 + width / 8.0) / units.time;
-        let knobs = model.knobs(options, &traces, delay);
-        model.end *= knobs[SPEED].range.1;
+        let [unknown, doubted] = model.factors(options, &traces, travel / width);
+        let fastest = unknown.with(doubted.iter().copied())[SPEED_FACTOR].high;
+        model.end = fastest * (last - delay.low + width / 8.0) / units.time;
 
-        // A run's error should be well below the noise of the best-known bin.
-        let aim = (0.3 * traces.iter().map(Trace::roughness).fold(f64::MAX, f64::min)).clamp(1e-4, 3e-3);
-        let case = Case::new(&model, &traces, (region, knobs), aim, Vec::new());
         let mut warnings = Vec::new();
         for (record, trace) in records.iter().zip(&traces) {
             let (from, to) = trace.record.extent();
@@ -271,17 +219,29 @@ impl Stated {
             Self::Physical { specimen, .. } => specimen.section(2),
             Self::Model { .. } => Section::delaminated(2, 1.0),
         };
-        let amplitude = |knobs: &[f64]| -wave.amplitude() * units.strain * knobs[AMPLITUDE];
-        let speed = |knobs: &[f64]| units.length / units.time * knobs[SPEED];
-        let terms = Terms {
-            allowance: if options.amplitude { ALLOWANCE.1 } else { ALLOWANCE.0 },
-            beta: options.beta.unwrap_or(split.beta()),
-            hidden: 0.0,
-            amplitude: options.amplitude.then_some(&amplitude),
-            speed: options.speed.then_some(&speed),
-            warnings,
+        // A run's error should be well below the noise of the best-known bin.
+        let accuracy = (0.3 * traces.iter().map(Trace::roughness).fold(f64::MAX, f64::min)).clamp(1e-4, 3e-3);
+        let model = Arc::new(model);
+        let predictor = Predictor::new(model.clone(), region, accuracy);
+        let comparison = Comparison::new(predictor, traces, RADIANS / width, JointPrior::default());
+        let held = doubted.iter().map(|factor| factor.held()).chain(options.delay.then_some(delay));
+        let parameters = unknown.with(held.chain(comparison.drifts()));
+        let case = Case {
+            stated: Fit::new(comparison, parameters)?,
+            relaxed: doubted,
+            starts: Box::new(move |sound, search| scan::starts(&model, sound, search)),
+            shows_place: true,
+            false_alarm: FALSE_ALARM,
+            sought_beta: options.beta.unwrap_or(split.beta()),
+            height: 0.0,
+            expected_error: 0.0,
+            allowance: if options.amplitude { ALLOWANCE_WITH_AMPLITUDE } else { ALLOWANCE },
         };
-        let mut report = conclude(case, terms)?;
+        let amplitude = |parameters: &Parameters| peak * parameters[AMPLITUDE_FACTOR].value;
+        let speed = |parameters: &Parameters| units.length / units.time * parameters[SPEED_FACTOR].value;
+        let (amplitude, speed) =
+            (options.amplitude.then_some(&amplitude as _), options.speed.then_some(&speed as _));
+        let mut report = conclude(&case, Extras { amplitude, speed, warnings })?;
         if units.physical {
             // With no defect found, ask whether the mildest one could have shown in this bar.
             let beta = options.beta.or(report.defect.map(|defect| defect.beta.value));

@@ -77,16 +77,15 @@ impl Arrival {
     }
 }
 
-/// The first and the last time at which `signal` is this `share` of its peak from where it starts, and ends.
-pub(super) fn active(signal: &Signal, share: f64) -> [f64; 2] {
-    let first = |times: &[f64], values: &[f64]| {
+/// The times at which `signal` is this `share` of its peak from where it starts, until it has settled where it ends.
+pub(super) fn active(signal: &Signal, share: f64) -> Vec<f64> {
+    let moved = |times: &[f64], values: &[f64]| -> Vec<f64> {
         let Arrival { level, peak, .. } = Arrival::new(times, values, 0.0);
-        times[values.iter().position(|e| (e - level).abs() >= share * peak.abs()).unwrap_or(0)]
+        let samples = times.iter().zip(values);
+        samples.filter(|(_, e)| (*e - level).abs() >= share * peak.abs()).map(|(t, _)| *t).collect()
     };
     let backwards =
         |values: &[f64], sign: f64| values.iter().rev().map(|value| sign * value).collect::<Vec<_>>();
-    [
-        first(&signal.times, &signal.strains),
-        -first(&backwards(&signal.times, -1.0), &backwards(&signal.strains, 1.0)),
-    ]
+    let settled = -moved(&backwards(&signal.times, -1.0), &backwards(&signal.strains, 1.0))[0];
+    moved(&signal.times, &signal.strains).into_iter().filter(|&t| t <= settled).collect()
 }

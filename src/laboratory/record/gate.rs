@@ -26,15 +26,13 @@ fn below(edge: f64, frequency: f64) -> f64 {
 }
 
 /// That part of `record`, whose noise is that of `trace`.
-pub(crate) fn gated(record: &Signal, trace: &Trace) -> Result<Signal> {
+pub(super) fn gated(record: &Signal, trace: &Trace) -> Result<Signal> {
     let (first, last) = record.extent();
     let times = linspace(first, last, (2.0 * (last - first) / trace.spacing) as usize);
     let (step, values): (f64, Vec<f64>) =
         (times[1] - first, times.iter().map(|&t| record.value(t)).collect());
     // Frequencies are in radians a step.
-    let noise = |frequency: f64| {
-        trace.noise.spectrum(frequency * trace.spacing / step) * trace.spacing / (step * trace.weight.powi(2))
-    };
+    let noise = |frequency: f64| trace.noise_density(frequency / step) / step;
     let mut edge = step / trace.width;
     let mut kept = mirrored(&values, 30.0 / edge, |frequency| below(edge, frequency));
     while edge < PI {

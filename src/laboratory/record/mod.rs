@@ -2,19 +2,21 @@
 //!
 //! A [`Record`] is a signal in SI units whose `plausibility` has been judged, and whose `faults` and gaps are
 //! known. Two make a `shot`. For a fit, a record is gathered into `bins` and becomes a `trace`, with its
-//! `arrival` and its `noise`.
+//! `arrival` and its `noise`. A `prepared` shot has both traces, and the near record as a `driving` one.
 
 pub(crate) mod arrival;
 pub(crate) mod bins;
+pub(crate) mod driving;
 pub(crate) mod faults;
-pub(crate) mod gate;
+mod gate;
 pub(crate) mod noise;
 pub(crate) mod plausibility;
+pub(crate) mod prepared;
 mod quiet;
 pub(crate) mod shot;
+#[cfg(test)]
+mod tests;
 pub(crate) mod trace;
-
-use std::f64::consts::PI;
 
 use self::faults::Faults;
 use self::plausibility::Scales;
@@ -27,27 +29,6 @@ use crate::numerics::sampling::{self, Gap};
 
 /// Coarse samples count as a gap in a fit if they leave this share of the peak in doubt.
 const VISIBLE: f64 = 0.01;
-
-/// The errors of this many of a drive's gaps are allowed for in a fit.
-const MOST_GAPS: usize = 8;
-
-/// An error of a drive against time, of one standard deviation.
-pub(crate) type Shape<'a> = Box<dyn Fn(f64) -> f64 + Sync + 'a>;
-
-/// The ways in which the bridges over the worst `gaps` may be out: by a hump, or by a wave. A gap's stated error
-/// is a bound, and is taken for three standard deviations.
-pub(crate) fn gap_errors(gaps: &[Gap]) -> Vec<Shape<'static>> {
-    let mut gaps = gaps.to_vec();
-    let area = |gap: &Gap| gap.error * (gap.to - gap.from);
-    gaps.sort_by(|a, b| area(b).total_cmp(&area(a)));
-    let shape = |Gap { from, to, error }: Gap, halves: f64| -> Shape {
-        Box::new(move |t| {
-            let angle = PI * ((t - from) / (to - from)).clamp(0.0, 1.0);
-            error / 3.0 * angle.sin() * (halves * angle).sin()
-        })
-    };
-    gaps.into_iter().take(MOST_GAPS).flat_map(|gap| [shape(gap, 1.0), shape(gap, 2.0)]).collect()
-}
 
 /// What is to be done with a record.
 #[derive(Clone, Copy, PartialEq)]

@@ -7,6 +7,8 @@
 //! The coefficients solve the Yule–Walker equations, by Levinson's recursion, and the Bayesian
 //! information criterion chooses p. Taking the prediction off each bin leaves white noise.
 
+use std::f64::consts::PI;
+
 use rustfft::num_complex::Complex64;
 
 use crate::numerics::interpolate::dot;
@@ -14,6 +16,9 @@ use crate::numerics::interpolate::dot;
 /// The highest order, and the bins that each order needs.
 const HIGHEST: usize = 8;
 const BINS_AN_ORDER: usize = 25;
+
+/// The order for a sum of noises, whose spectrum may have a steep edge.
+const HIGHEST_OF_SUM: usize = 48;
 
 /// White noise of this share of the first covariance is added, so that no band is taken to be silent.
 const RIDGE: f64 = 0.05;
@@ -38,19 +43,21 @@ impl Noise {
         let mut covariances: Vec<f64> = (0..=highest).map(|lag| covariance(stretches, lag)).collect();
         covariances[0] += RIDGE * covariances[1].abs() + floor * floor;
 
-        let mut orders = vec![(Vec::new(), covariances[0].sqrt())];
-        for order in 1..=highest {
-            let (last, deviation) = &orders[order - 1];
-            let predicted: f64 = last.iter().zip(covariances[..order].iter().rev()).map(|(a, c)| a * c).sum();
-            let reflection = (covariances[order] - predicted) / deviation.powi(2);
-            let next = last.iter().zip(last.iter().rev()).map(|(a, b)| a - reflection * b);
-            orders.push((next.chain([reflection]).collect(), deviation * (1.0 - reflection.powi(2)).sqrt()));
-        }
-        let count = count as f64;
+        let (mut orders, count) = (levinson(&covariances), count as f64);
         let criterion = |order: usize| 2.0 * count * orders[order].1.ln() + order as f64 * count.ln();
         let best = (1..=highest).min_by(|&a, &b| criterion(a).total_cmp(&criterion(b))).unwrap_or(1);
         orders.truncate(best + 1);
         Self { orders, freedom: (count / (1 + 2 * best) as f64).max(5.0) }
+    }
+
+    /// This noise with an independent one added. The `spectrum` of that is summed over so many `points`.
+    pub fn plus(&self, spectrum: impl Fn(f64) -> f64, points: usize) -> Self {
+        let frequencies = (0..points).map(|i| PI * (i as f64 + 0.5) / points as f64);
+        let powers: Vec<(f64, f64)> = frequencies.map(|f| (f, self.spectrum(f) + spectrum(f))).collect();
+        let covariance =
+            |lag: usize| powers.iter().map(|(f, power)| power * (f * lag as f64).cos()).sum::<f64>();
+        let covariances: Vec<f64> = (0..=HIGHEST_OF_SUM).map(|lag| covariance(lag) / points as f64).collect();
+        Self { orders: levinson(&covariances), freedom: self.freedom }
     }
 
     /// The standard deviation of one value.
@@ -80,15 +87,19 @@ impl Noise {
         };
         values.iter().enumerate().map(white).collect()
     }
+}
 
-    /// The inverse of that.
-    pub fn coloured(&self, white: &[f64]) -> Vec<f64> {
-        white.iter().fold(Vec::new(), |mut values, white| {
-            let (predicted, deviation) = self.predicted(&values);
-            values.push(predicted + deviation * white);
-            values
-        })
+/// The autoregression of each order that has these `covariances`, from lag 0 on.
+fn levinson(covariances: &[f64]) -> Vec<(Vec<f64>, f64)> {
+    let mut orders = vec![(Vec::new(), covariances[0].sqrt())];
+    for order in 1..covariances.len() {
+        let (last, deviation) = &orders[order - 1];
+        let predicted: f64 = last.iter().zip(covariances[..order].iter().rev()).map(|(a, c)| a * c).sum();
+        let reflection = (covariances[order] - predicted) / deviation.powi(2);
+        let next = last.iter().zip(last.iter().rev()).map(|(a, b)| a - reflection * b);
+        orders.push((next.chain([reflection]).collect(), deviation * (1.0 - reflection.powi(2)).sqrt()));
     }
+    orders
 }
 
 /// The mean product of values that are `lag` apart.
@@ -117,6 +128,7 @@ mod tests {
         }
         let white = [noise.whitened(&values)];
         assert!((covariance(&white, 0) - 1.0).abs() < 0.2 && covariance(&white, 1).abs() < 0.12);
-        assert!(noise.coloured(&white[0]).iter().zip(&values).all(|(a, b)| (a - b).abs() < 1e-12));
+        let louder = noise.plus(|frequency| 3.0 * noise.spectrum(frequency), 200);
+        assert!((louder.spectrum(0.8) / noise.spectrum(0.8) - 4.0).abs() < 1e-6);
     }
 }

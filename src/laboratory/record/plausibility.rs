@@ -3,6 +3,7 @@
 //! The limits are set far beyond what a laboratory meets, and short of what each slip makes of its usual numbers.
 
 use crate::error::{Error, Result};
+use crate::model::check::too_broad;
 use crate::model::graph::Graph;
 use crate::model::notation::Unit::{Metre, Second};
 use crate::model::signal::Signal;
@@ -24,9 +25,6 @@ const MOST_VOLTS: f64 = 20.0;
 /// is refused. A usual one takes a few, so it has some thousands if its times are in ms, and millions in µs.
 const LONG_WAVE: f64 = 1e3;
 const ABSURD_WAVE: f64 = 1e5;
-
-/// A bar this broad, in metres, was more likely measured in millimetres.
-const BROAD: f64 = 1.0;
 
 /// The squares of numbers beyond this, or within its reciprocal of zero, would be lost in a fit.
 const EXTREME: f64 = 1e50;
@@ -91,7 +89,7 @@ impl Scales {
         let intervals = || signal.times.windows(2).zip(signal.strains.windows(2));
         let is_high = |e: &[f64]| e.iter().any(|e| (e - level).abs() > swing / 2.0);
         let lasts: f64 = intervals().filter(|(_, e)| is_high(e)).map(|(t, _)| t[1] - t[0]).sum();
-        if let Some(allowed) = self.too_broad().filter(|_| lasts * self.speed < self.breadth / 2.0) {
+        if let Some(allowed) = too_broad(self.breadth).filter(|_| lasts * self.speed < self.breadth / 2.0) {
             let wave = Metre.rounded(lasts * self.speed, 2);
             let allowed = format!("{allowed} The wave in the {name} is only {wave} long");
             return Err(Error::invalid(self.side, Metre.short(self.breadth), allowed));
@@ -109,16 +107,6 @@ impl Scales {
         );
         let rise = Second.rounded(swing / steepest, 2);
         verdict(breadths >= ABSURD_WAVE, &format!("rise time of the {name}"), rise, allowed)
-    }
-
-    /// What the bar's breadth should be, if it is implausible.
-    fn too_broad(&self) -> Option<String> {
-        (self.breadth >= BROAD).then(|| format!("in metres, and so below {BROAD} m: is it in millimetres?"))
-    }
-
-    /// A warning if the bar's breadth is implausible.
-    pub fn of_breadth(&self) -> Option<Warning> {
-        self.too_broad().map(|allowed| Warning::implausible(self.side, Metre.short(self.breadth), allowed))
     }
 }
 

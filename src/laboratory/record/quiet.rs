@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::arrival::Arrival;
 use super::bins::Bin;
-use crate::numerics::basis::{Basis, squares};
+use crate::numerics::basis::{polynomial_fits, squares};
 use crate::numerics::interpolate::quantile;
 
 /// A lead-in of this many bins is enough to judge the noise by.
@@ -28,15 +28,17 @@ pub(super) struct Quiet {
     pub has_lead_in: bool,
 }
 
-/// The shapes of a slow drift at these `times`, beside a wave of this `width`.
-pub(super) fn drifts(times: &[f64], width: f64) -> impl Iterator<Item = Vec<f64>> {
-    let widths = (times[times.len() - 1] - times[0]) / width;
-    Basis::powers(times, (1 + (widths / WIDTHS_A_DEGREE) as usize).min(HIGHEST_DEGREE).min(times.len() / 8))
+/// The degree of the drift under so many `values`, which last for so many `widths` of the wave.
+pub(super) fn drift_degree(widths: f64, values: usize) -> usize {
+    (1 + (widths / WIDTHS_A_DEGREE) as usize).min(HIGHEST_DEGREE).min(values / 8)
 }
 
 /// The `values` at these `times`, less any drift.
 pub(super) fn steadied(times: &[f64], values: Vec<f64>, width: f64) -> Vec<f64> {
-    drifts(times, width).collect::<Basis>().rest(values)
+    let degree = drift_degree((times[times.len() - 1] - times[0]) / width, times.len());
+    polynomial_fits(times, &values, degree, times).pop().map_or_else(Vec::new, |drift| {
+        values.iter().zip(drift.values).map(|(value, drift)| value - drift).collect()
+    })
 }
 
 impl Quiet {

@@ -10,8 +10,8 @@ use crate::model::notation::Unit::{Metre, Second};
 use crate::model::warning::Warning;
 use crate::numerics::interpolate::{largest, quantile};
 
-/// A shot lasts while either gauge is this share of its peak from where it starts and ends. So many
-/// times as long is fitted before it, and after it.
+/// A shot lasts while either gauge is this share of its peak from rest. So many times as long is fitted before it, and
+/// after it. What comes after a longer quiet than that is no part of the shot.
 const ACTIVE: f64 = 0.1;
 const MARGIN_BEFORE: f64 = 1.0;
 const MARGIN_AFTER: f64 = 2.0;
@@ -83,8 +83,16 @@ impl Shot {
         let (first, last) = near.signal.extent();
         let whole = Self { far: far.between(first, last)?, near, arrivals, ends_early };
 
-        let [near, far] = [&whole.near, &whole.far].map(|record| active(&record.signal, ACTIVE));
-        let (first, last) = (near[0].min(far[0]), near[1].max(far[1]));
+        let mut times = [&whole.near, &whole.far].map(|record| active(&record.signal, ACTIVE)).concat();
+        times.sort_by(f64::total_cmp);
+        let (mut first, mut last) =
+            (arrivals[0].risen.min(arrivals[1].risen), arrivals[0].risen.max(arrivals[1].risen));
+        for &t in &times {
+            last = if t <= last + MARGIN_AFTER * (last - first) { last.max(t) } else { last };
+        }
+        for &t in times.iter().rev() {
+            first = if t >= first - MARGIN_BEFORE * (last - first) { first.min(t) } else { first };
+        }
         let event =
             whole.between(first - MARGIN_BEFORE * (last - first), last + MARGIN_AFTER * (last - first));
         // Records that hold no event are left whole, for the checks that name what is wrong with them.
@@ -92,7 +100,7 @@ impl Shot {
         Ok(Self { near: event.near.bridged()?, ..event })
     }
 
-    pub fn between(&self, from: f64, to: f64) -> Result<Self> {
+    fn between(&self, from: f64, to: f64) -> Result<Self> {
         let near = self.near.between(from, to)?;
         let (from, to) = near.signal.extent();
         Ok(Self { far: self.far.between(from, to)?, near, ends_early: self.ends_early.clone(), ..*self })

@@ -7,9 +7,10 @@ use super::arrival::Arrival;
 use super::bins::{BINS_A_WIDTH, Bin, binned};
 use super::faults::resolution;
 use super::noise::{Noise, covariance};
-use super::quiet::{Quiet, drifts, steadied};
+use super::quiet::{Quiet, drift_degree, steadied};
 use crate::error::Result;
 use crate::model::check::require;
+use crate::model::graph::Graph;
 use crate::model::signal::Signal;
 use crate::numerics::interpolate::quantile;
 
@@ -27,6 +28,7 @@ const TAIL: f64 = 0.9;
 const MOST_SAMPLES: usize = 50_000;
 
 /// The noise of a record's samples.
+#[derive(Clone, Copy)]
 pub(crate) struct Scatter {
     /// The standard deviation of one.
     pub deviation: f64,
@@ -34,6 +36,7 @@ pub(crate) struct Scatter {
     pub correlation: f64,
 }
 
+#[derive(Clone)]
 pub(crate) struct Trace {
     pub position: f64,
     /// The samples that are fitted.
@@ -95,6 +98,25 @@ impl Trace {
         self.noise.deviation() / (self.weight * self.arrival.peak.abs())
     }
 
+    /// The spectral density of the noise at an angular `frequency`: the variance of a mean over a unit of time.
+    pub fn noise_density(&self, frequency: f64) -> f64 {
+        self.noise.spectrum(frequency * self.spacing) * self.spacing / self.weight.powi(2)
+    }
+
+    /// The same trace with more noise, of this spectral `density`.
+    pub fn with_more_noise(&self, density: impl Fn(f64) -> f64) -> Self {
+        let spectrum =
+            |frequency: f64| density(frequency / self.spacing) * self.weight.powi(2) / self.spacing;
+        // The density may have peaks as narrow as the record can resolve.
+        Self { noise: self.noise.plus(spectrum, 4 * self.bins.len()), ..self.clone() }
+    }
+
+    /// That of the polynomial which stands for its offset and a slow drift.
+    pub fn drift_degree(&self) -> usize {
+        let (first, last) = self.record.extent();
+        drift_degree((last - first) / self.width, self.bins.len())
+    }
+
     /// The bins from so many widths before the wave has risen to so many after.
     pub fn around(&self, before: f64, after: f64) -> Range<usize> {
         let index = |widths: f64| {
@@ -107,19 +129,6 @@ impl Trace {
     pub fn whitened(&self, value: impl Fn(&Bin) -> f64) -> Vec<f64> {
         let weighted: Vec<f64> = self.bins.iter().map(|bin| bin.weight * value(bin)).collect();
         self.runs.iter().flat_map(|run| self.noise.whitened(&weighted[run.clone()])).collect()
-    }
-
-    /// The inverse of that.
-    pub fn coloured(&self, white: &[f64]) -> Vec<f64> {
-        let weighted = self.runs.iter().flat_map(|run| self.noise.coloured(&white[run.clone()]));
-        weighted.zip(&self.bins).map(|(value, bin)| value / bin.weight).collect()
-    }
-
-    /// The shapes of an offset and a slow drift, whitened.
-    pub fn drifts(&self) -> Vec<Vec<f64>> {
-        let times: Vec<f64> = self.bins.iter().map(|bin| bin.time).collect();
-        let whitened = |shape: Vec<f64>| self.whitened(|bin| shape[times.partition_point(|&t| t < bin.time)]);
-        drifts(&times, self.width).map(whitened).collect()
     }
 }
 

@@ -41,6 +41,15 @@ impl CrossSection {
         }
     }
 
+    /// What the caller calls that.
+    pub fn name_of_breadth(&self) -> &'static str {
+        match *self {
+            Self::Rectangle { width, height } if width >= height => "width",
+            Self::Rectangle { .. } => "height",
+            Self::Circle { .. } => "diameter",
+        }
+    }
+
     pub fn area(&self) -> f64 {
         match *self {
             Self::Rectangle { width, height } => width * height,

@@ -155,8 +155,10 @@ impl Mesh {
         let stretch = |(i, (section, edges)): (usize, &(usize, Vec<f64>))| {
             let (old, new) = (ends(edges), bar.ends(*section));
             let left = if i == 0 { old.0 } else { new.0 };
-            let right =
-                if i == last && old.1 != new.1 { old.1.max(left + (old.1 - old.0) / 2.0) } else { new.1 };
+            // The mesh stops where no wave comes, unless the bar ends first.
+            let reaches_the_end = new.1 == bar.right() && new.1 - old.1 < old.1 - edges[edges.len() - 2];
+            let is_cut_short = i == last && old.1 != new.1 && !reaches_the_end;
+            let right = if is_cut_short { old.1.max(left + (old.1 - old.0) / 2.0) } else { new.1 };
             let inside = sensors.iter().filter(|&&x| old.0.max(left) < x && x < old.1.min(right));
             let pins = inside.map(|&x| Pin { from: x, to: x });
             let mut pins: Vec<Pin> =

@@ -3,18 +3,18 @@
 //! The dispersion coefficient is Love's: D = ν²R², where R is the cross-section's polar radius of gyration.
 
 use super::material::Material;
-use super::record::plausibility::Scales;
 use crate::error::{Error, Result};
 use crate::model::body::Body;
 use crate::model::body::cross_section::CrossSection;
-use crate::model::check::{positive, require, require_in};
+use crate::model::check::{positive, require, require_in, too_broad};
 use crate::model::notation::Unit::Metre;
 use crate::model::section::Section;
 use crate::model::units::Units;
+use crate::model::warning::Warning;
 use crate::model::wave::SECH2_WIDTH;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Piece {
+pub(crate) struct Piece {
     pub material: Material,
     pub shape: CrossSection,
     /// A measured soliton's amplitude and width.
@@ -23,7 +23,7 @@ pub(super) struct Piece {
 
 /// What the model's sections are measured against: the bonded one, in SI units.
 #[derive(Clone, Copy)]
-pub(super) struct Standard {
+pub(crate) struct Standard {
     speed: f64,
     /// B/ρ, which is never zero.
     nonlinearity: f64,
@@ -54,16 +54,10 @@ impl Piece {
         Ok(Some(3.0 * self.material.young / (amplitude * ((width / narrowest).powi(2) - 1.0))))
     }
 
-    /// What a record that was taken on this piece is held against. At the strain E/|B| the stress has lost all meaning.
-    pub fn scales(&self) -> Result<Scales> {
-        let impossible_strain = self.material.young / self.nonlinearity()?.unwrap_or(0.0).abs();
-        let side = match self.shape {
-            CrossSection::Rectangle { width, height } if width >= height => "width",
-            CrossSection::Rectangle { .. } => "height",
-            CrossSection::Circle { .. } => "diameter",
-        };
-        let breadth = self.shape.breadth();
-        Ok(Scales { speed: self.material.sound_speed()?, breadth, side, impossible_strain })
+    /// A warning if its breadth was likely given in millimetres.
+    pub fn implausible_breadth(&self) -> Option<Warning> {
+        let (side, breadth) = (self.shape.name_of_breadth(), self.shape.breadth());
+        too_broad(breadth).map(|allowed| Warning::implausible(side, Metre.short(breadth), allowed.into()))
     }
 
     /// This piece as the bonded section. If it is linear, the unit of strain is 1.

@@ -6,9 +6,6 @@
 
 use super::material::Material;
 use super::piece::{Piece, Standard};
-use super::record::plausibility::Scales;
-use super::record::shot::Shot;
-use super::record::{Gauge, Purpose, Record};
 use crate::error::{Error, Result};
 use crate::model::bar::{Bar, End};
 use crate::model::body::cross_section::CrossSection;
@@ -45,17 +42,17 @@ const DRIVEN_EPSILON: f64 = 0.5;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Specimen {
     /// Each with the place at which it starts.
-    pub(super) pieces: Vec<(f64, Piece)>,
+    pub(crate) pieces: Vec<(f64, Piece)>,
     /// Start, length and number of layers.
     delaminations: Vec<(f64, f64, u32)>,
-    end: Option<(f64, End)>,
+    pub(crate) end: Option<(f64, End)>,
     epsilon: Option<f64>,
     /// Whether a driven bar has Love's dispersion, in place of the true one.
-    pub(super) long_wave: bool,
+    pub(crate) long_wave: bool,
     /// A joint that was given something which lies before it, and that place.
     misplaced: Option<(f64, f64)>,
     /// Those of its problems, calibrations and inspections.
-    pub(super) limits: Limits,
+    pub(crate) limits: Limits,
 }
 
 /// The dimensionless description of a specimen that carries a given soliton.
@@ -182,8 +179,7 @@ impl Specimen {
     pub fn problem(&self, amplitude: f64, centre: f64, duration: f64) -> Result<Problem> {
         let scaling = self.scaling(amplitude)?;
         let standard = self.first().standard(scaling.epsilon)?;
-        let Scales { speed, breadth, .. } = self.first().scales()?;
-        let longest = FURTHEST * breadth / speed;
+        let longest = FURTHEST * self.first().shape.breadth() / self.sound_speed()?;
         let allowed = format!("in seconds, and so below {}: is it in µs or ms?", Second.rounded(longest, 2));
         require_in(Second, "duration", duration, duration < longest, allowed)?;
         let wave = Soliton::new(scaling.v, centre / standard.units.length);
@@ -195,53 +191,14 @@ impl Specimen {
         Ok(problem)
     }
 
-    /// The problem of the bar beyond `x`, driven by the strain that a gauge recorded there: see
-    /// [`Problem::driven`]. Any units of the record are applied. The bar has its cross-section's true dispersion,
-    /// unless it is [`Self::long_wave`]. All else is as for [`Self::problem`].
-    ///
-    /// ```
-    /// use delam::{Curve, Material, Signal, Specimen, SpectralElement};
-    /// let times: Vec<f64> = (0..400).map(|i| 0.5e-6 * f64::from(i)).collect();
-    /// let strains: Vec<f64> = times.iter().map(|t| -2e-4 * (-((t - 50e-6) / 10e-6).powi(2)).exp()).collect();
-    /// let bar = Specimen::new(Material::LOSSY_POLYSTYRENE, 0.01, 0.01).free_end(0.3);
-    /// let run = bar.driven(0.0, &Signal::new(times, strains)?)?.sensor(0.2).solve(SpectralElement::new(1e-8))?;
-    /// assert!(run.signals()[0].lead().strain > -2e-4 && run.energy().unwrap().lost > 0.0);
-    /// # Ok::<(), delam::Error>(())
-    /// ```
-    pub fn driven(&self, x: f64, record: &Signal) -> Result<Problem> {
-        let gauge = Gauge { name: "record", position: x };
-        let record = Record::new(gauge, record, Purpose::Run, Some(self.scales_at(x)?))?;
-        let warnings = record.warnings();
-        let mut problem = self.driven_by(x, record.signal)?;
-        problem.warnings.extend(warnings);
-        Ok(problem)
-    }
-
-    /// The same for the `signal` of a record, which has been judged already.
-    pub(super) fn driven_by(&self, x: f64, signal: Signal) -> Result<Problem> {
+    /// The problem of the bar beyond `x`, driven by a `signal` in SI units that has been checked already.
+    pub(crate) fn driven_by(&self, x: f64, signal: Signal) -> Result<Problem> {
         let standard = self.standard()?;
         self.in_units(Problem::of_record(self.bar(&standard)?, x, signal), &standard, x)
     }
 
-    /// What the record of a gauge at `x` is held against.
-    pub(super) fn scales_at(&self, x: f64) -> Result<Scales> {
-        self.pieces[self.piece_at(x)].1.scales()
-    }
-
-    /// A gauge's record, ready for a fit. The fit finds its own B, so only a `baseline` rules a strain out.
-    pub(super) fn record(
-        &self,
-        gauge: Gauge,
-        signal: &Signal,
-        purpose: Purpose,
-        baseline: Option<&Shot>,
-    ) -> Result<Record> {
-        let scales = self.scales_at(gauge.position)?.expecting(baseline.map_or(f64::INFINITY, Shot::peak));
-        Record::new(gauge, signal, purpose, Some(scales))
-    }
-
     /// The time that sound takes between two places.
-    pub(super) fn travel(&self, from: f64, to: f64) -> Result<f64> {
+    pub(crate) fn travel(&self, from: f64, to: f64) -> Result<f64> {
         Ok(self.crossings((from, to))?.iter().sum())
     }
 
@@ -251,31 +208,31 @@ impl Specimen {
         let pieces = || self.pieces[self.piece_at(x)..].iter().map(|(_, piece)| piece);
         let stated: Result<Vec<_>> = pieces().map(Piece::nonlinearity).collect();
         problem.warnings.extend(stated?.contains(&None).then_some(Warning::TakenAsLinear));
-        problem.warnings.extend(pieces().find_map(|piece| piece.scales().ok()?.of_breadth()));
+        problem.warnings.extend(pieces().find_map(|piece| piece.implausible_breadth()));
         Ok(problem)
     }
 
-    pub(super) fn first(&self) -> &Piece {
+    pub(crate) fn first(&self) -> &Piece {
         &self.pieces[0].1
     }
 
     /// The piece that holds `x`. A joint belongs to the one on its right.
-    pub(super) fn piece_at(&self, x: f64) -> usize {
+    pub(crate) fn piece_at(&self, x: f64) -> usize {
         self.pieces[1..].iter().take_while(|(start, _)| *start <= x).count()
     }
 
     /// The same bar with no delamination.
-    pub(super) fn sound(&self) -> Self {
+    pub(crate) fn sound(&self) -> Self {
         Self { delaminations: Vec::new(), ..self.clone() }
     }
 
     /// The β of a split in two at `x`, over that of the sound bar there.
-    pub(super) fn split_beta(&self, x: f64) -> f64 {
+    pub(crate) fn split_beta(&self, x: f64) -> f64 {
         Section::delaminated(2, self.pieces[self.piece_at(x)].1.shape.aspect()).beta()
     }
 
     /// The time that sound spends in each piece on its way between two places.
-    pub(super) fn crossings(&self, (from, to): (f64, f64)) -> Result<Vec<f64>> {
+    pub(crate) fn crossings(&self, (from, to): (f64, f64)) -> Result<Vec<f64>> {
         let crossing = |i: usize| {
             let end = self.pieces.get(i + 1).map_or(to, |next| next.0.min(to));
             Ok((end - self.pieces[i].0.max(from)).max(0.0) / self.pieces[i].1.material.sound_speed()?)
@@ -284,7 +241,7 @@ impl Specimen {
     }
 
     /// The model's units where there is no soliton to set them.
-    pub(super) fn standard(&self) -> Result<Standard> {
+    pub(crate) fn standard(&self) -> Result<Standard> {
         self.first().standard(self.epsilon.unwrap_or(DRIVEN_EPSILON))
     }
 
@@ -307,7 +264,7 @@ impl Specimen {
     }
 
     /// The sections of the bar when it is driven.
-    pub(super) fn bar(&self, standard: &Standard) -> Result<Bar> {
+    pub(crate) fn bar(&self, standard: &Standard) -> Result<Bar> {
         let bar = self.long_wave_bar(standard)?;
         bar.check()?;
         Ok(if self.long_wave { bar } else { bar.mapped(Section::with_true_dispersion) })

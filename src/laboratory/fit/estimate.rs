@@ -23,17 +23,22 @@ impl Estimate {
         self.low <= value && value <= self.high
     }
 
-    pub(super) fn exact(value: f64) -> Self {
+    pub(crate) fn exact(value: f64) -> Self {
         Self { value, low: value, high: value }
     }
 
-    pub(super) fn times(self, factor: f64) -> Self {
+    /// The same with an interval that reaches `value` too.
+    pub(crate) fn including(self, value: f64) -> Self {
+        Self { low: self.low.min(value), high: self.high.max(value), ..self }
+    }
+
+    pub(crate) fn times(self, factor: f64) -> Self {
         let [value, low, high] = [self.value, self.low, self.high].map(|x| x * factor);
         Self { value, low: low.min(high), high: low.max(high) }
     }
 
     /// The value with its `unit`, and then its interval.
-    pub(super) fn written_in(self, unit: Unit) -> String {
+    pub(crate) fn written_in(self, unit: Unit) -> String {
         // Enough digits to show two of the interval's width.
         let ratio = self.low.abs().max(self.high.abs()) / (self.high - self.low);
         let digits =

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use rustfft::num_complex::Complex64;
 
-use super::specimen::Specimen;
+use super::bar::Specimen;
 use crate::error::Result;
 use crate::model::body::Body;
 use crate::model::body::first_mode::FirstMode;

@@ -15,10 +15,10 @@ const SOUND_SPEEDS: (f64, f64) = (6.0, 2e4);
 const SOFTEST: f64 = 1e4;
 
 /// Murnaghan's moduli, and B, are of the order of Young's or above. Below this share they are in other units.
-const LEAST_MURNAGHAN: f64 = 1e-3;
+pub(crate) const LEAST_MURNAGHAN: f64 = 1e-3;
 
 /// A Maxwell branch's modulus below this share of Young's is in other units.
-const LEAST_BRANCH: f64 = 1e-7;
+pub(crate) const LEAST_BRANCH: f64 = 1e-7;
 
 /// Murnaghan's moduli of polystyrene, in Pa. A material that states only B is taken to have them in these proportions.
 const POLYSTYRENE_MODULI: Murnaghan = Murnaghan { l: -18.9e9, m: -13.3e9, n: -10.0e9 };
@@ -32,11 +32,11 @@ enum Nonlinearity {
 /// An isotropic material, elastic or with loss.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Material {
-    pub(super) density: f64,
-    pub(super) young: f64,
-    pub(super) poisson: f64,
+    pub(crate) density: f64,
+    pub(crate) young: f64,
+    pub(crate) poisson: f64,
     nonlinearity: Option<Nonlinearity>,
-    pub(super) loss: Loss,
+    pub(crate) loss: Loss,
 }
 
 impl Material {
@@ -95,7 +95,7 @@ impl Material {
     }
 
     /// The branches, unless they cannot be in SI units.
-    pub(super) fn loss(&self) -> Result<Loss> {
+    pub(crate) fn loss(&self) -> Result<Loss> {
         self.loss.check()?;
         let total: f64 = self.loss.branches().iter().map(|branch| branch.0).sum();
         let plausible = total == 0.0 || total >= LEAST_BRANCH * self.young;
@@ -109,7 +109,7 @@ impl Material {
     }
 
     /// √(E/ρ), unless it shows that one of the two is not in SI units.
-    pub(super) fn sound_speed(&self) -> Result<f64> {
+    pub(crate) fn sound_speed(&self) -> Result<f64> {
         positive("density", self.density)?;
         let allowed = format!("in Pa, and so at least {SOFTEST:e}: 3.7 GPa is 3.7e9");
         require("Young's modulus", self.young, self.young >= SOFTEST, allowed)?;
@@ -123,7 +123,7 @@ impl Material {
     }
 
     /// B, if it is stated.
-    pub(super) fn nonlinear_modulus(&self) -> Result<Option<f64>> {
+    pub(crate) fn nonlinear_modulus(&self) -> Result<Option<f64>> {
         match self.nonlinearity {
             Some(Nonlinearity::Murnaghan(moduli)) => self.of_murnaghan(moduli).map(Some),
             Some(Nonlinearity::Modulus(modulus)) => {
@@ -136,7 +136,7 @@ impl Material {
     }
 
     /// This material in three dimensions, where its B is `modulus`.
-    pub(super) fn elasticity(&self, modulus: f64) -> Elasticity {
+    pub(crate) fn elasticity(&self, modulus: f64) -> Elasticity {
         let of_moduli = modulus - 3.0 * self.young;
         let moduli = match self.nonlinearity {
             Some(Nonlinearity::Murnaghan(moduli)) if self.of_murnaghan(moduli).ok() == Some(modulus) => {

@@ -1,0 +1,126 @@
+//! The parameters of a shot at two gauges, and what is known of each beforehand. Each figure is a standard deviation.
+
+use crate::laboratory::comparison::residuals::LINEAR;
+use crate::laboratory::fit::parameters::{Normal, Parameter, Parameters};
+use crate::laboratory::fit::prior::JointPrior;
+use crate::laboratory::forward::gauge::RESPONSE_TERMS;
+use crate::laboratory::forward::names::*;
+use crate::laboratory::forward::unknown_bar::{BRANCHES, UnknownBar};
+use crate::laboratory::record::prepared::PreparedShot;
+use crate::model::graph::Graph;
+
+/// A stated Poisson's ratio, and the stated place of an end in metres.
+const POISSON: f64 = 0.02;
+const END: f64 = 0.002;
+
+/// Two strain gauges' gains, as a logarithm. Records whose peaks differ by more have that much.
+const GAIN: f64 = 0.3;
+
+/// The loss angle that a fit starts from, and by which each branch may differ from the next.
+const FIRST_LOSS: f64 = 0.01;
+const LOSS_BETWEEN_BRANCHES: f64 = 0.02;
+
+/// B times a wave's peak, over Young's modulus, stays within this. At 1 the bar would have no stiffness left.
+const MOST_NONLINEARITY: f64 = 0.45;
+
+/// Murnaghan's material has a `POISSON_RISE` that depends on all three of his moduli: from 0.02 to 0.27 for those that
+/// were tried. `Solid` has a `TIME_WARP` of about −0.5. The rod has neither, and its records must fit too.
+const POISSON_RISE_PRIOR: Normal = Normal { mean: 0.1, deviation: 0.1 };
+const TIME_WARP_PRIOR: Normal = Normal { mean: -0.3, deviation: 0.4 };
+
+/// What may change from a baseline to a later shot. Over 10 °C a polymer's speed moves by about 1.2% and its loss by 10%,
+/// which are working figures. A gauge that is glued again may read a few per cent more. B is taken to stay
+/// nearly as it was, because 1% of it can pass for 10 mm of a defect.
+const SPEED_CHANGE: f64 = 0.008;
+const LOSS_CHANGE: f64 = 0.07;
+const GAIN_CHANGE: f64 = 0.035;
+const NONLINEARITY_CHANGE: f64 = 0.006;
+/// This is a share of the wave's width.
+const DELAY_CHANGE: f64 = 0.01;
+
+/// How far the speed of a later shot may lie from the baseline's at most.
+const MOST_SPEED_CHANGE: f64 = 0.1;
+
+/// The share of its speed by which a bar puts the wave one radian out of place. With an end, echoes go on to the last.
+fn one_radian(bar: &UnknownBar, shot: &PreparedShot) -> f64 {
+    let last = if bar.stated.end.is_some() { shot.far.record.extent().1 } else { shot.far.arrival.risen };
+    1.0 / (shot.frequency * (last - shot.near.arrival.risen)).max(10.0)
+}
+
+/// Those of a linear bar, whose speed over the stated one is about `speed`.
+pub(super) fn linear_bar(bar: &UnknownBar, shot: &PreparedShot, speed: f64) -> Parameters {
+    let (radian, ratio) = (one_radian(bar, shot), shot.peak_ratio());
+    let log_ratio = ratio.abs().ln();
+    let gain_prior = Normal { mean: 0.0, deviation: GAIN.max(log_ratio.abs()) };
+    let dispersion =
+        Parameter::new(DISPERSION, 1.0, 0.3).known_to(2.0 * POISSON / bar.material.poisson.abs());
+    let own = [
+        Parameter::new(BAR_SPEED, speed, radian * speed).within(0.2, 5.0),
+        Parameter::new(POLARITY, ratio.signum(), 1.0).held(),
+        Parameter { prior: Some(gain_prior), ..Parameter::new(LOG_GAIN, log_ratio, 0.5) },
+        dispersion.within(0.25, 4.0).nearly_linear(),
+    ];
+    let branch = |j: usize| {
+        Parameter::new(BRANCH_LOSS.term(j), FIRST_LOSS, 3.0 * radian).within(0.0, 0.5).nearly_linear()
+    };
+    // The end stays beyond the far gauge and the last joint.
+    let last_place = bar.stated.pieces.iter().map(|piece| piece.0).fold(shot.far.position, f64::max);
+    let end = bar.stated.end.map(|(x, _)| {
+        let radian_long = speed * (bar.material.young / bar.material.density).sqrt() / shot.frequency;
+        Parameter::new(END_SHIFT, 0.0, 0.3 * radian_long)
+            .known_to(END)
+            .plus_or_minus(0.5 * (x - last_place).max(0.0))
+    });
+    own.into_iter().chain((0..BRANCHES).map(branch)).chain(end).collect()
+}
+
+/// Where a record does not tell, a branch is like its neighbours.
+pub(super) fn smooth_loss() -> JointPrior {
+    JointPrior::random_walk((0..BRANCHES).map(|j| BRANCH_LOSS.term(j)).collect(), LOSS_BETWEEN_BRANCHES)
+}
+
+/// The parameter of the nonlinearity at this `value`, for a `shot` that may be stronger than the first on the `bar`.
+pub(super) fn nonlinearity(bar: &UnknownBar, shot: &PreparedShot, value: f64) -> Parameter {
+    let stronger = (shot.near.arrival.peak.abs() / bar.peak).max(1.0);
+    let (scale, most) = (3.0 * one_radian(bar, shot) / stronger, MOST_NONLINEARITY / stronger);
+    Parameter::new(NONLINEARITY, value, scale).within(-most, most)
+}
+
+/// What a strong wave does in a real bar and not in the rod, unless the paper's equation was asked for.
+pub(super) fn strong_wave(bar: &UnknownBar) -> Vec<Parameter> {
+    let known = |name, Normal { mean, deviation }| {
+        Parameter::new(name, mean, 3.0 * deviation).known_to(deviation).nearly_linear()
+    };
+    let both = vec![known(POISSON_RISE, POISSON_RISE_PRIOR), known(TIME_WARP, TIME_WARP_PRIOR)];
+    if bar.stated.long_wave { Vec::new() } else { both }
+}
+
+/// The terms of the gauges' response, each of about this `size`, with any values that they have in `parameters`.
+pub(super) fn response(parameters: &Parameters, size: f64) -> impl Iterator<Item = Parameter> {
+    (0..RESPONSE_TERMS).map(move |j| {
+        let term = Parameter::new(RESPONSE.term(j), 0.0, 1.0).known_to(size).nearly_linear();
+        Parameter { value: parameters.value_or(term.name, 0.0), ..term }
+    })
+}
+
+pub(super) fn drive_errors(shot: &PreparedShot) -> impl Iterator<Item = Parameter> {
+    (0..shot.drive.errors.len())
+        .map(|j| Parameter::new(DRIVE_ERROR.term(j), 0.0, LINEAR).known_to(1.0).nearly_linear())
+}
+
+/// What may have changed since the baseline, by so many `times` as much as is usual.
+pub(crate) fn changes(bar: &UnknownBar, shot: &PreparedShot, times: f64) -> Parameters {
+    let factor =
+        |name, deviation: f64| Parameter::new(name, 1.0, 0.5).known_to(times * deviation).nearly_linear();
+    let speed = Parameter::new(SPEED_FACTOR, 1.0, one_radian(bar, shot)).known_to(times * SPEED_CHANGE);
+    let delay = Parameter::new(DELAY, 0.0, 1.0 / shot.frequency).known_to(DELAY_CHANGE * shot.far.width);
+    [
+        speed.plus_or_minus(MOST_SPEED_CHANGE),
+        delay,
+        factor(LOSS_FACTOR, LOSS_CHANGE).within(0.0, 3.0),
+        factor(GAIN_FACTOR, GAIN_CHANGE),
+        factor(NONLINEARITY_FACTOR, NONLINEARITY_CHANGE),
+    ]
+    .into_iter()
+    .collect()
+}

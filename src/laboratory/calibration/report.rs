@@ -1,0 +1,184 @@
+//! The call that calibrates a bar, and what it returns.
+
+use std::f64::consts::TAU;
+use std::fmt;
+use std::sync::Arc;
+
+use super::baseline::Baseline;
+use super::search::{STEPS, SoundFit};
+use crate::error::Result;
+use crate::laboratory::comparison::residuals::Comparison;
+use crate::laboratory::comparison::warnings::limits_met;
+use crate::laboratory::fit::estimate::Estimate;
+use crate::laboratory::fit::least_squares::Fit;
+use crate::laboratory::fit::linearised::Quantity;
+use crate::laboratory::fit::parameters::{Parameter, Parameters};
+use crate::laboratory::fit::significance::students_t;
+use crate::laboratory::forward::gauge::gain;
+use crate::laboratory::forward::names::{DRIVE_ERROR, NONLINEARITY, RESPONSE};
+use crate::laboratory::forward::unknown_bar::UnknownBar;
+use crate::laboratory::record::Purpose;
+use crate::laboratory::record::shot::{Shot, gauges};
+use crate::laboratory::specimen::bar::Specimen;
+use crate::model::budget::Budget;
+use crate::model::graph::Graph;
+use crate::model::notation::Unit;
+use crate::model::signal::Signal;
+use crate::model::warning::{self, Warning};
+use crate::numerics::basis::squares;
+use crate::numerics::number::rounded;
+
+/// A shot shows B if that is this many standard deviations from zero, and rules out a stated one that is as far off.
+const SHOWN: f64 = 5.0;
+
+/// A misfit above this is warned of.
+const POOR: f64 = 0.05;
+
+/// What one shot on a sound bar says of it, in SI units. The intervals allow for the noise of both
+/// gauges, for what the model misses, and for errors of 0.02 in Poisson's ratio and 2 mm in the place of an end.
+/// They take the gauges' places, the density and the near gauge's gain as stated.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Calibration {
+    /// The frequency in the middle of the shot's band, in Hz.
+    pub frequency: f64,
+    /// The speed that the material gives a long wave of that frequency.
+    pub speed: Estimate,
+    /// Its loss angle there, in radians.
+    pub loss_angle: Estimate,
+    /// Its B, if the shot shows that this is not zero.
+    pub nonlinearity: Option<Estimate>,
+    /// What the far gauge reads for a unit of the near gauge's strain.
+    pub gain: Estimate,
+    /// What the near and the far gauge read at rest.
+    pub offsets: [Estimate; 2],
+    /// The root mean square of the residual from the wave's arrival on, over the far gauge's peak.
+    pub misfit: f64,
+    /// The stretch of the far gauge's record that was fitted: the times that the near one's covers too,
+    /// less any long quiet before the shot or after it, and any spikes and clipped samples.
+    pub recorded: Signal,
+    /// What the calibrated bar makes it read.
+    pub fitted: Signal,
+    /// The sound bar, with the fitted material and end. Its Poisson's ratio is the one that gives this shot's
+    /// dispersion. A stated B that the shot neither shows nor rules out is kept.
+    pub specimen: Specimen,
+    /// Reasons to trust this calibration less.
+    pub warnings: Vec<Warning>,
+    pub(crate) baseline: Arc<Baseline>,
+}
+
+impl Specimen {
+    /// Fits this bar to one shot on it, while it is sound. Each gauge is given by its position and its
+    /// record, on one clock, and the wave passes `near` first. Each record must begin before the wave.
+    ///
+    /// The material that is fitted is the one in which the wave spends longest between the gauges. Its stated
+    /// modulus may be far off, and its stated loss is not used. Any delaminations are ignored.
+    pub fn calibrate(&self, near: (f64, &Signal), far: (f64, &Signal)) -> Result<Calibration> {
+        let budget = &Budget::new(self.limits)?;
+        let shot = self.prepared(self.shot(near, far)?, None)?;
+        budget.unless_refused(SoundFit::best(self, shot, budget).and_then(Calibration::new))
+    }
+
+    pub(crate) fn shot(&self, near: (f64, &Signal), far: (f64, &Signal)) -> Result<Shot> {
+        let (gauges, travel) = (gauges(near.0, far.0)?, self.travel(near.0, far.0)?);
+        let near = self.record(gauges[0], near.1, Purpose::Drive, None)?;
+        Shot::new(near, self.record(gauges[1], far.1, Purpose::Fit, None)?, travel)
+    }
+}
+
+/// The bar that is reported. It is fitted again without the gauges' response, so that it follows the record as closely
+/// as a bar can. Any B that is `held`, in Pa, is not fitted.
+fn reported(fit: &Fit<Comparison>, bar: &UnknownBar, held: Option<f64>) -> Result<Fit<Comparison>> {
+    let hold = |parameters: &Parameters| {
+        let value = held.map(|modulus| modulus * bar.peak / bar.young(parameters));
+        parameters.with(value.map(|value| Parameter { value, ..parameters[NONLINEARITY] }.held()))
+    };
+    let fit = Fit::new(fit.model.clone(), hold(&fit.parameters.without(&[RESPONSE])))?.minimised(STEPS)?;
+    fit.moved_to(hold(&fit.parameters))
+}
+
+impl Calibration {
+    fn new(mut sound: SoundFit) -> Result<Self> {
+        let baseline = Baseline::new(&mut sound)?;
+        let SoundFit { shot, driven, mut fit } = sound;
+        let (local, bar) = (fit.linearised()?, &driven.bar);
+        let modulus = |parameters: &Parameters| bar.stiffening(parameters) * bar.young(parameters);
+        let found = local.estimate(&modulus, SHOWN);
+        let piece = bar.stated.pieces.iter().find(|(_, piece)| piece.material == bar.material);
+        let stated = piece.map_or(Ok(None), |(_, piece)| piece.nonlinearity())?.unwrap_or(0.0);
+
+        let held = found.contains(0.0).then_some(if found.contains(stated) { stated } else { 0.0 });
+        let Fit { model, parameters, .. } = &reported(&fit, bar, held)?;
+
+        let estimate = |quantity: Quantity| {
+            let value = quantity(parameters);
+            Estimate { value, ..local.estimate(quantity, students_t(model.freedom())).including(value) }
+        };
+        let (recorded, reading) = (shot.far.record.clone(), model.reading(parameters, 0));
+        let mut fitted = recorded.with_strains(recorded.times.iter().map(|&t| reading.at(t)).collect())?;
+        (fitted.simulated, fitted.reading) = (true, None);
+        let (arrival, residuals) = (shot.far.arrival, (&recorded.strains() - &fitted.strains()).to_vec());
+        let after = &residuals[recorded.times.partition_point(|&t| t < arrival.risen - arrival.foot())..];
+        let peak = recorded.strains.iter().map(|e| (e - arrival.level).abs()).fold(0.0, f64::max);
+        let misfit = (squares(after) / after.len() as f64).sqrt() / peak;
+
+        let mut warnings = driven.warnings(&parameters.without(&[NONLINEARITY]))?;
+        warnings.extend(limits_met(&fit));
+        warnings.extend((misfit > POOR).then_some(Warning::PoorFit { misfit }));
+        warnings.extend(shot.shot.warnings());
+        warnings.extend((reading.gain < 0.0).then_some(Warning::OppositeSigns));
+        let (drive, at_rest) =
+            (&shot.drive, recorded.extent().0.midpoint(arrival.quiet.max(recorded.extent().0)));
+        let near_offset =
+            |parameters: &Parameters| drive.level + drive.level_error * parameters[DRIVE_ERROR].value;
+        let far_offset = |parameters: &Parameters| model.reading(parameters, 0).offset(at_rest);
+        let loss_angle = estimate(&|parameters| bar.loss_angle(parameters));
+        Ok(Self {
+            frequency: bar.frequency / TAU,
+            speed: estimate(&|parameters| bar.speed(parameters)),
+            loss_angle: Estimate { low: loss_angle.low.max(0.0), ..loss_angle },
+            nonlinearity: held.is_none().then(|| estimate(&modulus)),
+            gain: estimate(&|parameters| gain(parameters, 0)),
+            offsets: [estimate(&near_offset), estimate(&far_offset)],
+            misfit,
+            recorded,
+            fitted,
+            specimen: driven.specimen(parameters),
+            warnings,
+            baseline: Arc::new(baseline),
+        })
+    }
+
+    pub(crate) fn headline(&self) -> String {
+        let simulated = if self.recorded.is_simulated() { " (simulated data)" } else { "" };
+        format!(
+            "Calibrated at {}, with a misfit of {}%{simulated}",
+            Unit::Hertz.rounded(self.frequency, 3),
+            rounded(100.0 * self.misfit, 2)
+        )
+    }
+
+    /// Each quantity's name, and its value in words.
+    pub(crate) fn rows(&self) -> [(&'static str, String); 6] {
+        [
+            ("speed", self.speed.written_in(Unit::MetrePerSecond)),
+            ("loss angle (rad)", self.loss_angle.to_string()),
+            (
+                "B",
+                self.nonlinearity
+                    .map_or("not shown by this shot".into(), |modulus| modulus.written_in(Unit::Pascal)),
+            ),
+            ("far gauge's gain", self.gain.to_string()),
+            ("near gauge's offset", self.offsets[0].written_in(Unit::Strain)),
+            ("far gauge's offset", self.offsets[1].written_in(Unit::Strain)),
+        ]
+    }
+}
+
+impl fmt::Display for Calibration {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.headline())?;
+        self.rows().iter().try_for_each(|(name, value)| write!(f, "\n{name}: {value}"))?;
+        warning::write_all(f, &self.warnings)
+    }
+}

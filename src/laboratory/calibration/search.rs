@@ -1,0 +1,210 @@
+//! The best sound bar for one shot.
+//!
+//! A linear bar is fitted first, since it is solved exactly. The nonlinearity follows, from three starts, and last the
+//! size of the model's own error.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use super::priors;
+use crate::error::{Error, Result};
+use crate::laboratory::comparison::lack_of_fit::LackOfFit;
+use crate::laboratory::comparison::residuals::{Comparison, LEAST_ERROR};
+use crate::laboratory::fit::least_squares::Fit;
+use crate::laboratory::fit::multistart::{distinct, ranked, successive_halving};
+use crate::laboratory::fit::parameters::{Parameter, Parameters};
+use crate::laboratory::fit::prior::JointPrior;
+use crate::laboratory::forward::defects::Region;
+use crate::laboratory::forward::driven::Driven;
+use crate::laboratory::forward::gauge::gain;
+use crate::laboratory::forward::names::{BAR_SPEED, DISPERSION, LOG_GAIN, NONLINEARITY, POLARITY};
+use crate::laboratory::forward::predictor::Predictor;
+use crate::laboratory::forward::unknown_bar::UnknownBar;
+use crate::laboratory::record::plausibility::slip_in_time;
+use crate::laboratory::record::prepared::PreparedShot;
+use crate::laboratory::record::trace::Trace;
+use crate::laboratory::specimen::bar::Specimen;
+use crate::model::budget::Budget;
+use crate::model::graph::Graph;
+use crate::model::notation::Unit::Second;
+use crate::numerics::basis::squares;
+use crate::numerics::interpolate::{dot, linspace};
+
+/// The error of a run, over the wave's amplitude, is well below this.
+const ACCURACY: f64 = 1e-3;
+
+/// A wave shorter than this many breadths is near the resonance of the cross-section, where the rod is out by about this
+/// share of the peak. Both were tuned against `Solid`.
+const SHORTEST_WAVE: f64 = 2.4;
+const SHORT_WAVE_ERROR: f64 = 0.003;
+
+/// Until the fit is close, the model is taken to be out by this share of the wave.
+const ROUGH_ERROR: f64 = 0.01;
+
+/// So many of the best speeds of a scan are followed up.
+const FOLLOWED: usize = 6;
+
+/// Each fit of a linear bar takes this many times as much of the record as the one before.
+const LONGER: f64 = 2.5;
+
+/// The sizes of the gauges' response that are tried, each three times the one before.
+const LEAST_RESPONSE: f64 = 3e-5;
+const RESPONSE_SIZES: i32 = 8;
+
+/// A fit takes at most so many steps, and the model's error is estimated anew at most so many times.
+pub(crate) const STEPS: usize = 25;
+pub(crate) const ESTIMATES: usize = 5;
+
+/// For the limit on work, the runs that a calibration is reckoned to take.
+const RUNS: f64 = 150.0;
+
+/// A shot beside a sound bar.
+pub(crate) struct SoundFit {
+    pub shot: PreparedShot,
+    pub driven: Arc<Driven>,
+    pub fit: Fit<Comparison>,
+}
+
+impl SoundFit {
+    /// A `shot` beside the `bar` at these `parameters`, to which its own offsets and errors are added. The near gauge's
+    /// noise is carried along that bar, and counts with the far one's own.
+    pub(super) fn at(
+        bar: &UnknownBar,
+        shot: PreparedShot,
+        parameters: &Parameters,
+        prior: JointPrior,
+        budget: &Budget,
+    ) -> Result<Self> {
+        let driven = Arc::new(Driven::new(bar.clone(), &shot, parameters, budget)?);
+        let (carried, near) = (driven.power_carried(parameters, shot.delay())?, &shot.near);
+        let gain = gain(parameters, 0);
+        let short_waves = short_wave_error(bar, parameters, &shot.far);
+        let far = shot.far.with_more_noise(|frequency| {
+            gain * gain * carried(frequency) * near.noise_density(frequency) + short_waves(frequency)
+        });
+        let width = shot.far.width * bar.speed(parameters);
+        let region = Region { from: near.position, to: far.position, width, is_confined: true, beta: None };
+        let predictor = Predictor::new(driven.clone(), region, ACCURACY);
+        let comparison = Comparison::new(predictor, vec![far], bar.frequency, prior);
+        let own = comparison.drifts().chain(priors::drive_errors(&shot)).collect::<Parameters>();
+        let fit = Fit::new(comparison, own.with(parameters.iter().copied()))?;
+        Ok(Self { shot, driven, fit })
+    }
+
+    /// The best fit of a `shot` on a sound bar that is `stated` roughly.
+    pub fn best(stated: &Specimen, shot: PreparedShot, budget: &Budget) -> Result<Self> {
+        let (bar, speed) = unknown_bar(stated.sound(), &shot)?;
+        let start = priors::linear_bar(&bar, &shot, speed);
+        let Self { shot, fit, .. } = Self::at(&bar, shot, &start, priors::smooth_loss(), budget)?;
+        let nonlinearity = priors::nonlinearity(&bar, &shot, 0.0);
+        fit.model.predictor.admit(&start.with([nonlinearity]), RUNS, "a calibration")?;
+
+        // A smaller dispersion can pass for nonlinearity, so it is held until that has been found.
+        let dispersion = start[DISPERSION];
+        let linear =
+            linear_fit(&fit.reconsidered(fit.parameters.with([dispersion.held()])), &shot)?.parameters;
+        let mut sound = Self::at(&bar, shot, &linear, priors::smooth_loss(), budget)?;
+        let start = linear.with([nonlinearity]).with(priors::strong_wave(&bar));
+        let nonlinear = nonlinear_fit(&sound.fit.model, &start)?;
+        sound.fit = with_its_error(
+            nonlinear.reconsidered(nonlinear.parameters.with([dispersion])).minimised(STEPS)?,
+        )?;
+        Ok(sound)
+    }
+}
+
+/// What the rod gets wrong of the shortest waves in a `trace`, as the spectral density of a noise.
+fn short_wave_error(bar: &UnknownBar, parameters: &Parameters, trace: &Trace) -> impl Fn(f64) -> f64 + use<> {
+    let breadth = bar.stated.pieces.iter().map(|(_, piece)| piece.shape.breadth()).fold(0.0, f64::max);
+    let limit = TAU * bar.speed(parameters) / (SHORTEST_WAVE * breadth);
+    let density = (SHORT_WAVE_ERROR * trace.arrival.peak).powi(2) * trace.width;
+    move |frequency| density / (1.0 + (limit / frequency).powi(16))
+}
+
+/// The `bar` with the material to be fitted, which is the one that the wave takes longest to cross; and that one's speed,
+/// over the stated one, which makes the wave arrive when it does.
+fn unknown_bar(bar: Specimen, shot: &PreparedShot) -> Result<(UnknownBar, f64)> {
+    let (times, delay) = (bar.crossings((shot.near.position, shot.far.position))?, shot.delay());
+    let materials = || bar.pieces.iter().map(|(_, piece)| piece.material);
+    let time_in = |material| {
+        materials().zip(&times).filter(|(other, _)| *other == material).map(|(_, time)| time).sum::<f64>()
+    };
+    let material = materials().max_by(|&a, &b| time_in(a).total_cmp(&time_in(b))).expect("a bar has a piece");
+    let (own, total) = (time_in(material), times.iter().sum::<f64>());
+    let speed = own / (delay - (total - own));
+    if !(0.33..3.0).contains(&speed) {
+        let advice = slip_in_time(delay / total)
+            .unwrap_or("check their order, their positions and their clocks".into());
+        let allowed =
+            format!("near the {} that sound takes between them: {advice}", Second.rounded(total, 3));
+        return Err(Error::invalid("delay between the gauges", Second.rounded(delay, 3), allowed));
+    }
+    let (frequency, peak) = (shot.frequency, shot.near.arrival.peak.abs());
+    Ok((UnknownBar { stated: bar, material, frequency, peak }, speed))
+}
+
+/// The arrivals give the speed only to within a few cycles, so it is scanned in steps of half a radian. The fit then
+/// takes ever more of the record, so that no echo is matched with the wrong one.
+fn linear_fit(start: &Fit<Comparison>, shot: &PreparedShot) -> Result<Fit<Comparison>> {
+    let (near, rough) = (shot.near.arrival, start.model.allowing(ROUGH_ERROR, &[]));
+    let rise = (near.peak_time - near.risen).min(shot.delay());
+    let mut stretch = 2.0 * rise + shot.far.width;
+    let doubt = ((rise + 1.5 * TAU / shot.frequency) / shot.delay()).min(0.5);
+    let steps = 4.0 * doubt * shot.frequency * (shot.delay() + stretch);
+    let (first, speed) = (rough.until(shot.far.arrival.risen + stretch), start.parameters[BAR_SPEED].value);
+    let at_speed = |factor: f64| {
+        with_best_gain(&Fit::new(first.clone(), start.parameters.with_value(BAR_SPEED, factor * speed))?)
+    };
+    let mut fits = ranked(linspace(1.0 - doubt, 1.0 + doubt, steps.clamp(2.0, 1e3) as usize), at_speed)?;
+    fits.truncate(4 * FOLLOWED);
+    let mut fit =
+        successive_halving(distinct(fits, 1.0).into_iter().take(FOLLOWED).collect())?.swap_remove(0);
+    while shot.far.arrival.risen + stretch < shot.far.record.extent().1 {
+        stretch *= LONGER;
+        fit = Fit::new(rough.until(shot.far.arrival.risen + stretch), fit.parameters)?.minimised(STEPS)?;
+    }
+    Ok(fit)
+}
+
+/// The `fit` with the gain, of either sign, that suits it best. The residuals are linear in that.
+fn with_best_gain(fit: &Fit<Comparison>) -> Result<Fit<Comparison>> {
+    let (log_gain, mut polarity) = (fit.parameters[LOG_GAIN], fit.parameters[POLARITY]);
+    let slope = fit.derivative(&polarity)?;
+    let factor = polarity.value - dot(&slope, &fit.residuals) / squares(&slope);
+    polarity.value = factor.signum();
+    let log_gain = Parameter { value: log_gain.value + factor.abs().ln(), ..log_gain };
+    fit.moved_to(fit.parameters.with([polarity.held(), log_gain]))
+}
+
+/// The best fit from `parameters` and from a B to either side of theirs. At some strengths of a wave the best linear bar
+/// is a saddle, from which a first step sees nothing.
+pub(super) fn nonlinear_fit(comparison: &Comparison, parameters: &Parameters) -> Result<Fit<Comparison>> {
+    let (rough, Parameter { value, scale, .. }) =
+        (comparison.allowing(ROUGH_ERROR, &[]), parameters[NONLINEARITY]);
+    let start =
+        |side: f64| Fit::new(rough.clone(), parameters.with_value(NONLINEARITY, value + side * scale));
+    let best = successive_halving(ranked(vec![0.0, -0.7, 0.7], start)?)?.swap_remove(0).minimised(STEPS)?;
+    Fit::new(comparison.clone(), best.parameters)
+}
+
+/// The `fit` with the gauges' response, whose size is the one of greatest marginal likelihood (empirical Bayes), and with
+/// what it still leaves allowed for.
+fn with_its_error(fit: Fit<Comparison>) -> Result<Fit<Comparison>> {
+    let sized = |parameters: &Parameters, size: f64| parameters.with(priors::response(parameters, size));
+    let mut fit = fit.moved_to(sized(&fit.parameters, LEAST_RESPONSE))?;
+    for estimate in 0..ESTIMATES {
+        fit.linearised()?;
+        let tried = |power: i32| {
+            let mut fit = fit.reconsidered(sized(&fit.parameters, LEAST_RESPONSE * 3_f64.powi(power)));
+            Ok((fit.chi2() + fit.linearised()?.marginalising(), fit))
+        };
+        let tried: Vec<_> = (0..RESPONSE_SIZES).map(tried).collect::<Result<_>>()?;
+        let likeliest = tried.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("sizes were tried");
+        fit = likeliest.1.minimised(STEPS)?;
+        match LackOfFit::of(&fit).allowed_for(&fit.model, LEAST_ERROR) {
+            Some(comparison) if estimate + 1 < ESTIMATES => fit = Fit::new(comparison, fit.parameters)?,
+            _ => break,
+        }
+    }
+    fit.refreshed().minimised(STEPS)
+}

@@ -1,0 +1,92 @@
+//! What a fit leaves beyond the noise, and where.
+//!
+//! Around each bin, an F-test holds the residuals' variance against the noise's. A second does so for their means over a
+//! quarter of a width, which keep what is as smooth as the wave and less of the noise.
+
+use super::residuals::{Comparison, neighbourhood, whitened_wave};
+use crate::laboratory::fit::least_squares::Fit;
+use crate::laboratory::fit::significance::critical_chi2;
+use crate::laboratory::record::trace::Trace;
+use crate::numerics::basis::squares;
+use crate::numerics::interpolate::index_of_largest;
+
+/// The chance that noise alone fails a test anywhere in a trace, and is taken for an error of the model.
+const CHANCE: f64 = 0.01;
+
+/// The variance that is allowed for is settled once no bin's would change by more than this factor.
+const SETTLED: f64 = 1.4;
+
+pub(crate) struct LackOfFit {
+    /// For each bin of all the traces, the χ² of the error within two widths.
+    pub errors: Vec<f64>,
+    /// The whole error over the wave, in root mean square.
+    pub share: f64,
+}
+
+/// The stretch of a trace in which a fit is worst.
+pub(crate) struct Failure {
+    pub from: f64,
+    pub to: f64,
+    /// The variance of the residuals there, over the noise's.
+    pub excess: f64,
+}
+
+/// The error around each bin of a `trace` that has these whitened `residuals`.
+fn errors(trace: &Trace, residuals: &[f64]) -> Vec<f64> {
+    let (count, mut errors) = (neighbourhood(trace, 0).len(), vec![0.0_f64; residuals.len()]);
+    for block in [1, count.div_ceil(16)] {
+        let sum = |i: usize| residuals[i..residuals.len().min(i + block)].iter().sum::<f64>() / block as f64;
+        let means: Vec<f64> = (0..residuals.len()).map(sum).collect();
+        let freedom = count as f64 / block as f64;
+        let critical =
+            critical_chi2(freedom, trace.noise.freedom, CHANCE * count as f64 / residuals.len() as f64);
+        for (i, error) in errors.iter_mut().enumerate() {
+            let chi2 = squares(&means[neighbourhood(trace, i)]);
+            // It grows from zero, so that a test which only just fails changes little.
+            *error = error.max((2.0 * (chi2 - critical)).min(chi2 - freedom));
+        }
+    }
+    errors
+}
+
+impl LackOfFit {
+    pub fn of(fit: &Fit<Comparison>) -> Self {
+        let (mut all, mut error, mut wave) = (Vec::new(), 0.0, 0.0);
+        for (sensor, trace) in fit.model.traces.iter().enumerate() {
+            let own = errors(trace, &fit.model.whitened(&fit.parameters, sensor));
+            error += own.iter().sum::<f64>() / neighbourhood(trace, 0).len() as f64;
+            wave += squares(&whitened_wave(trace));
+            all.extend(own);
+        }
+        Self { errors: all, share: (error / wave).sqrt() }
+    }
+
+    /// Whether there is more anywhere than a `comparison` allows for.
+    pub fn exceeds(&self, comparison: &Comparison) -> bool {
+        self.errors.iter().zip(comparison.error.iter()).any(|(found, allowed)| found > allowed)
+    }
+
+    /// The `comparison` that allows for this error, and for this `share` of the wave, unless it nearly does already.
+    pub fn allowed_for(&self, comparison: &Comparison, share: f64) -> Option<Comparison> {
+        let new = comparison.allowing(share, &self.errors);
+        let ratios = new.error.iter().zip(comparison.error.iter());
+        let mut ratios = ratios.map(|(&new, &old)| Comparison::variance(new) / Comparison::variance(old));
+        ratios.any(|ratio| ratio.max(1.0 / ratio) > SETTLED).then(|| new.clone())
+    }
+
+    /// The bins around the worst that have at least half its error.
+    pub fn worst(&self, comparison: &Comparison) -> Failure {
+        let (mut worst, mut errors, mut traces) =
+            (index_of_largest(&self.errors), &self.errors[..], comparison.traces.iter());
+        let mut trace = traces.next().expect("there is a trace");
+        while worst >= trace.bins.len() {
+            (worst, errors) = (worst - trace.bins.len(), &errors[trace.bins.len()..]);
+            trace = traces.next().expect("each error is of a bin");
+        }
+        let is_bad = |i: &usize| errors[*i] >= errors[worst] / 2.0;
+        let first = (0..worst).rev().take_while(is_bad).last().unwrap_or(worst);
+        let last = (worst..trace.bins.len()).take_while(is_bad).last().unwrap_or(worst);
+        let excess = 1.0 + errors[worst] / neighbourhood(trace, 0).len() as f64;
+        Failure { from: trace.bins[first].time, to: trace.bins[last].time, excess }
+    }
+}

@@ -1,0 +1,159 @@
+//! The residuals whose squares make χ².
+//!
+//! Each bin of a trace, less what the model makes the gauge read, is whitened. It is then divided by a deviation of its
+//! own, which is above 1 where the model has an error: that is no noise, but it can pass for a defect. If the error has
+//! the χ² E within two widths of a bin, the bin's variance is 1 + E/4. So the error is taken to lie in four directions,
+//! of which any that is fitted may be one.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::laboratory::fit::least_squares::Model;
+use crate::laboratory::fit::parameters::{Parameter, Parameters};
+use crate::laboratory::fit::prior::JointPrior;
+use crate::laboratory::forward::gauge::{Channel, Reading};
+use crate::laboratory::forward::names::DRIFT;
+use crate::laboratory::forward::predictor::Predictor;
+use crate::laboratory::record::bins::BINS_A_WIDTH;
+use crate::laboratory::record::trace::Trace;
+use crate::model::graph::Graph;
+use crate::numerics::basis::squares;
+
+const DIRECTIONS: f64 = 4.0;
+
+/// No model of a bar is taken to be nearer the truth than this share of the wave.
+pub(crate) const LEAST_ERROR: f64 = 5e-4;
+
+/// Two defects that overlap by this share of a width add 1 to χ².
+const OVERLAP: f64 = 0.02;
+
+/// The scale of a parameter in which the residuals are exactly linear, over its likely size.
+pub(crate) const LINEAR: f64 = 100.0;
+
+#[derive(Clone)]
+pub(crate) struct Comparison {
+    pub predictor: Predictor,
+    pub traces: Arc<[Trace]>,
+    /// The angular frequency to which the gauge's response refers.
+    pub frequency: f64,
+    pub prior: Arc<JointPrior>,
+    /// For each bin of all the traces, the χ² of the wave within two widths, and that of the error which is allowed for.
+    wave: Arc<[f64]>,
+    pub error: Arc<[f64]>,
+    /// Whether the residuals are averaged over about a width. They then feel a soliton that is far out of place.
+    is_blurred: bool,
+}
+
+/// The bins of a `trace` that lie within about two widths of bin `i`. There are as many at its ends.
+pub(super) fn neighbourhood(trace: &Trace, i: usize) -> Range<usize> {
+    let count = ((4.0 * trace.width / trace.spacing) as usize).clamp(4, trace.bins.len());
+    let first = i.saturating_sub(count / 2).min(trace.bins.len() - count);
+    first..first + count
+}
+
+/// A trace's wave in units of its noise.
+pub(super) fn whitened_wave(trace: &Trace) -> Vec<f64> {
+    trace.whitened(|bin| bin.mean - trace.arrival.level)
+}
+
+impl Comparison {
+    pub fn new(predictor: Predictor, traces: Vec<Trace>, frequency: f64, prior: JointPrior) -> Self {
+        let local_power = |trace: &Trace| {
+            let wave = whitened_wave(trace);
+            (0..wave.len()).map(|i| squares(&wave[neighbourhood(trace, i)])).collect::<Vec<_>>()
+        };
+        let wave: Arc<[f64]> = traces.iter().flat_map(local_power).collect();
+        let (traces, prior, error) = (traces.into(), Arc::new(prior), Arc::default());
+        Self { predictor, traces, frequency, prior, wave, error, is_blurred: false }
+            .allowing(LEAST_ERROR, &[])
+    }
+
+    /// The same, where the model's error is this `share` of the wave, or has the χ² that was `found` if that is more.
+    pub fn allowing(&self, share: f64, found: &[f64]) -> Self {
+        let found = found.iter().chain(std::iter::repeat(&0.0));
+        let error = self.wave.iter().zip(found).map(|(wave, found)| found.max(share * share * wave));
+        Self { error: error.collect(), ..self.clone() }
+    }
+
+    /// The same, but the bins after this `time` do not count.
+    pub fn until(&self, time: f64) -> Self {
+        let bins = self.traces.iter().flat_map(|trace| &trace.bins).zip(self.error.iter());
+        let error = bins.map(|(bin, &error)| if bin.time <= time { error } else { f64::INFINITY });
+        Self { error: error.collect(), ..self.clone() }
+    }
+
+    pub fn blurred(&self) -> Self {
+        Self { is_blurred: true, ..self.clone() }
+    }
+
+    pub fn with_accuracy(&self, accuracy: f64) -> Self {
+        Self { predictor: self.predictor.with_accuracy(accuracy), ..self.clone() }
+    }
+
+    /// The variance of each bin that an `error` of this χ² around it leads to.
+    pub fn variance(error: f64) -> f64 {
+        1.0 + error / DIRECTIONS
+    }
+
+    /// The degrees of freedom with which the noise is known.
+    pub fn freedom(&self) -> f64 {
+        self.traces.iter().map(|trace| trace.noise.freedom).fold(f64::MAX, f64::min)
+    }
+
+    /// The parameters for the traces' offsets and drifts.
+    pub fn drifts(&self) -> impl Iterator<Item = Parameter> {
+        self.traces.iter().enumerate().flat_map(|(sensor, trace)| {
+            (0..=trace.drift_degree()).map(move |degree| {
+                let (value, size) =
+                    (if degree == 0 { trace.arrival.level } else { 0.0 }, trace.arrival.peak.abs());
+                Parameter::new(DRIFT.of(sensor).term(degree), value, LINEAR * size).nearly_linear()
+            })
+        })
+    }
+
+    /// What a `sensor` reads of the last run.
+    pub fn reading(&self, parameters: &Parameters, sensor: usize) -> Reading<'_> {
+        let (first, last) = self.traces[sensor].record.extent();
+        let channel = Channel { sensor, first, last, frequency: self.frequency };
+        channel.reading(parameters, &self.predictor.signals()[sensor])
+    }
+
+    /// A sensor's bins less that, in units of their noise.
+    pub fn whitened(&self, parameters: &Parameters, sensor: usize) -> Vec<f64> {
+        let reading = self.reading(parameters, sensor);
+        self.traces[sensor].whitened(|bin| bin.mean - bin.of(|t| reading.at(t)))
+    }
+}
+
+impl Model for Comparison {
+    fn residuals(&mut self, parameters: &Parameters) -> Result<Vec<f64>> {
+        self.predictor.run(parameters)?;
+        let whitened = (0..self.traces.len()).flat_map(|sensor| self.whitened(parameters, sensor));
+        let mut residuals: Vec<f64> = whitened
+            .zip(self.error.iter())
+            .map(|(residual, &error)| residual / Self::variance(error).sqrt())
+            .collect();
+        if self.is_blurred {
+            blur(&mut residuals);
+        }
+        residuals.extend(self.prior.residuals(parameters));
+        let region = self.predictor.region;
+        residuals.push(match region.splits(parameters)[..] {
+            [a, b] => (a.end().min(b.end()) - a.start.max(b.start)).max(0.0) / (OVERLAP * region.width),
+            _ => 0.0,
+        });
+        Ok(residuals)
+    }
+}
+
+/// An exponential moving average, forwards and then backwards.
+fn blur(values: &mut [f64]) {
+    for _ in 0..2 {
+        values.iter_mut().fold(0.0, |mean, value| {
+            *value = mean + (*value - mean) / BINS_A_WIDTH;
+            *value
+        });
+        values.reverse();
+    }
+}

@@ -1,0 +1,211 @@
+//! A defect's 95% intervals. A weak defect's χ² is far from a parabola, so they come from the profile likelihood.
+
+use rayon::prelude::*;
+
+use super::case::{Case, Fit};
+use super::report::Defect;
+use crate::error::Result;
+use crate::laboratory::fit::estimate::Estimate;
+use crate::laboratory::fit::parameters::Parameters;
+use crate::laboratory::fit::profile::{End, Limit, ProfileLikelihood};
+use crate::laboratory::fit::significance::students_t;
+use crate::laboratory::forward::defects::{LEAST_BETA, MOST_BETA, Region, Split};
+use crate::model::warning::Warning;
+
+/// One advance of a profile is at most this long, on the scales of [`Measure::scaled`].
+const STRIDE: f64 = 0.4;
+
+/// A defect this share of the span from a gauge may reach it, and an interval that leaves out less of the room is no clue.
+const NEAR: f64 = 0.03;
+
+/// The rod's errors in a real crack's place, and in its β, are larger the less the wave says of them. So their intervals
+/// are widened by this factor, which was tuned against `Solid`.
+const PLACE_WIDENING: f64 = 1.35;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Measure {
+    Start,
+    Length,
+    Beta,
+    Severity,
+    End,
+}
+
+impl Measure {
+    pub fn of(self, split: &Split) -> f64 {
+        match self {
+            Self::Start => split.start,
+            Self::Length => split.length,
+            Self::Beta => split.beta,
+            Self::Severity => split.severity(),
+            Self::End => split.end(),
+        }
+    }
+
+    /// A `value` on the scale on which it is profiled, where χ² is nearer a parabola.
+    fn scaled(self, value: f64, region: &Region) -> f64 {
+        match self {
+            Self::Start | Self::End => 3.0 * value / region.span(),
+            Self::Length | Self::Severity => value.ln(),
+            Self::Beta => -(1.0 - value).ln(),
+        }
+    }
+
+    fn unscaled(self, value: f64, region: &Region) -> f64 {
+        match self {
+            Self::Start | Self::End => value * region.span() / 3.0,
+            Self::Length | Self::Severity => value.exp(),
+            Self::Beta => 1.0 - (-value).exp(),
+        }
+    }
+
+    /// The values that the search allows.
+    fn range(self, region: &Region) -> [f64; 2] {
+        match self {
+            Self::Start | Self::End => [region.from, region.to],
+            Self::Length => [region.shortest(), region.longest()],
+            Self::Beta => [LEAST_BETA, MOST_BETA],
+            Self::Severity => [0.0, region.longest()],
+        }
+    }
+}
+
+/// Defect `index` from the left.
+pub(super) fn split(region: &Region, parameters: &Parameters, index: usize) -> Split {
+    let mut splits = region.splits(parameters);
+    splits.sort_by(|a, b| a.start.total_cmp(&b.start));
+    splits[index]
+}
+
+/// One end of the interval of a measure.
+struct Side {
+    measure: Measure,
+    end: End,
+}
+
+/// The ends of the intervals of defect `index`. A fit that is not `explained` is not worth the runs of a profile.
+fn sides(case: &Case, fits: &[Fit], index: usize, is_explained: bool) -> Result<Vec<Side>> {
+    let (region, rise) = (&case.region(), students_t(fits[0].model.freedom()));
+    let mut measures = vec![Measure::Start, Measure::Length];
+    measures.extend(region.beta.map_or(&[Measure::Beta, Measure::Severity][..], |_| &[]));
+    let mut sides: Vec<_> =
+        measures.into_iter().flat_map(|measure| [(measure, -1.0), (measure, 1.0)]).collect();
+    sides.extend((region.is_confined && case.shows_place).then_some((Measure::End, 1.0)));
+    let side = |(measure, sign): (Measure, f64)| {
+        let scaled =
+            |parameters: &Parameters| measure.scaled(measure.of(&split(region, parameters, index)), region);
+        let mut end = if is_explained {
+            ProfileLikelihood { minima: fits, rise }.end(&scaled, sign, STRIDE)?
+        } else {
+            let value =
+                scaled(&fits[0].parameters) + sign * rise * fits[0].clone().linearised()?.deviation(&scaled);
+            End { value, limit: Limit::Data, inside: Vec::new() }
+        };
+        let [low, high] = measure.range(region);
+        let value = if end.limit == Limit::Unreached {
+            sign * f64::INFINITY
+        } else {
+            measure.unscaled(end.value, region)
+        };
+        end.value = value.clamp(low, high);
+        Ok(Side { measure, end })
+    };
+    sides.into_par_iter().map(side).collect()
+}
+
+/// Defect `index` from the left in the best of the `fits`, and what must be said of its intervals.
+pub(super) fn defect(
+    case: &Case,
+    fits: &[Fit],
+    index: usize,
+    is_explained: bool,
+) -> Result<(Defect, Vec<Warning>)> {
+    let (region, sides) = (case.region(), sides(case, fits, index, is_explained)?);
+    let best = split(&region, &fits[0].parameters, index);
+    // What one profile met on its way may lie in a valley that another did not reach.
+    let met: Vec<Split> =
+        sides.iter().flat_map(|side| &side.end.inside).map(|p| split(&region, p, index)).collect();
+    let interval = |measure: Measure| {
+        let ends = sides.iter().filter(|side| side.measure == measure).map(|side| side.end.value);
+        ends.chain(met.iter().map(|split| measure.of(split)))
+            .fold(Estimate::exact(measure.of(&best)), Estimate::including)
+    };
+    let [start, mut length, beta, mut severity] =
+        [Measure::Start, Measure::Length, Measure::Beta, Measure::Severity].map(interval);
+    let mut open: Vec<Measure> =
+        sides.iter().filter(|side| side.end.limit != Limit::Data).map(|side| side.measure).collect();
+
+    // That a defect should end just at a soliton's sensor is a coincidence, and needs strong evidence.
+    let may_pass = |fit: &Fit| {
+        split(&region, &fit.parameters, index).end() > region.to
+            && fit.chi2() < fits[0].chi2() + case.detection_threshold()
+    };
+    if !region.is_confined && (fits.iter().any(may_pass) || length.high >= (1.0 - NEAR) * region.longest()) {
+        let least = (region.to - start.high).max(region.shortest());
+        length = length.including(least).including(f64::INFINITY);
+        severity = severity
+            .including(least * (1.0 - beta.high))
+            .including(f64::INFINITY * (1.0 - best.beta).signum());
+        open.push(Measure::Length);
+    }
+    let severity = region.beta.map_or(severity, |beta| length.times(1.0 - beta));
+    let is_narrowed = start.high - start.low < (1.0 - 2.0 * NEAR) * (region.span() - length.low);
+    let located = !region.is_confined || case.shows_place && is_narrowed;
+    let mut defect = with_crack_error(Defect { start, length, beta, severity, located }, case);
+    if !located {
+        defect = unplaced(defect, &region);
+        open.retain(|&measure| measure != Measure::Start);
+        open.extend(region.beta.map_or(&[Measure::Length, Measure::Beta][..], |_| &[]));
+    }
+
+    let names = [(Measure::Start, "start"), (Measure::Length, "length"), (Measure::Beta, "beta")];
+    let undetermined = names.into_iter().filter(|(measure, _)| open.contains(measure));
+    let mut warnings: Vec<_> =
+        undetermined.map(|(_, parameter)| Warning::Undetermined { parameter }).collect();
+    let gaps =
+        [(region.from, defect.start.low - region.from), (region.to, region.to - interval(Measure::End).high)];
+    let reached =
+        gaps.into_iter().filter(|&(_, gap)| region.is_confined && (!located || gap < NEAR * region.span()));
+    warnings.extend(reached.map(|(position, _)| Warning::ReachesGauge { position }));
+    Ok((defect, warnings))
+}
+
+/// A `defect`, allowing for what the rod leaves out of a real crack.
+fn with_crack_error(defect: Defect, case: &Case) -> Defect {
+    if case.height == 0.0 {
+        return defect;
+    }
+    let widened = |Estimate { value, low, high }: Estimate, times: f64, deviation: f64, measure: Measure| {
+        let ([least, most], reach) =
+            (measure.range(&case.region()), |end: f64| (times * (end - value)).hypot(1.96 * deviation));
+        Estimate {
+            value,
+            low: (value - reach(low)).max(least).min(low),
+            high: (value + reach(high)).min(most).max(high),
+        }
+    };
+    let (Defect { start, length, beta, severity, .. }, deficit) = (defect, (1.0 - defect.beta.value).abs());
+    let deviation = case.crack_error(length.value);
+    let (times, of_beta) =
+        if beta.low < beta.high { (PLACE_WIDENING, deficit * deviation / length.value) } else { (1.0, 0.0) };
+    Defect {
+        start: widened(start, PLACE_WIDENING, deviation, Measure::Start),
+        length: widened(length, times, deviation, Measure::Length),
+        beta: widened(beta, times, of_beta, Measure::Beta),
+        severity: widened(severity, 1.0, deficit * deviation, Measure::Severity),
+        ..defect
+    }
+}
+
+/// All that the severity of a `defect` allows, when nothing tells where in the `region` it lies.
+fn unplaced(mut defect: Defect, region: &Region) -> Defect {
+    let Defect { length, beta, severity, .. } = &mut defect;
+    if region.beta.is_none() {
+        (length.low, length.high) = (length.low.min(severity.low / (1.0 - LEAST_BETA)), region.span());
+        (beta.low, beta.high) = (LEAST_BETA, (1.0 - severity.low / region.span()).max(beta.high));
+        length.value = length.low.midpoint(length.high).max(severity.value / (1.0 - LEAST_BETA));
+        beta.value = (1.0 - severity.value / length.value).clamp(beta.low, beta.high);
+    }
+    let value = region.from + (region.span() - length.value) / 2.0;
+    Defect { start: Estimate { value, low: region.from, high: region.to - length.low }, ..defect }
+}

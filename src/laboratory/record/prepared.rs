@@ -1,0 +1,88 @@
+//! A shot as a fit takes it: with the wave's frequency, each gauge's trace, and the record that drives the bar.
+
+use super::Record;
+use super::arrival::Arrival;
+use super::bins::RADIANS;
+use super::driving::DrivingRecord;
+use super::noise::Noise;
+use super::shot::Shot;
+use super::trace::Trace;
+use crate::error::{Error, Result};
+use crate::model::graph::Graph;
+use crate::model::signal::Signal;
+use crate::numerics::filter;
+use crate::numerics::interpolate::quantile;
+use crate::numerics::number::rounded;
+use crate::numerics::sampling::Even;
+use crate::numerics::transform::Planner;
+
+/// A wave stands clear of its noise if it is this many times the usual step between two bins. White noise reaches two.
+const CLEAR: f64 = 3.0;
+
+/// What lies above this many times a first estimate of the frequency counts ever less.
+const NOISE_ABOVE: f64 = 12.0;
+
+pub(crate) struct PreparedShot {
+    pub shot: Shot,
+    /// The angular frequency in the middle of the wave's band.
+    pub frequency: f64,
+    pub near: Trace,
+    pub far: Trace,
+    pub drive: DrivingRecord,
+}
+
+impl PreparedShot {
+    /// No wave lies above the frequency `cut_off`. Any `noise` is the standard deviation of white noise at both gauges,
+    /// which is taken in place of what the records show.
+    pub fn new(shot: Shot, cut_off: f64, noise: Option<f64>) -> Result<Self> {
+        let [near, far] = [&shot.near, &shot.far].map(|record| Arrival::of_samples(&record.signal));
+        require_a_wave(&shot.near, near.peak != 0.0, near.peak)?;
+        require_a_wave(&shot.far, far.peak != 0.0, far.peak)?;
+        let frequency = middle_frequency(&shot.near.signal, near.level, cut_off);
+        let trace = |record: &Record, samples: &Signal| {
+            let mut trace = Trace::new(record.gauge, samples, samples.extent(), RADIANS / frequency)?;
+            let steps = trace.bins.windows(2).map(|pair| (pair[1].mean - pair[0].mean).abs()).collect();
+            let Arrival { begun, peak, .. } = trace.arrival;
+            require_a_wave(record, begun.is_some() && peak.abs() > CLEAR * quantile(steps, 0.5), peak)?;
+            noise.inspect(|&noise| trace.noise = Noise::white(noise, trace.noise.freedom));
+            Ok::<_, Error>(trace)
+        };
+        let (near, far) = (trace(&shot.near, &shot.near.signal)?, trace(&shot.far, &shot.far.sound()?)?);
+        Ok(Self { drive: DrivingRecord::new(&shot.near, &near)?, shot, frequency, near, far })
+    }
+
+    /// How much later the wave rises at the far gauge.
+    pub fn delay(&self) -> f64 {
+        self.far.arrival.risen - self.near.arrival.risen
+    }
+
+    /// The far gauge's peak over the near one's. It is negative if they rise in opposite directions.
+    pub fn peak_ratio(&self) -> f64 {
+        let [near, far] = [&self.near, &self.far].map(|trace| trace.arrival.sign * trace.arrival.peak.abs());
+        far / near
+    }
+}
+
+fn require_a_wave(record: &Record, holds: bool, peak: f64) -> Result<()> {
+    let allowed = "quiet at first, and then hold a wave that stands clear of its noise";
+    let found = format!("one whose largest strain is {} from its level", rounded(peak.abs(), 2));
+    if holds { Ok(()) } else { Err(Error::invalid(&format!("the {}", record.gauge.name), found, allowed)) }
+}
+
+/// The angular frequency that halves the power of a signal's slope, which is what times a wave. Noise is kept out by a
+/// first estimate that favours high frequencies less.
+fn middle_frequency(signal: &Signal, level: f64, cut_off: f64) -> f64 {
+    let Even { points, values, .. } = signal.evenly();
+    let zeroed: Vec<f64> = values.iter().map(|e| e - level).collect();
+    let series = filter::from_rest(&mut Planner::new(), &zeroed, 0, zeroed.len() / 8);
+    let lowest = series.wavenumber(1) / (points[1] - points[0]);
+    let modes = &series.modes[..series.modes.len().min(2 + (cut_off / lowest) as usize)];
+    let median = |weight: &dyn Fn(f64) -> f64| {
+        let weighted = modes.iter().enumerate().map(|(j, mode)| mode.norm_sqr() * weight(lowest * j as f64));
+        let sums: Vec<f64> =
+            weighted.scan(0.0, |sum, power| Some(*sum + power).inspect(|new| *sum = *new)).collect();
+        lowest * sums.partition_point(|&sum| sum < sums[sums.len() - 1] / 2.0).max(1) as f64
+    };
+    let first = median(&|frequency| frequency);
+    median(&|frequency| (frequency / (1.0 + (frequency / (NOISE_ABOVE * first)).powi(2))).powi(2))
+}
