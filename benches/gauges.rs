@@ -1,267 +1,343 @@
-//! How well and how fast defects are found between two gauges. The shots are simulated on an adaptive
-//! mesh, to a tolerance far below that of the fixed mesh that fits them.
+//! How well and how fast defects are found between two gauges, on shots from three-dimensional elasticity.
 //!
-//! `cargo bench --bench gauges [-- PART…]`. Two parts are run only by name: `sample` writes the shots that
-//! notebook 09 reads, and `measured METAL POLYCARBONATE` takes the two files named in `docs/accuracy.md`.
+//! `cargo bench --bench gauges [-- PART…]`. The first run simulates the shots, and keeps them under `target/`.
+//! `DELAM_SEED` sets the first seed, `DELAM_TRIALS` limits the trials, and `DELAM_EACH=1` prints every report.
+//! Two parts are run only by name: `sample` writes the shots that notebooks 08 and 09 read, and `measured FILE…` takes
+//! the three files named in `docs/accuracy.md`.
 
 mod common;
-mod shots;
+mod rigs;
 
 use common::{fastest, verdict};
-use delam::ndarray::s;
-use delam::{Defect, Estimate, Inspection, Material, Report, Signal, Specimen, SpectralElement, Verdict};
+use delam::{Estimate, Inspection, Report, Signal, Verdict, Warning};
 use rand::prelude::*;
-use shots::{polystyrene, rods, shot};
+use rigs::{ALUMINIUM, Crack, Gauge, POLYSTYRENE, Rig, flawed};
 
-const BETA: f64 = 0.625;
+/// The noise, over the blow's peak.
+const NOISES: [f64; 2] = [3e-3, 1e-3];
 
-/// The defect of the laboratory case, as its start and its length.
-const USUAL: (f64, f64) = (0.17, 0.16);
+/// A later shot is up to this many °C warmer or colder than its baseline.
+const WARMING: f64 = 8.0;
+
+/// The method was developed on these two besides the laboratory cases. No material here is a measured one.
+const ACRYLIC: Rig = Rig {
+    density: 1190.0,
+    young: 4.9e9,
+    poisson: 0.33,
+    moduli: [-1.1e11, -1.4e11, -1.4e11],
+    branches: &[(2e8, 4e-7), (2.5e8, 3e-6), (2.5e8, 2.5e-5), (2e8, 2e-4)],
+    width: 0.012,
+    height: 0.016,
+    peak: -9e-4,
+    rise: 11e-6,
+    ..POLYSTYRENE
+};
+const TALL: Rig = Rig { width: 0.007, height: 0.014, rise: 10e-6, ..POLYSTYRENE };
+
+/// These two were not run until it was finished.
+const POLYCARBONATE: Rig = Rig {
+    density: 1200.0,
+    young: 2.3e9,
+    poisson: 0.4,
+    moduli: [-2.5e11, -0.6e11, -1.6e11],
+    branches: &[(5e7, 1e-6), (4e7, 1e-5), (6e7, 1e-4)],
+    width: 0.011,
+    height: 0.013,
+    far: 0.45,
+    peak: -6e-4,
+    rise: 14e-6,
+    duration: 600e-6,
+    ..POLYSTYRENE
+};
+const STEEL: Rig = Rig {
+    density: 7850.0,
+    young: 205e9,
+    poisson: 0.29,
+    moduli: [-2.5e11, -6e11, -7e11],
+    slowing: 1.3e-4,
+    width: 0.02,
+    height: 0.032,
+    far: 0.6,
+    peak: -4e-4,
+    rise: 9.5e-6,
+    duration: 320e-6,
+    ..ALUMINIUM
+};
 
 fn main() {
-    shots::run(
-        &[
-            ("baseline", baseline),
-            ("limit", limit),
-            ("free", free),
-            ("unaided", unaided),
-            ("smallest", smallest),
-            ("metal", metal),
-        ],
-        sample,
-        measured,
-    );
+    common::run(&[
+        ("polystyrene", || usual(POLYSTYRENE)),
+        ("aluminium", || usual(ALUMINIUM)),
+        ("acrylic", || usual(ACRYLIC)),
+        ("polycarbonate", || usual(POLYCARBONATE)),
+        ("steel", || usual(STEEL)),
+        ("layers", || harder(Trials { knows_beta: false, ..Trials::on(TALL) })),
+        ("gentle", || harder(Trials { baseline: Some(1.0 / 3.0), ..Trials::on(POLYSTYRENE) })),
+        ("reglued", || harder(Trials { gain_errors: [0.03; 2], ..Trials::on(POLYSTYRENE) })),
+        ("unequal", unequal),
+        ("unaided", unaided),
+        ("joint", joint),
+    ]);
 }
 
-/// The laboratory case's pulse, a sample every 0.25 µs, so many times as `long` and as `strong`.
-fn pulse(long: f64, strong: f64) -> Signal {
-    let blow = Signal::read_channel(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/lossy.csv"), 1).unwrap();
-    let times: Vec<f64> = (0..1600).map(|i| 0.25e-6 * f64::from(i)).collect();
-    let strain = |t: &f64| strong * blow.at(50e-6 + (t - 70e-6) / long).unwrap_or(0.0);
-    Signal::new(times.clone(), times.iter().map(strain).collect::<Vec<_>>()).unwrap()
+fn setting(name: &str) -> Option<u64> {
+    std::env::var(name).ok().map(|value| value.parse().unwrap())
 }
 
-/// The least standard deviations of a defect's start, length and L(1 − β) on a `bar` that is known exactly,
-/// from the Fisher information. The near gauge's noise is taken to double the variance.
-fn least(bar: &Specimen, pulse: &Signal, (start, length): (f64, f64)) -> [f64; 3] {
-    const STEP: f64 = 1e-3;
-    let [plain, later, longer] = [(0.0, 0.0), (STEP, 0.0), (0.0, STEP)].map(|(later, longer)| {
-        let problem = bar.clone().delamination(start + later, length + longer, 2).driven(0.0, pulse).unwrap();
-        let run = problem.sensor(0.5).record(SpectralElement::new(1e-10)).unwrap();
-        let strains = pulse.times().map(|&t| run.signals()[0].at(t).unwrap());
-        (&strains.slice(s![1..]) - 0.75 * &strains.slice(s![..-1])) / (7.2e-7 * 0.4375_f64.sqrt())
-    });
-    let (a, b) = ((later - &plain) / STEP, (longer - &plain) / STEP);
-    let [start, length] =
-        [b.dot(&b), a.dot(&a)].map(|x| (2.0 * x / (a.dot(&a) * b.dot(&b) - a.dot(&b).powi(2))).sqrt());
-    [start, length, (1.0 - BETA) * length]
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    let first = setting("DELAM_SEED").unwrap_or(1000);
+    first..first + setting("DELAM_TRIALS").map_or(count, |most| most.min(count))
 }
 
-/// A shot with its own offsets and noise, and a spike at one of the gauges.
-fn flawed(bar: &Specimen, pulse: &Signal, random: &mut StdRng) -> [Signal; 2] {
-    let spike = (random.random_range(0..2), random.random_range(0..pulse.times().len()));
-    let mut records = shot(bar, pulse, random);
-    for (gauge, record) in records.iter_mut().enumerate() {
-        let mut strains = &record.strains() + random.random_range(-1e-5..1e-5);
-        strains[spike.1] += if gauge == spike.0 { random.random_range(-1e-4..1e-4) } else { 0.0 };
-        *record = Signal::new(record.times().to_vec(), strains).unwrap();
-    }
-    records
-}
-
-/// One bar with its inspection.
-#[derive(Clone)]
+/// A rig, and what its inspections are told.
+#[derive(Clone, Copy)]
 struct Trials {
-    bar: Specimen,
-    /// What the inspection is told, and whether it has a baseline.
-    stated: Specimen,
-    baseline: bool,
-    beta: Option<f64>,
-    /// The share by which the pulse's width and amplitude vary from shot to shot.
-    varying: f64,
+    rig: Rig,
+    noise: f64,
+    /// The strength of the baseline's blow over the usual one, if there is a baseline. Its noise is no smaller.
+    baseline: Option<f64>,
+    knows_beta: bool,
+    /// What is added to Poisson's ratio in the stated bar, and taken from it in every other trial.
+    poisson_error: f64,
+    gauges: [Gauge; 2],
+    /// The most that each gauge's gain is off 1 in a shot.
+    gain_errors: [f64; 2],
+}
+
+struct Trial {
+    crack: Option<Crack>,
+    report: Report,
+    seconds: f64,
 }
 
 impl Trials {
-    fn laboratory() -> Self {
-        let stated = Specimen::new(Material::new(1060.0, 4.4e9, 0.38), 0.01, 0.01);
-        Self { bar: polystyrene(), stated, baseline: true, beta: Some(BETA), varying: 0.15 }
-    }
-
-    fn pulse(&self, random: &mut StdRng) -> Signal {
-        let [long, strong] = [(); 2].map(|()| 1.0 + self.varying * random.random_range(-1.0..1.0));
-        pulse(long, strong)
-    }
-
-    /// The report on a bar with these `defects`, and the seconds that it took. The first draws are the pulse's.
-    fn run(&self, defects: &[(f64, f64)], random: &mut StdRng) -> (Report, f64) {
-        let mut fired = |bar: &Specimen| flawed(bar, &self.pulse(random), random);
-        let split =
-            defects.iter().fold(self.bar.clone(), |bar, &(start, length)| bar.delamination(start, length, 2));
-        let ([near, far], before) = (fired(&split), fired(&self.bar));
-        let inspection = match self.baseline {
-            true => self.stated.calibrate((0.0, &before[0]), (0.5, &before[1])).unwrap().inspection(&near),
-            false => Inspection::driven(&self.stated, (0.0, &near), 0.5),
-        };
-        let inspection = self.beta.into_iter().fold(inspection, Inspection::known_beta);
-        fastest(1, || inspection.locate(&far).unwrap())
-    }
-
-    /// So many sound bars, and as many with a defect that `draw` gives. Returns the defects that were found.
-    fn both(&self, count: u64, draw: impl Fn(&mut StdRng) -> (f64, f64)) -> Vec<Defect> {
-        let sound = (0..count).map(|seed| self.run(&[], &mut StdRng::seed_from_u64(seed)));
-        let (sound, mut seconds): (Vec<Report>, Vec<f64>) = sound.unzip();
-        let called = |verdict| sound.iter().filter(|report| report.verdict == verdict).count() as u64;
-        let (clear, alarms) = (called(Verdict::Sound), called(Verdict::Delaminated));
-        let met = 100 * clear >= 95 * count && 100 * alarms <= count;
-        println!(
-            "  of {count} sound bars, {clear} called sound (95%) and {alarms} delaminated (1%): {}",
-            verdict(met)
-        );
-        let shown =
-            median(sound.iter().flat_map(|report| report.smallest).map(|least| least.length).collect());
-        println!("  the smallest defect that would have shown: {:.0} mm", 1e3 * shown);
-        let found = self.split(count, draw, &mut seconds);
-        let slowest = seconds.iter().copied().fold(0.0, f64::max);
-        println!(
-            "  an inspection takes {:.2} s, and at most {slowest:.2} s (3): {}",
-            median(seconds),
-            verdict(slowest <= 3.0)
-        );
-        found
-    }
-
-    fn split(
-        &self,
-        count: u64,
-        draw: impl Fn(&mut StdRng) -> (f64, f64),
-        seconds: &mut Vec<f64>,
-    ) -> Vec<Defect> {
-        let (mut found, mut held, mut ratios) = (Vec::new(), [0; 3], [const { Vec::new() }; 3]);
-        for seed in 0..count {
-            let random = &mut StdRng::seed_from_u64(1000 + seed);
-            let (start, length) = draw(random);
-            let least = least(&self.bar, &self.pulse(&mut random.clone()), (start, length));
-            let (report, time) = self.run(&[(start, length)], random);
-            seconds.push(time);
-            let Some(defect) = report.defect.filter(|_| report.verdict == Verdict::Delaminated) else {
-                continue;
-            };
-            for (i, truth) in [start, length, length * (1.0 - BETA)].into_iter().enumerate() {
-                let estimate = estimates(&defect)[i];
-                held[i] += u64::from(estimate.contains(truth));
-                ratios[i].push((estimate.high - estimate.low) / (3.92 * least[i]));
-            }
-            found.push(defect);
+    fn on(rig: Rig) -> Self {
+        let (gauges, gain_errors) = ([Gauge::IDEAL; 2], [0.0, 0.03]);
+        Self {
+            rig,
+            noise: NOISES[0],
+            baseline: Some(1.0),
+            knows_beta: true,
+            poisson_error: 0.0,
+            gauges,
+            gain_errors,
         }
-        let met = 100 * found.len() as u64 >= 95 * count;
-        println!("  of {count} defects, {} called delaminated (95%): {}", found.len(), verdict(met));
-        let met = held.iter().all(|held| 10 * held >= 9 * count);
-        println!(
-            "  intervals that hold the start, the length and L(1 − β): {held:?} (90%): {}",
-            verdict(met)
-        );
-        let ratios = ratios.map(median);
-        let met = if self.baseline && self.beta.is_some() && found.iter().any(|defect| defect.located) {
-            verdict(ratios.iter().all(|&ratio| ratio <= 1.5))
-        } else {
-            "no target"
+    }
+
+    fn records(&self, shot: rigs::Shot, random: &mut StdRng) -> [Signal; 2] {
+        let strains = shot.strains();
+        let filtered = [0, 1].map(|i| self.gauges[i].filtered(&strains[i], self.rig.speed()));
+        flawed(
+            &filtered,
+            if setting("CLEAN").is_some() { 1e-5 } else { self.noise } * self.rig.peak.abs(),
+            self.gain_errors,
+            random,
+        ) // TEMP
+    }
+
+    /// A sound and a split bar of one `seed` share the baseline's blow, but nothing else.
+    fn run(&self, seed: u64, crack: Option<Crack>) -> Trial {
+        let random = &mut StdRng::seed_from_u64(4 * seed + u64::from(crack.is_some()));
+        let shot = self.rig.shot(crack, WARMING, random);
+        let [near, far] = self.records(shot, random);
+        let poisson = self.rig.poisson + if seed.is_multiple_of(2) { 1.0 } else { -1.0 } * self.poisson_error;
+        let stated = Rig { poisson, ..self.rig }.stated();
+        let before = self.baseline.map(|strength| {
+            let rig = Rig { peak: strength * self.rig.peak, ..self.rig };
+            if setting("SAME").is_some() {
+                return self.records(rigs::Shot { crack: None, ..shot }, random);
+            } // TEMP
+            self.records(rig.shot(None, 0.0, &mut StdRng::seed_from_u64(4 * seed + 2)), random)
+        });
+        let (report, seconds) = fastest(1, || {
+            let inspection = match &before {
+                Some([a, b]) => stated.calibrate((0.0, a), (self.rig.far, b)).unwrap().inspection(&near),
+                None => Inspection::driven(&stated, (0.0, &near), self.rig.far),
+            };
+            let beta = self.knows_beta.then(|| stated.section(2).beta());
+            beta.into_iter().fold(inspection, Inspection::known_beta).locate(&far).unwrap()
+        });
+        if setting("DELAM_EACH").is_some() {
+            println!("seed {seed}, {crack:?}, {seconds:.2} s, error {:.4}: {report}\n", report.model_error);
+        }
+        Trial { crack, report, seconds }
+    }
+
+    /// So many sound bars, and as many split ones.
+    fn sound_and_split(&self, count: u64) -> [Vec<Trial>; 2] {
+        let crack = |seed: u64| {
+            let layers = if self.knows_beta { 2 } else { 2 + (seed % 3) as u32 };
+            self.rig.crack(layers, &mut StdRng::seed_from_u64(4 * seed + 3))
         };
-        println!("  their widths: {:.1?} mm, over the limit {ratios:.2?} (1.5): {met}", widths(&found));
-        found
+        [false, true].map(|split| {
+            seeds(count)
+                .filter(|_| split || setting("NOSOUND").is_none())
+                .map(|seed| self.run(seed, split.then(|| crack(seed))))
+                .collect()
+        })
+    }
+
+    /// For each defect that was found, the estimate and the truth of its start, length, β and L(1 − β).
+    fn estimates(&self, split: &[Trial]) -> Vec<[(Estimate, f64); 4]> {
+        let of = |Trial { crack, report, .. }: &Trial| {
+            let (crack, found) =
+                crack.zip(report.defect).filter(|_| report.verdict == Verdict::Delaminated)?;
+            let beta = self.rig.stated().section(crack.layers).beta();
+            Some([
+                (found.start, crack.start),
+                (found.length, crack.length),
+                (found.beta, beta),
+                (found.severity, crack.length * (1.0 - beta)),
+            ])
+        };
+        split.iter().filter_map(of).collect()
     }
 }
 
-fn estimates(defect: &Defect) -> [Estimate; 3] {
-    [defect.start, defect.length, defect.severity]
+fn called(trials: &[Trial], verdict: Verdict) -> usize {
+    trials.iter().filter(|trial| trial.report.verdict == verdict).count()
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
     values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
 }
 
-/// The intervals' median widths, in mm.
-fn widths(found: &[Defect]) -> [f64; 3] {
-    [0, 1, 2].map(|i| {
-        median(found.iter().map(|defect| estimates(defect)[i]).map(|x| 1e3 * (x.high - x.low)).collect())
-    })
+/// The median of the smallest defects that the `sound` bars' reports state. A blind report's is infinite.
+fn smallest(sound: &[Trial]) -> f64 {
+    median(sound.iter().map(|trial| trial.report.smallest.map_or(f64::INFINITY, |least| least.length)))
 }
 
-fn anywhere(random: &mut StdRng) -> (f64, f64) {
-    let length = random.random_range(0.1..0.25);
-    (random.random_range(0.01..0.49 - length), length)
+/// Prints how many `estimates` hold the truth and how wide they are. Returns the least count and the length's width.
+fn intervals(estimates: &[[(Estimate, f64); 4]]) -> (usize, f64) {
+    let held = [0, 1, 2, 3].map(|i| estimates.iter().filter(|all| all[i].0.contains(all[i].1)).count());
+    let [start, length] =
+        [0, 1].map(|i| 1e3 * median(estimates.iter().map(|all| all[i].0.high - all[i].0.low)));
+    let bias = 1e3 * median(estimates.iter().map(|all| all[1].0.value - all[1].1));
+    println!("    intervals that hold the start, the length, β and L(1 − β): {held:?}");
+    println!(
+        "    median widths: start {start:.0} mm, length {length:.0} mm; the length's median error {bias:+.0} mm"
+    );
+    {
+        let m = |i: usize, p: i32| {
+            estimates.iter().map(|a| (1e3 * (a[i].0.value - a[i].1)).powi(p)).sum::<f64>()
+                / estimates.len() as f64
+        };
+        println!(
+            "    ERR start {:+.0} ± {:.0}, length {:+.0} ± {:.0}",
+            m(0, 1),
+            (m(0, 2) - m(0, 1).powi(2)).sqrt(),
+            m(1, 1),
+            (m(1, 2) - m(1, 1).powi(2)).sqrt()
+        );
+    } // TEMP
+    (held.into_iter().min().unwrap_or(0), length)
 }
 
-fn baseline() {
-    Trials::laboratory().both(100, anywhere);
+/// Prints the median and the longest time, with the calibration, and returns whether they meet their targets.
+fn times(trials: &[Vec<Trial>; 2]) -> bool {
+    let seconds = || trials.iter().flatten().map(|trial| trial.seconds);
+    let (usual, longest) = (median(seconds()), seconds().fold(0.0, f64::max));
+    println!("    a calibration and an inspection take {usual:.2} s, and at most {longest:.2} s");
+    usual <= 2.0 && longest <= 6.0
 }
 
-/// The limits are standard deviations from the Fisher information, in mm.
-fn limit() {
-    for (baseline, limits) in [(true, [19.0, 10.0, 3.9]), (false, [20.0, 14.0, 5.4])] {
-        println!("  {} a baseline", if baseline { "with" } else { "without" });
-        let found =
-            Trials { baseline, varying: 0.0, ..Trials::laboratory() }.split(30, |_| USUAL, &mut Vec::new());
-        let ratios: [f64; 3] = std::array::from_fn(|i| widths(&found)[i] / (3.92 * limits[i]));
-        let met = if baseline { verdict(ratios.iter().all(|&ratio| ratio <= 1.5)) } else { "no target" };
-        println!("  over the limit: {ratios:.2?} (1.5): {met}");
+/// A baseline, and a split in two whose β is known.
+fn usual(rig: Rig) {
+    for noise in NOISES.into_iter().filter(|n| setting("ONLY").is_none_or(|k| (n * 1e3).round() as u64 == k))
+    {
+        // TEMP
+        let trials = Trials { noise, ..Trials::on(rig) };
+        let both = trials.sound_and_split(100);
+        let ([sound, split], count) = (&both, both[0].len());
+        let (clear, alarms) = (called(sound, Verdict::Sound), called(sound, Verdict::Delaminated));
+        let found = called(split, Verdict::Delaminated);
+        let doubled = split.iter().filter(|trial| trial.report.defects.len() > 1).count();
+        let located =
+            split.iter().flat_map(|trial| trial.report.defect).filter(|defect| defect.located).count();
+        println!("  noise of {}%, {count} sound bars and as many split ones", 100.0 * noise);
+        println!("    sound bars called sound: {clear}; delaminated: {alarms}");
+        println!(
+            "    defects called delaminated: {found}; reported as two: {doubled}; given a place: {located}"
+        );
+        let (held, width) = intervals(&trials.estimates(split));
+        let in_time = times(&both);
+
+        // Each defect is as long as the sound bar's report of the same seed says would show, anywhere between the gauges.
+        let shows = |(seed, trial): &(u64, &Trial)| {
+            trial.report.smallest.is_some_and(|least| {
+                let length = (1e3 * least.length).round() / 1e3;
+                let start = StdRng::seed_from_u64(4 * seed + 3).random_range(0.02..0.98) * (rig.far - length);
+                trials.run(*seed, Some(Crack { start, length, layers: 2 })).report.verdict
+                    == Verdict::Delaminated
+            })
+        };
+        let tried = setting("DELAM_SMALLEST").map_or(count.min(40), |n| n as usize);
+        let shown = seeds(40).zip(sound).take(tried).filter(shows).count();
+        println!(
+            "    the smallest defect is {:.0} mm, and {shown} of {tried} such are found",
+            1e3 * smallest(sound)
+        );
+        let targets = [
+            (
+                "verdicts",
+                100 * clear.min(found) >= 95 * count && 100 * alarms <= count && 50 * doubled <= count,
+            ),
+            ("intervals", 10 * held >= 9 * count),
+            ("width", width <= 90.0),
+            ("smallest", 10 * shown >= 9 * tried),
+            ("time", in_time),
+        ];
+        println!("    {}", targets.map(|(name, met)| format!("{name}: {}", verdict(met))).join("; "));
     }
 }
 
-fn free() {
-    Trials { beta: None, ..Trials::laboratory() }.both(40, anywhere);
+/// Less is known. A defect that is missed is counted as held only if the report says that it was too small to show.
+fn harder(trials: Trials) {
+    for noise in NOISES.into_iter().filter(|n| setting("ONLY").is_none_or(|k| (n * 1e3).round() as u64 == k))
+    {
+        // TEMP
+        let trials = Trials { noise, ..trials };
+        let both = trials.sound_and_split(40);
+        let ([sound, split], count) = (&both, both[0].len());
+        let (clear, alarms) = (called(sound, Verdict::Sound), called(sound, Verdict::Delaminated));
+        let is_excused = |Trial { crack, report, .. }: &&Trial| {
+            let is_below = |length: f64| report.smallest.is_some_and(|least| length < least.length);
+            report.warnings.contains(&Warning::Blind) || crack.is_some_and(|crack| is_below(crack.length))
+        };
+        let (found, excused) = (called(split, Verdict::Delaminated), split.iter().filter(is_excused).count());
+        println!("  noise of {}%, {count} sound bars and as many split ones", 100.0 * noise);
+        println!("    sound bars called sound: {clear}; delaminated: {alarms}");
+        println!("    the smallest defect is {:.0} mm", 1e3 * smallest(sound));
+        println!(
+            "    defects called delaminated: {found}; missed, and stated to be too small to show: {excused}"
+        );
+        let (held, _) = intervals(&trials.estimates(split));
+        times(&both);
+        println!(
+            "    alarms: {}; intervals: {}",
+            verdict(alarms <= 1),
+            verdict(8 * (held + excused) >= 7 * count)
+        );
+    }
+}
+
+fn unequal() {
+    let gauges = [Gauge { length: 0.003, cut_off: 400e3 }, Gauge { length: 0.01, cut_off: 120e3 }];
+    harder(Trials { gauges, ..Trials::on(POLYSTYRENE) });
+    println!("  the same gauges the other way round, on aluminium");
+    harder(Trials { gauges: [gauges[1], gauges[0]], ..Trials::on(ALUMINIUM) });
 }
 
 fn unaided() {
-    Trials { baseline: false, ..Trials::laboratory() }.both(40, anywhere);
+    harder(Trials { baseline: None, poisson_error: 0.02, ..Trials::on(POLYSTYRENE) });
+    println!("  the same on aluminium");
+    harder(Trials { baseline: None, poisson_error: 0.02, ..Trials::on(ALUMINIUM) });
 }
 
-/// Defects of the size that a plan says would show, at each of its three places.
-fn smallest() {
-    let planned = polystyrene().smallest_defect((0.0, &pulse(1.0, 1.0)), 0.5, BETA, (7.2e-7, 0.75));
-    let (length, trials) =
-        (planned.unwrap().unwrap().length, Trials { varying: 0.0, ..Trials::laboratory() });
-    let found = [0.0, 0.5, 1.0].map(|share| {
-        let defect = [(0.001 + share * (0.498 - length), length)];
-        let shows = |seed: &u64| {
-            trials.run(&defect, &mut StdRng::seed_from_u64(*seed)).0.verdict == Verdict::Delaminated
-        };
-        (2000..2000 + 40).filter(shows).count()
-    });
-    println!(
-        "  a defect of the planned {:.0} mm is found at three places in {found:?} of 40 trials",
-        1e3 * length
-    );
-}
-
-fn metal() {
-    let bar = Specimen::new(Material::new(2700.0, 70e9, 0.33).nonlinearity(0.0), 0.03, 0.03);
-    let found = Trials { bar: bar.clone(), stated: bar, ..Trials::laboratory() }.both(40, anywhere);
-    println!("  given a place: {}", found.iter().filter(|defect| defect.located).count());
-}
-
-fn measured(metal: &str, polycarbonate: &str) -> delam::Result<()> {
-    for (name, rod, [near, far]) in rods(metal, polycarbonate)? {
-        let own = rod.calibrate((near.0, &near.1), (far.0, &far.1))?.inspection(&near.1);
-        let alone = Inspection::driven(&rod, (near.0, &near.1), far.0);
-        for (how, inspection) in [("with no baseline", alone), ("as its own baseline", own)] {
-            for inspection in [inspection.clone().known_beta(BETA), inspection] {
-                let (report, seconds) = fastest(1, || inspection.locate(&far.1).unwrap());
-                let (met, error) =
-                    (verdict(report.verdict != Verdict::Delaminated), 100.0 * report.model_error);
-                println!(
-                    "{name}, {how}, in {seconds:.1} s, with a model error of {error:.1}%: {met}\n{report}\n"
-                );
-            }
-        }
-    }
-    Ok(())
-}
-
-fn sample() {
-    let (random, bar) = (&mut StdRng::seed_from_u64(2016), polystyrene().delamination(USUAL.0, USUAL.1, 2));
-    let again = "# To make it again: cargo bench --bench gauges -- sample";
-    shots::write("simulated-baseline.csv", again, &shot(&polystyrene(), &pulse(1.08, 1.0), random));
-    let notes = format!("# The bar is split in two from 0.17 to 0.33 m, and one sample is a spike.\n{again}");
-    shots::write("simulated-split-shot.csv", &notes, &flawed(&bar, &pulse(1.03, 1.08), random));
+fn joint() {
+    harder(Trials::on(Rig { joined: Some((0.013, 0.013)), ..POLYSTYRENE }));
+    println!("  the same on aluminium, 20 mm square joined to 30 mm");
+    harder(Trials::on(Rig { width: 0.02, height: 0.02, joined: Some((0.03, 0.03)), ..ALUMINIUM }));
 }
