@@ -40,12 +40,10 @@ mod theory;
 
 pub use error::{Error, Result};
 pub use files::read::options::{Channel, Reader};
-pub use laboratory::calibration::report::Calibration;
-pub use laboratory::fit::estimate::Estimate;
-pub use laboratory::inspection::locate::Inspection;
-pub use laboratory::inspection::report::{Defect, Detectable, Report, Sensitivity, SensorFit, Verdict};
-pub use laboratory::specimen::bar::Specimen;
-pub use laboratory::specimen::material::Material;
+pub use laboratory::calibration::Calibration;
+pub use laboratory::fit::Estimate;
+pub use laboratory::inspection::{Defect, Detectable, Inspection, Report, Sensitivity, SensorFit, Verdict};
+pub use laboratory::specimen::{Material, Specimen};
 pub use model::bar::Bar;
 pub use model::bilayer::Bilayer;
 pub use model::bilayer::bond::Bond;

@@ -9,7 +9,7 @@ use statrs::statistics::Statistics;
 use super::sweep::ERROR;
 use crate::error::{Error, Result};
 use crate::files::write;
-use crate::laboratory::fit::estimate::Estimate;
+use crate::laboratory::fit::Estimate;
 use crate::model::check::{positive, require};
 
 fn failed(error: PolarsError) -> Error {

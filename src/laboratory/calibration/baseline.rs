@@ -3,16 +3,11 @@
 use super::priors;
 use super::search::{SoundFit, nonlinear_fit};
 use crate::error::{Error, Result};
-use crate::laboratory::comparison::lack_of_fit::LackOfFit;
-use crate::laboratory::fit::least_squares::Fit;
-use crate::laboratory::fit::multistart::best_along;
-use crate::laboratory::fit::parameters::{Parameter, Parameters};
-use crate::laboratory::fit::prior::JointPrior;
+use crate::laboratory::comparison::LackOfFit;
+use crate::laboratory::fit::{Fit, JointPrior, Parameter, Parameters, best_along};
+use crate::laboratory::forward::UnknownBar;
 use crate::laboratory::forward::names::{NONLINEARITY, SHARED, SPEED_FACTOR};
-use crate::laboratory::forward::unknown_bar::UnknownBar;
-use crate::laboratory::record::plausibility::slip_in_time;
-use crate::laboratory::record::prepared::PreparedShot;
-use crate::laboratory::record::shot::Shot;
+use crate::laboratory::record::{PreparedShot, Shot, slip_in_time};
 use crate::model::budget::Budget;
 use crate::model::notation::Unit::Second;
 

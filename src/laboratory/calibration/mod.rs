@@ -4,7 +4,11 @@
 //! fitted and what is known of it beforehand, and `search` finds the best fit. That is the `report`, and the `baseline`
 //! for later shots.
 
-pub(crate) mod baseline;
+mod baseline;
 pub(crate) mod priors;
-pub(crate) mod report;
-pub(crate) mod search;
+mod report;
+mod search;
+
+pub(crate) use self::baseline::Baseline;
+pub use self::report::Calibration;
+pub(crate) use self::search::{ESTIMATES, STEPS, SoundFit};

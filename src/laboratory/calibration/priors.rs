@@ -1,12 +1,10 @@
 //! The parameters of a shot at two gauges, and what is known of each beforehand. Each figure is a standard deviation.
 
-use crate::laboratory::comparison::residuals::LINEAR;
-use crate::laboratory::fit::parameters::{Normal, Parameter, Parameters};
-use crate::laboratory::fit::prior::JointPrior;
-use crate::laboratory::forward::gauge::RESPONSE_TERMS;
+use crate::laboratory::comparison::LINEAR;
+use crate::laboratory::fit::{JointPrior, Normal, Parameter, Parameters};
 use crate::laboratory::forward::names::*;
-use crate::laboratory::forward::unknown_bar::{BRANCHES, UnknownBar};
-use crate::laboratory::record::prepared::PreparedShot;
+use crate::laboratory::forward::{BRANCHES, RESPONSE_TERMS, UnknownBar};
+use crate::laboratory::record::PreparedShot;
 use crate::model::graph::Graph;
 
 /// A stated Poisson's ratio, and the stated place of an end in metres.

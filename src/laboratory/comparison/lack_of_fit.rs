@@ -4,9 +4,8 @@
 //! quarter of a width, which keep what is as smooth as the wave and less of the noise.
 
 use super::residuals::{Comparison, neighbourhood, whitened_wave};
-use crate::laboratory::fit::least_squares::Fit;
-use crate::laboratory::fit::significance::critical_chi2;
-use crate::laboratory::record::trace::Trace;
+use crate::laboratory::fit::{Fit, critical_chi2};
+use crate::laboratory::record::Trace;
 use crate::numerics::basis::squares;
 use crate::numerics::interpolate::index_of_largest;
 

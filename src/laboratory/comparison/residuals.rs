@@ -9,14 +9,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::laboratory::fit::least_squares::Model;
-use crate::laboratory::fit::parameters::{Parameter, Parameters};
-use crate::laboratory::fit::prior::JointPrior;
-use crate::laboratory::forward::gauge::{Channel, Reading};
+use crate::laboratory::fit::{JointPrior, Model, Parameter, Parameters};
 use crate::laboratory::forward::names::DRIFT;
-use crate::laboratory::forward::predictor::Predictor;
-use crate::laboratory::record::bins::BINS_A_WIDTH;
-use crate::laboratory::record::trace::Trace;
+use crate::laboratory::forward::{Channel, Predictor, Reading};
+use crate::laboratory::record::{BINS_A_WIDTH, Trace};
 use crate::model::graph::Graph;
 use crate::numerics::basis::squares;
 

@@ -1,8 +1,7 @@
 //! Where a fit met a limit, and not an answer.
 
 use super::residuals::Comparison;
-use crate::laboratory::fit::least_squares::{Fit, Stop};
-use crate::laboratory::fit::parameters::Parameter;
+use crate::laboratory::fit::{Fit, Parameter, Stop};
 use crate::laboratory::forward::names::OF_DEFECTS;
 use crate::model::warning::{self, Warning};
 

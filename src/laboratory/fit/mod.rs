@@ -5,13 +5,22 @@
 //! covariance, and the `prior` that one fit hands to the next. `profile` gives intervals where χ² is no parabola, and
 //! `significance` says how far χ² must fall for a model with more parameters to be believed.
 
-pub(crate) mod estimate;
-pub(crate) mod least_squares;
-pub(crate) mod linearised;
-pub(crate) mod multistart;
-pub(crate) mod parameters;
-pub(crate) mod prior;
-pub(crate) mod profile;
-pub(crate) mod significance;
+mod estimate;
+mod least_squares;
+mod linearised;
+mod multistart;
+mod parameters;
+mod prior;
+mod profile;
+mod significance;
 #[cfg(test)]
 mod tests;
+
+pub use self::estimate::Estimate;
+pub(crate) use self::least_squares::{Fit, Model, Stop};
+pub(crate) use self::linearised::{Linearised, Quantity};
+pub(crate) use self::multistart::{RIVAL, STEPS_A_ROUND, best_along, distinct, ranked, successive_halving};
+pub(crate) use self::parameters::{Name, Normal, Parameter, Parameters};
+pub(crate) use self::prior::JointPrior;
+pub(crate) use self::profile::{End, Limit, ProfileLikelihood};
+pub(crate) use self::significance::{critical_chi2, students_t};

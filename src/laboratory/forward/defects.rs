@@ -1,7 +1,7 @@
 //! Where a defect may lie, and the parameters that stand for it.
 
 use super::names::{LOG_DEFICIT, LOG_LENGTH, OF_DEFECTS, PLACE};
-use crate::laboratory::fit::parameters::{Parameter, Parameters};
+use crate::laboratory::fit::{Parameter, Parameters};
 use crate::model::bar::Bar;
 
 /// The β that are searched. A bar split into n layers has 1/n² < β < 1.

@@ -2,7 +2,7 @@
 
 use super::defects::Split;
 use crate::error::Result;
-use crate::laboratory::fit::parameters::Parameters;
+use crate::laboratory::fit::Parameters;
 use crate::model::setup::Setup;
 use crate::numerics::interpolate::uniform;
 

@@ -7,7 +7,7 @@
 
 use super::experiment::PredictedSignal;
 use super::names::{DELAY, DRIFT, GAIN_FACTOR, LOG_GAIN, POLARITY, RESPONSE};
-use crate::laboratory::fit::parameters::Parameters;
+use crate::laboratory::fit::Parameters;
 
 /// The copies are this many radians of ω₀ apart, which is a quarter of the wave's width and reaches 5ω₀.
 const LAG: f64 = 0.625;

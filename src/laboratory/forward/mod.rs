@@ -3,13 +3,20 @@
 //! An `experiment` is a wave in a bar: a `soliton`, or one that is `driven` by a gauge's record. The `predictor` runs it
 //! with any `defects`, and a `gauge` reads the result. All their parameters have their `names` in one place.
 
-pub(crate) mod defects;
-pub(crate) mod driven;
-pub(crate) mod experiment;
-pub(crate) mod gauge;
+mod defects;
+mod driven;
+mod experiment;
+mod gauge;
 mod linear;
 pub(crate) mod names;
-pub(crate) mod predictor;
+mod predictor;
 mod records;
-pub(crate) mod soliton;
-pub(crate) mod unknown_bar;
+mod soliton;
+mod unknown_bar;
+
+pub(crate) use self::defects::{LEAST_BETA, MOST_BETA, Region, Split};
+pub(crate) use self::driven::Driven;
+pub(crate) use self::gauge::{Channel, RESPONSE_TERMS, Reading, gain};
+pub(crate) use self::predictor::Predictor;
+pub(crate) use self::soliton::Solitary;
+pub(crate) use self::unknown_bar::{BRANCHES, UnknownBar};

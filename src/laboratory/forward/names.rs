@@ -1,6 +1,6 @@
 //! The names of the parameters. Their labels are what a warning calls them.
 
-use crate::laboratory::fit::parameters::Name;
+use crate::laboratory::fit::Name;
 
 /// The speed at the baseline's frequency, over the stated one.
 pub(crate) const BAR_SPEED: Name = Name::new("bar's speed");

@@ -6,7 +6,7 @@ use super::defects::Region;
 use super::experiment::{Experiment, PredictedSignal};
 use super::names::OF_GAUGES;
 use crate::error::Result;
-use crate::laboratory::fit::parameters::{Name, Parameters};
+use crate::laboratory::fit::{Name, Parameters};
 use crate::model::setup::Setup;
 use crate::solvers::direct::spectral_element::Plan;
 

@@ -1,11 +1,8 @@
 //! A gauge's record on a specimen, which says what its numbers can be.
 
 use crate::error::Result;
-use crate::laboratory::record::plausibility::Scales;
-use crate::laboratory::record::prepared::PreparedShot;
-use crate::laboratory::record::shot::Shot;
-use crate::laboratory::record::{Gauge, Purpose, Record};
-use crate::laboratory::specimen::bar::Specimen;
+use crate::laboratory::record::{Gauge, PreparedShot, Purpose, Record, Scales, Shot};
+use crate::laboratory::specimen::Specimen;
 use crate::model::problem::Problem;
 use crate::model::signal::Signal;
 

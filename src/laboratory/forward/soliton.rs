@@ -4,7 +4,7 @@ use super::defects::Split;
 use super::experiment::Experiment;
 use super::names::{AMPLITUDE_FACTOR, SPEED_FACTOR, WIDTH_FACTOR};
 use crate::error::Result;
-use crate::laboratory::fit::parameters::Parameters;
+use crate::laboratory::fit::Parameters;
 use crate::model::bar::Bar;
 use crate::model::budget::Budget;
 use crate::model::problem::Problem;

@@ -9,9 +9,8 @@ use super::names::{
     BAR_SPEED, BRANCH_LOSS, DISPERSION, END_SHIFT, LOSS_FACTOR, NONLINEARITY, NONLINEARITY_FACTOR,
     POISSON_RISE, SPEED_FACTOR,
 };
-use crate::laboratory::fit::parameters::Parameters;
-use crate::laboratory::specimen::bar::Specimen;
-use crate::laboratory::specimen::material::{LEAST_BRANCH, LEAST_MURNAGHAN, Material};
+use crate::laboratory::fit::Parameters;
+use crate::laboratory::specimen::{LEAST_BRANCH, LEAST_MURNAGHAN, Material, Specimen};
 use crate::model::loss::Loss;
 
 /// The branches, and how many of them relax faster than the wave's frequency.

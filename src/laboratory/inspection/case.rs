@@ -1,13 +1,11 @@
 //! What an inspection is to decide, whatever its wave.
 
 use crate::error::Result;
-use crate::laboratory::comparison::residuals::Comparison;
-use crate::laboratory::fit::least_squares;
-use crate::laboratory::fit::parameters::{Parameter, Parameters};
-use crate::laboratory::fit::significance::critical_chi2;
-use crate::laboratory::forward::defects::Region;
+use crate::laboratory::comparison::Comparison;
+use crate::laboratory::fit::{Parameter, Parameters, critical_chi2};
+use crate::laboratory::forward::Region;
 
-pub(super) type Fit = least_squares::Fit<Comparison>;
+pub(super) type Fit = crate::laboratory::fit::Fit<Comparison>;
 
 /// The rod's error in a real crack's length has a standard deviation of these shares of the bar's height and of that
 /// length, in quadrature. Both were tuned against `Solid`.

@@ -8,19 +8,13 @@ use super::options::Options;
 use super::report::Report;
 use super::search::quasi_random;
 use crate::error::Result;
-use crate::laboratory::calibration::baseline::Baseline;
 use crate::laboratory::calibration::priors;
-use crate::laboratory::calibration::report::Calibration;
-use crate::laboratory::calibration::search::{STEPS, SoundFit};
-use crate::laboratory::fit::parameters::{Parameter, Parameters};
-use crate::laboratory::forward::defects::Split;
-use crate::laboratory::forward::driven::Driven;
-use crate::laboratory::forward::gauge::gain;
+use crate::laboratory::calibration::{Baseline, Calibration, STEPS, SoundFit};
+use crate::laboratory::fit::{Parameter, Parameters};
 use crate::laboratory::forward::names::{DELAY, GAIN_FACTOR, NONLINEARITY, SPEED_FACTOR};
-use crate::laboratory::record::Purpose;
-use crate::laboratory::record::prepared::PreparedShot;
-use crate::laboratory::record::shot::{self, Shot};
-use crate::laboratory::specimen::bar::Specimen;
+use crate::laboratory::forward::{Driven, Split, gain};
+use crate::laboratory::record::{PreparedShot, Purpose, Shot, delay_between, gauges};
+use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
 use crate::model::signal::Signal;
 use crate::model::warning::Warning;
@@ -55,7 +49,7 @@ impl Gauged {
     /// The shot that the near record makes with the `far` one, and the delay that puts it on the same clock.
     fn shot(&self, options: &Options, far: &Signal) -> Result<(Shot, f64)> {
         let (bar, (from, near), to) = (&self.specimen, &self.near, options.sensors[0]);
-        let (gauges, travel) = (shot::gauges(*from, to)?, bar.travel(*from, to)?);
+        let (gauges, travel) = (gauges(*from, to)?, bar.travel(*from, to)?);
         let baseline = self.baseline.as_ref().map(|calibration| &calibration.baseline.shot);
         let record = bar.record(gauges[0], near, Purpose::Drive, baseline)?;
         let purpose = if options.gain { Purpose::FitWithGain } else { Purpose::Fit };
@@ -65,7 +59,7 @@ impl Gauged {
             return Ok((Shot::new(record, far, travel)?, 0.0));
         }
         let expected = baseline.map_or(travel, Shot::delay);
-        let (delay, mut moved) = (shot::delay(&record, &far) - expected, near.to_si()?);
+        let (delay, mut moved) = (delay_between(&record, &far) - expected, near.to_si()?);
         moved = moved.with_samples(moved.times.iter().map(|t| t + delay).collect(), moved.strains.clone())?;
         Ok((Shot::new(bar.record(gauges[0], &moved, Purpose::Drive, baseline)?, far, travel)?, delay))
     }

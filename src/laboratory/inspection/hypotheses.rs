@@ -6,10 +6,9 @@
 use super::case::{Case, Fit, Search};
 use super::search;
 use crate::error::Result;
-use crate::laboratory::calibration::search::{ESTIMATES, STEPS};
-use crate::laboratory::comparison::lack_of_fit::LackOfFit;
-use crate::laboratory::comparison::residuals::{Comparison, LEAST_ERROR};
-use crate::laboratory::fit::multistart::ranked;
+use crate::laboratory::calibration::{ESTIMATES, STEPS};
+use crate::laboratory::comparison::{Comparison, LEAST_ERROR, LackOfFit};
+use crate::laboratory::fit::ranked;
 use crate::solvers::progress::Progress;
 
 /// A mesh is made this much more accurate, unless it is already the finest, if that changes the residuals by this

@@ -5,11 +5,8 @@ use rayon::prelude::*;
 use super::case::{Case, Fit};
 use super::report::Defect;
 use crate::error::Result;
-use crate::laboratory::fit::estimate::Estimate;
-use crate::laboratory::fit::parameters::Parameters;
-use crate::laboratory::fit::profile::{End, Limit, ProfileLikelihood};
-use crate::laboratory::fit::significance::students_t;
-use crate::laboratory::forward::defects::{LEAST_BETA, MOST_BETA, Region, Split};
+use crate::laboratory::fit::{End, Estimate, Limit, Parameters, ProfileLikelihood, students_t};
+use crate::laboratory::forward::{LEAST_BETA, MOST_BETA, Region, Split};
 use crate::model::warning::Warning;
 
 /// One advance of a profile is at most this long, on the scales of [`Measure::scaled`].

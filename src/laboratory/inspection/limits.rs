@@ -7,8 +7,7 @@ use super::hypotheses::Hypothesis;
 use super::intervals::{Measure, split};
 use super::report::{Detectable, Sensitivity};
 use crate::error::Result;
-use crate::laboratory::fit::linearised::Linearised;
-use crate::laboratory::fit::parameters::Parameter;
+use crate::laboratory::fit::{Linearised, Parameter};
 use crate::laboratory::forward::names::{
     AMPLITUDE_FACTOR, DISPERSION, GAIN_FACTOR, SPEED_FACTOR, WIDTH_FACTOR,
 };

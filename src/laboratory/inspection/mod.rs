@@ -9,10 +9,13 @@ mod gauged;
 mod hypotheses;
 mod intervals;
 mod limits;
-pub(crate) mod locate;
+mod locate;
 mod options;
 mod planning;
-pub(crate) mod report;
+mod report;
 mod scan;
 mod search;
 mod soliton;
+
+pub use self::locate::Inspection;
+pub use self::report::{Defect, Detectable, Report, Sensitivity, SensorFit, Verdict};

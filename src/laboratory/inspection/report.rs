@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::laboratory::fit::estimate::Estimate;
+use crate::laboratory::fit::Estimate;
 use crate::model::notation::Unit;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;

@@ -8,12 +8,10 @@ use rayon::prelude::*;
 
 use super::case::{Fit, Search};
 use crate::error::Result;
-use crate::laboratory::fit::parameters::Parameters;
-use crate::laboratory::forward::defects::{LEAST_BETA, MOST_BETA, Region, Split};
+use crate::laboratory::fit::Parameters;
 use crate::laboratory::forward::names::{AMPLITUDE_FACTOR, DELAY, GAIN_FACTOR, SPEED_FACTOR};
-use crate::laboratory::forward::soliton::Solitary;
-use crate::laboratory::record::bins::Bin;
-use crate::laboratory::record::trace::Trace;
+use crate::laboratory::forward::{LEAST_BETA, MOST_BETA, Region, Solitary, Split};
+use crate::laboratory::record::{Bin, Trace};
 use crate::model::section::Section;
 use crate::model::wave::{Soliton, sech2};
 use crate::numerics::interpolate::{self, index_of_largest};

@@ -2,13 +2,11 @@
 
 use super::case::{Case, Fit, Search};
 use crate::error::Result;
-use crate::laboratory::calibration::search::STEPS;
-use crate::laboratory::comparison::lack_of_fit::LackOfFit;
-use crate::laboratory::comparison::residuals::Comparison;
-use crate::laboratory::fit::multistart::{RIVAL, STEPS_A_ROUND, best_along, ranked, successive_halving};
-use crate::laboratory::fit::parameters::Parameters;
-use crate::laboratory::forward::defects::{LEAST_BETA, Split};
+use crate::laboratory::calibration::STEPS;
+use crate::laboratory::comparison::{Comparison, LackOfFit};
+use crate::laboratory::fit::{Parameters, RIVAL, STEPS_A_ROUND, best_along, ranked, successive_halving};
 use crate::laboratory::forward::names::{DELAY, SPEED_FACTOR};
+use crate::laboratory::forward::{LEAST_BETA, Split};
 
 /// The starts compete on a mesh that is this many times less accurate.
 const ROUGHER: f64 = 5.0;

@@ -8,19 +8,14 @@ use super::options::Options;
 use super::report::Report;
 use super::scan;
 use crate::error::{Error, Result};
-use crate::laboratory::comparison::residuals::Comparison;
-use crate::laboratory::fit::parameters::{Name, Parameter, Parameters};
-use crate::laboratory::fit::prior::JointPrior;
-use crate::laboratory::forward::defects::Region;
+use crate::laboratory::comparison::Comparison;
+use crate::laboratory::fit::{JointPrior, Name, Parameter, Parameters};
 use crate::laboratory::forward::names::{AMPLITUDE_FACTOR, DELAY, GAIN_FACTOR, SPEED_FACTOR, WIDTH_FACTOR};
-use crate::laboratory::forward::predictor::Predictor;
-use crate::laboratory::forward::soliton::Solitary;
-use crate::laboratory::record::arrival::Arrival;
-use crate::laboratory::record::bins::{BINS_A_WIDTH, RADIANS, binned};
-use crate::laboratory::record::plausibility::slip_in_time;
-use crate::laboratory::record::trace::Trace;
-use crate::laboratory::record::{Gauge, Purpose, Record};
-use crate::laboratory::specimen::bar::{Scaling, Specimen};
+use crate::laboratory::forward::{Predictor, Region, Solitary};
+use crate::laboratory::record::{
+    Arrival, BINS_A_WIDTH, Gauge, Purpose, RADIANS, Record, Trace, binned, slip_in_time,
+};
+use crate::laboratory::specimen::{Scaling, Specimen};
 use crate::model::budget::Budget;
 use crate::model::check::{positive, require, require_in};
 use crate::model::graph::Graph;

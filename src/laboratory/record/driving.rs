@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::Record;
+use super::checked::Record;
 use super::gate::gated;
 use super::trace::Trace;
 use crate::error::Result;

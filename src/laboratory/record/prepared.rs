@@ -1,8 +1,8 @@
 //! A shot as a fit takes it: with the wave's frequency, each gauge's trace, and the record that drives the bar.
 
-use super::Record;
 use super::arrival::Arrival;
 use super::bins::RADIANS;
+use super::checked::Record;
 use super::driving::DrivingRecord;
 use super::noise::Noise;
 use super::shot::Shot;

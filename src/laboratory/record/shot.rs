@@ -1,8 +1,8 @@
 //! The records of one shot at two gauges, and whether they belong together.
 
 use super::arrival::{Arrival, active};
+use super::checked::{Gauge, Record};
 use super::plausibility::slip_in_time;
-use super::{Gauge, Record};
 use crate::error::{Error, Result};
 use crate::model::check::{finite, require_in};
 use crate::model::graph::Graph;
@@ -61,7 +61,7 @@ fn duration(record: &Record) -> f64 {
 }
 
 /// How much later the wave rises in the `far` record than in the `near` one.
-pub(crate) fn delay(near: &Record, far: &Record) -> f64 {
+pub(crate) fn delay_between(near: &Record, far: &Record) -> f64 {
     Arrival::of_samples(&far.signal).risen - Arrival::of_samples(&near.signal).risen
 }
 

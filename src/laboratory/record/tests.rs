@@ -2,9 +2,9 @@
 
 use rand::prelude::*;
 
+use super::checked::{Purpose, Record};
 use super::prepared::PreparedShot;
 use super::shot::{Shot, gauges};
-use super::{Purpose, Record};
 use crate::model::graph::Graph;
 use crate::model::signal::Signal;
 

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::Gauge;
 use super::arrival::Arrival;
 use super::bins::{BINS_A_WIDTH, Bin, binned};
+use super::checked::Gauge;
 use super::faults::resolution;
 use super::noise::{Noise, covariance};
 use super::quiet::{Quiet, drift_degree, steadied};

@@ -7,7 +7,7 @@ use super::axis::{axis, viewing};
 use super::style::{colour, layout, line, plot};
 use crate::Specimen;
 use crate::error::Result;
-use crate::laboratory::specimen::dispersion::Propagation;
+use crate::laboratory::specimen::Propagation;
 use crate::model::check::positive;
 use crate::model::notation::Unit;
 use crate::numerics::interpolate::linspace;
