@@ -6,12 +6,16 @@
 //! the three files named in `docs/accuracy.md`.
 
 mod common;
+mod measured;
 mod rigs;
+
+use std::f64::consts::TAU;
+use std::fmt::Write;
 
 use common::{fastest, verdict};
 use delam::{Estimate, Inspection, Report, Signal, Verdict, Warning};
 use rand::prelude::*;
-use rigs::{ALUMINIUM, Crack, Gauge, POLYSTYRENE, Rig, flawed};
+use rigs::{ALUMINIUM, Crack, Gauge, POLYSTYRENE, Rig, flawed, read};
 
 /// The noise, over the blow's peak.
 const NOISES: [f64; 2] = [3e-3, 1e-3];
@@ -65,7 +69,8 @@ const STEEL: Rig = Rig {
 };
 
 fn main() {
-    common::run(&[
+    let parts: &[(&str, fn())] = &[
+        ("calibration", calibration),
         ("polystyrene", || usual(POLYSTYRENE)),
         ("aluminium", || usual(ALUMINIUM)),
         ("acrylic", || usual(ACRYLIC)),
@@ -77,7 +82,12 @@ fn main() {
         ("unequal", unequal),
         ("unaided", unaided),
         ("joint", joint),
-    ]);
+    ];
+    match common::arguments().iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["sample"] => sample(),
+        ["measured", metal, polycarbonate, second] => measured::run(metal, polycarbonate, second).unwrap(),
+        _ => common::run(parts),
+    }
 }
 
 fn setting(name: &str) -> Option<u64> {
@@ -127,12 +137,7 @@ impl Trials {
     fn records(&self, shot: rigs::Shot, random: &mut StdRng) -> [Signal; 2] {
         let strains = shot.strains();
         let filtered = [0, 1].map(|i| self.gauges[i].filtered(&strains[i], self.rig.speed()));
-        flawed(
-            &filtered,
-            if setting("CLEAN").is_some() { 1e-5 } else { self.noise } * self.rig.peak.abs(),
-            self.gain_errors,
-            random,
-        ) // TEMP
+        flawed(&filtered, self.noise * self.rig.peak.abs(), self.gain_errors, random)
     }
 
     /// A sound and a split bar of one `seed` share the baseline's blow, but nothing else.
@@ -144,9 +149,6 @@ impl Trials {
         let stated = Rig { poisson, ..self.rig }.stated();
         let before = self.baseline.map(|strength| {
             let rig = Rig { peak: strength * self.rig.peak, ..self.rig };
-            if setting("SAME").is_some() {
-                return self.records(rigs::Shot { crack: None, ..shot }, random);
-            } // TEMP
             self.records(rig.shot(None, 0.0, &mut StdRng::seed_from_u64(4 * seed + 2)), random)
         });
         let (report, seconds) = fastest(1, || {
@@ -169,12 +171,8 @@ impl Trials {
             let layers = if self.knows_beta { 2 } else { 2 + (seed % 3) as u32 };
             self.rig.crack(layers, &mut StdRng::seed_from_u64(4 * seed + 3))
         };
-        [false, true].map(|split| {
-            seeds(count)
-                .filter(|_| split || setting("NOSOUND").is_none())
-                .map(|seed| self.run(seed, split.then(|| crack(seed))))
-                .collect()
-        })
+        [false, true]
+            .map(|split| seeds(count).map(|seed| self.run(seed, split.then(|| crack(seed)))).collect())
     }
 
     /// For each defect that was found, the estimate and the truth of its start, length, β and L(1 − β).
@@ -219,19 +217,6 @@ fn intervals(estimates: &[[(Estimate, f64); 4]]) -> (usize, f64) {
     println!(
         "    median widths: start {start:.0} mm, length {length:.0} mm; the length's median error {bias:+.0} mm"
     );
-    {
-        let m = |i: usize, p: i32| {
-            estimates.iter().map(|a| (1e3 * (a[i].0.value - a[i].1)).powi(p)).sum::<f64>()
-                / estimates.len() as f64
-        };
-        println!(
-            "    ERR start {:+.0} ± {:.0}, length {:+.0} ± {:.0}",
-            m(0, 1),
-            (m(0, 2) - m(0, 1).powi(2)).sqrt(),
-            m(1, 1),
-            (m(1, 2) - m(1, 1).powi(2)).sqrt()
-        );
-    } // TEMP
     (held.into_iter().min().unwrap_or(0), length)
 }
 
@@ -245,9 +230,7 @@ fn times(trials: &[Vec<Trial>; 2]) -> bool {
 
 /// A baseline, and a split in two whose β is known.
 fn usual(rig: Rig) {
-    for noise in NOISES.into_iter().filter(|n| setting("ONLY").is_none_or(|k| (n * 1e3).round() as u64 == k))
-    {
-        // TEMP
+    for noise in NOISES {
         let trials = Trials { noise, ..Trials::on(rig) };
         let both = trials.sound_and_split(100);
         let ([sound, split], count) = (&both, both[0].len());
@@ -273,7 +256,7 @@ fn usual(rig: Rig) {
                     == Verdict::Delaminated
             })
         };
-        let tried = setting("DELAM_SMALLEST").map_or(count.min(40), |n| n as usize);
+        let tried = count.min(40);
         let shown = seeds(40).zip(sound).take(tried).filter(shows).count();
         println!(
             "    the smallest defect is {:.0} mm, and {shown} of {tried} such are found",
@@ -295,9 +278,7 @@ fn usual(rig: Rig) {
 
 /// Less is known. A defect that is missed is counted as held only if the report says that it was too small to show.
 fn harder(trials: Trials) {
-    for noise in NOISES.into_iter().filter(|n| setting("ONLY").is_none_or(|k| (n * 1e3).round() as u64 == k))
-    {
-        // TEMP
+    for noise in NOISES {
         let trials = Trials { noise, ..trials };
         let both = trials.sound_and_split(40);
         let ([sound, split], count) = (&both, both[0].len());
@@ -340,4 +321,86 @@ fn joint() {
     harder(Trials::on(Rig { joined: Some((0.013, 0.013)), ..POLYSTYRENE }));
     println!("  the same on aluminium, 20 mm square joined to 30 mm");
     harder(Trials::on(Rig { width: 0.02, height: 0.02, joined: Some((0.03, 0.03)), ..ALUMINIUM }));
+}
+
+/// How often a calibration's intervals hold the truth of a solid bar.
+fn calibration() {
+    for (name, rig) in [
+        ("polystyrene", POLYSTYRENE),
+        ("acrylic", ACRYLIC),
+        ("polycarbonate", POLYCARBONATE),
+        ("aluminium", ALUMINIUM),
+        ("steel", STEEL),
+    ] {
+        for noise in NOISES {
+            let trial = |seed: u64| {
+                let random = &mut StdRng::seed_from_u64(4 * seed + 2);
+                let [near, far] =
+                    flawed(&rig.shot(None, 0.0, random).strains(), noise * rig.peak.abs(), [0.0; 2], random);
+                let found = rig.stated().calibrate((0.0, &near), (rig.far, &far)).unwrap();
+                let (storage, loss) =
+                    rig.branches.iter().fold((rig.young, 0.0), |(re, im), (modulus, time)| {
+                        let x = TAU * found.frequency * time;
+                        (re + modulus * x * x / (1.0 + x * x), im + modulus * x / (1.0 + x * x))
+                    });
+                let angle = f64::atan2(loss, storage);
+                let speed = (f64::hypot(storage, loss) / rig.density).sqrt() / (angle / 2.0).cos();
+                let modulus = rig.specimen(0.0).nonlinearity().unwrap();
+                [
+                    (Some(found.speed), speed),
+                    (Some(found.loss_angle), angle),
+                    (found.nonlinearity, modulus),
+                    (Some(found.gain), 1.0),
+                ]
+            };
+            let trials: Vec<_> = seeds(40).map(trial).collect();
+            println!("  {name}, with noise of {}%, in {} trials", 100.0 * noise, trials.len());
+            for (i, quantity) in ["speed", "loss angle", "B", "gain"].into_iter().enumerate() {
+                let given = || trials.iter().filter_map(|trial| Some((trial[i].0?, trial[i].1)));
+                let held = given().filter(|(estimate, truth)| estimate.contains(*truth)).count();
+                let error = median(given().map(|(estimate, truth)| estimate.value - truth));
+                let (truth, width) = (
+                    median(given().map(|(_, truth)| truth)),
+                    median(given().map(|(estimate, _)| estimate.high - estimate.low)),
+                );
+                println!(
+                    "    {quantity} of {truth:.3e}: {held} of {} intervals hold it; median error {error:+.1e}, width {width:.1e}",
+                    given().count()
+                );
+            }
+        }
+    }
+}
+
+/// Writes the notebooks' shots as an oscilloscope would.
+fn sample() {
+    let rig = Rig { rise: 11e-6, peak: -2.5e-4, ..POLYSTYRENE };
+    let split = "# The bar is 4 °C warmer than for the baseline, and split in two from 0.17 to 0.33 m. One sample is a spike.\n";
+    let shots = [
+        ("shot", rig, 0.0, None, ""),
+        ("baseline", POLYSTYRENE, 0.0, None, ""),
+        (
+            "split-shot",
+            Rig { rise: 8.2e-6, peak: -2.6e-4, ..POLYSTYRENE },
+            4.0,
+            Some(Crack { start: 0.17, length: 0.16, layers: 2 }),
+            split,
+        ),
+    ];
+    let random = &mut StdRng::seed_from_u64(2016);
+    for (name, rig, warmer, crack, note) in shots {
+        let [near, far] = rigs::Shot { rig, warmer, crack }.simulated();
+        let (near, far) = (read(&near, 1.0, 5e-6, 7.2e-7, random), read(&far, 0.97, -3e-6, 7.2e-7, random));
+        let mut text = format!(
+            "# Simulated with delam's Solid, not measured: Material::LOSSY_POLYSTYRENE, 10 mm square, with gauges 0.5 m apart on its top face.\n\
+            # A volt is a strain of -0.002. Noise of 0.3% and offsets are added, and the far gauge's gain is 0.97.\n\
+            {note}# To make it again: cargo bench --bench gauges -- sample\nTime,Near,Far\n(us),(mV),(mV)\n"
+        );
+        for (i, ((t, near), far)) in near.times().iter().zip(near.strains()).zip(far.strains()).enumerate() {
+            let spike = if crack.is_some() && i == 600 { 30.0 } else { 0.0 };
+            writeln!(text, "{:.2},{:.2},{:.2}", 1e6 * t, near / -2e-6, far / -2e-6 + spike).unwrap();
+        }
+        std::fs::write(format!("{}/notebooks/data/simulated-{name}.csv", env!("CARGO_MANIFEST_DIR")), text)
+            .unwrap();
+    }
 }

@@ -1,11 +1,9 @@
-//! Real bars: their speed, their memory, and the calibration against simulated and measured shots.
+//! Real bars: their speed, their memory, and the calibration on shots from the rod itself.
 //!
-//! `cargo bench --bench real [-- PART…]`. Two parts are run only by name: `sample` writes the shot that
-//! the notebook reads, and `measured METAL POLYCARBONATE` takes the two files named in `docs/accuracy.md`.
+//! `cargo bench --bench real [-- PART…]`.
 
 mod common;
 mod heap;
-mod shots;
 
 use std::f64::consts::TAU;
 
@@ -13,7 +11,6 @@ use common::{fastest, verdict};
 use delam::{Curve, Material, Method, OneWay, Signal, Specimen, SpectralElement};
 use heap::heap;
 use rand::prelude::*;
-use shots::{polystyrene, read, rods, shot};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -22,11 +19,34 @@ const BROAD: [(f64, f64); 8] =
     [(8e7, 2e-8), (8e7, 6e-8), (8e7, 2e-7), (8e7, 6e-7), (8e7, 2e-6), (8e7, 6e-6), (8e7, 2e-5), (8e7, 6e-5)];
 
 fn main() {
-    shots::run(
-        &[("lossy", lossy), ("record", record), ("duration", duration), ("calibration", calibration)],
-        sample,
-        measured,
-    );
+    common::run(&[
+        ("lossy", lossy),
+        ("record", record),
+        ("duration", duration),
+        ("calibration", calibration),
+    ]);
+}
+
+fn polystyrene() -> Specimen {
+    Specimen::new(Material::LOSSY_POLYSTYRENE, 0.01, 0.01)
+}
+
+/// `signal` as a gauge reads it, with noise of 0.3% of the blow and a correlation of 0.75 between neighbours.
+fn read(signal: &Signal, gain: f64, offset: f64, random: &mut StdRng) -> Signal {
+    let mut noise = 0.0;
+    let sample = |e: &f64| {
+        noise = 0.75 * noise + 0.4375_f64.sqrt() * random.sample::<f64, _>(rand_distr::StandardNormal);
+        gain * e + offset + 7.2e-7 * noise
+    };
+    Signal::new(signal.times().to_vec(), signal.strains().iter().map(sample).collect::<Vec<_>>()).unwrap()
+}
+
+/// What gauges 0.5 m apart on `bar` read of the blow `near`.
+fn shot(bar: &Specimen, near: &Signal, random: &mut StdRng) -> [Signal; 2] {
+    let run = bar.driven(0.0, near).unwrap().sensor(0.5).record(SpectralElement::new(1e-9)).unwrap();
+    let far =
+        Signal::new(near.times().to_vec(), near.times().map(|&t| run.signals()[0].at(t).unwrap())).unwrap();
+    [read(near, 1.0, 5e-6, random), read(&far, 0.97, -3e-6, random)]
 }
 
 /// A compression whose `width` is 0.6 of its length at half height.
@@ -149,17 +169,4 @@ fn calibrations(name: &str, branches: &[(f64, f64)], end: Option<f64>, trials: u
     println!("  {name}, the slowest of {trials}: {slowest:.2} s (3): {}", verdict(slowest <= 3.0));
     println!("    intervals that hold the speed, the loss angle, B and the gain: {held:?}");
     println!("    their largest errors, in %: {worst:.2?}");
-}
-
-fn measured(metal: &str, polycarbonate: &str) -> delam::Result<()> {
-    for ((name, rod, [near, far]), most) in rods(metal, polycarbonate)?.into_iter().zip([2.1, 3.3]) {
-        let found = rod.calibrate((near.0, &near.1), (far.0, &far.1))?;
-        println!("{name} ({most}%): {}\n{found}\n", verdict(100.0 * found.misfit <= most));
-    }
-    Ok(())
-}
-
-fn sample() {
-    let records = shot(&polystyrene(), &blow(11e-6, 400e-6, 1600), &mut StdRng::seed_from_u64(2015));
-    shots::write("simulated-shot.csv", "# To make it again: cargo bench --bench real -- sample", &records);
 }

@@ -1,5 +1,5 @@
 //! Bars with two gauges, and what those read of a shot. The shots come from three-dimensional elasticity, and not from
-//! the rod that fits them. The tests use these too.
+//! the rod that fits them.
 
 use std::f64::consts::TAU;
 use std::hash::{DefaultHasher, Hash, Hasher};

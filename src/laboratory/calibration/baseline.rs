@@ -3,7 +3,7 @@
 use super::priors;
 use super::search::{SoundFit, nonlinear_fit};
 use crate::error::{Error, Result};
-use crate::laboratory::comparison::LackOfFit;
+use crate::laboratory::comparison::{LEAST_ERROR, LackOfFit};
 use crate::laboratory::fit::{Fit, JointPrior, Parameter, Parameters, best_along};
 use crate::laboratory::forward::UnknownBar;
 use crate::laboratory::forward::names::{NONLINEARITY, SHARED, SPEED_FACTOR};
@@ -61,7 +61,8 @@ impl Baseline {
         let is_in_doubt = self.nonlinearity_deviation > nonlinearity.scale / 4.0;
         let start = self.parameters.with(changes.iter().copied().chain([nonlinearity]));
         let mut sound = SoundFit::at(&self.bar, shot, &start, self.posterior.clone(), budget)?;
-        sound.fit = best_along(&sound.fit, SPEED_FACTOR)?;
+        let comparison = sound.fit.model.allowing(self.lack_of_fit.max(LEAST_ERROR), &[]);
+        sound.fit = best_along(&Fit::new(comparison, sound.fit.parameters)?, SPEED_FACTOR)?;
         if is_in_doubt {
             let Fit { model, parameters, .. } = &sound.fit;
             sound.fit = nonlinear_fit(model, parameters)?;

@@ -36,8 +36,8 @@ const NONLINEARITY_CHANGE: f64 = 0.006;
 /// This is a share of the wave's width.
 const DELAY_CHANGE: f64 = 0.01;
 
-/// How far the speed of a later shot may lie from the baseline's at most.
-const MOST_SPEED_CHANGE: f64 = 0.1;
+/// No change of temperature moves the speed further than this.
+const MOST_SPEED_CHANGE: f64 = 0.04;
 
 /// The share of its speed by which a bar puts the wave one radian out of place. With an end, echoes go on to the last.
 fn one_radian(bar: &UnknownBar, shot: &PreparedShot) -> f64 {

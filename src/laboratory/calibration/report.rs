@@ -9,7 +9,7 @@ use super::search::{STEPS, SoundFit};
 use crate::error::Result;
 use crate::laboratory::comparison::{Comparison, limits_met};
 use crate::laboratory::fit::{Estimate, Fit, Parameter, Parameters, Quantity, students_t};
-use crate::laboratory::forward::names::{DRIVE_ERROR, NONLINEARITY, RESPONSE};
+use crate::laboratory::forward::names::{DRIFT, DRIVE_ERROR, NONLINEARITY, RESPONSE};
 use crate::laboratory::forward::{UnknownBar, gain};
 use crate::laboratory::record::{Purpose, Shot, gauges};
 use crate::laboratory::specimen::Specimen;
@@ -23,6 +23,14 @@ use crate::numerics::number::rounded;
 
 /// A shot shows B if that is this many standard deviations from zero, and rules out a stated one that is as far off.
 const SHOWN: f64 = 5.0;
+
+/// The standard deviations of the rod's own errors in a real bar, as shares, tuned against `Solid`. The rod's stress stops
+/// at e², and the next term passes for errors in B and in the gain, which are in proportion to Be/E. The time warp holds
+/// for a wave that runs one way, so echoes from an end add to the error in B.
+const SPEED_ERROR: f64 = 3e-4;
+const B_ERROR_BY_STRAIN: f64 = 0.4;
+const GAIN_ERROR_BY_STRAIN: f64 = 0.15;
+const B_ERROR_BY_ECHOES: f64 = 0.04;
 
 /// A misfit above this is warned of.
 const POOR: f64 = 0.05;
@@ -79,14 +87,16 @@ impl Specimen {
     }
 }
 
-/// The bar that is reported. It is fitted again without the gauges' response, so that it follows the record as closely
-/// as a bar can. Any B that is `held`, in Pa, is not fitted.
+/// The bar that is reported. It is fitted again without the gauges' response and with every bin counting alike, so that
+/// it follows the record as closely as a bar can. Any B that is `held`, in Pa, is not fitted.
 fn reported(fit: &Fit<Comparison>, bar: &UnknownBar, held: Option<f64>) -> Result<Fit<Comparison>> {
     let hold = |parameters: &Parameters| {
         let value = held.map(|modulus| modulus * bar.peak / bar.young(parameters));
         parameters.with(value.map(|value| Parameter { value, ..parameters[NONLINEARITY] }.held()))
     };
-    let fit = Fit::new(fit.model.clone(), hold(&fit.parameters.without(&[RESPONSE])))?.minimised(STEPS)?;
+    let offsets = fit.parameters.iter().filter(|parameter| parameter.name.is_among(&[DRIFT, DRIVE_ERROR]));
+    let start = fit.parameters.without(&[RESPONSE]).with(offsets.map(|offset| offset.held()));
+    let fit = Fit::new(fit.model.allowing(0.0, &[]), hold(&start))?.minimised(STEPS)?;
     fit.moved_to(hold(&fit.parameters))
 }
 
@@ -103,15 +113,16 @@ impl Calibration {
         let held = found.contains(0.0).then_some(if found.contains(stated) { stated } else { 0.0 });
         let Fit { model, parameters, .. } = &reported(&fit, bar, held)?;
 
-        let estimate = |quantity: Quantity| {
-            let value = quantity(parameters);
-            Estimate { value, ..local.estimate(quantity, students_t(model.freedom())).including(value) }
+        let estimate = |quantity: Quantity, rod_error: f64| {
+            let (value, share) = (quantity(parameters), if bar.stated.long_wave { 0.0 } else { rod_error });
+            let interval = local.estimate(quantity, students_t(model.freedom())).widened(1.0, share * value);
+            Estimate { value, ..interval.including(value) }
         };
         let (recorded, reading) = (shot.far.record.clone(), model.reading(parameters, 0));
         let mut fitted = recorded.with_strains(recorded.times.iter().map(|&t| reading.at(t)).collect())?;
         (fitted.simulated, fitted.reading) = (true, None);
         let (arrival, residuals) = (shot.far.arrival, (&recorded.strains() - &fitted.strains()).to_vec());
-        let after = &residuals[recorded.times.partition_point(|&t| t < arrival.risen - arrival.foot())..];
+        let after = &residuals[recorded.times.partition_point(|&t| t < arrival.risen - arrival.foot)..];
         let peak = recorded.strains.iter().map(|e| (e - arrival.level).abs()).fold(0.0, f64::max);
         let misfit = (squares(after) / after.len() as f64).sqrt() / peak;
 
@@ -125,14 +136,18 @@ impl Calibration {
         let near_offset =
             |parameters: &Parameters| drive.level + drive.level_error * parameters[DRIVE_ERROR].value;
         let far_offset = |parameters: &Parameters| model.reading(parameters, 0).offset(at_rest);
-        let loss_angle = estimate(&|parameters| bar.loss_angle(parameters));
+        let loss_angle = estimate(&|parameters| bar.loss_angle(parameters), 0.0);
+        let strength = parameters[NONLINEARITY].value;
+        let echoes = if bar.stated.end.is_some() { B_ERROR_BY_ECHOES } else { 0.0 };
         Ok(Self {
             frequency: bar.frequency / TAU,
-            speed: estimate(&|parameters| bar.speed(parameters)),
+            speed: estimate(&|parameters| bar.speed(parameters), SPEED_ERROR),
             loss_angle: Estimate { low: loss_angle.low.max(0.0), ..loss_angle },
-            nonlinearity: held.is_none().then(|| estimate(&modulus)),
-            gain: estimate(&|parameters| gain(parameters, 0)),
-            offsets: [estimate(&near_offset), estimate(&far_offset)],
+            nonlinearity: held
+                .is_none()
+                .then(|| estimate(&modulus, echoes.hypot(B_ERROR_BY_STRAIN * strength))),
+            gain: estimate(&|parameters| gain(parameters, 0), GAIN_ERROR_BY_STRAIN * strength),
+            offsets: [estimate(&near_offset, 0.0), estimate(&far_offset, 0.0)],
             misfit,
             recorded,
             fitted,

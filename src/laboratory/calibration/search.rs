@@ -83,6 +83,12 @@ impl SoundFit {
 
     /// The best fit of a `shot` on a sound bar that is `stated` roughly.
     pub fn best(stated: &Specimen, shot: PreparedShot, budget: &Budget) -> Result<Self> {
+        let sound = Self::without_error(stated, shot, budget)?;
+        Ok(Self { fit: with_its_error(sound.fit)?, ..sound })
+    }
+
+    /// The same while the model is taken to be right.
+    pub fn without_error(stated: &Specimen, shot: PreparedShot, budget: &Budget) -> Result<Self> {
         let (bar, speed) = unknown_bar(stated.sound(), &shot)?;
         let start = priors::linear_bar(&bar, &shot, speed);
         let Self { shot, fit, .. } = Self::at(&bar, shot, &start, priors::smooth_loss(), budget)?;
@@ -96,9 +102,7 @@ impl SoundFit {
         let mut sound = Self::at(&bar, shot, &linear, priors::smooth_loss(), budget)?;
         let start = linear.with([nonlinearity]).with(priors::strong_wave(&bar));
         let nonlinear = nonlinear_fit(&sound.fit.model, &start)?;
-        sound.fit = with_its_error(
-            nonlinear.reconsidered(nonlinear.parameters.with([dispersion])).minimised(STEPS)?,
-        )?;
+        sound.fit = nonlinear.reconsidered(nonlinear.parameters.with([dispersion])).minimised(STEPS)?;
         Ok(sound)
     }
 }
@@ -179,7 +183,7 @@ pub(super) fn nonlinear_fit(comparison: &Comparison, parameters: &Parameters) ->
 
 /// The `fit` with the gauges' response, whose size is the one of greatest marginal likelihood (empirical Bayes), and with
 /// what it still leaves allowed for.
-fn with_its_error(fit: Fit<Comparison>) -> Result<Fit<Comparison>> {
+pub(crate) fn with_its_error(fit: Fit<Comparison>) -> Result<Fit<Comparison>> {
     let sized = |parameters: &Parameters, size: f64| parameters.with(priors::response(parameters, size));
     let mut fit = fit.moved_to(sized(&fit.parameters, LEAST_RESPONSE))?;
     for estimate in 0..ESTIMATES {

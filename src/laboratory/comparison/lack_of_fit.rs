@@ -5,7 +5,7 @@
 
 use super::residuals::{Comparison, neighbourhood, whitened_wave};
 use crate::laboratory::fit::{Fit, critical_chi2};
-use crate::laboratory::record::Trace;
+use crate::laboratory::record::{Bin, Trace};
 use crate::numerics::basis::squares;
 use crate::numerics::interpolate::index_of_largest;
 
@@ -73,19 +73,25 @@ impl LackOfFit {
         ratios.any(|ratio| ratio.max(1.0 / ratio) > SETTLED).then(|| new.clone())
     }
 
-    /// The bins around the worst that have at least half its error.
-    pub fn worst(&self, comparison: &Comparison) -> Failure {
-        let (mut worst, mut errors, mut traces) =
-            (index_of_largest(&self.errors), &self.errors[..], comparison.traces.iter());
-        let mut trace = traces.next().expect("there is a trace");
-        while worst >= trace.bins.len() {
-            (worst, errors) = (worst - trace.bins.len(), &errors[trace.bins.len()..]);
-            trace = traces.next().expect("each error is of a bin");
+    /// Of the bins around the worst that have half its error, from the first to the last that the `fit` misses by a third
+    /// of the most.
+    pub fn worst(&self, Fit { model, parameters, .. }: &Fit<Comparison>) -> Failure {
+        let (mut worst, mut errors, mut sensor) = (index_of_largest(&self.errors), &self.errors[..], 0);
+        while worst >= model.traces[sensor].bins.len() {
+            let count = model.traces[sensor].bins.len();
+            (worst, errors, sensor) = (worst - count, &errors[count..], sensor + 1);
         }
+        let (trace, reading) = (&model.traces[sensor], model.reading(parameters, sensor));
         let is_bad = |i: &usize| errors[*i] >= errors[worst] / 2.0;
         let first = (0..worst).rev().take_while(is_bad).last().unwrap_or(worst);
         let last = (worst..trace.bins.len()).take_while(is_bad).last().unwrap_or(worst);
-        let excess = 1.0 + errors[worst] / neighbourhood(trace, 0).len() as f64;
-        Failure { from: trace.bins[first].time, to: trace.bins[last].time, excess }
+        let (bins, miss) = (&trace.bins[first..=last], |bin: &Bin| (bin.mean - reading.at(bin.time)).abs());
+        let most = bins.iter().map(miss).fold(0.0, f64::max);
+        let times = || bins.iter().filter(|bin| miss(bin) >= most / 3.0).map(|bin| bin.time);
+        Failure {
+            from: times().fold(f64::MAX, f64::min),
+            to: times().fold(f64::MIN, f64::max),
+            excess: 1.0 + errors[worst] / neighbourhood(trace, 0).len() as f64,
+        }
     }
 }

@@ -32,6 +32,12 @@ impl Estimate {
         Self { low: self.low.min(value), high: self.high.max(value), ..self }
     }
 
+    /// The same with an interval that is so many `times` as wide, and allows for one more error of this standard `deviation`.
+    pub(crate) fn widened(self, times: f64, deviation: f64) -> Self {
+        let reach = |end: f64| (times * (end - self.value)).hypot(1.96 * deviation);
+        Self { low: self.value - reach(self.low), high: self.value + reach(self.high), ..self }
+    }
+
     pub(crate) fn times(self, factor: f64) -> Self {
         let [value, low, high] = [self.value, self.low, self.high].map(|x| x * factor);
         Self { value, low: low.min(high), high: low.max(high) }

@@ -53,10 +53,14 @@ pub(crate) struct Fit<M> {
 
 impl<M: Model> Fit<M> {
     pub fn new(mut model: M, parameters: Parameters) -> Result<Self> {
+        let require_finite = |holds: bool| {
+            holds
+                .then_some(())
+                .ok_or_else(|| Error::NoConvergence("the fit met a value that is not a number".into()))
+        };
+        require_finite(parameters.iter().all(|parameter| parameter.value.is_finite()))?;
         let residuals = model.residuals(&parameters)?;
-        if !squares(&residuals).is_finite() {
-            return Err(Error::NoConvergence("the fit met a residual that is not a number".into()));
-        }
+        require_finite(squares(&residuals).is_finite())?;
         let (fresh, kept) = Default::default();
         Ok(Self { model, parameters, residuals, stop: Stop::OutOfSteps, fresh, kept })
     }

@@ -37,14 +37,16 @@ pub(super) fn conclude(case: &Case, extras: Extras) -> Result<Report> {
     if is_explained {
         warnings.extend(limits_met(best).into_iter().chain(changed(case, best, &local, winner.is_relaxed)));
     } else {
-        let Failure { from, to, excess } = lack.worst(&best.model);
+        let Failure { from, to, excess } = lack.worst(best);
         warnings.push(Warning::Misfit { excess, from, to, physical: setup.units.physical });
     }
     let (mut defects, mut placed) = (Vec::new(), Vec::new());
     for index in 0..region.splits(&best.parameters).len() {
         let (defect, of_intervals) = intervals::defect(case, &winner.fits, index, is_explained)?;
         placed.extend(defect.located.then(|| intervals::split(&region, &best.parameters, index)));
-        warnings.extend(of_intervals.into_iter().filter(|_| is_explained));
+        // A gauge on a split is a likely cause of a misfit.
+        let is_of_use = |warning: &Warning| is_explained || matches!(warning, Warning::ReachesGauge { .. });
+        warnings.extend(of_intervals.into_iter().filter(is_of_use));
         defects.push(defect);
     }
     setup = best.model.predictor.experiment.setup(&best.parameters, &placed)?;

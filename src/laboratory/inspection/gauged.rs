@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::case::{Case, Fit, Search};
 use super::conclude::{Extras, conclude};
-use super::options::Options;
+use super::options::{Options, UNKNOWN_SPEED};
 use super::report::Report;
-use super::search::quasi_random;
+use super::search::{self, quasi_random};
 use crate::error::Result;
 use crate::laboratory::calibration::priors;
-use crate::laboratory::calibration::{Baseline, Calibration, STEPS, SoundFit};
+use crate::laboratory::calibration::{Baseline, Calibration, STEPS, SoundFit, with_its_error};
 use crate::laboratory::fit::{Parameter, Parameters};
-use crate::laboratory::forward::names::{DELAY, GAIN_FACTOR, NONLINEARITY, SPEED_FACTOR};
+use crate::laboratory::forward::names::{DELAY, GAIN_FACTOR, NONLINEARITY, OF_DEFECTS, SPEED_FACTOR};
 use crate::laboratory::forward::{Driven, Split, gain};
 use crate::laboratory::record::{PreparedShot, Purpose, Shot, delay_between, gauges};
 use crate::laboratory::specimen::Specimen;
@@ -22,7 +22,7 @@ use crate::model::warning::Warning;
 /// A real crack's layers ring, and the rod's do not. In `Solid` that leaves up to this share of the wave.
 const RINGING: f64 = 0.015;
 
-/// A fit explains a shot if it misses by no more than twice that, or twice what its baseline's fit does. With no
+/// A fit explains a shot if it misses by no more than twice that, or by half as much again as its baseline's fit. With no
 /// baseline it may miss by this share, which measured rods do.
 const ALLOWANCE_WITHOUT_BASELINE: f64 = 0.1;
 
@@ -77,13 +77,12 @@ impl Gauged {
         let (case, driven) = match &self.baseline {
             Some(calibration) => with_baseline(&calibration.baseline, shot, options, budget)?,
             None => {
-                let sound = SoundFit::best(&self.specimen, shot, budget)?;
+                let (case, driven) = without_baseline(&self.specimen, shot, options, budget)?;
+                let is_opposite = gain(&case.stated.parameters, 0) < 0.0 && !options.gain;
                 warnings.extend(
-                    (gain(&sound.fit.parameters, 0) < 0.0 && !options.gain).then_some(Warning::OppositeSigns),
+                    is_opposite.then_some(Warning::OppositeSigns).into_iter().chain([Warning::NoBaseline]),
                 );
-                warnings.push(Warning::NoBaseline);
-                let (case, driven) = case(sound, Parameters::default(), options)?;
-                (Case { allowance: ALLOWANCE_WITHOUT_BASELINE, ..case }, driven)
+                (case, driven)
             }
         };
         let own = driven.warnings(&case.stated.parameters.without(&[NONLINEARITY]))?.into_iter().filter(
@@ -121,7 +120,7 @@ pub(super) fn with_baseline(
     let unknown = |name| Parameter { prior: None, ..usual[name] };
     let ratio = shot.peak_ratio() / baseline.peak_ratio;
     let unknowns = [
-        options.speed.then(|| unknown(SPEED_FACTOR)),
+        options.speed.then(|| unknown(SPEED_FACTOR).plus_or_minus(UNKNOWN_SPEED)),
         options.delay.then(|| unknown(DELAY).plus_or_minus(shot.far.width + 0.02 * shot.delay())),
         options.gain.then(|| Parameter::new(GAIN_FACTOR, ratio, ratio.abs())),
     ];
@@ -129,9 +128,23 @@ pub(super) fn with_baseline(
     let relaxed = unusual.without(&unknowns.iter().map(|parameter| parameter.name).collect::<Vec<_>>());
     let sound = baseline.later(shot, &usual.with(unknowns), budget)?;
     let (mut case, driven) = case(sound, relaxed, options)?;
-    case.expected_error = case.expected_error.hypot(1.5 * baseline.lack_of_fit);
-    case.allowance = case.allowance.max(2.0 * baseline.lack_of_fit);
+    case.expected_error = case.expected_error.hypot(baseline.lack_of_fit);
+    case.allowance = case.allowance.max(1.5 * baseline.lack_of_fit);
     Ok((case, driven))
+}
+
+/// The case of a `shot` alone. The model's error is estimated with a defect in the bar, or it would swallow any.
+fn without_baseline(
+    stated: &Specimen,
+    shot: PreparedShot,
+    options: &Options,
+    budget: &Budget,
+) -> Result<(Case, Arc<Driven>)> {
+    let (case, driven) =
+        case(SoundFit::without_error(stated, shot, budget)?, Parameters::default(), options)?;
+    let split = with_its_error(search::one(&case, &case.stated, Search::First)?.swap_remove(0))?;
+    let stated = split.moved_to(split.parameters.without(&OF_DEFECTS))?;
+    Ok((Case { stated, allowance: ALLOWANCE_WITHOUT_BASELINE, ..case }, driven))
 }
 
 fn case(sound: SoundFit, relaxed: Parameters, options: &Options) -> Result<(Case, Arc<Driven>)> {

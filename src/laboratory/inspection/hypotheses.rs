@@ -93,9 +93,19 @@ impl Hypotheses<'_> {
         }
     }
 
+    /// A change that is pressed against its limit, and still leaves a misfit, explains nothing.
+    fn drop_those_at_limits(&mut self) {
+        let Case { relaxed, expected_error, .. } = self.case;
+        self.all.retain(|Hypothesis { is_relaxed, fits }| {
+            let is_pressed = relaxed.iter().any(|wide| fits[0].parameters[wide.name].is_at_limit());
+            !(*is_relaxed && is_pressed && LackOfFit::of(&fits[0]).share > *expected_error)
+        });
+    }
+
     /// Allows for what the closest fit leaves. That changes the fits, and so what they leave.
     fn allow_for_lack_of_fit(&mut self) -> Result<()> {
         for _ in 0..ESTIMATES {
+            self.drop_those_at_limits();
             let bests = self.all.iter().map(|hypothesis| &hypothesis.fits[0]);
             let closest = bests.min_by(|a, b| a.chi2().total_cmp(&b.chi2())).expect("a sound bar was fitted");
             let Some(comparison) = LackOfFit::of(closest).allowed_for(&closest.model, LEAST_ERROR) else {

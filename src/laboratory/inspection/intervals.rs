@@ -172,14 +172,9 @@ fn with_crack_error(defect: Defect, case: &Case) -> Defect {
     if case.height == 0.0 {
         return defect;
     }
-    let widened = |Estimate { value, low, high }: Estimate, times: f64, deviation: f64, measure: Measure| {
-        let ([least, most], reach) =
-            (measure.range(&case.region()), |end: f64| (times * (end - value)).hypot(1.96 * deviation));
-        Estimate {
-            value,
-            low: (value - reach(low)).max(least).min(low),
-            high: (value + reach(high)).min(most).max(high),
-        }
+    let widened = |estimate: Estimate, times: f64, deviation: f64, measure: Measure| {
+        let ([least, most], wide) = (measure.range(&case.region()), estimate.widened(times, deviation));
+        estimate.including(wide.low.max(least)).including(wide.high.min(most))
     };
     let (Defect { start, length, beta, severity, .. }, deficit) = (defect, (1.0 - defect.beta.value).abs());
     let deviation = case.crack_error(length.value);

@@ -3,6 +3,9 @@
 use crate::error::Result;
 use crate::model::check::within;
 
+/// An unknown speed is sought within this share of the stated one, or the baseline's.
+pub(super) const UNKNOWN_SPEED: f64 = 0.1;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Options {
     pub sensors: Vec<f64>,

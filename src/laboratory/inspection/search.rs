@@ -64,7 +64,8 @@ pub(super) fn one(case: &Case, sound: &Fit, search: Search) -> Result<Vec<Fit>> 
 pub(super) fn two(case: &Case, best: &Fit) -> Result<Vec<Fit>> {
     let region = case.region();
     let single = region.splits(&best.parameters)[0];
-    let severity = (1.0 - single.beta).abs() * single.length.min(region.to - single.start);
+    let severity =
+        (1.0 - single.beta).abs() * single.length.min(region.to - single.start).max(region.shortest());
     let pair = |n: usize| {
         let [first, second, share, total, a, b] = quasi_random(n);
         let betas = [a, b].map(|u| region.beta.unwrap_or(LEAST_BETA + 0.8 * u));

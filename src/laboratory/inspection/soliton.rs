@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::case::{Case, Fit};
 use super::conclude::{Extras, conclude};
-use super::options::Options;
+use super::options::{Options, UNKNOWN_SPEED};
 use super::report::Report;
 use super::scan;
 use crate::error::{Error, Result};
@@ -97,7 +97,7 @@ impl Solitary {
         };
         sort(
             options.speed,
-            factor(SPEED_FACTOR, 0.5 / widths, 0.1),
+            factor(SPEED_FACTOR, 0.5 / widths, UNKNOWN_SPEED),
             factor(SPEED_FACTOR, 0.5 / widths, 0.02),
         );
         sort(options.amplitude, factor(AMPLITUDE_FACTOR, 0.1, 0.3), factor(AMPLITUDE_FACTOR, 0.1, 0.05));

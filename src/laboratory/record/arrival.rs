@@ -4,9 +4,11 @@ use super::bins::Bin;
 use crate::model::signal::Signal;
 use crate::numerics::interpolate::{index_of_largest, quantile};
 
-/// A wave has risen at this share of its peak, and began to when it was last below this.
-const RISEN: f64 = 0.25;
+/// A wave began when it was last below the first of these shares of its peak, and has risen at the second. A bell takes
+/// as long again to reach the third.
 const BEGUN: f64 = 0.02;
+const RISEN: f64 = 0.25;
+const NEAR_PEAK: f64 = 0.87;
 
 /// A level is the median of at least this many values, or of a quarter as many if the wave comes among them.
 const FEWEST: usize = 16;
@@ -22,6 +24,8 @@ pub(crate) struct Arrival {
     pub sign: f64,
     /// When it left the level, unless the record starts too late or is too noisy to tell.
     pub begun: Option<f64>,
+    /// The time from then until it has risen, less any slow precursor.
+    pub foot: f64,
     /// Before this time there is only noise.
     pub quiet: f64,
 }
@@ -51,8 +55,11 @@ impl Arrival {
             let rising = (0..top).find(|&i| above(RISEN, i)).unwrap_or(top);
             let (risen, begun) = (times[rising], (0..rising).rfind(|&i| !above(BEGUN, i)).map(|i| times[i]));
             let quiet = risen - (3.0 * (risen - begun.unwrap_or(times[0]))).clamp(width, 3.0 * width);
+            let quiet = begun.map_or(quiet, |begun| quiet.min(begun - width));
+            let front = times[(rising..top).find(|&i| above(NEAR_PEAK, i)).unwrap_or(top)] - risen;
+            let foot = begun.map_or(0.0, |begun| (risen - begun).min(front));
             let (peak, sign) = (departures[top], departures[rising].signum());
-            Self { level, peak, peak_time: times[top], risen, sign, begun, quiet }
+            Self { level, peak, peak_time: times[top], risen, sign, begun, foot, quiet }
         };
         // A long pulse may fill most of a record, and then the median is not its level.
         let level = |count: usize| quantile(values[..count].to_vec(), 0.5);
@@ -62,13 +69,9 @@ impl Arrival {
         let rough = [rough].into_iter().chain(shorter).find(|found| found.begun.is_some()).unwrap_or(rough);
         match times.partition_point(|&t| t < rough.quiet) {
             count if count < FEWEST => rough,
-            count => find(level(count)),
+            // A slow precursor may fill the later part of the lead-in.
+            count => find(level(FEWEST.max(count / 4))),
         }
-    }
-
-    /// The time from its beginning until it has risen.
-    pub fn foot(&self) -> f64 {
-        self.begun.map_or(0.0, |begun| self.risen - begun)
     }
 
     /// Whether both its rise and its peak have the other sign from `other`'s.

@@ -199,7 +199,7 @@ fn judge_ends(near: &Record, far: &Record, arrivals: &[Arrival; 2], travel: f64)
     let has_wave = seen > arrivals[0].risen || arrivals[1].peak.abs() > CLEAR * quantile(sizes, 0.5);
     let risen = if has_wave { seen } else { expected };
     let first_to_end = if near.signal.extent().1 < far.signal.extent().1 { near } else { far };
-    let (end, foot) = (first_to_end.signal.extent().1, arrivals[0].foot());
+    let (end, foot) = (first_to_end.signal.extent().1, arrivals[0].foot);
     let needed = risen + TO_PASS * foot;
     if end < risen + TO_PEAK * foot {
         let allowed = format!(

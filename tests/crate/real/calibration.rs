@@ -4,7 +4,7 @@ use delam::*;
 use nalgebra::Complex;
 
 use super::exact::{Linear, Rod, transformed_bell};
-use super::{bell, blow, error, polystyrene, read, record, reference};
+use super::{bell, blow, error, of_the_numbers, polystyrene, read, record, reference};
 use crate::common::*;
 
 /// The speed and the loss angle of a material at `frequency`.
@@ -82,14 +82,20 @@ fn a_quiet_shot_with_echoes_gives_the_loss_and_the_gain_without_bias() {
 #[test]
 fn the_intervals_hold_the_truth_of_a_nonlinear_bar() {
     let rod = lossy_rod();
-    let clean =
-        polystyrene().driven(0.0, &blow()).unwrap().sensor(0.5).solve(SpectralElement::new(1e-9)).unwrap();
+    let clean = polystyrene()
+        .long_wave()
+        .driven(0.0, &blow())
+        .unwrap()
+        .sensor(0.5)
+        .solve(SpectralElement::new(1e-9))
+        .unwrap();
     let mut held = [0; 4];
     for seed in 0..20 {
         let (near, far) =
             (read(&blow(), 1.0, 5e-6, 0.003, seed), read(&clean.signals()[0], 0.97, 0.0, 0.003, seed + 99));
         let guess = Material::new(1060.0, 3.4e9 + 1e8 * seed as f64, 0.38);
         let found = Specimen::new(guess, 0.01, 0.01)
+            .long_wave()
             .delamination(0.1, 0.1, 2)
             .calibrate((0.0, &near), (0.5, &far))
             .unwrap();
@@ -98,14 +104,15 @@ fn the_intervals_hold_the_truth_of_a_nonlinear_bar() {
             [(found.speed, speed), (found.loss_angle, angle), (modulus, -1.75e12), (found.gain, 0.97)];
         (0..4).for_each(|i| held[i] += usize::from(truths[i].0.contains(truths[i].1)));
         assert!(
-            modulus.high - modulus.low < 0.2 * 1.75e12 && found.misfit < 0.005 && found.warnings.is_empty(),
+            modulus.high - modulus.low < 0.2 * 1.75e12
+                && found.misfit < 0.005
+                && of_the_numbers(&found.warnings).is_empty(),
             "{found}"
         );
         assert!(error(&found.recorded, &far) < 1e-18);
         if seed == 0 {
             // The calibrated bar predicts a defect in another shot.
-            let (problem, expected) =
-                (found.specimen.long_wave().delamination(0.12, 0.2, 2), reference("lossy").1);
+            let (problem, expected) = (found.specimen.delamination(0.12, 0.2, 2), reference("lossy").1);
             let drive = Signal::read_channel(data_path("lossy"), 1).unwrap();
             let run =
                 problem.driven(0.0, &drive).unwrap().sensor(0.45).solve(SpectralElement::new(1e-8)).unwrap();
