@@ -152,7 +152,7 @@ fn linear_fit(start: &Fit<Comparison>, shot: &PreparedShot) -> Result<Fit<Compar
     let mut fits = ranked(linspace(1.0 - doubt, 1.0 + doubt, steps.clamp(2.0, 1e3) as usize), at_speed)?;
     fits.truncate(4 * FOLLOWED);
     let mut fit =
-        successive_halving(distinct(fits, 1.0).into_iter().take(FOLLOWED).collect())?.swap_remove(0);
+        successive_halving(distinct(fits, 1.0).into_iter().take(FOLLOWED).collect(), 0.0)?.swap_remove(0);
     while shot.far.arrival.risen + stretch < shot.far.record.extent().1 {
         stretch *= LONGER;
         fit = Fit::new(rough.until(shot.far.arrival.risen + stretch), fit.parameters)?.minimised(STEPS)?;
@@ -173,11 +173,14 @@ fn with_best_gain(fit: &Fit<Comparison>) -> Result<Fit<Comparison>> {
 /// The best fit from `parameters` and from a B to either side of theirs. At some strengths of a wave the best linear bar
 /// is a saddle, from which a first step sees nothing.
 pub(super) fn nonlinear_fit(comparison: &Comparison, parameters: &Parameters) -> Result<Fit<Comparison>> {
-    let (rough, Parameter { value, scale, .. }) =
-        (comparison.allowing(ROUGH_ERROR, &[]), parameters[NONLINEARITY]);
-    let start =
-        |side: f64| Fit::new(rough.clone(), parameters.with_value(NONLINEARITY, value + side * scale));
-    let best = successive_halving(ranked(vec![0.0, -0.7, 0.7], start)?)?.swap_remove(0).minimised(STEPS)?;
+    let Parameter { value, scale, .. } = parameters[NONLINEARITY];
+    // The linear bar is solved exactly, and its derivatives are close enough to begin with.
+    let mut linear =
+        Fit::new(comparison.allowing(ROUGH_ERROR, &[]).rougher(), parameters.without(&[NONLINEARITY]))?;
+    linear.linearised()?;
+    let start = |side: f64| linear.moved_to(parameters.with_value(NONLINEARITY, value + side * scale));
+    let best =
+        successive_halving(ranked(vec![0.0, -0.7, 0.7], start)?, 0.0)?.swap_remove(0).minimised(STEPS)?;
     Fit::new(comparison.clone(), best.parameters)
 }
 

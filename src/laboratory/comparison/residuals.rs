@@ -83,6 +83,11 @@ impl Comparison {
         Self { is_blurred: true, ..self.clone() }
     }
 
+    /// The same on a quicker mesh, on which the starts of a search compete.
+    pub fn rougher(&self) -> Self {
+        self.with_accuracy(5.0 * self.predictor.accuracy)
+    }
+
     pub fn with_accuracy(&self, accuracy: f64) -> Self {
         Self { predictor: self.predictor.with_accuracy(accuracy), ..self.clone() }
     }

@@ -60,13 +60,13 @@ pub(crate) fn distinct<M: Model>(fits: Vec<Fit<M>>, scales: f64) -> Vec<Fit<M>> 
     })
 }
 
-/// The best fit that these `starts` lead to, followed by its rivals.
-pub(crate) fn successive_halving<M: Model>(mut starts: Vec<Fit<M>>) -> Result<Vec<Fit<M>>> {
+/// The best fit that these `starts` lead to, followed by its rivals. No fit is a rival whose χ² is above `most`.
+pub(crate) fn successive_halving<M: Model>(mut starts: Vec<Fit<M>>, most: f64) -> Result<Vec<Fit<M>>> {
     for _ in 0..ROUNDS {
         let is_done = |fit: &Fit<M>| fit.stop != Stop::OutOfSteps;
         let advance = |fit: Fit<M>| if is_done(&fit) { Ok(fit) } else { fit.minimised(STEPS_A_ROUND) };
         starts = distinct(ranked(starts, advance)?, ALIKE);
-        let rivals = starts.partition_point(|fit| fit.chi2() < starts[0].chi2() + RIVAL);
+        let rivals = starts.partition_point(|fit| fit.chi2() < most.min(starts[0].chi2() + RIVAL));
         starts.truncate(rivals.max(starts.len().div_ceil(2)));
         if starts.len() == 1 {
             break;

@@ -117,8 +117,11 @@ fn several_starts_find_the_frequency_of_a_cosine_and_keep_its_twin() {
         (0..40).map(|i| 0.25 * f64::from(i)).map(|t| 20.0 * ((a * t).cos() - (2.3 * t).cos())).collect()
     };
     let start = |a: f64| Fit::new(Function(wave), [Parameter::new(A, a, 0.1)].into_iter().collect());
-    let fits = successive_halving(ranked((-10..=10).map(|i| 0.31 * f64::from(i)).collect(), start).unwrap())
-        .unwrap();
+    let fits = successive_halving(
+        ranked((-10..=10).map(|i| 0.31 * f64::from(i)).collect(), start).unwrap(),
+        f64::MAX,
+    )
+    .unwrap();
     assert_close(fits[0].parameters[A].value.abs(), 2.3, 1e-3);
     assert_close(fits[1].parameters[A].value, -fits[0].parameters[A].value, 2e-3);
     let end = ProfileLikelihood { minima: &fits, rise: 2.0 }.end(&|p| p[A].value, -1.0, 0.1).unwrap();

@@ -8,10 +8,7 @@ use crate::laboratory::fit::{Parameters, RIVAL, STEPS_A_ROUND, best_along, ranke
 use crate::laboratory::forward::names::{DELAY, SPEED_FACTOR};
 use crate::laboratory::forward::{LEAST_BETA, Split};
 
-/// The starts compete on a mesh that is this many times less accurate.
-const ROUGHER: f64 = 5.0;
-
-/// They begin on blurred residuals if the simpler fit misses by this share of the wave. Only a defect that changes the
+/// The starts begin on blurred residuals if the simpler fit misses by this share of the wave. Only a defect that changes the
 /// trace so greatly can put a soliton in the wrong place.
 const SCRAMBLED: f64 = 0.3;
 
@@ -21,7 +18,7 @@ const PAIRS_STARTED: usize = 12;
 
 /// The best fits that some `starts` lead to, which are to improve on a `simpler` fit.
 fn best_from(starts: Vec<Parameters>, simpler: &Fit) -> Result<Vec<Fit>> {
-    let rough = simpler.model.with_accuracy(ROUGHER * simpler.model.predictor.accuracy);
+    let rough = simpler.model.rougher();
     let is_scrambled = LackOfFit::of(simpler).share > SCRAMBLED;
     let start = |mut parameters: Parameters| {
         if is_scrambled {
@@ -30,7 +27,7 @@ fn best_from(starts: Vec<Parameters>, simpler: &Fit) -> Result<Vec<Fit>> {
         }
         simpler.continued(rough.clone(), parameters)
     };
-    let mut fits = successive_halving(ranked(starts, start)?)?;
+    let mut fits = successive_halving(ranked(starts, start)?, simpler.chi2() - RIVAL / 2.0)?;
     // The rough mesh may have put them in the wrong order.
     let most = 2.0 * fits[0].chi2();
     fits.retain(|fit| fit.chi2() < most.max(RIVAL));
@@ -77,7 +74,7 @@ pub(super) fn two(case: &Case, best: &Fit) -> Result<Vec<Fit>> {
         let split = |i: usize| Split { start: region.from + starts[i], length: lengths[i], beta: betas[i] };
         (room > 0.0).then(|| region.with_splits(&best.parameters, &[0, 1].map(split)))
     };
-    let rough = best.model.with_accuracy(ROUGHER * best.model.predictor.accuracy);
+    let rough = best.model.rougher();
     let pairs = (0..8 * PAIRS_TRIED).filter_map(pair).take(PAIRS_TRIED).collect();
     let tried = ranked(pairs, |parameters| Fit::new(rough.clone(), parameters)).unwrap_or_default();
     // The single defect may be right as far as it goes.
