@@ -49,13 +49,16 @@ fn one_radian(bar: &UnknownBar, shot: &PreparedShot) -> f64 {
 pub(super) fn linear_bar(bar: &UnknownBar, shot: &PreparedShot, speed: f64) -> Parameters {
     let (radian, ratio) = (one_radian(bar, shot), shot.peak_ratio());
     let log_ratio = ratio.abs().ln();
-    let gain_prior = Normal { mean: 0.0, deviation: GAIN.max(log_ratio.abs()) };
+    let prior = Some(Normal { mean: 0.0, deviation: GAIN.max(log_ratio.abs()) });
+    // With no range, a huge gain could make the mere foot of a wave fit.
+    let log_gain =
+        Parameter::new(LOG_GAIN, log_ratio, 0.5).within(log_ratio.min(0.0) - 2.0, log_ratio.max(0.0) + 2.0);
     let dispersion =
         Parameter::new(DISPERSION, 1.0, 0.3).known_to(2.0 * POISSON / bar.material.poisson.abs());
     let own = [
         Parameter::new(BAR_SPEED, speed, radian * speed).within(0.2, 5.0),
         Parameter::new(POLARITY, ratio.signum(), 1.0).held(),
-        Parameter { prior: Some(gain_prior), ..Parameter::new(LOG_GAIN, log_ratio, 0.5) },
+        Parameter { prior, ..log_gain },
         dispersion.within(0.25, 4.0).nearly_linear(),
     ];
     let branch = |j: usize| {

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::laboratory::comparison::{Comparison, LEAST_ERROR, LackOfFit};
 use crate::laboratory::fit::{Fit, JointPrior, Parameter, Parameters, distinct, ranked, successive_halving};
 use crate::laboratory::forward::names::{BAR_SPEED, DISPERSION, LOG_GAIN, NONLINEARITY, POLARITY};
-use crate::laboratory::forward::{Driven, Predictor, Region, UnknownBar, gain};
+use crate::laboratory::forward::{Driven, LEAST_BETA, Predictor, Region, UnknownBar, gain};
 use crate::laboratory::record::{PreparedShot, Trace, slip_in_time};
 use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
@@ -73,7 +73,14 @@ impl SoundFit {
             gain * gain * carried(frequency) * near.noise_density(frequency) + short_waves(frequency)
         });
         let width = shot.far.width * bar.speed(parameters);
-        let region = Region { from: near.position, to: far.position, width, is_confined: true, beta: None };
+        let region = Region {
+            from: near.position,
+            to: far.position,
+            width,
+            is_confined: true,
+            least_beta: LEAST_BETA,
+            beta: None,
+        };
         let predictor = Predictor::new(driven.clone(), region, ACCURACY);
         let comparison = Comparison::new(predictor, vec![far], bar.frequency, prior);
         let own = comparison.drifts().chain(priors::drive_errors(&shot)).collect::<Parameters>();
@@ -162,12 +169,11 @@ fn linear_fit(start: &Fit<Comparison>, shot: &PreparedShot) -> Result<Fit<Compar
 
 /// The `fit` with the gain, of either sign, that suits it best. The residuals are linear in that.
 fn with_best_gain(fit: &Fit<Comparison>) -> Result<Fit<Comparison>> {
-    let (log_gain, mut polarity) = (fit.parameters[LOG_GAIN], fit.parameters[POLARITY]);
+    let (log_gain, mut polarity) = (fit.parameters[LOG_GAIN].value, fit.parameters[POLARITY]);
     let slope = fit.derivative(&polarity)?;
     let factor = polarity.value - dot(&slope, &fit.residuals) / squares(&slope);
     polarity.value = factor.signum();
-    let log_gain = Parameter { value: log_gain.value + factor.abs().ln(), ..log_gain };
-    fit.moved_to(fit.parameters.with([polarity.held(), log_gain]))
+    fit.moved_to(fit.parameters.with([polarity.held()]).with_value(LOG_GAIN, log_gain + factor.abs().ln()))
 }
 
 /// The best fit from `parameters` and from a B to either side of theirs. At some strengths of a wave the best linear bar

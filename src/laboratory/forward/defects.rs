@@ -4,7 +4,7 @@ use super::names::{LOG_DEFICIT, LOG_LENGTH, OF_DEFECTS, PLACE};
 use crate::laboratory::fit::{Parameter, Parameters};
 use crate::model::bar::Bar;
 
-/// The β that are searched. A bar split into n layers has 1/n² < β < 1.
+/// The widest range of β that is searched. A bar split into n layers has 1/n² < β < 1.
 pub(crate) const LEAST_BETA: f64 = 0.05;
 pub(crate) const MOST_BETA: f64 = 0.98;
 
@@ -49,6 +49,8 @@ pub(crate) struct Region {
     pub width: f64,
     /// Whether a defect must end before that sensor.
     pub is_confined: bool,
+    /// The least β that is searched.
+    pub least_beta: f64,
     /// That of every defect, if it is known.
     pub beta: Option<f64>,
 }
@@ -92,7 +94,7 @@ impl Region {
             let place = Parameter::new(PLACE.of(defect), (split.start - first) / (last - first), 0.25);
             let log_deficit =
                 Parameter::new(LOG_DEFICIT.of(defect), (1.0 - split.beta.min(MOST_BETA)).ln(), 0.5)
-                    .within((1.0 - MOST_BETA).ln(), (1.0 - LEAST_BETA).ln());
+                    .within((1.0 - MOST_BETA).ln(), (1.0 - self.least_beta).ln());
             [place.within(0.0, 1.0), log_length].into_iter().chain(self.beta.is_none().then_some(log_deficit))
         };
         parameters.without(&OF_DEFECTS).with(splits.iter().enumerate().flat_map(of))

@@ -12,7 +12,7 @@ use crate::laboratory::calibration::priors;
 use crate::laboratory::calibration::{Baseline, Calibration, STEPS, SoundFit, with_its_error};
 use crate::laboratory::fit::{Parameter, Parameters};
 use crate::laboratory::forward::names::{DELAY, GAIN_FACTOR, NONLINEARITY, OF_DEFECTS, SPEED_FACTOR};
-use crate::laboratory::forward::{Driven, Split, gain};
+use crate::laboratory::forward::{Driven, LEAST_BETA, Split, gain};
 use crate::laboratory::record::{PreparedShot, Purpose, Shot, delay_between, gauges};
 use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
@@ -154,7 +154,8 @@ fn case(sound: SoundFit, relaxed: Parameters, options: &Options) -> Result<(Case
         bar.stiffening(parameters) * shot.near.arrival.peak * shot.delay() / shot.far.width
     };
     let shift = stated.linearised()?.estimate(&shift, 2.0);
-    stated.model.predictor.region.beta = options.beta;
+    let region = &mut stated.model.predictor.region;
+    (region.beta, region.least_beta) = (options.beta, bar.stated.least_beta().clamp(LEAST_BETA, 0.9));
     let middle = shot.near.position.midpoint(shot.far.position);
     let heights =
         bar.stated.pieces.iter().map(|(_, piece)| piece.shape.breadth() * piece.shape.aspect().min(1.0));

@@ -6,7 +6,7 @@ use super::case::{Case, Fit};
 use super::report::Defect;
 use crate::error::Result;
 use crate::laboratory::fit::{End, Estimate, Limit, Parameters, ProfileLikelihood, students_t};
-use crate::laboratory::forward::{LEAST_BETA, MOST_BETA, Region, Split};
+use crate::laboratory::forward::{MOST_BETA, Region, Split};
 use crate::model::warning::Warning;
 
 /// One advance of a profile is at most this long, on the scales of [`Measure::scaled`].
@@ -15,9 +15,12 @@ const STRIDE: f64 = 0.4;
 /// A defect this share of the span from a gauge may reach it, and an interval that leaves out less of the room is no clue.
 const NEAR: f64 = 0.03;
 
-/// The rod's errors in a real crack's place, and in its β, are larger the less the wave says of them. So their intervals
-/// are widened by this factor, which was tuned against `Solid`.
-const PLACE_WIDENING: f64 = 1.35;
+/// Only the interplay of nonlinearity and dispersion gives a defect's place, and tells its length from its β. The rod has
+/// that wrong over about the width of the wave. So those intervals are widened by this factor, and allow for errors of
+/// these shares of the width. All three were tuned against `Solid`.
+const WIDENING: f64 = 1.35;
+const START_ERROR: f64 = 0.8;
+const LENGTH_ERROR: f64 = 0.5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Measure {
@@ -61,7 +64,7 @@ impl Measure {
         match self {
             Self::Start | Self::End => [region.from, region.to],
             Self::Length => [region.shortest(), region.longest()],
-            Self::Beta => [LEAST_BETA, MOST_BETA],
+            Self::Beta => [region.least_beta, MOST_BETA],
             Self::Severity => [0.0, region.longest()],
         }
     }
@@ -177,14 +180,19 @@ fn with_crack_error(defect: Defect, case: &Case) -> Defect {
         estimate.including(wide.low.max(least)).including(wide.high.min(most))
     };
     let (Defect { start, length, beta, severity, .. }, deficit) = (defect, (1.0 - defect.beta.value).abs());
-    let deviation = case.crack_error(length.value);
-    let (times, of_beta) =
-        if beta.low < beta.high { (PLACE_WIDENING, deficit * deviation / length.value) } else { (1.0, 0.0) };
-    Defect {
-        start: widened(start, PLACE_WIDENING, deviation, Measure::Start),
-        length: widened(length, times, deviation, Measure::Length),
-        beta: widened(beta, times, of_beta, Measure::Beta),
+    let (deviation, width) = (case.crack_error(length.value), case.region().width);
+    let defect = Defect {
+        start: widened(start, WIDENING, deviation.hypot(START_ERROR * width), Measure::Start),
         severity: widened(severity, 1.0, deficit * deviation, Measure::Severity),
+        ..defect
+    };
+    if case.region().beta.is_some() {
+        return Defect { length: widened(length, 1.0, deviation, Measure::Length), ..defect };
+    }
+    let deviation = deviation.hypot(LENGTH_ERROR * width);
+    Defect {
+        length: widened(length, WIDENING, deviation, Measure::Length),
+        beta: widened(beta, WIDENING, deficit * deviation / length.value, Measure::Beta),
         ..defect
     }
 }
@@ -193,9 +201,9 @@ fn with_crack_error(defect: Defect, case: &Case) -> Defect {
 fn unplaced(mut defect: Defect, region: &Region) -> Defect {
     let Defect { length, beta, severity, .. } = &mut defect;
     if region.beta.is_none() {
-        (length.low, length.high) = (length.low.min(severity.low / (1.0 - LEAST_BETA)), region.span());
-        (beta.low, beta.high) = (LEAST_BETA, (1.0 - severity.low / region.span()).max(beta.high));
-        length.value = length.low.midpoint(length.high).max(severity.value / (1.0 - LEAST_BETA));
+        (length.low, length.high) = (length.low.min(severity.low / (1.0 - region.least_beta)), region.span());
+        (beta.low, beta.high) = (region.least_beta, (1.0 - severity.low / region.span()).max(beta.high));
+        length.value = length.low.midpoint(length.high).max(severity.value / (1.0 - region.least_beta));
         beta.value = (1.0 - severity.value / length.value).clamp(beta.low, beta.high);
     }
     let value = region.from + (region.span() - length.value) / 2.0;

@@ -5,8 +5,8 @@ use crate::error::Result;
 use crate::laboratory::calibration::STEPS;
 use crate::laboratory::comparison::{Comparison, LackOfFit};
 use crate::laboratory::fit::{Parameters, RIVAL, STEPS_A_ROUND, best_along, ranked, successive_halving};
+use crate::laboratory::forward::Split;
 use crate::laboratory::forward::names::{DELAY, SPEED_FACTOR};
-use crate::laboratory::forward::{LEAST_BETA, Split};
 
 /// The starts begin on blurred residuals if the simpler fit misses by this share of the wave. Only a defect that changes the
 /// trace so greatly can put a soliton in the wrong place.
@@ -65,7 +65,8 @@ pub(super) fn two(case: &Case, best: &Fit) -> Result<Vec<Fit>> {
         (1.0 - single.beta).abs() * single.length.min(region.to - single.start).max(region.shortest());
     let pair = |n: usize| {
         let [first, second, share, total, a, b] = quasi_random(n);
-        let betas = [a, b].map(|u| region.beta.unwrap_or(LEAST_BETA + 0.8 * u));
+        let betas = [a, b]
+            .map(|u| region.beta.unwrap_or(region.least_beta + u * (0.85 - region.least_beta).max(0.0)));
         let (share, total) = (0.1 + 0.8 * share, (0.7 + 0.9 * total) * severity);
         let lengths =
             [share * total / (1.0 - betas[0]).abs(), (1.0 - share) * total / (1.0 - betas[1]).abs()];

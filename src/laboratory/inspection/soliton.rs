@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::laboratory::comparison::Comparison;
 use crate::laboratory::fit::{JointPrior, Name, Parameter, Parameters};
 use crate::laboratory::forward::names::{AMPLITUDE_FACTOR, DELAY, GAIN_FACTOR, SPEED_FACTOR, WIDTH_FACTOR};
-use crate::laboratory::forward::{Predictor, Region, Solitary};
+use crate::laboratory::forward::{LEAST_BETA, Predictor, Region, Solitary};
 use crate::laboratory::record::{
     Arrival, BINS_A_WIDTH, Gauge, Purpose, RADIANS, Record, Trace, binned, slip_in_time,
 };
@@ -56,6 +56,7 @@ impl Solitary {
             to: self.sensors.iter().copied().fold(from, f64::max),
             width,
             is_confined: false,
+            least_beta: LEAST_BETA,
             beta,
         })
     }

@@ -231,6 +231,16 @@ impl Specimen {
         Section::delaminated(2, self.pieces[self.piece_at(x)].1.shape.aspect()).beta()
     }
 
+    /// The β that ever more layers come near, in the piece where that is least. The paper's equation and a round rod
+    /// have no layers to set one.
+    pub(crate) fn least_beta(&self) -> f64 {
+        let least = |shape: CrossSection| match shape {
+            CrossSection::Rectangle { .. } if !self.long_wave => 1.0 / (1.0 + shape.aspect().powi(2)),
+            _ => 0.0,
+        };
+        self.pieces.iter().map(|(_, piece)| least(piece.shape)).fold(1.0, f64::min)
+    }
+
     /// The time that sound spends in each piece on its way between two places.
     pub(crate) fn crossings(&self, (from, to): (f64, f64)) -> Result<Vec<f64>> {
         let crossing = |i: usize| {
