@@ -45,7 +45,8 @@ enum Source {
 
 impl Calibration {
     /// An inspection of another shot at the same two gauges, of which `near` is the near one's record.
-    /// This calibration and its uncertainty carry into the verdict and the intervals.
+    /// This calibration and its uncertainty carry into the verdict and the intervals. The speed, the loss and the
+    /// far gauge's gain may have changed as much as 10 °C would change them in a polymer, and are fitted again.
     pub fn inspection(&self, near: &Signal) -> Inspection {
         let [gauge, far] = self.baseline.shot.places();
         let gauged = Gauged {
@@ -72,7 +73,8 @@ impl Inspection {
 
     /// An inspection, in SI units, of the stretch between two gauges, with no baseline. `near` is the
     /// position and the record of the one that the wave passes first. Speed, loss, B and the gain are
-    /// fitted as by [`Specimen::calibrate`], so the verdict rests on the stated cross-section and Poisson's ratio.
+    /// fitted as by [`Specimen::calibrate`], so the verdict rests on the stated cross-section, and on a Poisson's ratio
+    /// that is right to about 0.02. Only a severe defect can then show.
     pub fn driven(specimen: &Specimen, near: (f64, &Signal), far: f64) -> Self {
         let gauged = Gauged { specimen: specimen.clone(), near: (near.0, near.1.clone()), baseline: None };
         Self::of(Source::Gauge(Arc::new(gauged)), far)

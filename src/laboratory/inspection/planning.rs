@@ -27,7 +27,7 @@ impl Specimen {
     ///
     /// `pulse` is the near gauge's position and what it would read with no noise, sampled as the records will
     /// be. `noise` is each gauge's standard deviation, as a strain, and the correlation between neighbours.
-    /// The model is taken to be right, so a pulse for which a run gives [`Warning::ShortWaves`](crate::Warning::ShortWaves)
+    /// The shots are simulated with the rod, so a pulse for which a run gives [`Warning::ShortWaves`](crate::Warning::ShortWaves)
     /// will do worse in a real bar.
     pub fn smallest_defect(
         &self,

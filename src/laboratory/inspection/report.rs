@@ -39,11 +39,12 @@ pub struct Detectable {
     pub severity: f64,
 }
 
-/// How far the defect would move, to first order, if something that was held fixed had been stated 1% higher.
+/// How far the defect would move, to first order, if something had been stated 1% higher. One that is fitted
+/// from what was stated moves it little.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Sensitivity {
-    /// What was held: "amplitude", "speed", "gain", "width", or "dispersion", which goes as the square of Poisson's ratio.
+    /// What was stated: "amplitude", "speed", "gain", "width", or "dispersion", which goes as the square of Poisson's ratio.
     pub stated: &'static str,
     /// The change of the start.
     pub start: f64,
@@ -102,13 +103,13 @@ pub struct Report {
     pub defects: Vec<Defect>,
     /// With a sound verdict, the smallest defect that would have shown, if any would.
     pub smallest: Option<Detectable>,
-    /// What an error in each thing that was held fixed would do to `defect`.
+    /// What an error in each thing that was stated would do to `defect`.
     pub sensitivities: Vec<Sensitivity>,
     /// The soliton's peak strain, if it was fitted.
     pub amplitude: Option<Estimate>,
-    /// The speed of long waves, if it was fitted.
+    /// The speed of long waves, if it was fitted. Between two gauges it is, unless an unknown delay hides it.
     pub speed: Option<Estimate>,
-    /// The model's own error, as a share of the wave, that the verdict and the intervals allow for.
+    /// What the fitted bar misses beyond the noise, as a share of the wave. The verdict and the intervals allow for it.
     pub model_error: f64,
     /// The fitted trigger delay, or 0: the recorded time less the model's.
     pub delay: f64,
