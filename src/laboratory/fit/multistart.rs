@@ -6,9 +6,9 @@ use super::least_squares::{Fit, Model, Stop};
 use super::parameters::{Name, Parameter};
 use crate::error::{Error, Result};
 
-/// The rounds, and the steps in each. Four rounds take sixteen starts down to one.
-const ROUNDS: usize = 4;
-pub(crate) const STEPS_A_ROUND: usize = 3;
+/// The rounds, and the steps in each. Four rounds take sixteen starts down to one, and rivals get one more.
+const ROUNDS: usize = 5;
+pub(crate) const STEPS_A_ROUND: usize = 2;
 
 /// A fit whose χ² is within this of the best never drops out, because an interval may have to include it.
 pub(crate) const RIVAL: f64 = 10.0;

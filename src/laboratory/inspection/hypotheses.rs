@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::laboratory::calibration::{ESTIMATES, STEPS};
 use crate::laboratory::comparison::{Comparison, LEAST_ERROR, LackOfFit};
 use crate::laboratory::fit::ranked;
+use crate::laboratory::forward::names::OF_DEFECTS;
 use crate::solvers::progress::Progress;
 
 /// A mesh is made this much more accurate, unless it is already the finest, if that changes the residuals by this
@@ -149,6 +150,12 @@ pub(super) fn winner(case: &Case, progress: &Progress) -> Result<Hypothesis> {
             search::severer(case, &two[0]).into_iter().for_each(|fits| hypotheses.add(false, fits));
             hypotheses.add(is_relaxed, two);
         }
+    }
+    // A defect may only have helped the relaxed parameters to their best values.
+    if let Hypothesis { is_relaxed: true, fits } = hypotheses.best(|_| true).clone() {
+        let sound =
+            fits[0].moved_to(fits[0].parameters.without(&OF_DEFECTS))?.refreshed().minimised(STEPS)?;
+        hypotheses.add(true, vec![sound]);
     }
     progress.report(0.7);
 
