@@ -42,7 +42,7 @@ TRIES = {
     "09": [
         ({"layers": "0"}, {}, "The bar is delaminated"),
         ({"shot_file": "data/simulated-shot.csv"}, {}, "smallest defect that would have shown"),
-        ({}, {"baseline.inspection(&near)": DRIVEN}, "The bar is delaminated"),
+        ({}, {"baseline.inspection(&near)": DRIVEN}, "without a baseline"),
         ({}, {"inspection(&near)": "inspection(&near).unknown_delay().unknown_gain()"}, "trigger delay"),
     ],
     "10": [
