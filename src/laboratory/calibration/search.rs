@@ -90,12 +90,12 @@ impl SoundFit {
 
     /// The best fit of a `shot` on a sound bar that is `stated` roughly.
     pub fn best(stated: &Specimen, shot: PreparedShot, budget: &Budget) -> Result<Self> {
-        let sound = Self::without_error(stated, shot, budget)?;
+        let sound = Self::without_response(stated, shot, budget)?;
         Ok(Self { fit: with_its_error(sound.fit)?, ..sound })
     }
 
-    /// The same while the model is taken to be right.
-    pub fn without_error(stated: &Specimen, shot: PreparedShot, budget: &Budget) -> Result<Self> {
+    /// The same before the gauges' response is fitted.
+    pub fn without_response(stated: &Specimen, shot: PreparedShot, budget: &Budget) -> Result<Self> {
         let (bar, speed) = unknown_bar(stated.sound(), &shot)?;
         let start = priors::linear_bar(&bar, &shot, speed);
         let Self { shot, fit, .. } = Self::at(&bar, shot, &start, priors::smooth_loss(), budget)?;
@@ -109,7 +109,8 @@ impl SoundFit {
         let mut sound = Self::at(&bar, shot, &linear, priors::smooth_loss(), budget)?;
         let start = linear.with([nonlinearity]).with(priors::strong_wave(&bar));
         let nonlinear = nonlinear_fit(&sound.fit.model, &start)?;
-        sound.fit = nonlinear.reconsidered(nonlinear.parameters.with([dispersion])).minimised(STEPS)?;
+        let comparison = allowing_for_lack_of_fit(&nonlinear).unwrap_or(nonlinear.model);
+        sound.fit = Fit::new(comparison, nonlinear.parameters.with([dispersion]))?.minimised(STEPS)?;
         Ok(sound)
     }
 }
@@ -190,6 +191,13 @@ pub(super) fn nonlinear_fit(comparison: &Comparison, parameters: &Parameters) ->
     Fit::new(comparison.clone(), best.parameters)
 }
 
+/// The comparison that allows for what a `fit` leaves, unless its own does. A run need be only ten times as close as the fit.
+fn allowing_for_lack_of_fit(fit: &Fit<Comparison>) -> Option<Comparison> {
+    let lack = LackOfFit::of(fit);
+    let comparison = lack.allowed_for(&fit.model, LEAST_ERROR)?;
+    Some(comparison.with_accuracy(ACCURACY.max(lack.share.min(1.0) / 10.0)))
+}
+
 /// The `fit` with the gauges' response, whose size is the one of greatest marginal likelihood (empirical Bayes), and with
 /// what it still leaves allowed for.
 pub(crate) fn with_its_error(fit: Fit<Comparison>) -> Result<Fit<Comparison>> {
@@ -204,7 +212,7 @@ pub(crate) fn with_its_error(fit: Fit<Comparison>) -> Result<Fit<Comparison>> {
         let tried: Vec<_> = (0..RESPONSE_SIZES).map(tried).collect::<Result<_>>()?;
         let likeliest = tried.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("sizes were tried");
         fit = likeliest.1.minimised(STEPS)?;
-        match LackOfFit::of(&fit).allowed_for(&fit.model, LEAST_ERROR) {
+        match allowing_for_lack_of_fit(&fit) {
             Some(comparison) if estimate + 1 < ESTIMATES => fit = Fit::new(comparison, fit.parameters)?,
             _ => break,
         }

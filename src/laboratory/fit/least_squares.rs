@@ -17,7 +17,7 @@ use crate::numerics::interpolate::largest;
 const DIFFERENCE: f64 = 1e-3;
 
 /// A fit has converged when the best step would lower χ² by less than this, which is a sixth of a standard deviation.
-/// Where χ² is above 1000 it grows in proportion.
+/// Where χ² is above 1000 it grows in proportion, and far faster where the model plainly does not fit.
 const CONVERGED: f64 = 0.03;
 
 /// A step is tried at up to this many lengths, each a quarter of the one before.
@@ -130,7 +130,8 @@ impl<M: Model> Fit<M> {
         let mut radius = 1.0;
         for _ in 0..steps {
             let local = self.linearised()?.with_residual(penalty);
-            let negligible = CONVERGED * (self.chi2() / 1e3).max(1.0);
+            let misfit = self.chi2() - 2.0 * self.residuals.len() as f64;
+            let negligible = CONVERGED * (self.chi2() / 1e3).max(misfit / 30.0).max(1.0);
             if local.promised_fall() < negligible {
                 return Ok(Self { stop: Stop::Converged, ..self });
             }

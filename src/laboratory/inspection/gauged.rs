@@ -141,7 +141,7 @@ fn without_baseline(
     budget: &Budget,
 ) -> Result<(Case, Arc<Driven>)> {
     let (case, driven) =
-        case(SoundFit::without_error(stated, shot, budget)?, Parameters::default(), options)?;
+        case(SoundFit::without_response(stated, shot, budget)?, Parameters::default(), options)?;
     let split = with_its_error(search::one(&case, &case.stated, Search::First)?.swap_remove(0))?;
     let stated = split.moved_to(split.parameters.without(&OF_DEFECTS))?;
     Ok((Case { stated, allowance: ALLOWANCE_WITHOUT_BASELINE, ..case }, driven))
