@@ -6,10 +6,10 @@
 //! the three files named in `docs/accuracy.md`.
 
 mod common;
+mod maxwell;
 mod measured;
 mod rigs;
 
-use std::f64::consts::TAU;
 use std::fmt::Write;
 
 use common::{fastest, verdict};
@@ -338,17 +338,11 @@ fn calibration() {
                 let [near, far] =
                     flawed(&rig.shot(None, 0.0, random).strains(), noise * rig.peak.abs(), [0.0; 2], random);
                 let found = rig.stated().calibrate((0.0, &near), (rig.far, &far)).unwrap();
-                let (storage, loss) =
-                    rig.branches.iter().fold((rig.young, 0.0), |(re, im), (modulus, time)| {
-                        let x = TAU * found.frequency * time;
-                        (re + modulus * x * x / (1.0 + x * x), im + modulus * x / (1.0 + x * x))
-                    });
-                let angle = f64::atan2(loss, storage);
-                let speed = (f64::hypot(storage, loss) / rig.density).sqrt() / (angle / 2.0).cos();
+                let truth = maxwell::truth(rig.density, rig.young, rig.branches, found.frequency);
                 let modulus = rig.specimen(0.0).nonlinearity().unwrap();
                 [
-                    (Some(found.speed), speed),
-                    (Some(found.loss_angle), angle),
+                    (Some(found.speed), truth.speed),
+                    (Some(found.loss_angle), truth.loss_angle),
                     (found.nonlinearity, modulus),
                     (Some(found.gain), 1.0),
                 ]

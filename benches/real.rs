@@ -4,8 +4,7 @@
 
 mod common;
 mod heap;
-
-use std::f64::consts::TAU;
+mod maxwell;
 
 use common::{fastest, verdict};
 use delam::{Curve, Material, Method, OneWay, Signal, Specimen, SpectralElement};
@@ -147,15 +146,10 @@ fn calibrations(name: &str, branches: &[(f64, f64)], end: Option<f64>, trials: u
         let [near, far] = shot(&real, &blow(random.random_range(9e-6..14e-6), duration, samples), random);
         let guess = bar(Material::new(1060.0, 4.4e9 * random.random_range(0.8..1.2), 0.38));
         let (found, seconds) = fastest(1, || guess.calibrate((0.0, &near), (0.5, &far)).unwrap());
-        let (storage, loss) = branches.iter().fold((4.25e9, 0.0), |(re, im), (modulus, time)| {
-            let x = TAU * found.frequency * time;
-            (re + modulus * x * x / (1.0 + x * x), im + modulus * x / (1.0 + x * x))
-        });
-        let angle = f64::atan2(loss, storage);
-        let speed = (f64::hypot(storage, loss) / 1060.0).sqrt() / (angle / 2.0).cos();
+        let truth = maxwell::truth(1060.0, 4.25e9, branches, found.frequency);
         let truths = [
-            (Some(found.speed), speed),
-            (Some(found.loss_angle), angle),
+            (Some(found.speed), truth.speed),
+            (Some(found.loss_angle), truth.loss_angle),
             (found.nonlinearity, -1.75e12),
             (Some(found.gain), 0.97),
         ];

@@ -21,6 +21,8 @@ const DECAY: f64 = 12.0;
 struct Stretch {
     section: Section,
     impedance: Option<Section>,
+    /// That section's index in the bar.
+    index: usize,
     length: f64,
 }
 
@@ -39,6 +41,7 @@ impl Transfer {
         let stretch = |(index, from, to): (usize, f64, f64)| Stretch {
             section: bar.sections()[index],
             impedance: matched.map(|other| other.sections()[other.section_at(from)]),
+            index,
             length: to - from,
         };
         let (before, beyond) = (bar.pieces((gauge, sensor)), bar.pieces((sensor, f64::INFINITY)));
@@ -52,8 +55,12 @@ impl Transfer {
         // From the right: F₋/F₊ and Z where the last stretch began, and the force that is sought over that there.
         let (mut ratio, mut ahead, mut force) = (Complex64::ZERO, None, one);
         let mut stiffness = [one; 2];
+        // The sensor cuts its section in two, and the complex speed is most of the work.
+        let (mut last_index, mut own) = (None, one);
         for (i, stretch) in self.stretches.iter().enumerate().rev() {
-            let own = speed(&stretch.section);
+            if last_index.replace(stretch.index) != Some(stretch.index) {
+                own = speed(&stretch.section);
+            }
             let root = stretch.impedance.as_ref().map_or(own, speed);
             let impedance: Complex64 = stretch.section.mass() * root;
             let at_right = match (ahead, self.end) {

@@ -11,4 +11,4 @@ mod search;
 
 pub(crate) use self::baseline::Baseline;
 pub use self::report::Calibration;
-pub(crate) use self::search::{ESTIMATES, STEPS, SoundFit, with_its_error};
+pub(crate) use self::search::{ESTIMATES, STEPS, SoundFit, with_response};

@@ -118,9 +118,7 @@ impl Calibration {
             let interval = local.estimate(quantity, students_t(model.freedom())).widened(1.0, share * value);
             Estimate { value, ..interval.including(value) }
         };
-        let (recorded, reading) = (shot.far.record.clone(), model.reading(parameters, 0));
-        let mut fitted = recorded.with_strains(recorded.times.iter().map(|&t| reading.at(t)).collect())?;
-        (fitted.simulated, fitted.reading) = (true, None);
+        let (recorded, fitted) = (shot.far.record.clone(), model.fitted(parameters, 0)?);
         let (arrival, residuals) = (shot.far.arrival, (&recorded.strains() - &fitted.strains()).to_vec());
         let after = &residuals[recorded.times.partition_point(|&t| t < arrival.risen - arrival.foot)..];
         let peak = recorded.strains.iter().map(|e| (e - arrival.level).abs()).fold(0.0, f64::max);
@@ -130,7 +128,7 @@ impl Calibration {
         warnings.extend(limits_met(&fit));
         warnings.extend((misfit > POOR).then_some(Warning::PoorFit { misfit }));
         warnings.extend(shot.shot.warnings());
-        warnings.extend((reading.gain < 0.0).then_some(Warning::OppositeSigns));
+        warnings.extend((gain(parameters, 0) < 0.0).then_some(Warning::OppositeSigns));
         let (drive, at_rest) =
             (&shot.drive, recorded.extent().0.midpoint(arrival.quiet.max(recorded.extent().0)));
         let near_offset =

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::priors;
 use crate::error::{Error, Result};
 use crate::laboratory::comparison::{Comparison, LEAST_ERROR, LackOfFit};
-use crate::laboratory::fit::{Fit, JointPrior, Parameter, Parameters, distinct, ranked, successive_halving};
+use crate::laboratory::fit::{Fit, JointPrior, Parameter, Parameters, best_of, distinct, ranked};
 use crate::laboratory::forward::names::{BAR_SPEED, DISPERSION, LOG_GAIN, NONLINEARITY, POLARITY};
 use crate::laboratory::forward::{Driven, LEAST_BETA, Predictor, Region, UnknownBar, gain};
 use crate::laboratory::record::{PreparedShot, Trace, slip_in_time};
@@ -91,7 +91,7 @@ impl SoundFit {
     /// The best fit of a `shot` on a sound bar that is `stated` roughly.
     pub fn best(stated: &Specimen, shot: PreparedShot, budget: &Budget) -> Result<Self> {
         let sound = Self::without_response(stated, shot, budget)?;
-        Ok(Self { fit: with_its_error(sound.fit)?, ..sound })
+        Ok(Self { fit: with_response(sound.fit)?, ..sound })
     }
 
     /// The same before the gauges' response is fitted.
@@ -159,8 +159,7 @@ fn linear_fit(start: &Fit<Comparison>, shot: &PreparedShot) -> Result<Fit<Compar
     };
     let mut fits = ranked(linspace(1.0 - doubt, 1.0 + doubt, steps.clamp(2.0, 1e3) as usize), at_speed)?;
     fits.truncate(4 * FOLLOWED);
-    let mut fit =
-        successive_halving(distinct(fits, 1.0).into_iter().take(FOLLOWED).collect(), 0.0)?.swap_remove(0);
+    let mut fit = best_of(distinct(fits, 1.0).into_iter().take(FOLLOWED).collect())?;
     while shot.far.arrival.risen + stretch < shot.far.record.extent().1 {
         stretch *= LONGER;
         fit = Fit::new(rough.until(shot.far.arrival.risen + stretch), fit.parameters)?.minimised(STEPS)?;
@@ -186,8 +185,7 @@ pub(super) fn nonlinear_fit(comparison: &Comparison, parameters: &Parameters) ->
         Fit::new(comparison.allowing(ROUGH_ERROR, &[]).rougher(), parameters.without(&[NONLINEARITY]))?;
     linear.linearised()?;
     let start = |side: f64| linear.moved_to(parameters.with_value(NONLINEARITY, value + side * scale));
-    let best =
-        successive_halving(ranked(vec![0.0, -0.7, 0.7], start)?, 0.0)?.swap_remove(0).minimised(STEPS)?;
+    let best = best_of(ranked(vec![0.0, -0.7, 0.7], start)?)?.minimised(STEPS)?;
     Fit::new(comparison.clone(), best.parameters)
 }
 
@@ -200,7 +198,7 @@ fn allowing_for_lack_of_fit(fit: &Fit<Comparison>) -> Option<Comparison> {
 
 /// The `fit` with the gauges' response, whose size is the one of greatest marginal likelihood (empirical Bayes), and with
 /// what it still leaves allowed for.
-pub(crate) fn with_its_error(fit: Fit<Comparison>) -> Result<Fit<Comparison>> {
+pub(crate) fn with_response(fit: Fit<Comparison>) -> Result<Fit<Comparison>> {
     let sized = |parameters: &Parameters, size: f64| parameters.with(priors::response(parameters, size));
     let mut fit = fit.moved_to(sized(&fit.parameters, LEAST_RESPONSE))?;
     for estimate in 0..ESTIMATES {

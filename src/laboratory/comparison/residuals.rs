@@ -14,6 +14,7 @@ use crate::laboratory::forward::names::DRIFT;
 use crate::laboratory::forward::{Channel, Predictor, Reading};
 use crate::laboratory::record::{BINS_A_WIDTH, Trace};
 use crate::model::graph::Graph;
+use crate::model::signal::Signal;
 use crate::numerics::basis::squares;
 
 const DIRECTIONS: f64 = 4.0;
@@ -120,7 +121,15 @@ impl Comparison {
         channel.reading(parameters, &self.predictor.signals()[sensor])
     }
 
-    /// A sensor's bins less that, in units of their noise.
+    /// The same at the times of its record, as a simulated signal.
+    pub fn fitted(&self, parameters: &Parameters, sensor: usize) -> Result<Signal> {
+        let (record, reading) = (&self.traces[sensor].record, self.reading(parameters, sensor));
+        let mut fitted = record.with_strains(record.times.iter().map(|&t| reading.at(t)).collect())?;
+        (fitted.simulated, fitted.reading) = (true, None);
+        Ok(fitted)
+    }
+
+    /// A sensor's bins less its reading, in units of their noise.
     pub fn whitened(&self, parameters: &Parameters, sensor: usize) -> Vec<f64> {
         let reading = self.reading(parameters, sensor);
         self.traces[sensor].whitened(|bin| bin.mean - bin.of(|t| reading.at(t)))

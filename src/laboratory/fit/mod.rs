@@ -19,7 +19,9 @@ mod tests;
 pub use self::estimate::Estimate;
 pub(crate) use self::least_squares::{Fit, Model, Stop};
 pub(crate) use self::linearised::{Linearised, Quantity};
-pub(crate) use self::multistart::{RIVAL, STEPS_A_ROUND, best_along, distinct, ranked, successive_halving};
+pub(crate) use self::multistart::{
+    RIVAL, STEPS_A_ROUND, best_along, best_of, distinct, ranked, successive_halving,
+};
 pub(crate) use self::parameters::{Name, Normal, Parameter, Parameters};
 pub(crate) use self::prior::JointPrior;
 pub(crate) use self::profile::{End, Limit, ProfileLikelihood};

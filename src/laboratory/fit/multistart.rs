@@ -60,7 +60,12 @@ pub(crate) fn distinct<M: Model>(fits: Vec<Fit<M>>, scales: f64) -> Vec<Fit<M>> 
     })
 }
 
-/// The best fit that these `starts` lead to, followed by its rivals. No fit is a rival whose χ² is above `most`.
+/// The best fit that these `starts` lead to.
+pub(crate) fn best_of<M: Model>(starts: Vec<Fit<M>>) -> Result<Fit<M>> {
+    Ok(successive_halving(starts, f64::NEG_INFINITY)?.swap_remove(0))
+}
+
+/// That fit, followed by its rivals. No fit is a rival whose χ² is above `most`.
 pub(crate) fn successive_halving<M: Model>(mut starts: Vec<Fit<M>>, most: f64) -> Result<Vec<Fit<M>>> {
     for _ in 0..ROUNDS {
         let is_done = |fit: &Fit<M>| fit.stop != Stop::OutOfSteps;

@@ -31,25 +31,24 @@ pub(super) fn conclude(case: &Case, extras: Extras) -> Result<Report> {
     let mut winner = winner(case, &progress)?;
     let (local, lack) = (winner.fits[0].linearised()?, LackOfFit::of(&winner.fits[0]));
     let (best, is_explained) = (&winner.fits[0], lack.share <= case.allowance);
-    let mut setup = best.model.predictor.setup(&best.parameters)?;
 
-    let mut warnings = Vec::new();
-    if is_explained {
-        warnings.extend(limits_met(best).into_iter().chain(changed(case, best, &local, winner.is_relaxed)));
-    } else {
-        let Failure { from, to, excess } = lack.worst(best);
-        warnings.push(Warning::Misfit { excess, from, to, physical: setup.units.physical });
-    }
-    let (mut defects, mut placed) = (Vec::new(), Vec::new());
+    let (mut defects, mut placed, mut of_defects) = (Vec::new(), Vec::new(), Vec::new());
     for index in 0..region.splits(&best.parameters).len() {
         let (defect, of_intervals) = intervals::defect(case, &winner.fits, index, is_explained)?;
         placed.extend(defect.located.then(|| intervals::split(&region, &best.parameters, index)));
         // A gauge on a split is a likely cause of a misfit.
         let is_of_use = |warning: &Warning| is_explained || matches!(warning, Warning::ReachesGauge { .. });
-        warnings.extend(of_intervals.into_iter().filter(is_of_use));
+        of_defects.extend(of_intervals.into_iter().filter(is_of_use));
         defects.push(defect);
     }
-    setup = best.model.predictor.experiment.setup(&best.parameters, &placed)?;
+    let setup = best.model.predictor.experiment.setup(&best.parameters, &placed)?;
+    let mut warnings = if is_explained {
+        [limits_met(best), changed(case, best, &local, winner.is_relaxed)].concat()
+    } else {
+        let Failure { from, to, excess } = lack.worst(best);
+        vec![Warning::Misfit { excess, from, to, physical: setup.units.physical }]
+    };
+    warnings.append(&mut of_defects);
     progress.report(0.9);
 
     let severity = |i: &usize| defects[*i].severity.value.abs();
@@ -104,10 +103,8 @@ fn changed(case: &Case, fit: &Fit, local: &Linearised, is_relaxed: bool) -> Vec<
 /// The model at a sensor's samples.
 fn sensor_fit(fit: &Fit, sensor: usize) -> Result<SensorFit> {
     let (trace, reading) = (&fit.model.traces[sensor], fit.model.reading(&fit.parameters, sensor));
-    let recorded = trace.record.clone();
-    let mut fitted = recorded.with_strains(recorded.times.iter().map(|&t| reading.at(t)).collect())?;
+    let (recorded, fitted) = (trace.record.clone(), fit.model.fitted(&fit.parameters, sensor)?);
     let residual = recorded.with_strains((&recorded.strains() - &fitted.strains()).to_vec())?;
-    (fitted.simulated, fitted.reading) = (true, None);
     Ok(SensorFit {
         position: trace.position,
         recorded,

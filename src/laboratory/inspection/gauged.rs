@@ -9,7 +9,7 @@ use super::report::Report;
 use super::search::{self, quasi_random};
 use crate::error::Result;
 use crate::laboratory::calibration::priors;
-use crate::laboratory::calibration::{Baseline, Calibration, STEPS, SoundFit, with_its_error};
+use crate::laboratory::calibration::{Baseline, Calibration, STEPS, SoundFit, with_response};
 use crate::laboratory::fit::{Parameter, Parameters};
 use crate::laboratory::forward::names::{DELAY, GAIN_FACTOR, NONLINEARITY, OF_DEFECTS, SPEED_FACTOR};
 use crate::laboratory::forward::{Driven, LEAST_BETA, Split, gain};
@@ -22,8 +22,7 @@ use crate::model::warning::Warning;
 /// A real crack's layers ring, and the rod's do not. In `Solid` that leaves up to this share of the wave.
 const RINGING: f64 = 0.015;
 
-/// A fit explains a shot if it misses by no more than twice that, or by half as much again as its baseline's fit. With no
-/// baseline it may miss by this share, which measured rods do.
+/// With no baseline, a fit may miss by this share of the wave and still explain it. A measured polymer rod misses by 6%.
 const ALLOWANCE_WITHOUT_BASELINE: f64 = 0.1;
 
 /// If the data contradict the usual changes since the baseline, they may be this many times as large.
@@ -32,6 +31,7 @@ const UNUSUAL: f64 = 5.0;
 /// A wave shows a defect's place if its nonlinearity moves its peak by this share of its width between the gauges.
 const NONLINEAR_SHIFT: f64 = 0.2;
 
+/// The nominal level of the F-test for a defect. It was chosen on trials against `Solid`.
 const FALSE_ALARM: f64 = 1e-3;
 
 /// The starts of a wide search.
@@ -142,7 +142,7 @@ fn without_baseline(
 ) -> Result<(Case, Arc<Driven>)> {
     let (case, driven) =
         case(SoundFit::without_response(stated, shot, budget)?, Parameters::default(), options)?;
-    let split = with_its_error(search::one(&case, &case.stated, Search::First)?.swap_remove(0))?;
+    let split = with_response(search::one(&case, &case.stated, Search::First)?.swap_remove(0))?;
     let stated = split.moved_to(split.parameters.without(&OF_DEFECTS))?;
     Ok((Case { stated, allowance: ALLOWANCE_WITHOUT_BASELINE, ..case }, driven))
 }

@@ -24,7 +24,11 @@ pub(super) struct Hypothesis {
     pub fits: Vec<Fit>,
 }
 
-/// Those that have been fitted. The first is the sound bar as it was stated.
+/// Where the sound bar stands among the hypotheses: as it was stated, and relaxed if anything can be.
+const SOUND_AS_STATED: usize = 0;
+const SOUND_RELAXED: usize = 1;
+
+/// Those that have been fitted.
 struct Hypotheses<'a> {
     case: &'a Case,
     all: Vec<Hypothesis>,
@@ -52,20 +56,22 @@ impl Hypotheses<'_> {
 
     /// Adds `fits`, and the best of them relaxed, if a first step promises that this will pay.
     fn add(&mut self, is_relaxed: bool, fits: Vec<Fit>) {
-        let mut relaxed = self.case.relax(&fits[0]);
-        let promises = |fall: f64| {
-            fits[0].chi2() - self.case.relax(&fits[0]).chi2() + fall > self.case.relaxation_threshold() / 2.0
-        };
-        if !is_relaxed && relaxed.linearised().is_ok_and(|local| promises(local.promised_fall())) {
-            self.all
-                .extend(relaxed.minimised(STEPS).map(|fit| Hypothesis { is_relaxed: true, fits: vec![fit] }));
+        if !is_relaxed {
+            let mut relaxed = self.case.relax(&fits[0]);
+            let from_priors = fits[0].chi2() - relaxed.chi2();
+            let needed = self.case.relaxation_threshold() / 2.0;
+            if relaxed.linearised().is_ok_and(|local| from_priors + local.promised_fall() > needed) {
+                self.all.extend(
+                    relaxed.minimised(STEPS).map(|fit| Hypothesis { is_relaxed: true, fits: vec![fit] }),
+                );
+            }
         }
         self.all.push(Hypothesis { is_relaxed, fits });
     }
 
     /// Fits them all again in another `comparison`. The sound bar's derivatives serve the others.
     fn refit(&mut self, comparison: &Comparison) -> Result<()> {
-        let mut sound = Fit::new(comparison.clone(), self.all[0].fits[0].parameters.clone())?;
+        let mut sound = Fit::new(comparison.clone(), self.all[SOUND_AS_STATED].fits[0].parameters.clone())?;
         sound.linearised()?;
         for Hypothesis { fits, .. } in &mut self.all {
             let again = |fit: Fit| sound.continued(comparison.clone(), fit.parameters)?.minimised(STEPS);
@@ -134,7 +140,10 @@ pub(super) fn winner(case: &Case, progress: &Progress) -> Result<Hypothesis> {
     progress.report(0.4);
 
     // A search that fails now leaves the fits that are already there.
-    let further = is_doubted.then_some((1, Search::First)).into_iter().chain([(0, Search::Wide)]);
+    let further = is_doubted
+        .then_some((SOUND_RELAXED, Search::First))
+        .into_iter()
+        .chain([(SOUND_AS_STATED, Search::Wide)]);
     for (sound, breadth) in further {
         if hypotheses.has_lack_of_fit()? {
             let Hypothesis { is_relaxed, fits } = hypotheses.all[sound].clone();

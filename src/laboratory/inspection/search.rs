@@ -3,7 +3,7 @@
 use super::case::{Case, Fit, Search};
 use crate::error::Result;
 use crate::laboratory::calibration::STEPS;
-use crate::laboratory::comparison::{Comparison, LackOfFit};
+use crate::laboratory::comparison::LackOfFit;
 use crate::laboratory::fit::{Parameters, RIVAL, STEPS_A_ROUND, best_along, ranked, successive_halving};
 use crate::laboratory::forward::Split;
 use crate::laboratory::forward::names::{DELAY, SPEED_FACTOR};
@@ -31,12 +31,7 @@ fn best_from(starts: Vec<Parameters>, simpler: &Fit) -> Result<Vec<Fit>> {
     // The rough mesh may have put them in the wrong order.
     let most = 2.0 * fits[0].chi2();
     fits.retain(|fit| fit.chi2() < most.max(RIVAL));
-    refitted(fits, &simpler.model)
-}
-
-/// The `fits`, each taken to its minimum in a `comparison` that has the same weights as its own.
-pub(super) fn refitted(fits: Vec<Fit>, comparison: &Comparison) -> Result<Vec<Fit>> {
-    ranked(fits, |fit| fit.continued(comparison.clone(), fit.parameters.clone())?.minimised(STEPS))
+    ranked(fits, |fit| fit.continued(simpler.model.clone(), fit.parameters.clone())?.minimised(STEPS))
 }
 
 /// A sound bar. If its speed may move and its clock may not, the wave may arrive many widths from where it is expected.
