@@ -9,7 +9,9 @@ use std::sync::Arc;
 use super::priors;
 use crate::error::{Error, Result};
 use crate::laboratory::comparison::{Comparison, LEAST_ERROR, LackOfFit};
-use crate::laboratory::fit::{Fit, JointPrior, Parameter, Parameters, best_of, distinct, ranked};
+use crate::laboratory::fit::{
+    Fit, JointPrior, Parameter, Parameters, STEPS_A_ROUND, best_of, distinct, ranked,
+};
 use crate::laboratory::forward::names::{BAR_SPEED, DISPERSION, LOG_GAIN, NONLINEARITY, POLARITY};
 use crate::laboratory::forward::{Driven, LEAST_BETA, Predictor, Region, UnknownBar, gain};
 use crate::laboratory::record::{PreparedShot, Trace, slip_in_time};
@@ -200,7 +202,8 @@ fn allowing_for_lack_of_fit(fit: &Fit<Comparison>) -> Option<Comparison> {
 /// what it still leaves allowed for.
 pub(crate) fn with_response(fit: Fit<Comparison>) -> Result<Fit<Comparison>> {
     let sized = |parameters: &Parameters, size: f64| parameters.with(priors::response(parameters, size));
-    let mut fit = fit.moved_to(sized(&fit.parameters, LEAST_RESPONSE))?;
+    // While a misfit is allowed for, no response seems to be needed. So the first estimate allows for none.
+    let mut fit = Fit::new(fit.model.allowing(LEAST_ERROR, &[]), sized(&fit.parameters, LEAST_RESPONSE))?;
     for estimate in 0..ESTIMATES {
         fit.linearised()?;
         let tried = |power: i32| {
@@ -209,7 +212,7 @@ pub(crate) fn with_response(fit: Fit<Comparison>) -> Result<Fit<Comparison>> {
         };
         let tried: Vec<_> = (0..RESPONSE_SIZES).map(tried).collect::<Result<_>>()?;
         let likeliest = tried.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).expect("sizes were tried");
-        fit = likeliest.1.minimised(STEPS)?;
+        fit = likeliest.1.minimised(STEPS_A_ROUND)?;
         match allowing_for_lack_of_fit(&fit) {
             Some(comparison) if estimate + 1 < ESTIMATES => fit = Fit::new(comparison, fit.parameters)?,
             _ => break,
