@@ -26,7 +26,7 @@ const SHOWN: f64 = 5.0;
 
 /// The standard deviations of the rod's own errors in a real bar, as shares, tuned against `Solid`. The rod's stress stops
 /// at e², and the next term passes for errors in B and in the gain, which are in proportion to Be/E. The time warp holds
-/// for a wave that runs one way, so echoes from an end add to the error in B.
+/// for a wave that runs one way, so echoes from an end add an error in B. It has the same sign as the other.
 const SPEED_ERROR: f64 = 3e-4;
 const B_ERROR_BY_STRAIN: f64 = 0.4;
 const GAIN_ERROR_BY_STRAIN: f64 = 0.15;
@@ -143,7 +143,7 @@ impl Calibration {
             loss_angle: Estimate { low: loss_angle.low.max(0.0), ..loss_angle },
             nonlinearity: held
                 .is_none()
-                .then(|| estimate(&modulus, echoes.hypot(B_ERROR_BY_STRAIN * strength))),
+                .then(|| estimate(&modulus, echoes + B_ERROR_BY_STRAIN * strength.abs())),
             gain: estimate(&|parameters| gain(parameters, 0), GAIN_ERROR_BY_STRAIN * strength),
             offsets: [estimate(&near_offset, 0.0), estimate(&far_offset, 0.0)],
             misfit,

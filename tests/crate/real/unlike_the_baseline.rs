@@ -172,8 +172,10 @@ fn with_no_baseline_a_wrong_poissons_ratio_is_no_defect_and_the_report_warns() {
 #[test]
 fn an_end_that_is_stated_two_millimetres_short_does_not_bias_the_nonlinearity() {
     let shot = read(&solid(&polystyrene().free_end(0.6), 1.0), NOISE, 1);
-    let found = calibrate(&stated(0.38, 0.01, 0.01).free_end(0.598), shot);
+    let [found, right] =
+        [0.598, 0.6].map(|end| calibrate(&stated(0.38, 0.01, 0.01).free_end(end), shot.clone()));
     let modulus = found.nonlinearity.unwrap();
+    assert_close(modulus.value / right.nonlinearity.unwrap().value, 1.0, 0.01);
     assert!(modulus.contains(-1.75e12) && modulus.high - modulus.low < 0.3 * 1.75e12, "{found}");
 }
 
