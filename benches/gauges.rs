@@ -94,8 +94,9 @@ fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|value| value.parse().unwrap())
 }
 
+/// The method was tuned on seeds below 1100.
 fn seeds(count: u64) -> std::ops::Range<u64> {
-    let first = setting("DELAM_SEED").unwrap_or(1000);
+    let first = setting("DELAM_SEED").unwrap_or(2000);
     first..first + setting("DELAM_TRIALS").map_or(count, |most| most.min(count))
 }
 
@@ -200,6 +201,15 @@ fn called(trials: &[Trial], verdict: Verdict) -> usize {
     trials.iter().filter(|trial| trial.report.verdict == verdict).count()
 }
 
+/// How many of the defects that end a breadth or more from both gauges are found. A nearer gauge reads the layers' bending.
+fn found_clear_of_gauges(split: &[Trial], rig: &Rig) -> String {
+    let gap = |crack: Crack| crack.start.min(rig.far - crack.start - crack.length);
+    let is_clear = |trial: &&Trial| trial.crack.is_some_and(|crack| gap(crack) >= rig.width.max(rig.height));
+    let clear = || split.iter().filter(is_clear);
+    let found = clear().filter(|trial| trial.report.verdict == Verdict::Delaminated).count();
+    format!("of the {} that are a breadth clear of both gauges, {found} are found", clear().count())
+}
+
 fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
@@ -251,24 +261,23 @@ fn usual(rig: Rig) {
         println!(
             "    defects called delaminated: {found}; reported as two: {doubled}; given a place: {located}"
         );
+        println!("    {}", found_clear_of_gauges(split, &rig));
         let (held, width) = intervals(&trials.estimates(split));
         let in_time = times(&both);
 
         // Each defect is as long as the sound bar's report of the same seed says would show, anywhere between the gauges.
-        let shows = |(seed, trial): &(u64, &Trial)| {
-            trial.report.smallest.is_some_and(|least| {
-                let length = (1e3 * least.length).round() / 1e3;
-                let start = StdRng::seed_from_u64(4 * seed + 3).random_range(0.02..0.98) * (rig.far - length);
-                trials.run(*seed, Some(Crack { start, length, layers: 2 })).report.verdict
-                    == Verdict::Delaminated
-            })
+        let with_smallest = |(seed, trial): (u64, &Trial)| {
+            let length = (1e3 * trial.report.smallest?.length).round() / 1e3;
+            let start = StdRng::seed_from_u64(4 * seed + 3).random_range(0.02..0.98) * (rig.far - length);
+            Some(trials.run(seed, Some(Crack { start, length, layers: 2 })))
         };
-        let tried = count.min(40);
-        let shown = seeds(40).zip(sound).take(tried).filter(shows).count();
+        let least: Vec<Trial> = seeds(40).zip(sound).filter_map(with_smallest).collect();
+        let (tried, shown) = (count.min(40), called(&least, Verdict::Delaminated));
         println!(
             "    the smallest defect is {:.0} mm, and {shown} of {tried} such are found",
             1e3 * smallest(sound)
         );
+        println!("    {}", found_clear_of_gauges(&least, &rig));
         let targets = [
             (
                 "verdicts",

@@ -10,7 +10,7 @@ pub(super) type Fit = crate::laboratory::fit::Fit<Comparison>;
 /// The rod's error in a real crack's length has a standard deviation of these shares of the bar's height and of that
 /// length, in quadrature. Both were tuned against `Solid`.
 const ERROR_BY_HEIGHT: f64 = 0.42;
-const ERROR_BY_LENGTH: f64 = 0.04;
+const ERROR_BY_LENGTH: f64 = 0.06;
 
 /// Parameters with one defect to search from, given the best sound bar. A wide search follows one that has failed.
 pub(super) type Starts = Box<dyn Fn(&Fit, Search) -> Result<Vec<Parameters>> + Sync>;

@@ -16,11 +16,12 @@ const STRIDE: f64 = 0.4;
 const NEAR: f64 = 0.03;
 
 /// Only the interplay of nonlinearity and dispersion gives a defect's place, and tells its length from its β. The rod has
-/// that wrong over about the width of the wave. So those intervals are widened by this factor, and allow for errors of
-/// these shares of the width. All three were tuned against `Solid`.
+/// that wrong, so those intervals are widened by this factor. The start has a further error of this share of the wave's
+/// width. If β is unknown the length has one of this share of itself: in a tall bar the rod prefers a defect that is
+/// shorter, later and in thinner layers than the true one. All three were tuned against `Solid`.
 const WIDENING: f64 = 1.35;
 const START_ERROR: f64 = 0.8;
-const LENGTH_ERROR: f64 = 0.5;
+const LENGTH_ERROR: f64 = 0.25;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Measure {
@@ -180,16 +181,17 @@ fn with_crack_error(defect: Defect, case: &Case) -> Defect {
         estimate.including(wide.low.max(least)).including(wide.high.min(most))
     };
     let (Defect { start, length, beta, severity, .. }, deficit) = (defect, (1.0 - defect.beta.value).abs());
-    let (deviation, width) = (case.crack_error(length.value), case.region().width);
+    let (is_beta_known, width) = (case.region().beta.is_some(), case.region().width);
+    let from_beta = if is_beta_known { 0.0 } else { LENGTH_ERROR * length.value };
+    let deviation = case.crack_error(length.value).hypot(from_beta);
     let defect = Defect {
-        start: widened(start, WIDENING, deviation.hypot(START_ERROR * width), Measure::Start),
+        start: widened(start, WIDENING, (WIDENING * deviation).hypot(START_ERROR * width), Measure::Start),
         severity: widened(severity, 1.0, deficit * deviation, Measure::Severity),
         ..defect
     };
-    if case.region().beta.is_some() {
+    if is_beta_known {
         return Defect { length: widened(length, 1.0, deviation, Measure::Length), ..defect };
     }
-    let deviation = deviation.hypot(LENGTH_ERROR * width);
     Defect {
         length: widened(length, WIDENING, deviation, Measure::Length),
         beta: widened(beta, WIDENING, deficit * deviation / length.value, Measure::Beta),
