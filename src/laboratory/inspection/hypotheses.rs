@@ -160,11 +160,12 @@ pub(super) fn winner(case: &Case, progress: &Progress) -> Result<Hypothesis> {
             hypotheses.add(is_relaxed, two);
         }
     }
-    // A defect may only have helped the relaxed parameters to their best values.
-    if let Hypothesis { is_relaxed: true, fits } = hypotheses.best(|_| true).clone() {
-        let sound =
-            fits[0].moved_to(fits[0].parameters.without(&OF_DEFECTS))?.refreshed().minimised(STEPS)?;
-        hypotheses.add(true, vec![sound]);
+    // A defect may only have helped the other parameters to their best values.
+    let best = hypotheses.best(|_| true);
+    if hypotheses.defects(best) > 0 {
+        let sound = best.fits[0].moved_to(best.fits[0].parameters.without(&OF_DEFECTS))?.refreshed();
+        let sound = Hypothesis { is_relaxed: best.is_relaxed, fits: vec![sound.minimised(STEPS)?] };
+        hypotheses.all.push(sound);
     }
     progress.report(0.7);
 
