@@ -94,9 +94,9 @@ fn setting(name: &str) -> Option<u64> {
     std::env::var(name).ok().map(|value| value.parse().unwrap())
 }
 
-/// The method was tuned on seeds below 1100.
+/// The method was tuned on seeds below 2100.
 fn seeds(count: u64) -> std::ops::Range<u64> {
-    let first = setting("DELAM_SEED").unwrap_or(2000);
+    let first = setting("DELAM_SEED").unwrap_or(3000);
     first..first + setting("DELAM_TRIALS").map_or(count, |most| most.min(count))
 }
 

@@ -3,7 +3,7 @@
 use crate::laboratory::comparison::LINEAR;
 use crate::laboratory::fit::{JointPrior, Normal, Parameter, Parameters};
 use crate::laboratory::forward::names::*;
-use crate::laboratory::forward::{BRANCHES, RESPONSE_TERMS, UnknownBar};
+use crate::laboratory::forward::{BRANCHES, RESPONSE_TERMS, SMOOTHING_REACH, UnknownBar};
 use crate::laboratory::record::PreparedShot;
 use crate::model::graph::Graph;
 
@@ -25,6 +25,10 @@ const MOST_NONLINEARITY: f64 = 0.45;
 /// were tried. `Solid` has a `TIME_WARP` of about −0.5. The rod has neither, and its records must fit too.
 const POISSON_RISE_PRIOR: Normal = Normal { mean: 0.1, deviation: 0.1 };
 const TIME_WARP_PRIOR: Normal = Normal { mean: -0.3, deviation: 0.4 };
+
+/// Each term of the gauges' smoothing is this share of the one nearer the middle. It was tuned against `Solid`, with gauges
+/// 3 and 10 mm long behind filters of 400 and 120 kHz.
+const SMOOTHING_DECAY: f64 = 0.3;
 
 /// What may change from a baseline to a later shot. Over 10 °C a polymer's speed moves by about 1.2% and its loss by 10%,
 /// which are working figures. A gauge that is glued again may read a few per cent more. B is taken to stay
@@ -102,6 +106,19 @@ pub(super) fn response(parameters: &Parameters, size: f64) -> impl Iterator<Item
         let term = Parameter::new(RESPONSE.term(j), 0.0, 1.0).known_to(size).nearly_linear();
         Parameter { value: parameters.value_or(term.name, 0.0), ..term }
     })
+}
+
+/// One gauge may smooth the wave more than the other. In a single shot that passes for loss and dispersion, so the fit does not
+/// ask for it, but a later blow of another length would then seem to meet a defect. The middle term is what a gauge as
+/// long as the bar is broad takes from the wave, (k b)²/24 for the wavenumber k and the breadth b. The paper's equation
+/// takes kb to be small, so a bar that asks for it has no such terms.
+pub(super) fn smoothing(bar: &UnknownBar, parameters: &Parameters) -> Vec<Parameter> {
+    let middle = (bar.frequency / bar.speed(parameters) * bar.breadth()).powi(2) / 24.0;
+    let term = |j: usize| {
+        let size = middle * SMOOTHING_DECAY.powi(j.abs_diff(SMOOTHING_REACH) as i32);
+        Parameter::new(SMOOTHING.term(j), 0.0, 1.0).known_to(size).nearly_linear()
+    };
+    if bar.stated.long_wave { Vec::new() } else { (0..=2 * SMOOTHING_REACH).map(term).collect() }
 }
 
 pub(super) fn drive_errors(shot: &PreparedShot) -> impl Iterator<Item = Parameter> {

@@ -9,7 +9,7 @@ use super::search::{STEPS, SoundFit};
 use crate::error::Result;
 use crate::laboratory::comparison::{Comparison, limits_met};
 use crate::laboratory::fit::{Estimate, Fit, Parameter, Parameters, Quantity, students_t};
-use crate::laboratory::forward::names::{DRIFT, DRIVE_ERROR, NONLINEARITY, RESPONSE};
+use crate::laboratory::forward::names::{DRIFT, DRIVE_ERROR, NONLINEARITY, RESPONSE, SMOOTHING};
 use crate::laboratory::forward::{UnknownBar, gain};
 use crate::laboratory::record::{Purpose, Shot, gauges};
 use crate::laboratory::specimen::Specimen;
@@ -95,7 +95,7 @@ fn reported(fit: &Fit<Comparison>, bar: &UnknownBar, held: Option<f64>) -> Resul
         parameters.with(value.map(|value| Parameter { value, ..parameters[NONLINEARITY] }.held()))
     };
     let offsets = fit.parameters.iter().filter(|parameter| parameter.name.is_among(&[DRIFT, DRIVE_ERROR]));
-    let start = fit.parameters.without(&[RESPONSE]).with(offsets.map(|offset| offset.held()));
+    let start = fit.parameters.without(&[RESPONSE, SMOOTHING]).with(offsets.map(|offset| offset.held()));
     let fit = Fit::new(fit.model.allowing(0.0, &[]), hold(&start))?.minimised(STEPS)?;
     fit.moved_to(hold(&fit.parameters))
 }

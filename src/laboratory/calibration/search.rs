@@ -93,7 +93,9 @@ impl SoundFit {
     /// The best fit of a `shot` on a sound bar that is `stated` roughly.
     pub fn best(stated: &Specimen, shot: PreparedShot, budget: &Budget) -> Result<Self> {
         let sound = Self::without_response(stated, shot, budget)?;
-        Ok(Self { fit: with_response(sound.fit)?, ..sound })
+        let smoothing = priors::smoothing(&sound.driven.bar, &sound.fit.parameters);
+        let fit = sound.fit.moved_to(sound.fit.parameters.with(smoothing))?;
+        Ok(Self { fit: with_response(fit)?, ..sound })
     }
 
     /// The same before the gauges' response is fitted.
@@ -119,8 +121,7 @@ impl SoundFit {
 
 /// What the rod gets wrong of the shortest waves in a `trace`, as the spectral density of a noise.
 fn short_wave_error(bar: &UnknownBar, parameters: &Parameters, trace: &Trace) -> impl Fn(f64) -> f64 + use<> {
-    let breadth = bar.stated.pieces.iter().map(|(_, piece)| piece.shape.breadth()).fold(0.0, f64::max);
-    let limit = TAU * bar.speed(parameters) / (SHORTEST_WAVE * breadth);
+    let limit = TAU * bar.speed(parameters) / (SHORTEST_WAVE * bar.breadth());
     let density = (SHORT_WAVE_ERROR * trace.arrival.peak).powi(2) * trace.width;
     move |frequency| density / (1.0 + (limit / frequency).powi(16))
 }

@@ -4,9 +4,10 @@
 //! in every shot, and is not in the model of the bar: the two gauges' lengths and filters, an echo close behind the wave,
 //! and the rod's own error. It is a filter with a finite impulse response, which adds delayed copies of the strain. Those
 //! errors grow with frequency, so each copy is sharpened by the factor 1 + (ω/ω₀)², where ω₀ is the wave's own frequency.
+//! The terms of the gauges' smoothing are added to the same filter. They differ only in what is known of them beforehand.
 
 use super::experiment::PredictedSignal;
-use super::names::{DELAY, DRIFT, GAIN_FACTOR, LOG_GAIN, POLARITY, RESPONSE};
+use super::names::{DELAY, DRIFT, GAIN_FACTOR, LOG_GAIN, POLARITY, RESPONSE, SMOOTHING};
 use crate::laboratory::fit::Parameters;
 
 /// The copies are this many radians of ω₀ apart, which is a quarter of the wave's width and reaches 5ω₀.
@@ -15,6 +16,9 @@ const LAG: f64 = 0.625;
 /// There are so many in all, and so many of them come early.
 pub(crate) const RESPONSE_TERMS: usize = 23;
 const EARLY_TERMS: usize = 6;
+
+/// The smoothing has a term for the copy with no delay, and for so many to each side of it.
+pub(crate) const SMOOTHING_REACH: usize = 3;
 
 /// The filter works on a grid with this many points from one copy to the next.
 const POINTS_A_LAG: usize = 4;
@@ -47,7 +51,11 @@ pub(crate) fn gain(parameters: &Parameters, sensor: usize) -> f64 {
 
 impl Channel {
     pub fn reading<'a>(self, parameters: &Parameters, strain: &'a PredictedSignal) -> Reading<'a> {
-        let (terms, delay) = (parameters.series(RESPONSE), parameters.value_or(DELAY, 0.0));
+        let (mut terms, delay) = (parameters.series(RESPONSE), parameters.value_or(DELAY, 0.0));
+        for (j, smoothing) in parameters.series(SMOOTHING).into_iter().enumerate() {
+            terms.resize(RESPONSE_TERMS, 0.0);
+            terms[EARLY_TERMS - SMOOTHING_REACH + j] += smoothing;
+        }
         Reading {
             channel: self,
             strain,

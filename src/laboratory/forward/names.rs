@@ -22,9 +22,11 @@ pub(crate) const LOG_GAIN: Name = Name::new("far gauge's gain");
 pub(crate) const POLARITY: Name = Name::new("polarity");
 /// The terms of a smooth complex gain against frequency: see `gauge`.
 pub(crate) const RESPONSE: Name = Name::new("frequency response");
+/// What the gauges' lengths and filters add to the terms of that response which have the least delay.
+pub(crate) const SMOOTHING: Name = Name::new("gauges' smoothing");
 
 /// Those that are the same in every shot on one bar.
-pub(crate) const SHARED: [Name; 10] = [
+pub(crate) const SHARED: [Name; 11] = [
     BAR_SPEED,
     BRANCH_LOSS,
     NONLINEARITY,
@@ -35,6 +37,7 @@ pub(crate) const SHARED: [Name; 10] = [
     LOG_GAIN,
     POLARITY,
     RESPONSE,
+    SMOOTHING,
 ];
 
 /// One shot's factors on what its baseline or its caller says. Each is 1 if it is absent, and each sensor has a gain.
@@ -53,7 +56,7 @@ pub(crate) const DRIFT: Name = Name::new("drift");
 pub(crate) const DRIVE_ERROR: Name = Name::new("error of the near record");
 
 /// Those that change what a gauge reads of the bar's strain, and so need no run of their own.
-pub(crate) const OF_GAUGES: [Name; 6] = [LOG_GAIN, POLARITY, RESPONSE, GAIN_FACTOR, DELAY, DRIFT];
+pub(crate) const OF_GAUGES: [Name; 7] = [LOG_GAIN, POLARITY, RESPONSE, SMOOTHING, GAIN_FACTOR, DELAY, DRIFT];
 
 /// For each defect, its place as a share of the room for it, ln L, and ln(1 − β) unless β is known. A weak defect shows
 /// only L(1 − β), and in these coordinates the valley of χ² along which that is constant is straight.

@@ -37,6 +37,11 @@ impl UnknownBar {
         parameters.series(BRANCH_LOSS).into_iter().zip(-FASTER_BRANCHES..).fold(Loss::NONE, branch)
     }
 
+    /// That of its broadest piece.
+    pub fn breadth(&self) -> f64 {
+        self.stated.pieces.iter().map(|(_, piece)| piece.shape.breadth()).fold(0.0, f64::max)
+    }
+
     pub fn loss_angle(&self, parameters: &Parameters) -> f64 {
         (1.0 + self.loss(parameters).modulus(self.frequency.into())).arg()
     }

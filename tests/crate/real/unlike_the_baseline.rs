@@ -193,6 +193,26 @@ fn a_filter_on_the_later_shot_alone_spoils_no_verdict_and_no_interval() {
 }
 
 #[test]
+fn a_slower_far_gauge_raises_no_alarm_when_the_blow_differs() {
+    let shot = |strength: f64, width: f64| {
+        let solid = Solid::new(-2e-3 * PEAK).face(Face::Top);
+        let [near, far] = strains(&polystyrene(), &blow(strength, width, 500e-6), solid);
+        // A gauge 10 mm long averages over 25 samples. The filter is of second order, and cuts off at 110 kHz.
+        let averaged =
+            |t: f64| (-12..=12).map(|i| far.at(t + 0.2e-6 * f64::from(i)).unwrap_or(0.0)).sum::<f64>() / 25.0;
+        let lags = || (0..100).map(|i| 0.1 * f64::from(i));
+        let filtered = |t: f64| lags().map(|s| 0.2 * (-s).exp() * s.sin() * averaged(t - 2e-6 * s)).sum();
+        [near, record(far.times().to_vec(), filtered)]
+    };
+    let (long, short) = (shot(1.0, 12e-6), shot(1.25, 9e-6));
+    for (seed, (before, after)) in (0..6).zip([(&long, &short), (&short, &long)].into_iter().cycle()) {
+        let baseline = calibrate(&stated(0.38, 0.01, 0.01), read(before, NOISE / 4.0, seed));
+        let report = inspect(&baseline, read(after, NOISE / 4.0, 50 + seed));
+        assert_eq!(report.verdict, Verdict::Sound, "{report}");
+    }
+}
+
+#[test]
 fn a_defect_that_runs_on_past_the_far_gauge_is_said_to() {
     let split = solid(&polystyrene().delamination(0.3, 0.35, 2), 1.0);
     let report = inspect(&usual_baseline(NOISE), read(&split, NOISE, 1));
