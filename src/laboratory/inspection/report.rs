@@ -26,8 +26,8 @@ pub struct Defect {
     pub located: bool,
 }
 
-/// The smallest defect that an inspection would find in 95 trials of 100, at the worst of three places:
-/// beside each end of the inspected stretch, and in its middle.
+/// The smallest defect that an inspection would find, at the worst of three places: beside each end of the inspected
+/// stretch, and in its middle. It is calculated for a chance of 95%. Simulated trials on solid bars found nearly 90%.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Detectable {
