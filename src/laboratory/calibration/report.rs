@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::laboratory::comparison::{Comparison, limits_met};
 use crate::laboratory::fit::{Estimate, Fit, Parameter, Parameters, Quantity, students_t};
 use crate::laboratory::forward::names::{DRIFT, DRIVE_ERROR, NONLINEARITY, RESPONSE, SMOOTHING};
-use crate::laboratory::forward::{UnknownBar, gain};
+use crate::laboratory::forward::{UnknownBar, steady_gain};
 use crate::laboratory::record::{Purpose, Shot, gauges};
 use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
@@ -128,7 +128,7 @@ impl Calibration {
         warnings.extend(limits_met(&fit));
         warnings.extend((misfit > POOR).then_some(Warning::PoorFit { misfit }));
         warnings.extend(shot.shot.warnings());
-        warnings.extend((gain(parameters, 0) < 0.0).then_some(Warning::OppositeSigns));
+        warnings.extend((steady_gain(parameters, 0) < 0.0).then_some(Warning::OppositeSigns));
         let (drive, at_rest) =
             (&shot.drive, recorded.extent().0.midpoint(arrival.quiet.max(recorded.extent().0)));
         let near_offset =
@@ -144,7 +144,7 @@ impl Calibration {
             nonlinearity: held
                 .is_none()
                 .then(|| estimate(&modulus, echoes + B_ERROR_BY_STRAIN * strength.abs())),
-            gain: estimate(&|parameters| gain(parameters, 0), GAIN_ERROR_BY_STRAIN * strength),
+            gain: estimate(&|parameters| steady_gain(parameters, 0), GAIN_ERROR_BY_STRAIN * strength),
             offsets: [estimate(&near_offset, 0.0), estimate(&far_offset, 0.0)],
             misfit,
             recorded,

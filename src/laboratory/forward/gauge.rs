@@ -38,7 +38,7 @@ pub(crate) struct Reading<'a> {
     strain: &'a PredictedSignal,
     /// What the response adds to that strain.
     added: Option<PredictedSignal>,
-    pub gain: f64,
+    gain: f64,
     delay: f64,
     drift: Vec<f64>,
 }
@@ -47,6 +47,11 @@ pub(crate) struct Reading<'a> {
 pub(crate) fn gain(parameters: &Parameters, sensor: usize) -> f64 {
     let of_baseline = parameters.value_or(POLARITY, 1.0) * parameters.value_or(LOG_GAIN, 0.0).exp();
     of_baseline * parameters.value_or(GAIN_FACTOR.of(sensor), 1.0)
+}
+
+/// The same for a steady strain, to which each term of the smoothing adds its size. A record fixes only this sum.
+pub(crate) fn steady_gain(parameters: &Parameters, sensor: usize) -> f64 {
+    gain(parameters, sensor) * (1.0 + parameters.series(SMOOTHING).iter().sum::<f64>())
 }
 
 impl Channel {

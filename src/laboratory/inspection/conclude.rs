@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::laboratory::comparison::{Failure, LEAST_ERROR, LackOfFit, limits_met};
 use crate::laboratory::fit::{Linearised, Parameter, Quantity, students_t};
 use crate::laboratory::forward::names::{DELAY, RESPONSE};
+use crate::laboratory::forward::steady_gain;
 use crate::model::warning::{self, Warning};
 use crate::solvers::progress::Progress;
 
@@ -112,7 +113,7 @@ fn sensor_fit(fit: &Fit, sensor: usize) -> Result<SensorFit> {
         residual,
         noise: trace.scatter.deviation,
         correlation: trace.scatter.correlation,
-        gain: reading.gain,
+        gain: steady_gain(&fit.parameters, sensor),
         offset: trace.bins.iter().map(|bin| reading.offset(bin.time)).sum::<f64>() / trace.bins.len() as f64,
     })
 }
