@@ -108,10 +108,11 @@ pub(super) fn response(parameters: &Parameters, size: f64) -> impl Iterator<Item
     })
 }
 
-/// One gauge may smooth the wave more than the other. In a single shot that passes for loss and dispersion, so the fit does not
-/// ask for it, but a later blow of another length would then seem to meet a defect. The middle term is what a gauge as
-/// long as the bar is broad takes from the wave, (k b)²/24 for the wavenumber k and the breadth b. The paper's equation
-/// takes kb to be small, so a bar that asks for it has no such terms.
+/// The terms that let one gauge smooth the wave more than the other. A single shot cannot tell that from loss and
+/// dispersion, so their priors are fixed. Without them, a later blow of another length can seem to meet a defect.
+///
+/// A gauge as long as the bar's breadth b lowers a wave of wavenumber k by the share (kb)²/24, and that is the middle
+/// term's standard deviation. A `long_wave` bar takes kb to be small, so it has no such terms.
 pub(super) fn smoothing(bar: &UnknownBar, parameters: &Parameters) -> Vec<Parameter> {
     let middle = (bar.frequency / bar.speed(parameters) * bar.breadth()).powi(2) / 24.0;
     let term = |j: usize| {

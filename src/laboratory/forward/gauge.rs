@@ -17,7 +17,8 @@ const LAG: f64 = 0.625;
 pub(crate) const RESPONSE_TERMS: usize = 23;
 const EARLY_TERMS: usize = 6;
 
-/// The smoothing has a term for the copy with no delay, and for so many to each side of it.
+/// The smoothing has a term for the copy with no delay, and for so many to each side of it. The priors of further
+/// terms would be below 1% of the middle one's.
 pub(crate) const SMOOTHING_REACH: usize = 3;
 
 /// The filter works on a grid with this many points from one copy to the next.
@@ -49,7 +50,7 @@ pub(crate) fn gain(parameters: &Parameters, sensor: usize) -> f64 {
     of_baseline * parameters.value_or(GAIN_FACTOR.of(sensor), 1.0)
 }
 
-/// The same for a steady strain, to which each term of the smoothing adds its size. A record fixes only this sum.
+/// The gain at zero frequency, including what the smoothing adds there. A record fixes this far better than [`gain`].
 pub(crate) fn steady_gain(parameters: &Parameters, sensor: usize) -> f64 {
     gain(parameters, sensor) * (1.0 + parameters.series(SMOOTHING).iter().sum::<f64>())
 }
