@@ -7,7 +7,7 @@ use crate::laboratory::comparison::{LEAST_ERROR, LackOfFit};
 use crate::laboratory::fit::{Fit, JointPrior, Parameter, Parameters, best_along};
 use crate::laboratory::forward::UnknownBar;
 use crate::laboratory::forward::names::{NONLINEARITY, SHARED, SPEED_FACTOR};
-use crate::laboratory::record::{PreparedShot, Shot, slip_in_time};
+use crate::laboratory::record::{PreparedShot, RecordPair, slip_in_time};
 use crate::model::budget::Budget;
 use crate::model::notation::Unit::Second;
 
@@ -16,7 +16,7 @@ const LATE: f64 = 0.15;
 
 #[derive(Debug)]
 pub(crate) struct Baseline {
-    pub shot: Shot,
+    pub pair: RecordPair,
     pub bar: UnknownBar,
     /// The parameters that every shot shares. All that is known of them, their own priors too, is in the `posterior`.
     parameters: Parameters,
@@ -34,7 +34,7 @@ impl Baseline {
         let local = fit.linearised()?;
         let shared = fit.parameters.iter().filter(|parameter| parameter.name.is_among(&SHARED));
         Ok(Self {
-            shot: shot.shot.clone(),
+            pair: shot.pair.clone(),
             bar: driven.bar.clone(),
             parameters: shared
                 .map(|&parameter| Parameter { prior: None, ..parameter }.nearly_linear())

@@ -11,7 +11,7 @@ use crate::laboratory::comparison::{Comparison, limits_met};
 use crate::laboratory::fit::{Estimate, Fit, Parameter, Parameters, Quantity, students_t};
 use crate::laboratory::forward::names::{DRIFT, DRIVE_ERROR, NONLINEARITY, RESPONSE, SMOOTHING};
 use crate::laboratory::forward::{UnknownBar, steady_gain};
-use crate::laboratory::record::{Purpose, Shot, gauges};
+use crate::laboratory::record::{Purpose, RecordPair, gauges};
 use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
 use crate::model::graph::Graph;
@@ -80,10 +80,10 @@ impl Specimen {
         budget.unless_refused(SoundFit::best(self, shot, budget).and_then(Calibration::new))
     }
 
-    pub(crate) fn shot(&self, near: (f64, &Signal), far: (f64, &Signal)) -> Result<Shot> {
+    pub(crate) fn shot(&self, near: (f64, &Signal), far: (f64, &Signal)) -> Result<RecordPair> {
         let (gauges, travel) = (gauges(near.0, far.0)?, self.travel(near.0, far.0)?);
         let near = self.record(gauges[0], near.1, Purpose::Drive, None)?;
-        Shot::new(near, self.record(gauges[1], far.1, Purpose::Fit, None)?, travel)
+        RecordPair::new(near, self.record(gauges[1], far.1, Purpose::Fit, None)?, travel)
     }
 }
 
@@ -127,7 +127,7 @@ impl Calibration {
         let mut warnings = driven.warnings(&parameters.without(&[NONLINEARITY]))?;
         warnings.extend(limits_met(&fit));
         warnings.extend((misfit > POOR).then_some(Warning::PoorFit { misfit }));
-        warnings.extend(shot.shot.warnings());
+        warnings.extend(shot.pair.warnings());
         warnings.extend((steady_gain(parameters, 0) < 0.0).then_some(Warning::OppositeSigns));
         let (drive, at_rest) =
             (&shot.drive, recorded.extent().0.midpoint(arrival.quiet.max(recorded.extent().0)));

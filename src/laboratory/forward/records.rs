@@ -1,7 +1,7 @@
 //! A gauge's record on a specimen, which says what its numbers can be.
 
 use crate::error::Result;
-use crate::laboratory::record::{Gauge, PreparedShot, Purpose, Record, Scales, Shot};
+use crate::laboratory::record::{Gauge, PreparedShot, Purpose, Record, RecordPair, Scales};
 use crate::laboratory::specimen::Specimen;
 use crate::model::problem::Problem;
 use crate::model::signal::Signal;
@@ -46,14 +46,15 @@ impl Specimen {
         gauge: Gauge,
         signal: &Signal,
         purpose: Purpose,
-        baseline: Option<&Shot>,
+        baseline: Option<&RecordPair>,
     ) -> Result<Record> {
-        let scales = self.scales_at(gauge.position)?.expecting(baseline.map_or(f64::INFINITY, Shot::peak));
+        let scales =
+            self.scales_at(gauge.position)?.expecting(baseline.map_or(f64::INFINITY, RecordPair::peak));
         Record::new(gauge, signal, purpose, Some(scales))
     }
 
     /// A `shot` on this bar, ready for a fit. See [`PreparedShot::new`] for the `noise`.
-    pub(crate) fn prepared(&self, shot: Shot, noise: Option<f64>) -> Result<PreparedShot> {
+    pub(crate) fn prepared(&self, shot: RecordPair, noise: Option<f64>) -> Result<PreparedShot> {
         let piece = self.pieces[self.piece_at(shot.near.gauge.position)].1;
         let cut_off = piece.material.sound_speed()? / piece.dispersion()?.sqrt();
         PreparedShot::new(shot, cut_off, noise)

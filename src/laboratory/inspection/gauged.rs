@@ -13,7 +13,7 @@ use crate::laboratory::calibration::{Baseline, Calibration, STEPS, SoundFit, wit
 use crate::laboratory::fit::{Parameter, Parameters};
 use crate::laboratory::forward::names::{DELAY, GAIN_FACTOR, NONLINEARITY, OF_DEFECTS, SPEED_FACTOR};
 use crate::laboratory::forward::{Driven, LEAST_BETA, Split, gain};
-use crate::laboratory::record::{PreparedShot, Purpose, Shot, delay_between, gauges};
+use crate::laboratory::record::{PreparedShot, Purpose, RecordPair, delay_between, gauges};
 use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
 use crate::model::signal::Signal;
@@ -47,28 +47,28 @@ pub(super) struct Gauged {
 
 impl Gauged {
     /// The shot that the near record makes with the `far` one, and the delay that puts it on the same clock.
-    fn shot(&self, options: &Options, far: &Signal) -> Result<(Shot, f64)> {
+    fn shot(&self, options: &Options, far: &Signal) -> Result<(RecordPair, f64)> {
         let (bar, (from, near), to) = (&self.specimen, &self.near, options.sensors[0]);
         let (gauges, travel) = (gauges(*from, to)?, bar.travel(*from, to)?);
-        let baseline = self.baseline.as_ref().map(|calibration| &calibration.baseline.shot);
+        let baseline = self.baseline.as_ref().map(|calibration| &calibration.baseline.pair);
         let record = bar.record(gauges[0], near, Purpose::Drive, baseline)?;
         let purpose = if options.gain { Purpose::FitWithGain } else { Purpose::Fit };
         let mut far = bar.record(gauges[1], far, purpose, baseline)?;
         far.signal.strain_unit = None;
         if !options.delay {
-            return Ok((Shot::new(record, far, travel)?, 0.0));
+            return Ok((RecordPair::new(record, far, travel)?, 0.0));
         }
-        let expected = baseline.map_or(travel, Shot::delay);
+        let expected = baseline.map_or(travel, RecordPair::delay);
         let (delay, mut moved) = (delay_between(&record, &far) - expected, near.to_si()?);
         moved = moved.with_samples(moved.times.iter().map(|t| t + delay).collect(), moved.strains.clone())?;
-        Ok((Shot::new(bar.record(gauges[0], &moved, Purpose::Drive, baseline)?, far, travel)?, delay))
+        Ok((RecordPair::new(bar.record(gauges[0], &moved, Purpose::Drive, baseline)?, far, travel)?, delay))
     }
 
     pub fn locate(&self, options: &Options, far: &Signal, budget: &Budget) -> Result<Report> {
         let (shot, delay) = self.shot(options, far)?;
         let mut warnings: Vec<Warning> = shot.warnings().collect();
         if let Some(calibration) = &self.baseline {
-            warnings.extend(shot.beside(&calibration.baseline.shot, options.gain)?);
+            warnings.extend(shot.beside(&calibration.baseline.pair, options.gain)?);
             let carries_over =
                 |warning: &&Warning| matches!(warning, Warning::PoorFit { .. } | Warning::Implausible { .. });
             warnings.extend(calibration.warnings.iter().filter(carries_over).cloned());

@@ -48,7 +48,7 @@ impl Calibration {
     /// This calibration and its uncertainty carry into the verdict and the intervals. The speed, the loss and the
     /// far gauge's gain may have changed as much as 10 °C would change them in a polymer, and are fitted again.
     pub fn inspection(&self, near: &Signal) -> Inspection {
-        let [gauge, far] = self.baseline.shot.places();
+        let [gauge, far] = self.baseline.pair.places();
         let gauged = Gauged {
             specimen: self.specimen.clone(),
             near: (gauge, near.clone()),

@@ -1,7 +1,7 @@
 //! The one way from a gauge's samples to a solver or a fit. It knows nothing of bars but two [`Scales`].
 //!
 //! A [`Record`] is a signal in SI units whose `plausibility` has been judged, and whose `faults` and gaps are
-//! known. Two make a `shot`. For a fit, a record is gathered into `bins` and becomes a `trace`, with its
+//! known. Two make a `pair`. For a fit, a record is gathered into `bins` and becomes a `trace`, with its
 //! `arrival` and its `noise`. A `prepared` shot has both traces, and the near record as a `driving` one.
 
 mod arrival;
@@ -11,10 +11,11 @@ mod driving;
 mod faults;
 mod gate;
 mod noise;
+mod pair;
 mod plausibility;
 mod prepared;
 mod quiet;
-mod shot;
+
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -23,7 +24,7 @@ pub(crate) use self::arrival::Arrival;
 pub(crate) use self::bins::{BINS_A_WIDTH, Bin, RADIANS, binned};
 pub(crate) use self::checked::{Gauge, Purpose, Record};
 pub(crate) use self::driving::ErrorShape;
+pub(crate) use self::pair::{RecordPair, delay_between, gauges};
 pub(crate) use self::plausibility::{Scales, slip_in_time};
 pub(crate) use self::prepared::PreparedShot;
-pub(crate) use self::shot::{Shot, delay_between, gauges};
 pub(crate) use self::trace::Trace;

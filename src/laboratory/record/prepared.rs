@@ -5,7 +5,7 @@ use super::bins::RADIANS;
 use super::checked::Record;
 use super::driving::DrivingRecord;
 use super::noise::Noise;
-use super::shot::Shot;
+use super::pair::RecordPair;
 use super::trace::Trace;
 use crate::error::{Error, Result};
 use crate::model::graph::Graph;
@@ -23,7 +23,7 @@ const CLEAR: f64 = 3.0;
 const NOISE_ABOVE: f64 = 12.0;
 
 pub(crate) struct PreparedShot {
-    pub shot: Shot,
+    pub pair: RecordPair,
     /// The angular frequency in the middle of the wave's band.
     pub frequency: f64,
     pub near: Trace,
@@ -34,11 +34,11 @@ pub(crate) struct PreparedShot {
 impl PreparedShot {
     /// No wave lies above the frequency `cut_off`. Any `noise` is the standard deviation of white noise at both gauges,
     /// which is taken in place of what the records show.
-    pub fn new(shot: Shot, cut_off: f64, noise: Option<f64>) -> Result<Self> {
-        let [near, far] = [&shot.near, &shot.far].map(|record| Arrival::of_samples(&record.signal));
-        require_a_wave(&shot.near, near.peak != 0.0, near.peak)?;
-        require_a_wave(&shot.far, far.peak != 0.0, far.peak)?;
-        let frequency = middle_frequency(&shot.near.signal, near.level, cut_off);
+    pub fn new(pair: RecordPair, cut_off: f64, noise: Option<f64>) -> Result<Self> {
+        let [near, far] = [&pair.near, &pair.far].map(|record| Arrival::of_samples(&record.signal));
+        require_a_wave(&pair.near, near.peak != 0.0, near.peak)?;
+        require_a_wave(&pair.far, far.peak != 0.0, far.peak)?;
+        let frequency = middle_frequency(&pair.near.signal, near.level, cut_off);
         let trace = |record: &Record, samples: &Signal| {
             let mut trace = Trace::new(record.gauge, samples, samples.extent(), RADIANS / frequency)?;
             let steps = trace.bins.windows(2).map(|pair| (pair[1].mean - pair[0].mean).abs()).collect();
@@ -47,8 +47,8 @@ impl PreparedShot {
             noise.inspect(|&noise| trace.noise = Noise::white(noise, trace.noise.freedom));
             Ok::<_, Error>(trace)
         };
-        let (near, far) = (trace(&shot.near, &shot.near.signal)?, trace(&shot.far, &shot.far.sound()?)?);
-        Ok(Self { drive: DrivingRecord::new(&shot.near, &near)?, shot, frequency, near, far })
+        let (near, far) = (trace(&pair.near, &pair.near.signal)?, trace(&pair.far, &pair.far.sound()?)?);
+        Ok(Self { drive: DrivingRecord::new(&pair.near, &near)?, pair, frequency, near, far })
     }
 
     /// How much later the wave rises at the far gauge.

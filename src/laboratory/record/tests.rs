@@ -3,8 +3,8 @@
 use rand::prelude::*;
 
 use super::checked::{Purpose, Record};
+use super::pair::{RecordPair, gauges};
 use super::prepared::PreparedShot;
-use super::shot::{Shot, gauges};
 use crate::model::graph::Graph;
 use crate::model::signal::Signal;
 
@@ -24,7 +24,7 @@ fn prepared(duration: f64, extra: impl Fn(f64) -> f64) -> PreparedShot {
     };
     let near = record(0, &|t| bell(t - 100.0) + extra(t), Purpose::Drive);
     PreparedShot::new(
-        Shot::new(near, record(1, &|t| -0.5 * bell(t - 400.0), Purpose::Fit), 300.0).unwrap(),
+        RecordPair::new(near, record(1, &|t| -0.5 * bell(t - 400.0), Purpose::Fit), 300.0).unwrap(),
         2.0,
         None,
     )

@@ -31,7 +31,7 @@ const UNLIKE: f64 = 200.0;
 
 /// Two gauges' records, over the times that are worth fitting. The near one has its gaps bridged.
 #[derive(Clone, Debug)]
-pub(crate) struct Shot {
+pub(crate) struct RecordPair {
     pub near: Record,
     pub far: Record,
     arrivals: [Arrival; 2],
@@ -65,7 +65,7 @@ pub(crate) fn delay_between(near: &Record, far: &Record) -> f64 {
     Arrival::of_samples(&far.signal).risen - Arrival::of_samples(&near.signal).risen
 }
 
-impl Shot {
+impl RecordPair {
     /// Sound is expected to take the time `travel` between the gauges. A long quiet is left out: an oscilloscope
     /// may keep a hundred times as much as the shot, and the cost of a run grows as the square of its length.
     pub fn new(near: Record, far: Record, travel: f64) -> Result<Self> {
