@@ -1,9 +1,9 @@
-//! How well and how fast defects are found between two gauges, on shots from three-dimensional elasticity.
+//! How well and how fast defects are found with gauges, on shots from three-dimensional elasticity.
 //!
 //! `cargo bench --bench gauges [-- PART…]`. The first run simulates the shots, and keeps them under `target/`.
 //! `DELAM_SEED` sets the first seed, `DELAM_TRIALS` limits the trials, and `DELAM_EACH=1` prints every report.
 //! Two parts are run only by name: `sample` writes the shots that notebooks 08 and 09 read, and `measured FILE…` takes
-//! the three files named in `docs/accuracy.md`.
+//! the four files named in `docs/accuracy.md`.
 
 mod common;
 mod maxwell;
@@ -13,15 +13,18 @@ mod rigs;
 use std::fmt::Write;
 
 use common::{fastest, verdict};
-use delam::{Estimate, Inspection, Report, Signal, Verdict, Warning};
+use delam::{Estimate, Inspection, Report, Shot, Verdict, Warning};
 use rand::prelude::*;
-use rigs::{ALUMINIUM, Crack, Gauge, POLYSTYRENE, Rig, flawed, read};
+use rigs::{ALUMINIUM, Crack, Gauge, Layout, POLYSTYRENE, Rig, flawed, read};
 
 /// The noise, over the blow's peak.
 const NOISES: [f64; 2] = [3e-3, 1e-3];
 
 /// A later shot is up to this many °C warmer or colder than its baseline.
 const WARMING: f64 = 8.0;
+
+/// The other shots of a series are within this many °C of its first.
+const WARMING_IN_A_SERIES: f64 = 1.0;
 
 /// The method was developed on these two besides the laboratory cases. No material here is a measured one.
 const ACRYLIC: Rig = Rig {
@@ -71,21 +74,29 @@ const STEEL: Rig = Rig {
 fn main() {
     let parts: &[(&str, fn())] = &[
         ("calibration", calibration),
-        ("polystyrene", || usual(POLYSTYRENE)),
-        ("aluminium", || usual(ALUMINIUM)),
-        ("acrylic", || usual(ACRYLIC)),
-        ("polycarbonate", || usual(POLYCARBONATE)),
-        ("steel", || usual(STEEL)),
+        ("polystyrene", || usual(Trials::on(POLYSTYRENE))),
+        ("aluminium", || usual(Trials::on(ALUMINIUM))),
+        ("acrylic", || usual(Trials::on(ACRYLIC))),
+        ("polycarbonate", || usual(Trials::on(POLYCARBONATE))),
+        ("steel", || usual(Trials::on(STEEL))),
         ("layers", || harder(Trials { knows_beta: false, ..Trials::on(TALL) })),
         ("gentle", || harder(Trials { baseline: Some(1.0 / 3.0), ..Trials::on(POLYSTYRENE) })),
         ("reglued", || harder(Trials { gain_errors: [0.03; 2], ..Trials::on(POLYSTYRENE) })),
         ("unequal", unequal),
         ("unaided", unaided),
         ("joint", joint),
+        ("five-polymer", || usual(Trials { shots: 5, ..Trials::on(POLYSTYRENE) })),
+        ("five-metal", || usual(Trials { shots: 5, ..Trials::on(ALUMINIUM) })),
+        ("echo-polymer", || usual(Trials::by_echo(POLYSTYRENE))),
+        ("echo-metal", || usual(Trials::by_echo(ALUMINIUM))),
+        ("three-polymer", || usual(Trials { layout: Layout::Three, ..Trials::on(POLYSTYRENE) })),
+        ("three-metal", || usual(Trials { layout: Layout::Three, ..Trials::on(ALUMINIUM) })),
     ];
     match common::arguments().iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["sample"] => sample(),
-        ["measured", metal, polycarbonate, second] => measured::run(metal, polycarbonate, second).unwrap(),
+        ["measured", metal, polycarbonate, second, apart] => {
+            measured::run(metal, polycarbonate, second, apart).unwrap()
+        }
         _ => common::run(parts),
     }
 }
@@ -104,6 +115,9 @@ fn seeds(count: u64) -> std::ops::Range<u64> {
 #[derive(Clone, Copy)]
 struct Trials {
     rig: Rig,
+    layout: Layout,
+    /// So many for the baseline, and as many for the test.
+    shots: usize,
     noise: f64,
     /// The strength of the baseline's blow over the usual one, if there is a baseline. Its noise is no smaller.
     baseline: Option<f64>,
@@ -127,6 +141,8 @@ impl Trials {
         let (gauges, gain_errors) = ([Gauge::IDEAL; 2], [0.0, 0.03]);
         Self {
             rig,
+            layout: Layout::Two,
+            shots: 1,
             noise: NOISES[0],
             baseline: Some(1.0),
             knows_beta: true,
@@ -136,33 +152,54 @@ impl Trials {
         }
     }
 
-    fn records(&self, shot: rigs::Shot, random: &mut StdRng) -> [Signal; 2] {
-        let strains = shot.strains();
-        let filtered = [0, 1].map(|i| self.gauges[i].filtered(&strains[i], self.rig.speed()));
-        flawed(&filtered, self.noise * self.rig.peak.abs(), self.gain_errors, random)
+    /// With one gauge, whose gain varies as the far one's would.
+    fn by_echo(rig: Rig) -> Self {
+        Self { layout: Layout::Echo, gain_errors: [0.03; 2], ..Self::on(rig) }
     }
 
-    /// A sound and a split bar of one `seed` share the baseline's blow, but nothing else.
+    fn recorded(&self, shot: rigs::Shot, random: &mut StdRng) -> Shot {
+        let strains = shot.strains(self.layout).into_iter().enumerate();
+        let filtered: Vec<_> =
+            strains.map(|(i, strain)| self.gauges[i.min(1)].filtered(&strain, self.rig.speed())).collect();
+        let records = flawed(&filtered, self.noise * self.rig.peak.abs(), self.gain_errors, random);
+        let others = self.layout.places(&self.rig).into_iter().zip(&records).skip(1);
+        others.fold(Shot::new(0.0, &records[0]), |shot, (x, record)| shot.gauge(x, record))
+    }
+
+    /// The shots of a series after its `first`. Each has a blow of its own on that `rig`.
+    fn others(&self, first: rigs::Shot, rig: &Rig, random: &mut StdRng) -> Vec<rigs::Shot> {
+        let others = (1..self.shots).map(|_| rig.shot(first.crack, WARMING_IN_A_SERIES, random));
+        others.map(|shot| rigs::Shot { warmer: first.warmer + shot.warmer, ..shot }).collect()
+    }
+
+    /// A sound and a split bar of one `seed` share the baseline's blows, but nothing else. The first shot of a series is
+    /// the same however many follow it.
     fn run(&self, seed: u64, crack: Option<Crack>) -> Trial {
         let random = &mut StdRng::seed_from_u64(4 * seed + u64::from(crack.is_some()));
-        let shot = self.rig.shot(crack, WARMING, random);
-        let [near, far] = self.records(shot, random);
+        let first = self.rig.shot(crack, WARMING, random);
+        let (mut shots, mut before) = (vec![self.recorded(first, random)], Vec::new());
+        if let Some(strength) = self.baseline {
+            let (rig, blows) = (
+                Rig { peak: strength * self.rig.peak, ..self.rig },
+                &mut StdRng::seed_from_u64(4 * seed + 2),
+            );
+            let first = rig.shot(None, 0.0, blows);
+            let series = [first].into_iter().chain(self.others(first, &rig, blows));
+            before.extend(series.map(|shot| self.recorded(shot, random)));
+        }
+        shots.extend(
+            self.others(first, &self.rig, random).into_iter().map(|shot| self.recorded(shot, random)),
+        );
+
         let poisson = self.rig.poisson + if seed.is_multiple_of(2) { 1.0 } else { -1.0 } * self.poisson_error;
-        let stated = Rig { poisson, ..self.rig }.stated();
-        let before = self.baseline.map(|strength| {
-            let rig = Rig { peak: strength * self.rig.peak, ..self.rig };
-            self.records(rig.shot(None, 0.0, &mut StdRng::seed_from_u64(4 * seed + 2)), random)
-        });
-        let (calibration, seconds_to_calibrate) = fastest(1, || {
-            before.as_ref().map(|[a, b]| stated.calibrate((0.0, a), (self.rig.far, b)).unwrap())
-        });
+        let stated = self.layout.ended(Rig { poisson, ..self.rig }.stated(), &self.rig);
+        let (calibration, seconds_to_calibrate) =
+            fastest(1, || self.baseline.map(|_| stated.calibrate_shots(&before).unwrap()));
         let (report, seconds) = fastest(1, || {
-            let inspection = match &calibration {
-                Some(calibration) => calibration.inspection(&near),
-                None => Inspection::driven(&stated, (0.0, &near), self.rig.far),
-            };
+            let inspection =
+                calibration.as_ref().map_or(Inspection::without_baseline(&stated), Inspection::with_baseline);
             let beta = self.knows_beta.then(|| stated.section(2).beta());
-            beta.into_iter().fold(inspection, Inspection::known_beta).locate(&far).unwrap()
+            beta.into_iter().fold(inspection, Inspection::known_beta).locate_shots(&shots).unwrap()
         });
         if setting("DELAM_EACH").is_some() {
             println!("seed {seed}, {crack:?}, {seconds:.2} s, error {:.4}: {report}\n", report.model_error);
@@ -210,6 +247,27 @@ fn found_clear_of_gauges(split: &[Trial], rig: &Rig) -> String {
     format!("of the {} that are a breadth clear of both gauges, {found} are found", clear().count())
 }
 
+/// Of the defects that are a breadth clear of a middle gauge, how many are put on its right side, and on the wrong one.
+fn between_the_right_gauges(split: &[Trial], rig: &Rig) -> String {
+    let (middle, breadth) = (rig.far / 2.0, rig.width.max(rig.height));
+    let (mut clear, mut right, mut wrong) = (0, 0, 0);
+    for Trial { crack, report, .. } in split {
+        let Some(crack) =
+            crack.filter(|c| c.start > middle + breadth || c.start + c.length < middle - breadth)
+        else {
+            continue;
+        };
+        let found = report.defect.filter(|_| report.verdict == Verdict::Delaminated);
+        let sided = found.map(|defect| defect.between).filter(|between| between.contains(&middle));
+        let holds = sided.map(|[from, to]| (from..to).contains(&crack.start));
+        (clear, right, wrong) =
+            (clear + 1, right + usize::from(holds == Some(true)), wrong + usize::from(holds == Some(false)));
+    }
+    format!(
+        "of the {clear} that are a breadth clear of the middle gauge, {right} are put on the right side and {wrong} on the wrong one"
+    )
+}
+
 fn median(values: impl Iterator<Item = f64>) -> f64 {
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
@@ -234,21 +292,23 @@ fn intervals(estimates: &[[(Estimate, f64); 4]]) -> (usize, f64) {
     (held.into_iter().min().unwrap_or(0), length)
 }
 
-/// Prints the inspections' median and longest time, and returns whether they meet their targets.
-fn times(trials: &[Vec<Trial>; 2]) -> bool {
+/// Prints the inspections' median and longest time, and returns whether they meet the targets for so many `shots`.
+fn times(trials: &[Vec<Trial>; 2], shots: usize) -> bool {
     let seconds = || trials.iter().flatten().map(|trial| trial.seconds);
     let (usual, longest) = (median(seconds()), seconds().fold(0.0, f64::max));
     let before = median(trials.iter().flatten().map(|trial| trial.seconds_to_calibrate));
+    let both =
+        trials.iter().flatten().map(|trial| trial.seconds + trial.seconds_to_calibrate).fold(0.0, f64::max);
     println!(
-        "    an inspection takes {usual:.2} s, and at most {longest:.2} s; its calibration {before:.2} s"
+        "    an inspection takes {usual:.2} s, and at most {longest:.2} s; its calibration {before:.2} s; both at most {both:.2} s"
     );
-    usual <= 2.0 && longest <= 6.0
+    if shots == 1 { usual <= 2.0 && longest <= 6.0 } else { both < 10.0 }
 }
 
 /// A baseline, and a split in two whose β is known.
-fn usual(rig: Rig) {
+fn usual(trials: Trials) {
     for noise in NOISES {
-        let trials = Trials { noise, ..Trials::on(rig) };
+        let (trials, rig) = (Trials { noise, ..trials }, trials.rig);
         let both = trials.sound_and_split(100);
         let ([sound, split], count) = (&both, both[0].len());
         let (clear, alarms) = (called(sound, Verdict::Sound), called(sound, Verdict::Delaminated));
@@ -263,7 +323,18 @@ fn usual(rig: Rig) {
         );
         println!("    {}", found_clear_of_gauges(split, &rig));
         let (held, width) = intervals(&trials.estimates(split));
-        let in_time = times(&both);
+        let in_time = times(&both, trials.shots);
+        if trials.shots > 1 {
+            let names_a_shot =
+                |trial: &&Trial| trial.report.warnings.iter().any(|w| matches!(w, Warning::OddShot { .. }));
+            println!(
+                "    trials in which a shot was wrongly called odd: {}",
+                both.iter().flatten().filter(names_a_shot).count()
+            );
+        }
+        if trials.layout == Layout::Three {
+            println!("    {}", between_the_right_gauges(split, &rig));
+        }
 
         // Each defect is as long as the sound bar's report of the same seed says would show, anywhere between the gauges.
         let with_smallest = |(seed, trial): (u64, &Trial)| {
@@ -311,7 +382,7 @@ fn harder(trials: Trials) {
             "    defects called delaminated: {found}; missed, and stated to be too small to show: {excused}"
         );
         let (held, _) = intervals(&trials.estimates(split));
-        times(&both);
+        times(&both, trials.shots);
         println!(
             "    alarms: {}; intervals: {}",
             verdict(alarms <= 1),
@@ -351,9 +422,9 @@ fn calibration() {
         for noise in NOISES {
             let trial = |seed: u64| {
                 let random = &mut StdRng::seed_from_u64(4 * seed + 2);
-                let [near, far] =
-                    flawed(&rig.shot(None, 0.0, random).strains(), noise * rig.peak.abs(), [0.0; 2], random);
-                let found = rig.stated().calibrate((0.0, &near), (rig.far, &far)).unwrap();
+                let strains = rig.shot(None, 0.0, random).strains(Layout::Two);
+                let records = flawed(&strains, noise * rig.peak.abs(), [0.0; 2], random);
+                let found = rig.stated().calibrate((0.0, &records[0]), (rig.far, &records[1])).unwrap();
                 let truth = maxwell::truth(rig.density, rig.young, rig.branches, found.frequency);
                 let modulus = rig.specimen(0.0).nonlinearity().unwrap();
                 [
@@ -399,8 +470,9 @@ fn sample() {
     ];
     let random = &mut StdRng::seed_from_u64(2016);
     for (name, rig, warmer, crack, note) in shots {
-        let [near, far] = rigs::Shot { rig, warmer, crack }.simulated();
-        let (near, far) = (read(&near, 1.0, 5e-6, 7.2e-7, random), read(&far, 0.97, -3e-6, 7.2e-7, random));
+        let strains = rigs::Shot { rig, warmer, crack }.simulated(Layout::Two);
+        let (near, far) =
+            (read(&strains[0], 1.0, 5e-6, 7.2e-7, random), read(&strains[1], 0.97, -3e-6, 7.2e-7, random));
         let mut text = format!(
             "# Simulated with delam's Solid, not measured: Material::LOSSY_POLYSTYRENE, 10 mm square, with gauges 0.5 m apart on its top face.\n\
             # A volt is a strain of -0.002. Noise of 0.3% and offsets are added, and the far gauge's gain is 0.97.\n\

@@ -121,4 +121,12 @@ impl Error {
             allowed: allowed.to_string(),
         }
     }
+
+    /// The same, naming the shot with this `index` if it is one of several: there are `count` in all.
+    pub(crate) fn in_shot(mut self, index: usize, count: usize) -> Self {
+        if let (Self::Invalid { parameter, .. }, 2..) = (&mut self, count) {
+            *parameter = format!("in shot {}, {parameter}", index + 1);
+        }
+        self
+    }
 }

@@ -40,9 +40,12 @@ mod theory;
 
 pub use error::{Error, Result};
 pub use files::read::options::{Channel, Reader};
-pub use laboratory::calibration::Calibration;
+pub use laboratory::calibration::{Calibration, Prediction};
 pub use laboratory::fit::Estimate;
-pub use laboratory::inspection::{Defect, Detectable, Inspection, Report, Sensitivity, SensorFit, Verdict};
+pub use laboratory::inspection::{
+    Acceptance, Defect, Detectable, Inspection, Report, Sensitivity, SensorFit, Verdict,
+};
+pub use laboratory::record::Shot;
 pub use laboratory::specimen::{Material, Specimen};
 pub use model::bar::Bar;
 pub use model::bilayer::Bilayer;

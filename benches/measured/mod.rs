@@ -1,6 +1,6 @@
-//! Calibrations and inspections of two sound rods that others measured. `docs/accuracy.md` names the three files.
+//! Calibrations and inspections of three sound rods that others measured. `docs/accuracy.md` names the four files.
 
-use delam::{Curve, Inspection, Material, Reader, Result, Signal, Specimen, Verdict};
+use delam::{Curve, Inspection, Material, Reader, Result, Shot, Signal, Specimen, Verdict};
 
 use crate::common::{fastest, verdict};
 
@@ -16,7 +16,7 @@ struct Rod {
     linear_misfit: f64,
 }
 
-pub fn run(metal: &str, polycarbonate: &str, second: &str) -> Result<()> {
+pub fn run(metal: &str, polycarbonate: &str, second: &str, apart: &str) -> Result<()> {
     // All the files have compression positive. The metal's scale is not known, and a linear fit does not need it.
     let volts = |n: usize| Reader::new().scale(-1e-3, "V").channel(n).read(metal)?.between(0.0, 420e-6);
     let force =
@@ -48,6 +48,31 @@ pub fn run(metal: &str, polycarbonate: &str, second: &str) -> Result<()> {
         let inspection = baseline.inspection(&near.between(first, end)?).known_beta(BETA);
         inspect(&format!("its second shot, {name}"), &inspection, &far.between(first, end)?, expected);
     }
+    let shot = Shot::new(0.118, &near.between(first, 1550e-6)?).gauge(0.489, &far.between(first, 1550e-6)?);
+    let prediction = baseline.predict(&shot)?;
+    println!("its second shot, up to 1550 µs (3%): {}\n{prediction}\n", verdict(prediction.error <= 0.03));
+
+    let rough = Specimen::round(Material::new(1200.0, 2.3e9, 0.37), 0.0167).free_end(0.95).end_within(0.15);
+    let found = rough.calibrate((0.118, &plastic.records[0]), (0.489, &plastic.records[1]))?;
+    println!("its first shot, with the end stated as 0.95 ± 0.15 m\n{found}\n");
+    one_gauge(apart)
+}
+
+/// The geometry is not stated. Steel would have this length and this diameter, by the echo's delay and its dispersion.
+fn one_gauge(file: &str) -> Result<()> {
+    let stated = Specimen::round(Material::new(7850.0, 200e9, 0.3), 0.019).free_end(0.94);
+    let shots = [Shot::new(0.0, &Reader::new().scale(2e-4, "V").channel("Channel A").read(file)?)];
+    let (found, seconds) = fastest(1, || stated.calibrate_shots(&shots));
+    let found = found?;
+    println!(
+        "one gauge and its echo, in {seconds:.1} s (3%): {}\n{found}\n{}\n",
+        verdict(found.misfit <= 0.03),
+        found.recorded
+    );
+    println!(
+        "the same with no baseline\n{}",
+        Inspection::without_baseline(&stated).known_beta(BETA).locate_shots(&shots)?
+    );
     Ok(())
 }
 

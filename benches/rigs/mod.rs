@@ -1,11 +1,11 @@
-//! Bars with two gauges, and what those read of a shot. The shots come from three-dimensional elasticity, and not from
+//! Bars with gauges, and what those read of a shot. The shots come from three-dimensional elasticity, and not from
 //! the rod that fits them.
 
 use std::f64::consts::TAU;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
-use delam::{Curve, Face, Material, Signal, Solid, Specimen, SpectralElement};
+use delam::{Curve, Face, Material, Problem, Signal, Solid, Specimen, SpectralElement};
 use rand::prelude::*;
 
 /// The time between a gauge's samples, and the correlation of its noise from one to the next.
@@ -81,6 +81,40 @@ pub const ALUMINIUM: Rig = Rig {
     duration: 280e-6,
     ..POLYSTYRENE
 };
+
+/// Where a rig's gauges are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Layout {
+    /// At x = 0, and at `far`.
+    Two,
+    /// Those two, and one half way between them.
+    Three,
+    /// At x = 0 alone. The bar has a free end at `far`, and is struck half as far before the gauge.
+    Echo,
+}
+
+impl Layout {
+    pub fn places(self, rig: &Rig) -> Vec<f64> {
+        match self {
+            Self::Two => vec![0.0, rig.far],
+            Self::Three => vec![0.0, rig.far / 2.0, rig.far],
+            Self::Echo => vec![0.0],
+        }
+    }
+
+    fn names(self) -> &'static [&'static str] {
+        match self {
+            Self::Two => &["near", "far"],
+            Self::Three => &["first", "middle", "last"],
+            Self::Echo => &["only"],
+        }
+    }
+
+    /// The `bar` of a `rig`, with any end.
+    pub fn ended(self, bar: Specimen, rig: &Rig) -> Specimen {
+        if self == Self::Echo { bar.free_end(rig.far) } else { bar }
+    }
+}
 
 /// A split into equal layers.
 #[derive(Clone, Copy, Debug)]
@@ -179,30 +213,36 @@ impl Rig {
 }
 
 impl Shot {
-    /// The strain on the top face at both gauges. It is kept under `target/`, and simulated only once.
-    pub fn strains(&self) -> [Signal; 2] {
+    /// The strain on the top face at each gauge. It is kept under `target/`, and simulated only once.
+    pub fn strains(&self, layout: Layout) -> Vec<Signal> {
         let (folder, mut hasher) =
             (Path::new(env!("CARGO_TARGET_TMPDIR")).join("shots"), DefaultHasher::new());
         format!("{self:?} {TOLERANCE}").hash(&mut hasher);
-        let paths = ["near", "far"].map(|gauge| folder.join(format!("{:016x}-{gauge}.csv", hasher.finish())));
-        if !paths[1].exists() {
+        let path = |gauge: &&str| folder.join(format!("{:016x}-{gauge}.csv", hasher.finish()));
+        let paths: Vec<_> = layout.names().iter().map(path).collect();
+        if !paths.iter().all(|path| path.exists()) {
             std::fs::create_dir_all(&folder).unwrap();
-            for (signal, path) in self.simulated().iter().zip(&paths) {
+            for (signal, path) in self.simulated(layout).iter().zip(&paths) {
                 // A run that is stopped must not leave half a file.
                 let file = tempfile::NamedTempFile::new_in(&folder).unwrap();
                 signal.save(&file).unwrap();
                 file.persist(path).unwrap();
             }
         }
-        paths.map(|path| Signal::read(path).unwrap().to_si().unwrap())
+        paths.iter().map(|path| Signal::read(path).unwrap().to_si().unwrap()).collect()
     }
 
-    pub fn simulated(&self) -> [Signal; 2] {
-        let (rig, blow) = (self.rig, self.rig.blow());
+    pub fn simulated(&self, layout: Layout) -> Vec<Signal> {
+        let mut rig = self.rig;
+        let mut struck = -STRUCK_BEFORE * rig.width.max(rig.height);
+        if layout == Layout::Echo {
+            (struck, rig.duration) = (-rig.far / 2.0, 2.0 * rig.duration + rig.far / 2.0 / rig.speed());
+        }
+        let blow = rig.blow();
         let split = |bar: Specimen, crack: Crack| bar.delamination(crack.start, crack.length, crack.layers);
         let bar = self.crack.into_iter().fold(rig.specimen(self.warmer), split);
-        let struck = -STRUCK_BEFORE * rig.width.max(rig.height);
-        let problem = bar.driven(struck, &blow).unwrap().sensor(0.0).sensor(rig.far);
+        let problem = layout.ended(bar, &rig).driven(struck, &blow).unwrap();
+        let problem = layout.places(&rig).into_iter().fold(problem, Problem::sensor);
         let run = match rig.joined {
             None => problem.record(Solid::new(TOLERANCE * rig.peak.abs()).face(Face::Top)),
             Some(_) => problem.record(SpectralElement::new(1e-5 * rig.peak.abs())),
@@ -211,7 +251,7 @@ impl Shot {
         let sampled = |signal: &Signal| {
             Signal::new(blow.times().to_vec(), blow.times().map(|&t| signal.at(t).unwrap()))
         };
-        [0, 1].map(|gauge| sampled(&run.signals()[gauge]).unwrap())
+        run.signals().iter().map(|signal| sampled(signal).unwrap()).collect()
     }
 }
 
@@ -226,21 +266,17 @@ pub fn read(strain: &Signal, gain: f64, offset: f64, deviation: f64, random: &mu
     Signal::new(strain.times().to_vec(), strain.strains().iter().map(sample).collect::<Vec<_>>()).unwrap()
 }
 
-/// Both `strains`, each with noise of this `deviation`, an offset of up to 4% of the peak, and a gain that is off 1 by up
-/// to one of the `gain_errors`. One sample of one of them is a spike of up to 40%.
-pub fn flawed(
-    strains: &[Signal; 2],
-    deviation: f64,
-    gain_errors: [f64; 2],
-    random: &mut StdRng,
-) -> [Signal; 2] {
-    let (peak, spiked) = (strains[0].lead().strain, random.random_range(0..2));
-    [0, 1].map(|gauge| {
-        let [gain, offset, spike] =
-            [gain_errors[gauge], 0.04 * peak, 0.4 * peak].map(|most| most * random.random_range(-1.0..1.0));
-        let record = read(&strains[gauge], 1.0 + gain, offset, deviation, random);
+/// The `strains`, each with noise of this `deviation` and an offset of up to 4% of the peak. The first one's gain is off 1 by
+/// up to the first of the `gain_errors`, and the others' by the second. One sample of one of them is a spike of up to 40%.
+pub fn flawed(strains: &[Signal], deviation: f64, gain_errors: [f64; 2], random: &mut StdRng) -> Vec<Signal> {
+    let (peak, spiked) = (strains[0].lead().strain, random.random_range(0..strains.len()));
+    let flawed = |(gauge, strain): (usize, &Signal)| {
+        let [gain, offset, spike] = [gain_errors[gauge.min(1)], 0.04 * peak, 0.4 * peak]
+            .map(|most| most * random.random_range(-1.0..1.0));
+        let record = read(strain, 1.0 + gain, offset, deviation, random);
         let mut samples = record.strains().to_vec();
         samples[random.random_range(0..record.times().len())] += if gauge == spiked { spike } else { 0.0 };
         Signal::new(record.times().to_vec(), samples).unwrap()
-    })
+    };
+    strains.iter().enumerate().map(flawed).collect()
 }

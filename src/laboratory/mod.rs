@@ -13,5 +13,5 @@ mod comparison;
 pub(crate) mod fit;
 mod forward;
 pub(crate) mod inspection;
-mod record;
+pub(crate) mod record;
 pub(crate) mod specimen;

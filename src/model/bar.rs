@@ -16,6 +16,16 @@ pub(crate) enum End {
     Fixed,
 }
 
+impl End {
+    /// An echo's strain over that of the wave that made it.
+    pub fn sign(self) -> f64 {
+        match self {
+            Self::Free => -1.0,
+            Self::Fixed => 1.0,
+        }
+    }
+}
+
 /// A bar: bonded from −∞ up to its first interface, then any number of sections. It goes on for ever
 /// unless it is given an end.
 ///
@@ -122,6 +132,18 @@ impl Bar {
     /// The same bar with a `change` to all its sections.
     pub(crate) fn mapped(&self, change: impl Fn(Section) -> Section) -> Self {
         self.changed((f64::NEG_INFINITY, f64::INFINITY), change)
+    }
+
+    /// The bar continued beyond its end by its mirror image, in which a wave goes on as its echo would come back. A free
+    /// end reverses the strain, so there the image has the opposite nonlinearity instead.
+    pub(crate) fn unfolded(&self) -> Self {
+        let Some((end, kind)) = self.end else { return self.clone() };
+        let image = |(i, section): (usize, &Section)| {
+            let mirrored = section.with(section.c(), kind.sign() * section.alpha(), section.beta());
+            (2.0 * end - self.ends(i).1, mirrored)
+        };
+        let images = self.sections.iter().enumerate().rev().map(image);
+        images.fold(Self { end: None, ..self.clone() }, |bar, (x, section)| bar.then(x, section))
     }
 
     /// Refuses a bar with loss, a joint or an end, for a `task` that knows of none and has an `instead`.

@@ -246,6 +246,34 @@ pub enum Warning {
         /// Whether no step would improve it. If not, it ran out of steps.
         stalled: bool,
     },
+    /// One of several shots is unlike the others.
+    #[non_exhaustive]
+    OddShot {
+        /// Its number, from 1.
+        shot: usize,
+        /// Whether it is one of a calibration's shots. If not, it is one of those that were inspected.
+        of_baseline: bool,
+        /// What is most unlike: "speed", "delay", "loss", "gain", "B", "apparent dispersion", or else its "shape".
+        quantity: &'static str,
+        /// Whether it was left out of the fit. It is kept if the rest would be no majority.
+        left_out: bool,
+    },
+    /// Something was found in the records of one of several shots.
+    #[non_exhaustive]
+    InShot {
+        /// Its number, from 1.
+        shot: usize,
+        /// What was found.
+        warning: Box<Warning>,
+    },
+    /// The stretch between two neighbouring gauges could not be explained, so only the first and the last gauge were used.
+    #[non_exhaustive]
+    InnerGaugesLeftOut {
+        /// The position of the gauge before that stretch.
+        from: f64,
+        /// That of the gauge after it.
+        to: f64,
+    },
 }
 
 impl Warning {
@@ -257,6 +285,16 @@ impl Warning {
 
     pub(crate) fn implausible(parameter: &str, value: String, expected: String) -> Self {
         Self::Implausible { parameter: parameter.to_owned(), value, expected }
+    }
+
+    /// The same, naming the shot with this `index` if it is one of several: there are `count` in all. A slip in the units
+    /// is in all of them.
+    pub(crate) fn in_shot(self, index: usize, count: usize) -> Self {
+        match self {
+            Self::Implausible { .. } => self,
+            _ if count == 1 => self,
+            _ => Self::InShot { shot: index + 1, warning: Box::new(self) },
+        }
     }
 
     /// A warning if `doubt` in a wave of this `size` is above what is `allowed`.
@@ -389,6 +427,16 @@ impl fmt::Display for Warning {
             Self::NotConverged { stalled } => format!(
                 "the fit {} before it had converged, so a better one may exist: do not rely on the estimates",
                 if stalled { "stalled" } else { "ran out of steps" }
+            ),
+            Self::OddShot { shot, of_baseline, quantity, left_out } => format!(
+                "{} shot {shot} is unlike the others in its {quantity}, {}",
+                if of_baseline { "baseline" } else { "test" },
+                if left_out { "so it was left out: check its file and how it was made" } else { "but too few agree to say which is right: take more shots" }
+            ),
+            Self::InShot { shot, ref warning } => format!("in shot {shot}, {warning}"),
+            Self::InnerGaugesLeftOut { from, to } => format!(
+                "the stretch between the gauges at {} and {} could not be explained, so only the first and the last gauge were used: a gauge may be faulty, or lie on or beside a defect",
+                Metre.short(from), Metre.short(to)
             ),
             Self::NoBaseline => "without a baseline a defect cannot be told from an error in Poisson's ratio, which is taken to be known to 0.02: take a baseline on the sound bar, and small defects will show".into(),
         };

@@ -7,8 +7,8 @@ use crate::model::graph::Graph;
 use crate::model::notation::Unit;
 use crate::numerics::number::{rounded, short};
 use crate::{
-    Bar, Bilayer, BilayerRecording, BilayerSolution, Calibration, Curve, Estimate, Fission, Recording,
-    Report, Solution,
+    Bar, Bilayer, BilayerRecording, BilayerSolution, Calibration, Curve, Estimate, Fission, Prediction,
+    Recording, Report, Solution,
 };
 
 /// A table longer than this is cut, and says so; a browser could not show it.
@@ -297,8 +297,14 @@ impl Tabulate for Report {
 
 impl Tabulate for Calibration {
     fn sheet(&self) -> Sheet {
-        let rows = self.rows().map(|(name, value)| vec![name.into(), value]).into();
+        let rows = self.rows().into_iter().map(|(name, value)| vec![name, value]).collect();
         Sheet::new(self.headline(), &["quantity", "value (95% interval)"], rows).warning(&self.warnings)
+    }
+}
+
+impl Tabulate for Prediction {
+    fn sheet(&self) -> Sheet {
+        Sheet { caption: self.headline(), ..Sheet::default() }.warning(&self.warnings)
     }
 }
 

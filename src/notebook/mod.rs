@@ -22,12 +22,12 @@ pub mod prelude {
     pub use super::figure::{self, Export, Restyle};
     pub use super::{Row, Show, Table, linspace, plotly, polars, statrs, sweep};
     pub use crate::{
-        Bar, Bilayer, BilayerProblem, BilayerRecording, BilayerSolution, Bond, BoundState, Branches,
-        Calibration, Channel, Corrections, Curve, Defect, Detectable, Drift, Energy, Estimate, Face,
-        FiniteDifference, Fission, Inspection, Kdv, Material, Method, OneWay, Peak, Problem, Profile, Pulse,
-        Reader, Recording, Report, Section, SemiAnalytical, Sensitivity, SensorFit, Signal, Solid, Soliton,
-        Solution, Specimen, SpectralElement, Verdict, Warning, bound_states, bound_states_with_errors,
-        fission, ndarray,
+        Acceptance, Bar, Bilayer, BilayerProblem, BilayerRecording, BilayerSolution, Bond, BoundState,
+        Branches, Calibration, Channel, Corrections, Curve, Defect, Detectable, Drift, Energy, Estimate,
+        Face, FiniteDifference, Fission, Inspection, Kdv, Material, Method, OneWay, Peak, Prediction,
+        Problem, Profile, Pulse, Reader, Recording, Report, Section, SemiAnalytical, Sensitivity, SensorFit,
+        Shot, Signal, Solid, Soliton, Solution, Specimen, SpectralElement, Verdict, Warning, bound_states,
+        bound_states_with_errors, fission, ndarray,
     };
 }
 

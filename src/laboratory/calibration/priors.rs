@@ -14,6 +14,10 @@ const END: f64 = 0.002;
 /// Two strain gauges' gains, as a logarithm. Records whose peaks differ by more have that much.
 const GAIN: f64 = 0.3;
 
+/// A pulse and its echo pass the same gauge, so their gain is only what an end that is not quite ideal loses. This
+/// working figure also serves for its change.
+const ECHO_GAIN: f64 = 0.005;
+
 /// The loss angle that a fit starts from, and by which each branch may differ from the next.
 const FIRST_LOSS: f64 = 0.01;
 const LOSS_BETWEEN_BRANCHES: f64 = 0.02;
@@ -53,7 +57,8 @@ fn one_radian(bar: &UnknownBar, shot: &PreparedShot) -> f64 {
 pub(super) fn linear_bar(bar: &UnknownBar, shot: &PreparedShot, speed: f64) -> Parameters {
     let (radian, ratio) = (one_radian(bar, shot), shot.peak_ratio());
     let log_ratio = ratio.abs().ln();
-    let prior = Some(Normal { mean: 0.0, deviation: GAIN.max(log_ratio.abs()) });
+    let deviation = if shot.pair.reflector.is_some() { ECHO_GAIN } else { GAIN.max(log_ratio.abs()) };
+    let prior = Some(Normal { mean: 0.0, deviation });
     // With no range, a huge gain could make the mere foot of a wave fit.
     let log_gain =
         Parameter::new(LOG_GAIN, log_ratio, 0.5).within(log_ratio.min(0.0) - 2.0, log_ratio.max(0.0) + 2.0);
@@ -72,9 +77,10 @@ pub(super) fn linear_bar(bar: &UnknownBar, shot: &PreparedShot, speed: f64) -> P
     let last_place = bar.stated.pieces.iter().map(|piece| piece.0).fold(shot.far.position, f64::max);
     let end = bar.stated.end.map(|(x, _)| {
         let radian_long = speed * (bar.material.young / bar.material.density).sqrt() / shot.frequency;
+        let (room, within) = (0.9 * (x - last_place).max(0.0), bar.stated.end_within.unwrap_or(0.0));
         Parameter::new(END_SHIFT, 0.0, 0.3 * radian_long)
-            .known_to(END)
-            .plus_or_minus(0.5 * (x - last_place).max(0.0))
+            .known_to(END.max(within / 2.0))
+            .within(-room, room + within)
     });
     own.into_iter().chain((0..BRANCHES).map(branch)).chain(end).collect()
 }
@@ -86,7 +92,7 @@ pub(super) fn smooth_loss() -> JointPrior {
 
 /// The parameter of the nonlinearity at this `value`, for a `shot` that may be stronger than the first on the `bar`.
 pub(super) fn nonlinearity(bar: &UnknownBar, shot: &PreparedShot, value: f64) -> Parameter {
-    let stronger = (shot.near.arrival.peak.abs() / bar.peak).max(1.0);
+    let stronger = (shot.strength() / bar.peak).max(1.0);
     let (scale, most) = (3.0 * one_radian(bar, shot) / stronger, MOST_NONLINEARITY / stronger);
     Parameter::new(NONLINEARITY, value, scale).within(-most, most)
 }
@@ -112,19 +118,26 @@ pub(super) fn response(parameters: &Parameters, size: f64) -> impl Iterator<Item
 /// dispersion, so their priors are fixed. Without them, a later blow of another length can seem to meet a defect.
 ///
 /// A gauge as long as the bar's breadth b lowers a wave of wavenumber k by the share (kb)²/24, and that is the middle
-/// term's standard deviation. A `long_wave` bar takes kb to be small, so it has no such terms.
-pub(super) fn smoothing(bar: &UnknownBar, parameters: &Parameters) -> Vec<Parameter> {
+/// term's standard deviation. A `long_wave` bar takes kb to be small, so it has no such terms. Nor has a
+/// `shot` at one gauge.
+pub(super) fn smoothing(bar: &UnknownBar, shot: &PreparedShot, parameters: &Parameters) -> Vec<Parameter> {
     let middle = (bar.frequency / bar.speed(parameters) * bar.breadth()).powi(2) / 24.0;
     let term = |j: usize| {
         let size = middle * SMOOTHING_DECAY.powi(j.abs_diff(SMOOTHING_REACH) as i32);
         Parameter::new(SMOOTHING.term(j), 0.0, 1.0).known_to(size).nearly_linear()
     };
-    if bar.stated.long_wave { Vec::new() } else { (0..=2 * SMOOTHING_REACH).map(term).collect() }
+    if bar.stated.long_wave || shot.pair.reflector.is_some() {
+        Vec::new()
+    } else {
+        (0..=2 * SMOOTHING_REACH).map(term).collect()
+    }
 }
 
-pub(super) fn drive_errors(shot: &PreparedShot) -> impl Iterator<Item = Parameter> {
-    (0..shot.drive.errors.len())
-        .map(|j| Parameter::new(DRIVE_ERROR.term(j), 0.0, LINEAR).known_to(1.0).nearly_linear())
+/// Those of a `shot` that is this `member` of its fit.
+pub(super) fn drive_errors(shot: &PreparedShot, member: usize) -> impl Iterator<Item = Parameter> {
+    (0..shot.drive.errors.len()).map(move |j| {
+        Parameter::new(DRIVE_ERROR.term(j).in_member(member), 0.0, LINEAR).known_to(1.0).nearly_linear()
+    })
 }
 
 /// What may have changed since the baseline, by so many `times` as much as is usual.
@@ -137,8 +150,9 @@ pub(crate) fn changes(bar: &UnknownBar, shot: &PreparedShot, times: f64) -> Para
         speed.plus_or_minus(MOST_SPEED_CHANGE),
         delay,
         factor(LOSS_FACTOR, LOSS_CHANGE).within(0.0, 3.0),
-        factor(GAIN_FACTOR, GAIN_CHANGE),
+        factor(GAIN_FACTOR, if shot.pair.reflector.is_some() { ECHO_GAIN } else { GAIN_CHANGE }),
         factor(NONLINEARITY_FACTOR, NONLINEARITY_CHANGE),
+        factor(DISPERSION_FACTOR, 0.0).held(),
     ]
     .into_iter()
     .collect()

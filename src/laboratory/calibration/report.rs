@@ -5,13 +5,17 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::baseline::Baseline;
+use super::scatter::without_odd_shots;
 use super::search::{STEPS, SoundFit};
+use super::series::SeriesFit;
 use crate::error::Result;
 use crate::laboratory::comparison::{Comparison, limits_met};
 use crate::laboratory::fit::{Estimate, Fit, Parameter, Parameters, Quantity, students_t};
-use crate::laboratory::forward::names::{DRIFT, DRIVE_ERROR, NONLINEARITY, RESPONSE, SMOOTHING};
+use crate::laboratory::forward::names::{
+    DELAY, DRIFT, DRIVE_ERROR, END_SHIFT, NONLINEARITY, RESPONSE, SMOOTHING,
+};
 use crate::laboratory::forward::{UnknownBar, steady_gain};
-use crate::laboratory::record::{Purpose, RecordPair, gauges};
+use crate::laboratory::record::{PreparedShot, Purpose, Shot, outermost};
 use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
 use crate::model::graph::Graph;
@@ -35,9 +39,12 @@ const B_ERROR_BY_ECHOES: f64 = 0.04;
 /// A misfit above this is warned of.
 const POOR: f64 = 0.05;
 
-/// What one shot on a sound bar says of it, in SI units. The intervals allow for the noise of both
+/// What shots on a sound bar say of it, in SI units. The intervals allow for the noise of both
 /// gauges, for what the model misses, and for errors of 0.02 in Poisson's ratio and 2 mm in the place of an end.
 /// They take the gauges' places, the density and the near gauge's gain as stated.
+///
+/// With several shots, the values are the series' means, and the offsets and the signals are those of the first that was
+/// kept. With one gauge, the far record is the echo. With more than two, all is from the first and the last, but for `stretches`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Calibration {
@@ -49,10 +56,13 @@ pub struct Calibration {
     pub loss_angle: Estimate,
     /// Its B, if the shot shows that this is not zero.
     pub nonlinearity: Option<Estimate>,
-    /// What the far gauge reads for a unit of the near gauge's strain.
+    /// What the far gauge reads for a unit of the near gauge's strain. For an echo from a free end it is near −1.
     pub gain: Estimate,
     /// What the near and the far gauge read at rest.
     pub offsets: [Estimate; 2],
+    /// The place of the bar's end, if it has one. With one gauge the records cannot tell that from the speed, so it is as
+    /// uncertain as was stated.
+    pub end: Option<Estimate>,
     /// The root mean square of the residual from the wave's arrival on, over the far gauge's peak.
     pub misfit: f64,
     /// The stretch of the far gauge's record that was fitted: the times that the near one's covers too,
@@ -63,8 +73,12 @@ pub struct Calibration {
     /// The sound bar, with the fitted material and end. Its Poisson's ratio is the one that gives this shot's
     /// dispersion. A stated B that the shot neither shows nor rules out is kept.
     pub specimen: Specimen,
+    /// With more than two gauges, the calibration between each of them and the next.
+    pub stretches: Vec<Calibration>,
     /// Reasons to trust this calibration less.
     pub warnings: Vec<Warning>,
+    /// Those of all its gauges.
+    pub(crate) places: Vec<f64>,
     pub(crate) baseline: Arc<Baseline>,
 }
 
@@ -75,15 +89,62 @@ impl Specimen {
     /// The material that is fitted is the one in which the wave spends longest between the gauges. Its stated
     /// modulus may be far off, and its stated loss is not used. Any delaminations are ignored.
     pub fn calibrate(&self, near: (f64, &Signal), far: (f64, &Signal)) -> Result<Calibration> {
-        let budget = &Budget::new(self.limits)?;
-        let shot = self.prepared(self.shot(near, far)?, None)?;
-        budget.unless_refused(SoundFit::best(self, shot, budget).and_then(Calibration::new))
+        self.calibrate_shots(&[Shot::new(near.0, near.1).gauge(far.0, far.1)])
     }
 
-    pub(crate) fn shot(&self, near: (f64, &Signal), far: (f64, &Signal)) -> Result<RecordPair> {
-        let (gauges, travel) = (gauges(near.0, far.0)?, self.travel(near.0, far.0)?);
-        let near = self.record(gauges[0], near.1, Purpose::Drive, None)?;
-        RecordPair::new(near, self.record(gauges[1], far.1, Purpose::Fit, None)?, travel)
+    /// The same for any number of `shots`, each with the same gauges: one, two or more. They are fitted together. Their
+    /// scatter is measured, and carries into an inspection. One that is unlike the rest gives [`Warning::OddShot`].
+    ///
+    /// ```no_run
+    /// use delam::{Material, Shot, Signal, Specimen};
+    /// let bar = Specimen::round(Material::new(7850.0, 210e9, 0.3), 0.02).free_end(1.0);
+    /// let shots = [Shot::new(0.0, &Signal::read("first.csv")?), Shot::new(0.0, &Signal::read("second.csv")?)];
+    /// println!("{}", bar.calibrate_shots(&shots)?);
+    /// # Ok::<(), delam::Error>(())
+    /// ```
+    pub fn calibrate_shots(&self, shots: &[Shot]) -> Result<Calibration> {
+        let (budget, places) = (&Budget::new(self.limits)?, Shot::shared_places(shots)?);
+        let between = |places: &[f64]| budget.unless_refused(self.calibrate_at(shots, places, budget));
+        let mut whole = between(&outermost(&places))?;
+        if places.len() > 2 {
+            whole.stretches = places.windows(2).map(between).collect::<Result<_>>()?;
+            let of_stretches = whole.stretches.iter().flat_map(|stretch| stretch.warnings.clone());
+            whole.warnings = warning::distinct(whole.warnings.into_iter().chain(of_stretches));
+        }
+        Ok(Calibration { places, ..whole })
+    }
+
+    /// From those of the gauges that are at these `places`, which are one or two.
+    fn calibrate_at(&self, shots: &[Shot], places: &[f64], budget: &Budget) -> Result<Calibration> {
+        let shots =
+            self.series(shots.len(), |index| self.pair(&shots[index].at(places), Purpose::Fit, None))?;
+        let (fit, odd) = without_odd_shots(&shots, true, |shots| SeriesFit::best(self, shots, budget))?;
+        let mut calibration = Calibration::new(fit)?;
+        let of_records = |shot: &PreparedShot| {
+            let (index, count) = (shot.index, shots.len());
+            shot.pair.warnings().map(move |warning| warning.in_shot(index, count))
+        };
+        let all = calibration.warnings.into_iter().chain(odd).chain(shots.iter().flat_map(of_records));
+        calibration.warnings = warning::distinct(all);
+        Ok(calibration)
+    }
+}
+
+/// A shot's far record beside what a model makes of it.
+pub(super) struct Match {
+    pub recorded: Signal,
+    pub modelled: Signal,
+    /// The root mean square of their difference from the wave's arrival on, over the recorded peak.
+    pub misfit: f64,
+}
+
+impl Match {
+    pub fn of(shot: &PreparedShot, modelled: Signal) -> Self {
+        let (recorded, arrival) = (shot.far.record.clone(), shot.far.arrival);
+        let residuals = (&recorded.strains() - &modelled.strains()).to_vec();
+        let after = &residuals[recorded.times.partition_point(|&t| t < arrival.risen - arrival.foot)..];
+        let peak = recorded.strains.iter().map(|e| (e - arrival.level).abs()).fold(0.0, f64::max);
+        Self { misfit: (squares(after) / after.len() as f64).sqrt() / peak, recorded, modelled }
     }
 }
 
@@ -101,10 +162,10 @@ fn reported(fit: &Fit<Comparison>, bar: &UnknownBar, held: Option<f64>) -> Resul
 }
 
 impl Calibration {
-    fn new(mut sound: SoundFit) -> Result<Self> {
-        let baseline = Baseline::new(&mut sound)?;
-        let SoundFit { shot, driven, mut fit } = sound;
-        let (local, bar) = (fit.linearised()?, &driven.bar);
+    fn new(SeriesFit { mut sound, scatter }: SeriesFit) -> Result<Self> {
+        let baseline = Baseline::new(&mut sound, scatter)?;
+        let SoundFit { shots, driven, mut fit } = sound;
+        let (local, bar, shot) = (fit.linearised()?, &driven.bar, shots[0]);
         let modulus = |parameters: &Parameters| bar.stiffening(parameters) * bar.young(parameters);
         let found = local.estimate(&modulus, SHOWN);
         let piece = bar.stated.pieces.iter().find(|(_, piece)| piece.material == bar.material);
@@ -118,21 +179,22 @@ impl Calibration {
             let interval = local.estimate(quantity, students_t(model.freedom())).widened(1.0, share * value);
             Estimate { value, ..interval.including(value) }
         };
-        let (recorded, fitted) = (shot.far.record.clone(), model.fitted(parameters, 0)?);
-        let (arrival, residuals) = (shot.far.arrival, (&recorded.strains() - &fitted.strains()).to_vec());
-        let after = &residuals[recorded.times.partition_point(|&t| t < arrival.risen - arrival.foot)..];
-        let peak = recorded.strains.iter().map(|e| (e - arrival.level).abs()).fold(0.0, f64::max);
-        let misfit = (squares(after) / after.len() as f64).sqrt() / peak;
+        let matched =
+            |(index, shot): (usize, &&PreparedShot)| Ok(Match::of(shot, model.fitted(parameters, index)?));
+        let mut matches: Vec<Match> = shots.iter().enumerate().map(matched).collect::<Result<_>>()?;
+        let misfit =
+            (matches.iter().map(|each| each.misfit.powi(2)).sum::<f64>() / matches.len() as f64).sqrt();
+        let Match { recorded, modelled: fitted, .. } = matches.swap_remove(0);
 
         let mut warnings = driven.warnings(&parameters.without(&[NONLINEARITY]))?;
         warnings.extend(limits_met(&fit));
         warnings.extend((misfit > POOR).then_some(Warning::PoorFit { misfit }));
-        warnings.extend(shot.pair.warnings());
-        warnings.extend((steady_gain(parameters, 0) < 0.0).then_some(Warning::OppositeSigns));
+        warnings.extend(shot.pair.opposite_signs(steady_gain(parameters, 0)));
         let (drive, at_rest) =
-            (&shot.drive, recorded.extent().0.midpoint(arrival.quiet.max(recorded.extent().0)));
-        let near_offset =
-            |parameters: &Parameters| drive.level + drive.level_error * parameters[DRIVE_ERROR].value;
+            (&shot.drive, recorded.extent().0.midpoint(shot.far.arrival.quiet.max(recorded.extent().0)));
+        let near_offset = |parameters: &Parameters| {
+            drive.level + drive.level_error * parameters[DRIVE_ERROR.in_member(0)].value
+        };
         let far_offset = |parameters: &Parameters| model.reading(parameters, 0).offset(at_rest);
         let loss_angle = estimate(&|parameters| bar.loss_angle(parameters), 0.0);
         let strength = parameters[NONLINEARITY].value;
@@ -146,38 +208,68 @@ impl Calibration {
                 .then(|| estimate(&modulus, echoes + B_ERROR_BY_STRAIN * strength.abs())),
             gain: estimate(&|parameters| steady_gain(parameters, 0), GAIN_ERROR_BY_STRAIN * strength),
             offsets: [estimate(&near_offset, 0.0), estimate(&far_offset, 0.0)],
+            end: bar.stated.end.map(|(x, _)| estimate(&|parameters| x + parameters[END_SHIFT].value, 0.0)),
             misfit,
             recorded,
             fitted,
             specimen: driven.specimen(parameters),
+            stretches: Vec::new(),
             warnings,
+            places: shot.pair.places(),
             baseline: Arc::new(baseline),
         })
     }
 
     pub(crate) fn headline(&self) -> String {
         let simulated = if self.recorded.is_simulated() { " (simulated data)" } else { "" };
+        let shots = match self.baseline.pairs.len() {
+            1 => String::new(),
+            count => format!(" on {count} shots"),
+        };
         format!(
-            "Calibrated at {}, with a misfit of {}%{simulated}",
+            "Calibrated at {}{shots}, with a misfit of {}%{simulated}",
             Unit::Hertz.rounded(self.frequency, 3),
             rounded(100.0 * self.misfit, 2)
         )
     }
 
     /// Each quantity's name, and its value in words.
-    pub(crate) fn rows(&self) -> [(&'static str, String); 6] {
-        [
+    pub(crate) fn rows(&self) -> Vec<(String, String)> {
+        let modulus =
+            self.nonlinearity.map_or("not shown by this shot".into(), |b| b.written_in(Unit::Pascal));
+        let [near, far] = self.offsets.map(|offset| offset.written_in(Unit::Strain));
+        let of_bar = [
             ("speed", self.speed.written_in(Unit::MetrePerSecond)),
             ("loss angle (rad)", self.loss_angle.to_string()),
-            (
-                "B",
-                self.nonlinearity
-                    .map_or("not shown by this shot".into(), |modulus| modulus.written_in(Unit::Pascal)),
-            ),
-            ("far gauge's gain", self.gain.to_string()),
-            ("near gauge's offset", self.offsets[0].written_in(Unit::Strain)),
-            ("far gauge's offset", self.offsets[1].written_in(Unit::Strain)),
-        ]
+            ("B", modulus),
+        ];
+        let of_gauges = match self.places.len() {
+            1 => vec![("reflection at the end", self.gain.to_string()), ("gauge's offset", near)],
+            _ => vec![
+                ("far gauge's gain", self.gain.to_string()),
+                ("near gauge's offset", near),
+                ("far gauge's offset", far),
+            ],
+        };
+        let end = self.end.map(|end| ("place of the end", end.written_in(Unit::Metre)));
+        let mut rows: Vec<_> = of_bar
+            .into_iter()
+            .chain(of_gauges)
+            .chain(end)
+            .map(|(name, value)| (name.into(), value))
+            .collect();
+        rows.extend(self.stretches.iter().map(|stretch| {
+            let [from, to] = [0, 1].map(|gauge| Unit::Metre.short(stretch.places[gauge]));
+            (format!("speed from {from} to {to}"), stretch.speed.written_in(Unit::MetrePerSecond))
+        }));
+        rows.extend(self.baseline.scatter.iter().map(|scatter| {
+            let size = match scatter.name {
+                DELAY => Unit::Second.rounded(scatter.deviation, 2),
+                _ => format!("{}%", rounded(100.0 * scatter.deviation, 2)),
+            };
+            (format!("scatter of the {} between shots", scatter.name.label), size)
+        }));
+        rows
     }
 }
 

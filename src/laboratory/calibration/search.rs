@@ -7,13 +7,14 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::priors;
+use super::scatter::summing_to_zero;
 use crate::error::{Error, Result};
 use crate::laboratory::comparison::{Comparison, LEAST_ERROR, LackOfFit};
 use crate::laboratory::fit::{
-    Fit, JointPrior, Parameter, Parameters, STEPS_A_ROUND, best_of, distinct, ranked,
+    Fit, JointPrior, Parameter, Parameters, STEPS_A_ROUND, best_along, best_of, distinct, ranked,
 };
-use crate::laboratory::forward::names::{BAR_SPEED, DISPERSION, LOG_GAIN, NONLINEARITY, POLARITY};
-use crate::laboratory::forward::{Driven, LEAST_BETA, Predictor, Region, UnknownBar, gain};
+use crate::laboratory::forward::names::{BAR_SPEED, DISPERSION, END_SHIFT, LOG_GAIN, NONLINEARITY, POLARITY};
+use crate::laboratory::forward::{Driven, Experiment, LEAST_BETA, Predictor, Region, UnknownBar, gain};
 use crate::laboratory::record::{PreparedShot, Trace, slip_in_time};
 use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
@@ -50,73 +51,87 @@ pub(crate) const ESTIMATES: usize = 5;
 /// For the limit on work, the runs that a calibration is reckoned to take.
 const RUNS: f64 = 150.0;
 
-/// A shot beside a sound bar.
-pub(crate) struct SoundFit {
-    pub shot: PreparedShot,
+/// Some shots beside a sound bar.
+pub(crate) struct SoundFit<'a> {
+    pub shots: Vec<&'a PreparedShot>,
+    /// The first one's experiment.
     pub driven: Arc<Driven>,
     pub fit: Fit<Comparison>,
 }
 
-impl SoundFit {
-    /// A `shot` beside the `bar` at these `parameters`, to which its own offsets and errors are added. The near gauge's
-    /// noise is carried along that bar, and counts with the far one's own.
+impl<'a> SoundFit<'a> {
+    /// The `shots` beside the `bar` at these `parameters`, to which their own offsets and errors are added.
     pub(super) fn at(
         bar: &UnknownBar,
-        shot: PreparedShot,
+        shots: &[&'a PreparedShot],
         parameters: &Parameters,
-        prior: JointPrior,
+        prior: &JointPrior,
         budget: &Budget,
     ) -> Result<Self> {
-        let driven = Arc::new(Driven::new(bar.clone(), &shot, parameters, budget)?);
-        let (carried, near) = (driven.power_carried(parameters, shot.delay())?, &shot.near);
-        let gain = gain(parameters, 0);
-        let short_waves = short_wave_error(bar, parameters, &shot.far);
-        let far = shot.far.with_more_noise(|frequency| {
-            gain * gain * carried(frequency) * near.noise_density(frequency) + short_waves(frequency)
-        });
-        let width = shot.far.width * bar.speed(parameters);
+        let (mut experiments, mut traces, mut errors) = (Vec::new(), Vec::new(), Vec::new());
+        for (member, shot) in shots.iter().enumerate() {
+            let own = parameters.seen_by(member);
+            let driven = Driven::new(bar.clone(), shot, &own, budget)?;
+            traces.push(far_trace(&driven, shot, &own, shots.len())?);
+            experiments.push(Arc::new(driven));
+            errors.extend(priors::drive_errors(shot, member));
+        }
         let region = Region {
-            from: near.position,
-            to: far.position,
-            width,
+            from: shots[0].near.position,
+            to: shots[0].pair.reach(),
+            width: shots[0].far.width * bar.speed(parameters),
             is_confined: true,
             least_beta: LEAST_BETA,
             beta: None,
         };
-        let predictor = Predictor::new(driven.clone(), region, ACCURACY);
-        let comparison = Comparison::new(predictor, vec![far], bar.frequency, prior);
-        let own = comparison.drifts().chain(priors::drive_errors(&shot)).collect::<Parameters>();
+        let driven = Arc::clone(&experiments[0]);
+        let experiments = experiments.into_iter().map(|driven| driven as Arc<dyn Experiment>).collect();
+        let prior = prior.and(&summing_to_zero(parameters, shots.len()));
+        let comparison =
+            Comparison::new(Predictor::new(experiments, region, ACCURACY), traces, bar.frequency, prior);
+        let own = comparison.drifts().chain(errors).collect::<Parameters>();
         let fit = Fit::new(comparison, own.with(parameters.iter().copied()))?;
-        Ok(Self { shot, driven, fit })
+        Ok(Self { shots: shots.to_vec(), driven, fit })
     }
 
-    /// The best fit of a `shot` on a sound bar that is `stated` roughly.
-    pub fn best(stated: &Specimen, shot: PreparedShot, budget: &Budget) -> Result<Self> {
-        let sound = Self::without_response(stated, shot, budget)?;
-        let smoothing = priors::smoothing(&sound.driven.bar, &sound.fit.parameters);
-        let fit = sound.fit.moved_to(sound.fit.parameters.with(smoothing))?;
-        Ok(Self { fit: with_response(fit)?, ..sound })
+    pub fn bar(&self) -> &UnknownBar {
+        &self.driven.bar
     }
 
-    /// The same before the gauges' response is fitted.
-    pub fn without_response(stated: &Specimen, shot: PreparedShot, budget: &Budget) -> Result<Self> {
-        let (bar, speed) = unknown_bar(stated.sound(), &shot)?;
-        let start = priors::linear_bar(&bar, &shot, speed);
-        let Self { shot, fit, .. } = Self::at(&bar, shot, &start, priors::smooth_loss(), budget)?;
-        let nonlinearity = priors::nonlinearity(&bar, &shot, 0.0);
+    /// The best fit of one `shot` on a sound bar that is `stated` roughly, before the gauges' response is fitted.
+    pub(super) fn of_one(stated: &Specimen, shot: &'a PreparedShot, budget: &Budget) -> Result<Self> {
+        let (bar, speed) = unknown_bar(stated.sound(), shot)?;
+        let (start, prior) = (priors::linear_bar(&bar, shot, speed), &priors::smooth_loss());
+        let fit = Self::at(&bar, &[shot], &start, prior, budget)?.fit;
+        let nonlinearity = priors::nonlinearity(&bar, shot, 0.0);
         fit.model.predictor.admit(&start.with([nonlinearity]), RUNS, "a calibration")?;
 
         // A smaller dispersion can pass for nonlinearity, so it is held until that has been found.
         let dispersion = start[DISPERSION];
         let linear =
-            linear_fit(&fit.reconsidered(fit.parameters.with([dispersion.held()])), &shot)?.parameters;
-        let mut sound = Self::at(&bar, shot, &linear, priors::smooth_loss(), budget)?;
+            linear_fit(&fit.reconsidered(fit.parameters.with([dispersion.held()])), shot)?.parameters;
+        if shot.pair.reflector.is_some_and(|end| end.sign != linear[POLARITY].value) {
+            let allowed = "the one that gives the echo its sign: a free end reverses the strain, and a fixed one does not";
+            return Err(Error::invalid("kind of end", "one that would give the opposite echo", allowed));
+        }
+        let mut sound = Self::at(&bar, &[shot], &linear, prior, budget)?;
         let start = linear.with([nonlinearity]).with(priors::strong_wave(&bar));
         let nonlinear = nonlinear_fit(&sound.fit.model, &start)?;
         let comparison = allowing_for_lack_of_fit(&nonlinear).unwrap_or(nonlinear.model);
         sound.fit = Fit::new(comparison, nonlinear.parameters.with([dispersion]))?.minimised(STEPS)?;
         Ok(sound)
     }
+}
+
+/// The far trace of a `shot`, which is one of so many. The near gauge's noise is carried along the bar, and counts with
+/// its own. So does the rod's error, which is alike in every shot and does not average out.
+fn far_trace(driven: &Driven, shot: &PreparedShot, parameters: &Parameters, count: usize) -> Result<Trace> {
+    let (carried, gain) = (driven.power_carried(parameters, shot.delay())?, gain(parameters, 0));
+    let short_waves = short_wave_error(&driven.bar, parameters, &shot.far);
+    Ok(shot.far.with_more_noise(|frequency| {
+        gain * gain * carried(frequency) * shot.near.noise_density(frequency)
+            + count as f64 * short_waves(frequency)
+    }))
 }
 
 /// What the rod gets wrong of the shortest waves in a `trace`, as the spectral density of a noise.
@@ -129,7 +144,9 @@ fn short_wave_error(bar: &UnknownBar, parameters: &Parameters, trace: &Trace) ->
 /// The `bar` with the material to be fitted, which is the one that the wave takes longest to cross; and that one's speed,
 /// over the stated one, which makes the wave arrive when it does.
 fn unknown_bar(bar: Specimen, shot: &PreparedShot) -> Result<(UnknownBar, f64)> {
-    let (times, delay) = (bar.crossings((shot.near.position, shot.far.position))?, shot.delay());
+    let (passes, delay) = (if shot.pair.reflector.is_some() { 2.0 } else { 1.0 }, shot.delay());
+    let times: Vec<f64> =
+        bar.crossings((shot.near.position, shot.pair.reach()))?.iter().map(|time| passes * time).collect();
     let materials = || bar.pieces.iter().map(|(_, piece)| piece.material);
     let time_in = |material| {
         materials().zip(&times).filter(|(other, _)| *other == material).map(|(_, time)| time).sum::<f64>()
@@ -142,14 +159,14 @@ fn unknown_bar(bar: Specimen, shot: &PreparedShot) -> Result<(UnknownBar, f64)> 
             .unwrap_or("check their order, their positions and their clocks".into());
         let allowed =
             format!("near the {} that sound takes between them: {advice}", Second.rounded(total, 3));
-        return Err(Error::invalid("delay between the gauges", Second.rounded(delay, 3), allowed));
+        return Err(Error::invalid(shot.pair.name_of_delay(), Second.rounded(delay, 3), allowed));
     }
-    let (frequency, peak) = (shot.frequency, shot.near.arrival.peak.abs());
+    let (frequency, peak) = (shot.frequency, shot.strength());
     Ok((UnknownBar { stated: bar, material, frequency, peak }, speed))
 }
 
 /// The arrivals give the speed only to within a few cycles, so it is scanned in steps of half a radian. The fit then
-/// takes ever more of the record, so that no echo is matched with the wrong one.
+/// takes ever more of the record, so that no echo is matched with the wrong one. The place of any end is scanned each time.
 fn linear_fit(start: &Fit<Comparison>, shot: &PreparedShot) -> Result<Fit<Comparison>> {
     let (near, rough) = (shot.near.arrival, start.model.allowing(ROUGH_ERROR, &[]));
     let rise = (near.peak_time - near.risen).min(shot.delay());
@@ -165,7 +182,11 @@ fn linear_fit(start: &Fit<Comparison>, shot: &PreparedShot) -> Result<Fit<Compar
     let mut fit = best_of(distinct(fits, 1.0).into_iter().take(FOLLOWED).collect())?;
     while shot.far.arrival.risen + stretch < shot.far.record.extent().1 {
         stretch *= LONGER;
-        fit = Fit::new(rough.until(shot.far.arrival.risen + stretch), fit.parameters)?.minimised(STEPS)?;
+        fit = Fit::new(rough.until(shot.far.arrival.risen + stretch), fit.parameters)?;
+        if fit.parameters.get(END_SHIFT).is_some() {
+            fit = best_along(&fit, END_SHIFT)?;
+        }
+        fit = fit.minimised(STEPS)?;
     }
     Ok(fit)
 }
@@ -193,7 +214,7 @@ pub(super) fn nonlinear_fit(comparison: &Comparison, parameters: &Parameters) ->
 }
 
 /// The comparison that allows for what a `fit` leaves, unless its own does. A run need be only ten times as close as the fit.
-fn allowing_for_lack_of_fit(fit: &Fit<Comparison>) -> Option<Comparison> {
+pub(super) fn allowing_for_lack_of_fit(fit: &Fit<Comparison>) -> Option<Comparison> {
     let lack = LackOfFit::of(fit);
     let comparison = lack.allowed_for(&fit.model, LEAST_ERROR)?;
     Some(comparison.with_accuracy(ACCURACY.max(lack.share.min(1.0) / 10.0)))

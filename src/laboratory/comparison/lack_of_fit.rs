@@ -20,6 +20,8 @@ pub(crate) struct LackOfFit {
     pub errors: Vec<f64>,
     /// The whole error over the wave, in root mean square.
     pub share: f64,
+    /// The same for each trace.
+    pub shares: Vec<f64>,
 }
 
 /// The stretch of a trace in which a fit is worst.
@@ -50,14 +52,16 @@ fn errors(trace: &Trace, residuals: &[f64]) -> Vec<f64> {
 
 impl LackOfFit {
     pub fn of(fit: &Fit<Comparison>) -> Self {
-        let (mut all, mut error, mut wave) = (Vec::new(), 0.0, 0.0);
-        for (sensor, trace) in fit.model.traces.iter().enumerate() {
-            let own = errors(trace, &fit.model.whitened(&fit.parameters, sensor));
-            error += own.iter().sum::<f64>() / neighbourhood(trace, 0).len() as f64;
-            wave += squares(&whitened_wave(trace));
+        let (mut all, mut shares, mut error, mut wave) = (Vec::new(), Vec::new(), 0.0, 0.0);
+        for (index, trace) in fit.model.traces.iter().enumerate() {
+            let own = errors(trace, &fit.model.whitened(&fit.parameters, index));
+            let own_error = own.iter().sum::<f64>() / neighbourhood(trace, 0).len() as f64;
+            let own_wave = squares(&whitened_wave(trace));
+            (error, wave) = (error + own_error, wave + own_wave);
+            shares.push((own_error / own_wave).sqrt());
             all.extend(own);
         }
-        Self { errors: all, share: (error / wave).sqrt() }
+        Self { errors: all, share: (error / wave).sqrt(), shares }
     }
 
     /// Whether there is more anywhere than a `comparison` allows for.
@@ -69,7 +73,7 @@ impl LackOfFit {
     pub fn allowed_for(&self, comparison: &Comparison, share: f64) -> Option<Comparison> {
         let new = comparison.allowing(share, &self.errors);
         let ratios = new.error.iter().zip(comparison.error.iter());
-        let mut ratios = ratios.map(|(&new, &old)| Comparison::variance(new) / Comparison::variance(old));
+        let mut ratios = ratios.map(|(&new, &old)| comparison.variance(new) / comparison.variance(old));
         ratios.any(|ratio| ratio.max(1.0 / ratio) > SETTLED).then(|| new.clone())
     }
 

@@ -3,7 +3,7 @@
 //! Each bin of a trace, less what the model makes the gauge read, is whitened. It is then divided by a deviation of its
 //! own, which is above 1 where the model has an error: that is no noise, but it can pass for a defect. If the error has
 //! the χ² E within two widths of a bin, the bin's variance is 1 + E/4. So the error is taken to lie in four directions,
-//! of which any that is fitted may be one.
+//! of which any that is fitted may be one. An error that repeats does not average out, so over N shots E counts N times.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -31,6 +31,7 @@ pub(crate) const LINEAR: f64 = 100.0;
 #[derive(Clone)]
 pub(crate) struct Comparison {
     pub predictor: Predictor,
+    /// Those of the first shot's sensors, then those of the second, and so on.
     pub traces: Arc<[Trace]>,
     /// The angular frequency to which the gauge's response refers.
     pub frequency: f64,
@@ -94,8 +95,14 @@ impl Comparison {
     }
 
     /// The variance of each bin that an `error` of this χ² around it leads to.
-    pub fn variance(error: f64) -> f64 {
-        1.0 + error / DIRECTIONS
+    pub fn variance(&self, error: f64) -> f64 {
+        1.0 + self.predictor.experiments.len() as f64 * error / DIRECTIONS
+    }
+
+    /// The shot and the sensor of the trace with this `index`.
+    pub fn shot_and_sensor(&self, index: usize) -> (usize, usize) {
+        let sensors = self.traces.len() / self.predictor.experiments.len();
+        (index / sensors, index % sensors)
     }
 
     /// The degrees of freedom with which the noise is known.
@@ -105,44 +112,47 @@ impl Comparison {
 
     /// The parameters for the traces' offsets and drifts.
     pub fn drifts(&self) -> impl Iterator<Item = Parameter> {
-        self.traces.iter().enumerate().flat_map(|(sensor, trace)| {
+        self.traces.iter().enumerate().flat_map(|(index, trace)| {
+            let (shot, sensor) = self.shot_and_sensor(index);
             (0..=trace.drift_degree()).map(move |degree| {
                 let (value, size) =
                     (if degree == 0 { trace.arrival.level } else { 0.0 }, trace.arrival.peak.abs());
-                Parameter::new(DRIFT.of(sensor).term(degree), value, LINEAR * size).nearly_linear()
+                Parameter::new(DRIFT.of(sensor).term(degree).in_member(shot), value, LINEAR * size)
+                    .nearly_linear()
             })
         })
     }
 
-    /// What a `sensor` reads of the last run.
-    pub fn reading(&self, parameters: &Parameters, sensor: usize) -> Reading<'_> {
-        let (first, last) = self.traces[sensor].record.extent();
+    /// What the gauge of the trace with this `index` reads of the last run.
+    pub fn reading(&self, parameters: &Parameters, index: usize) -> Reading<'_> {
+        let ((first, last), (shot, sensor)) =
+            (self.traces[index].record.extent(), self.shot_and_sensor(index));
         let channel = Channel { sensor, first, last, frequency: self.frequency };
-        channel.reading(parameters, &self.predictor.signals()[sensor])
+        channel.reading(&parameters.seen_by(shot), &self.predictor.signals(shot)[sensor])
     }
 
     /// The same at the times of its record, as a simulated signal.
-    pub fn fitted(&self, parameters: &Parameters, sensor: usize) -> Result<Signal> {
-        let (record, reading) = (&self.traces[sensor].record, self.reading(parameters, sensor));
+    pub fn fitted(&self, parameters: &Parameters, index: usize) -> Result<Signal> {
+        let (record, reading) = (&self.traces[index].record, self.reading(parameters, index));
         let mut fitted = record.with_strains(record.times.iter().map(|&t| reading.at(t)).collect())?;
         (fitted.simulated, fitted.reading) = (true, None);
         Ok(fitted)
     }
 
-    /// A sensor's bins less its reading, in units of their noise.
-    pub fn whitened(&self, parameters: &Parameters, sensor: usize) -> Vec<f64> {
-        let reading = self.reading(parameters, sensor);
-        self.traces[sensor].whitened(|bin| bin.mean - bin.of(|t| reading.at(t)))
+    /// That trace's bins less its reading, in units of their noise.
+    pub fn whitened(&self, parameters: &Parameters, index: usize) -> Vec<f64> {
+        let reading = self.reading(parameters, index);
+        self.traces[index].whitened(|bin| bin.mean - bin.of(|t| reading.at(t)))
     }
 }
 
 impl Model for Comparison {
     fn residuals(&mut self, parameters: &Parameters) -> Result<Vec<f64>> {
         self.predictor.run(parameters)?;
-        let whitened = (0..self.traces.len()).flat_map(|sensor| self.whitened(parameters, sensor));
+        let whitened = (0..self.traces.len()).flat_map(|index| self.whitened(parameters, index));
         let mut residuals: Vec<f64> = whitened
             .zip(self.error.iter())
-            .map(|(residual, &error)| residual / Self::variance(error).sqrt())
+            .map(|(residual, &error)| residual / self.variance(error).sqrt())
             .collect();
         if self.is_blurred {
             blur(&mut residuals);

@@ -120,6 +120,11 @@ impl Linearised {
         self.fall(&self.step(RIDGE))
     }
 
+    /// The parameters after that step.
+    pub fn best(&self) -> Parameters {
+        self.after(&self.step(RIDGE))
+    }
+
     /// The parameters after a `step`, within their ranges.
     pub(super) fn after(&self, step: &[f64]) -> Parameters {
         let moved = |(&(mut parameter), change): (&Parameter, &f64)| {

@@ -8,12 +8,14 @@ use std::ops::{Index, IndexMut};
 pub(crate) struct Name {
     pub group: usize,
     pub index: usize,
+    /// In a joint fit of several sets of data, the one to which it alone belongs: see [`Parameters::seen_by`].
+    pub member: Option<usize>,
     pub label: &'static str,
 }
 
 impl Name {
     pub const fn new(label: &'static str) -> Self {
-        Self { label, group: 0, index: 0 }
+        Self { label, group: 0, index: 0, member: None }
     }
 
     pub fn of(self, group: usize) -> Self {
@@ -24,7 +26,11 @@ impl Name {
         Self { index, ..self }
     }
 
-    /// Whether it is one of these `kinds`, in any group and with any index.
+    pub fn in_member(self, member: usize) -> Self {
+        Self { member: Some(member), ..self }
+    }
+
+    /// Whether it is one of these `kinds`, in any group or member and with any index.
     pub fn is_among(self, kinds: &[Self]) -> bool {
         kinds.iter().any(|kind| kind.label == self.label)
     }
@@ -142,6 +148,21 @@ impl Parameters {
         let mut all = self.clone();
         all[name].set(value);
         all
+    }
+
+    /// Those that one `member` of a joint fit has: the common ones, and its own. One of its own that has a common one's
+    /// name is a departure from that, and is added to it.
+    pub fn seen_by(&self, member: usize) -> Self {
+        let mut seen: Self =
+            self.iter().copied().filter(|parameter| parameter.name.member.is_none()).collect();
+        for own in self.iter().filter(|parameter| parameter.name.member == Some(member)) {
+            let name = Name { member: None, ..own.name };
+            match seen.0.iter_mut().find(|common| common.name == name) {
+                Some(common) => common.value += own.value,
+                None => seen.0.push(Parameter { name, ..*own }),
+            }
+        }
+        seen
     }
 
     pub fn without(&self, kinds: &[Name]) -> Self {

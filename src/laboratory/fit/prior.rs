@@ -29,6 +29,22 @@ impl JointPrior {
         Self { rows: (1..names.len()).map(row).collect(), names }
     }
 
+    /// The `names` sum to zero, to within this `deviation`.
+    pub fn zero_sum(names: Vec<Name>, deviation: f64) -> Self {
+        Self { rows: vec![Row { weights: vec![1.0 / deviation; names.len()], target: 0.0 }], names }
+    }
+
+    /// This prior, and an `other` that is independent of it.
+    pub fn and(&self, other: &Self) -> Self {
+        let padded = |row: &Row, before: usize, after: usize| Row {
+            weights: [&vec![0.0; before][..], &row.weights, &vec![0.0; after]].concat(),
+            target: row.target,
+        };
+        let own = self.rows.iter().map(|row| padded(row, 0, other.names.len()));
+        let rows = own.chain(other.rows.iter().map(|row| padded(row, self.names.len(), 0))).collect();
+        Self { names: [&self.names[..], &other.names].concat(), rows }
+    }
+
     pub fn residuals(&self, parameters: &Parameters) -> Vec<f64> {
         let values: Vec<f64> = self.names.iter().map(|&name| parameters.value_or(name, 0.0)).collect();
         self.rows.iter().map(|row| dot(&row.weights, &values) - row.target).collect()

@@ -3,6 +3,9 @@
 //! A real bar's dispersion depends on the strain, and the rod's does not. To first order in both, that is undone by
 //! reading the wave at the time t + w (B/E) ∫e dt: in that time it obeys the rod's equation. So the near record is warped
 //! before it drives the rod, and the far one is warped back. `Solid` gives a `TIME_WARP` w of about −0.5.
+//!
+//! An echo is solved as a wave that goes on into the bar's mirror image, to the image of the gauge. That leaves out how the
+//! pulse and its echo act on each other beside the end, which is a time warp too, and is fitted with the other.
 
 use rustfft::num_complex::Complex64;
 
@@ -15,6 +18,7 @@ use crate::error::Result;
 use crate::laboratory::fit::Parameters;
 use crate::laboratory::record::{ErrorShape, PreparedShot};
 use crate::laboratory::specimen::{Specimen, Standard};
+use crate::model::bar::Bar;
 use crate::model::budget::Budget;
 use crate::model::drive::Drive;
 use crate::model::setup::Setup;
@@ -24,6 +28,8 @@ use crate::theory::rod_error::{self, Passage};
 
 pub(crate) struct Driven {
     pub bar: UnknownBar,
+    /// If the far record is an echo, the sign that its end gives it.
+    echo_sign: Option<f64>,
     mean_strain: f64,
     /// The problem of the bar that a fit starts from. Its units serve for every other.
     start: Setup,
@@ -50,21 +56,28 @@ impl Driven {
         parameters: &Parameters,
         budget: &Budget,
     ) -> Result<Self> {
-        let mean_strain = shot.drive.mean_strain();
+        let echo_sign = shot.pair.reflector.map(|end| end.sign);
+        let mean_strain = shot.drive.mean_strain() * echo_sign.unwrap_or(1.0).midpoint(1.0);
         let specimen = bar.specimen(parameters, mean_strain);
-        let problem =
-            specimen.driven_by(shot.near.position, shot.drive.signal.clone())?.sensor(shot.far.position);
+        let problem = specimen.driven_by(shot.near.position, shot.drive.signal.clone())?;
+        let problem = if echo_sign.is_some() { problem } else { problem.sensor(shot.far.position) };
         let start = Setup { budget: budget.clone(), ..problem.check()? };
         let (units, Drive { strains, step, .. }) = (start.units, drive(&start));
         let sampled = |error: &ErrorShape| {
             (0..strains.len()).map(|i| error(units.clock(i as f64 * step)) / units.strain).collect()
         };
         let errors = shot.drive.errors.iter().map(sampled).collect();
-        Ok(Self { bar, mean_strain, standard: specimen.standard()?, errors, start })
+        Ok(Self { bar, echo_sign, mean_strain, standard: specimen.standard()?, errors, start })
     }
 
     pub fn specimen(&self, parameters: &Parameters) -> Specimen {
         self.bar.specimen(parameters, self.mean_strain)
+    }
+
+    /// The sound bar that is solved, in the model's units.
+    fn solved(&self, parameters: &Parameters) -> Result<Bar> {
+        let bar = self.specimen(parameters).bar(&self.standard)?;
+        Ok(if self.echo_sign.is_some() { bar.unfolded() } else { bar })
     }
 
     /// The rate of the time warp, for a unit of the model's strain.
@@ -94,6 +107,15 @@ impl Driven {
 
 impl Experiment for Driven {
     fn setup(&self, parameters: &Parameters, splits: &[Split]) -> Result<Setup> {
+        let mut setup = self.drawn(parameters, splits)?;
+        if self.echo_sign.is_some() {
+            setup.sensors = vec![2.0 * setup.bar.right() - setup.wave.centre];
+            setup.bar = setup.bar.unfolded();
+        }
+        Ok(setup)
+    }
+
+    fn drawn(&self, parameters: &Parameters, splits: &[Split]) -> Result<Setup> {
         let bar =
             Split::applied(splits, self.specimen(parameters).bar(&self.standard)?, self.start.units.length);
         let mut strains = drive(&self.start).strains.clone();
@@ -107,13 +129,13 @@ impl Experiment for Driven {
     /// would bend the length and the place to match them.
     fn corrected(&self, parameters: &Parameters, setup: &Setup, mut strains: Vec<f64>) -> Result<Vec<f64>> {
         if parameters.get(LOG_LENGTH).is_some() && !self.bar.stated.long_wave {
-            let echoes = linear::echoes_of_splits(setup, &self.specimen(parameters).bar(&self.standard)?)?;
+            let echoes = linear::echoes_of_splits(setup, &self.solved(parameters)?)?;
             let stride = (echoes.len() - 1) as f64 / (strains.len() - 1) as f64;
             for (i, strain) in strains.iter_mut().enumerate() {
                 *strain -= uniform(&echoes, i as f64 * stride, STENCIL);
             }
         }
-        Ok(warped(&strains, self.warp(parameters)))
+        Ok(warped(&strains, self.echo_sign.unwrap_or(1.0) * self.warp(parameters)))
     }
 
     /// With no parameter for the nonlinearity, the whole bar is taken to be linear.

@@ -13,6 +13,11 @@ pub(crate) trait Experiment: Send + Sync {
     /// The problem that these `parameters` pose, in a bar with these `splits`.
     fn setup(&self, parameters: &Parameters, splits: &[Split]) -> Result<Setup>;
 
+    /// The same as it is drawn, which need not be how it is solved.
+    fn drawn(&self, parameters: &Parameters, splits: &[Split]) -> Result<Setup> {
+        self.setup(parameters, splits)
+    }
+
     /// The sensors' strains in that problem, if they are known without a run.
     fn exact(&self, parameters: &Parameters, setup: &Setup) -> Result<Option<Vec<Vec<f64>>>>;
 

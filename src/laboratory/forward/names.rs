@@ -47,9 +47,15 @@ pub(crate) const NONLINEARITY_FACTOR: Name = Name::new("B");
 pub(crate) const AMPLITUDE_FACTOR: Name = Name::new("amplitude");
 pub(crate) const WIDTH_FACTOR: Name = Name::new("width");
 pub(crate) const GAIN_FACTOR: Name = Name::new("gain");
+/// A sound bar's dispersion does not change, but bending or a loose gauge can make it seem to.
+pub(crate) const DISPERSION_FACTOR: Name = Name::new("apparent dispersion");
 
 /// The recorded time less the model's.
 pub(crate) const DELAY: Name = Name::new("delay");
+/// Those that may change from a baseline to a later shot, and from one shot of a series to the next.
+pub(crate) const CHANGES: [Name; 6] =
+    [SPEED_FACTOR, DELAY, LOSS_FACTOR, GAIN_FACTOR, NONLINEARITY_FACTOR, DISPERSION_FACTOR];
+
 /// For each sensor, the terms of a Chebyshev series for its offset and drift.
 pub(crate) const DRIFT: Name = Name::new("drift");
 /// The size of each error of the driving record, in standard deviations.

@@ -1,6 +1,8 @@
-//! Runs of an experiment for a fit, on a mesh that stretches with the defects so that derivatives are smooth.
+//! Runs of each shot's experiment for a fit, on a mesh that stretches with the defects so that derivatives are smooth.
 
 use std::sync::Arc;
+
+use rayon::prelude::*;
 
 use super::defects::Region;
 use super::experiment::{Experiment, PredictedSignal};
@@ -29,74 +31,78 @@ struct Run {
     signals: Vec<PredictedSignal>,
 }
 
-/// It remembers its last run.
+/// It remembers the last run of each shot. A shot is a member of the fit: see [`Parameters::seen_by`].
 #[derive(Clone)]
 pub(crate) struct Predictor {
-    pub experiment: Arc<dyn Experiment>,
+    pub experiments: Vec<Arc<dyn Experiment>>,
     pub region: Region,
     /// A run's error is about this share of the wave's amplitude, or less.
     pub accuracy: f64,
-    last: Option<Arc<Run>>,
+    last: Vec<Arc<Run>>,
 }
 
 impl Predictor {
-    pub fn new(experiment: Arc<dyn Experiment>, region: Region, accuracy: f64) -> Self {
-        Self { experiment, region, accuracy, last: None }
+    pub fn new(experiments: Vec<Arc<dyn Experiment>>, region: Region, accuracy: f64) -> Self {
+        Self { experiments, region, accuracy, last: Vec::new() }
     }
 
     pub fn with_accuracy(&self, accuracy: f64) -> Self {
-        Self::new(Arc::clone(&self.experiment), self.region, accuracy)
+        Self::new(self.experiments.clone(), self.region, accuracy)
     }
 
-    pub fn setup(&self, parameters: &Parameters) -> Result<Setup> {
-        self.experiment.setup(parameters, &self.region.splits(parameters))
-    }
-
-    /// Refuses if so many `runs` at these `parameters` would take a `task` beyond its limits.
+    /// Refuses if so many `runs` of each shot at these `parameters` would take a `task` beyond its limits.
     pub fn admit(&self, parameters: &Parameters, runs: f64, task: &str) -> Result<()> {
-        let setup = self.setup(parameters)?;
-        setup.admit(self.plan(&setup)?.cost_of_signals(&setup).repeated(runs), task)
+        let setup = self.experiments[0].setup(&parameters.seen_by(0), &self.region.splits(parameters))?;
+        setup.admit(
+            self.plan(&setup)?.cost_of_signals(&setup).repeated(runs * self.experiments.len() as f64),
+            task,
+        )
     }
 
-    /// The sensors' strains in the last run.
-    pub fn signals(&self) -> &[PredictedSignal] {
-        self.last.as_ref().map_or(&[], |run| &run.signals)
+    /// The strains at the sensors in the last run of a `shot`.
+    pub fn signals(&self, shot: usize) -> &[PredictedSignal] {
+        &self.last[shot].signals
     }
 
     /// Makes those the strains for these `parameters`.
     pub fn run(&mut self, parameters: &Parameters) -> Result<()> {
+        let shots = (0..self.experiments.len()).into_par_iter();
+        self.last = shots.map(|shot| self.run_of(shot, &parameters.seen_by(shot))).collect::<Result<_>>()?;
+        Ok(())
+    }
+
+    fn run_of(&self, shot: usize, parameters: &Parameters) -> Result<Arc<Run>> {
+        let (experiment, last) = (&self.experiments[shot], self.last.get(shot));
         let of_bar = parameters.iter().filter(|parameter| !parameter.name.is_among(&OF_GAUGES));
         let values: Vec<_> = of_bar.map(|parameter| (parameter.name, parameter.value)).collect();
-        if self.last.as_ref().is_some_and(|run| run.values == values) {
-            return Ok(());
+        if let Some(same) = last.filter(|run| run.values == values) {
+            return Ok(Arc::clone(same));
         }
-        let setup = self.setup(parameters)?;
+        let setup = experiment.setup(parameters, &self.region.splits(parameters))?;
         let demands = self.demands(&setup);
-        let (mesh, strains) = match self.experiment.exact(parameters, &setup)? {
+        let (mesh, strains) = match experiment.exact(parameters, &setup)? {
             Some(strains) => (None, strains),
             None => {
-                let mesh = self.mesh(&setup, &demands)?;
+                let mesh = self.mesh(last, &setup, &demands)?;
                 (Some(Arc::clone(&mesh)), mesh.plan.signals(&setup)?)
             }
         };
-        let signal = |strains| {
-            Ok(PredictedSignal::new(&setup, &self.experiment.corrected(parameters, &setup, strains)?))
-        };
+        let signal =
+            |strains| Ok(PredictedSignal::new(&setup, &experiment.corrected(parameters, &setup, strains)?));
         let signals = strains.into_iter().map(signal).collect::<Result<_>>()?;
-        self.last = Some(Arc::new(Run { values, demands, mesh, signals }));
-        Ok(())
+        Ok(Arc::new(Run { values, demands, mesh, signals }))
     }
 
     fn plan(&self, setup: &Setup) -> Result<Plan> {
         Plan::fixed(setup, self.accuracy * setup.wave.amplitude)
     }
 
-    /// The last run's mesh if it meets these `demands`, and otherwise a new one.
-    fn mesh(&self, setup: &Setup, demands: &[f64]) -> Result<Arc<Mesh>> {
+    /// The `last` run's mesh if it meets these `demands`, and otherwise a new one.
+    fn mesh(&self, last: Option<&Arc<Run>>, setup: &Setup, demands: &[f64]) -> Result<Arc<Mesh>> {
         let is_within = |factor: f64, others: &[f64]| {
             others.len() == demands.len() && demands.iter().zip(others).all(|(new, old)| *new < factor * old)
         };
-        let kept = self.last.as_ref().and_then(|run| {
+        let kept = last.and_then(|run| {
             run.mesh
                 .clone()
                 .filter(|mesh| is_within(OUTGROWN, &mesh.demands) || is_within(SLIGHT, &run.demands))

@@ -1,8 +1,12 @@
 //! A gauge's record on a specimen, which says what its numbers can be.
 
-use crate::error::Result;
-use crate::laboratory::record::{Gauge, PreparedShot, Purpose, Record, RecordPair, Scales};
+use crate::error::{Error, Result};
+use crate::laboratory::record::{
+    Gauge, PreparedShot, Purpose, Record, RecordPair, Reflector, Scales, Shot, Station, gauges,
+};
 use crate::laboratory::specimen::Specimen;
+use crate::model::check::require_in;
+use crate::model::notation::Unit::Metre;
 use crate::model::problem::Problem;
 use crate::model::signal::Signal;
 
@@ -40,17 +44,79 @@ impl Specimen {
         })
     }
 
-    /// A gauge's record, ready for a fit. The fit finds its own B, so only a `baseline` rules a strain out.
-    pub(crate) fn record(
+    /// The mean record of a `station`, ready for a fit. The fit finds its own B, so only a `baseline` rules a strain out.
+    fn record(
         &self,
         gauge: Gauge,
-        signal: &Signal,
+        station: &Station,
         purpose: Purpose,
         baseline: Option<&RecordPair>,
     ) -> Result<Record> {
         let scales =
             self.scales_at(gauge.position)?.expecting(baseline.map_or(f64::INFINITY, RecordPair::peak));
-        Record::new(gauge, signal, purpose, Some(scales))
+        let records = station.signals.iter().map(|signal| Record::new(gauge, signal, purpose, Some(scales)));
+        let mut record = Record::mean(records.collect::<Result<_>>()?)?;
+        // One whose gain is fitted stands for a strain from here on.
+        record.signal.strain_unit = None;
+        Ok(record)
+    }
+
+    /// The near and the far record of a `shot` at two gauges. The far one has this `purpose`.
+    pub(crate) fn records(
+        &self,
+        shot: &Shot,
+        purpose: Purpose,
+        baseline: Option<&RecordPair>,
+    ) -> Result<[Record; 2]> {
+        let (near, far) = (&shot.stations[0], &shot.stations[1]);
+        let gauges = gauges(near.position, far.position)?;
+        Ok([
+            self.record(gauges[0], near, Purpose::Drive, baseline)?,
+            self.record(gauges[1], far, purpose, baseline)?,
+        ])
+    }
+
+    /// The same as a pair. If the `shot` has only one gauge, they are its pulse and the echo from this bar's end.
+    pub(crate) fn pair(
+        &self,
+        shot: &Shot,
+        purpose: Purpose,
+        baseline: Option<&RecordPair>,
+    ) -> Result<RecordPair> {
+        let [station] = &shot.stations[..] else {
+            let [near, far] = self.records(shot, purpose, baseline)?;
+            let travel = self.travel(near.gauge.position, far.gauge.position)?;
+            return RecordPair::new(near, far, travel);
+        };
+        let allowed = "stated for a shot at one gauge, which needs its echo: see `Specimen::free_end`";
+        let (end, kind) = self.end.ok_or_else(|| Error::invalid("end of the bar", "none", allowed))?;
+        let gauge = Gauge { name: "gauge's record", position: station.position };
+        let allowed = format!("beyond the gauge, at {}", Metre.short(gauge.position));
+        require_in(Metre, "end of the bar", end, end > gauge.position, allowed)?;
+        let (record, reflector) = (
+            self.record(gauge, station, Purpose::Drive, baseline)?,
+            Reflector { position: end, sign: kind.sign() },
+        );
+        RecordPair::of_echo(&record, reflector, 2.0 * self.travel(gauge.position, end)?)
+    }
+
+    /// A series of so many shots, ready for a fit, each of whose pairs is made by `pair_of` from its index.
+    pub(crate) fn series(
+        &self,
+        count: usize,
+        mut pair_of: impl FnMut(usize) -> Result<RecordPair>,
+    ) -> Result<Vec<PreparedShot>> {
+        let mut shots: Vec<PreparedShot> = Vec::new();
+        for index in 0..count {
+            let shot = pair_of(index).and_then(|pair| self.prepared(pair, None));
+            let shot = shot.map_err(|error| error.in_shot(index, count))?;
+            if let Some(twin) = shots.iter().position(|other| other.pair.far.repeats(&shot.pair.far)) {
+                let (name, found) = (format!("shot {}", index + 1), format!("the same as shot {}", twin + 1));
+                return Err(Error::invalid(&name, found, "another blow: check which files were read"));
+            }
+            shots.push(PreparedShot { index, ..shot });
+        }
+        Ok(shots)
     }
 
     /// A `shot` on this bar, ready for a fit. See [`PreparedShot::new`] for the `noise`.

@@ -6,8 +6,8 @@
 use std::f64::consts::{LN_10, PI};
 
 use super::names::{
-    BAR_SPEED, BRANCH_LOSS, DISPERSION, END_SHIFT, LOSS_FACTOR, NONLINEARITY, NONLINEARITY_FACTOR,
-    POISSON_RISE, SPEED_FACTOR,
+    BAR_SPEED, BRANCH_LOSS, DISPERSION, DISPERSION_FACTOR, END_SHIFT, LOSS_FACTOR, NONLINEARITY,
+    NONLINEARITY_FACTOR, POISSON_RISE, SPEED_FACTOR,
 };
 use crate::laboratory::fit::Parameters;
 use crate::laboratory::specimen::{LEAST_BRANCH, LEAST_MURNAGHAN, Material, Specimen};
@@ -69,7 +69,8 @@ impl UnknownBar {
     pub fn specimen(&self, parameters: &Parameters, mean_strain: f64) -> Specimen {
         let (young, stiffening) = (self.young(parameters), self.stiffening(parameters));
         let rise = parameters.value_or(POISSON_RISE, 0.0) * stiffening * mean_strain;
-        let poisson = (self.material.poisson * parameters[DISPERSION].value.sqrt() + rise).clamp(-0.999, 0.5);
+        let dispersion = parameters[DISPERSION].value * parameters.value_or(DISPERSION_FACTOR, 1.0);
+        let poisson = (self.material.poisson * dispersion.sqrt() + rise).clamp(-0.999, 0.5);
         // A material refuses a modulus so small that it seems to be in other units.
         let modulus = if stiffening.abs() > 2.0 * LEAST_MURNAGHAN { stiffening * young } else { 0.0 };
         let mut material = Material::new(self.material.density, young, poisson).nonlinearity(modulus);

@@ -1,14 +1,14 @@
 //! From a case to its report.
 
 use super::case::{Case, Fit};
-use super::hypotheses::winner;
+use super::hypotheses::{Hypothesis, winner};
 use super::intervals;
 use super::limits::{sensitivities, smallest};
 use super::report::{Report, SensorFit, Verdict};
 use crate::error::Result;
 use crate::laboratory::comparison::{Failure, LEAST_ERROR, LackOfFit, limits_met};
 use crate::laboratory::fit::{Linearised, Parameter, Quantity, students_t};
-use crate::laboratory::forward::names::{DELAY, RESPONSE};
+use crate::laboratory::forward::names::{DELAY, OF_DEFECTS, RESPONSE};
 use crate::laboratory::forward::steady_gain;
 use crate::model::warning::{self, Warning};
 use crate::solvers::progress::Progress;
@@ -23,7 +23,8 @@ pub(super) struct Extras<'a> {
     pub warnings: Vec<Warning>,
 }
 
-pub(super) fn conclude(case: &Case, extras: Extras) -> Result<Report> {
+/// The report, and the fit that it rests on.
+pub(super) fn conclude(case: &Case, extras: Extras) -> Result<(Report, Fit)> {
     let region = case.region();
     let typical =
         region.with_splits(&case.stated.parameters, &[region.placed(0.0, region.span() / 2.0, 0.3)]);
@@ -42,7 +43,8 @@ pub(super) fn conclude(case: &Case, extras: Extras) -> Result<Report> {
         of_defects.extend(of_intervals.into_iter().filter(is_of_use));
         defects.push(defect);
     }
-    let setup = best.model.predictor.experiment.setup(&best.parameters, &placed)?;
+    let drawn = |splits| best.model.predictor.experiments[0].drawn(&best.parameters.seen_by(0), splits);
+    let setup = drawn(&placed)?;
     let mut warnings = if is_explained {
         [limits_met(best), changed(case, best, &local, winner.is_relaxed)].concat()
     } else {
@@ -59,11 +61,13 @@ pub(super) fn conclude(case: &Case, extras: Extras) -> Result<Report> {
         (true, Some(_)) => Verdict::Delaminated,
         (true, None) => Verdict::Sound,
     };
-    let smallest = if verdict == Verdict::Sound { smallest(case, &winner)? } else { None };
+    let sound = Hypothesis { fits: vec![best.moved_to(best.parameters.without(&OF_DEFECTS))?], ..winner };
+    let detectable = if is_explained { smallest(case, &sound)? } else { None };
+    let smallest = detectable.filter(|_| verdict == Verdict::Sound);
     warnings.extend((verdict == Verdict::Sound && smallest.is_none()).then_some(Warning::Blind));
     let of_bar_alone = LackOfFit::of(&best.moved_to(best.parameters.without(&[RESPONSE]))?);
     let estimate = |quantity: Quantity| local.estimate(quantity, students_t(best.model.freedom()));
-    Ok(Report {
+    let report = Report {
         verdict,
         defect: worst.map(|i| defects[i]),
         defects,
@@ -77,12 +81,14 @@ pub(super) fn conclude(case: &Case, extras: Extras) -> Result<Report> {
             .filter(|delay| delay.prior.is_none())
             .map_or(0.0, |delay| delay.value),
         model_error: of_bar_alone.share.max(lack.share).max(LEAST_ERROR),
-        sensors: (0..best.model.traces.len())
-            .map(|sensor| sensor_fit(best, sensor))
-            .collect::<Result<_>>()?,
+        sensors: (0..best.model.traces.len()).map(|index| sensor_fit(best, index)).collect::<Result<_>>()?,
         warnings: warning::distinct(warnings.into_iter().chain(extras.warnings)),
         setup,
-    })
+        sound_bar: drawn(&[])?.bar,
+        inspected: [region.from, region.to],
+        detectable,
+    };
+    Ok((report, best.clone()))
 }
 
 /// A warning for each factor that is beyond doubt not as it was stated. If the fit `is_relaxed` although none of them
@@ -101,19 +107,21 @@ fn changed(case: &Case, fit: &Fit, local: &Linearised, is_relaxed: bool) -> Vec<
     named.map(|factor| Warning::Refitted { parameter: factor.name.label, factor: factor.value }).collect()
 }
 
-/// The model at a sensor's samples.
-fn sensor_fit(fit: &Fit, sensor: usize) -> Result<SensorFit> {
-    let (trace, reading) = (&fit.model.traces[sensor], fit.model.reading(&fit.parameters, sensor));
-    let (recorded, fitted) = (trace.record.clone(), fit.model.fitted(&fit.parameters, sensor)?);
+/// The model at the samples of the trace with this `index`.
+fn sensor_fit(fit: &Fit, index: usize) -> Result<SensorFit> {
+    let (trace, reading) = (&fit.model.traces[index], fit.model.reading(&fit.parameters, index));
+    let (shot, sensor) = fit.model.shot_and_sensor(index);
+    let (recorded, fitted) = (trace.record.clone(), fit.model.fitted(&fit.parameters, index)?);
     let residual = recorded.with_strains((&recorded.strains() - &fitted.strains()).to_vec())?;
     Ok(SensorFit {
         position: trace.position,
+        shot: shot + 1,
         recorded,
         fitted,
         residual,
         noise: trace.scatter.deviation,
         correlation: trace.scatter.correlation,
-        gain: steady_gain(&fit.parameters, sensor),
+        gain: steady_gain(&fit.parameters.seen_by(shot), sensor),
         offset: trace.bins.iter().map(|bin| reading.offset(bin.time)).sum::<f64>() / trace.bins.len() as f64,
     })
 }

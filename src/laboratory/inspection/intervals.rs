@@ -152,7 +152,10 @@ pub(super) fn defect(
     let severity = region.beta.map_or(severity, |beta| length.times(1.0 - beta));
     let is_narrowed = start.high - start.low < (1.0 - 2.0 * NEAR) * (region.span() - length.low);
     let located = !region.is_confined || case.shows_place && is_narrowed;
-    let mut defect = with_crack_error(Defect { start, length, beta, severity, located }, case);
+    let mut defect = with_crack_error(
+        Defect { start, length, beta, severity, located, between: [region.from, region.to] },
+        case,
+    );
     if !located {
         defect = unplaced(defect, &region);
         open.retain(|&measure| measure != Measure::Start);

@@ -72,7 +72,9 @@ pub(super) fn sensitivities(
 ) -> Result<Vec<Sensitivity>> {
     let region = case.region();
     let kinds = [DISPERSION, SPEED_FACTOR, AMPLITUDE_FACTOR, GAIN_FACTOR, WIDTH_FACTOR];
-    let is_stated = |p: &&Parameter| p.name.is_among(&kinds) && (!p.is_free() || p.prior.is_some());
+    let is_stated = |p: &&Parameter| {
+        p.name.member.is_none() && p.name.is_among(&kinds) && (!p.is_free() || p.prior.is_some())
+    };
     let sensitivity = |parameter: &Parameter| {
         let change: Vec<f64> =
             fit.derivative(parameter)?.iter().map(|slope| 0.01 * slope / parameter.scale).collect();

@@ -6,8 +6,9 @@ use super::gauged::Gauged;
 use super::options::Options;
 use super::report::Report;
 use super::soliton::Stated;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::laboratory::calibration::Calibration;
+use crate::laboratory::record::Shot;
 use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
 use crate::model::check::require;
@@ -18,7 +19,7 @@ use crate::model::wave::Soliton;
 /// Finds up to two delaminations, between the wave's start and the furthest sensor, from recorded signals.
 ///
 /// The wave is a stated soliton, or the record of a nearer gauge: see [`Self::driven`] and
-/// [`Calibration::inspection`]. Each record's noise, offset and drift are found from the record itself,
+/// [`Calibration::inspection`], or for any [`Shot`]s [`Self::with_baseline`]. Each record's noise, offset and drift are found from the record itself,
 /// and its spikes and clipped samples are left out.
 ///
 /// ```
@@ -40,7 +41,13 @@ pub struct Inspection {
 #[derive(Clone, Debug)]
 enum Source {
     Soliton(Stated),
-    Gauge(Arc<Gauged>),
+    /// The `near` gauge's record is given first, and the far one's to `locate`.
+    Gauge {
+        bar: Arc<Gauged>,
+        near: Shot,
+    },
+    /// All the records are given to `locate_shots`.
+    Shots(Arc<Gauged>),
 }
 
 impl Calibration {
@@ -48,27 +55,28 @@ impl Calibration {
     /// This calibration and its uncertainty carry into the verdict and the intervals. The speed, the loss and the
     /// far gauge's gain may have changed as much as 10 °C would change them in a polymer, and are fitted again.
     pub fn inspection(&self, near: &Signal) -> Inspection {
-        let [gauge, far] = self.baseline.pair.places();
-        let gauged = Gauged {
-            specimen: self.specimen.clone(),
-            near: (gauge, near.clone()),
-            baseline: Some(self.clone()),
-        };
-        Inspection::of(Source::Gauge(Arc::new(gauged)), far)
+        let (pair, bar) = (&self.baseline.pairs[0], Arc::new(Gauged::with_baseline(self)));
+        Inspection::of(
+            Source::Gauge { bar, near: Shot::new(pair.near.gauge.position, near) },
+            Some(pair.reach()),
+        )
     }
 }
 
 impl Inspection {
     /// An inspection of a bar with this ε, into which `wave` is sent, by a sensor at `sensor`.
     pub fn new(epsilon: f64, wave: Soliton, sensor: f64) -> Self {
-        Self::of(Source::Soliton(Stated::Model { epsilon, wave }), sensor)
+        Self::of(Source::Soliton(Stated::Model { epsilon, wave }), Some(sensor))
     }
 
     /// The same in SI units, for a soliton with peak strain `amplitude` that is at `centre` at
     /// t = 0. The signals' units are honoured, and the report is in metres, seconds and strain.
     /// Any delaminations that `specimen` describes are ignored.
     pub fn physical(specimen: &Specimen, amplitude: f64, centre: f64, sensor: f64) -> Self {
-        Self::of(Source::Soliton(Stated::Physical { specimen: specimen.clone(), amplitude, centre }), sensor)
+        Self::of(
+            Source::Soliton(Stated::Physical { specimen: specimen.clone(), amplitude, centre }),
+            Some(sensor),
+        )
     }
 
     /// An inspection, in SI units, of the stretch between two gauges, with no baseline. `near` is the
@@ -76,17 +84,43 @@ impl Inspection {
     /// fitted as by [`Specimen::calibrate`], so the verdict rests on the stated cross-section, and on a Poisson's ratio
     /// that is right to about 0.02. Only a severe defect can then show.
     pub fn driven(specimen: &Specimen, near: (f64, &Signal), far: f64) -> Self {
-        let gauged = Gauged { specimen: specimen.clone(), near: (near.0, near.1.clone()), baseline: None };
-        Self::of(Source::Gauge(Arc::new(gauged)), far)
+        let bar = Arc::new(Gauged { specimen: specimen.clone(), baseline: None });
+        Self::of(Source::Gauge { bar, near: Shot::new(near.0, near.1) }, Some(far))
     }
 
-    fn of(source: Source, sensor: f64) -> Self {
+    /// An inspection by [`Self::locate_shots`], of shots at the same gauges as those of a `calibration`. What may have
+    /// changed since then is as for [`Calibration::inspection`].
+    ///
+    /// ```no_run
+    /// use delam::{Inspection, Material, Result, Shot, Signal, Specimen};
+    /// let shot = |file: &str| -> Result<Shot> {
+    ///     Ok(Shot::new(0.0, &Signal::read_channel(file, 1)?).gauge(0.5, &Signal::read_channel(file, 2)?))
+    /// };
+    /// let bar = Specimen::new(Material::new(1060.0, 4e9, 0.38), 0.01, 0.01);
+    /// let baseline = bar.calibrate_shots(&[shot("before-1.csv")?, shot("before-2.csv")?])?;
+    /// let report = Inspection::with_baseline(&baseline).locate_shots(&[shot("after-1.csv")?, shot("after-2.csv")?])?;
+    /// # Ok::<(), delam::Error>(())
+    /// ```
+    pub fn with_baseline(calibration: &Calibration) -> Self {
+        Self::of(Source::Shots(Arc::new(Gauged::with_baseline(calibration))), None)
+    }
+
+    /// The same with no baseline, which has the limits of [`Self::driven`].
+    pub fn without_baseline(specimen: &Specimen) -> Self {
+        Self::of(Source::Shots(Arc::new(Gauged { specimen: specimen.clone(), baseline: None })), None)
+    }
+
+    fn of(source: Source, sensor: Option<f64>) -> Self {
         let limits = match &source {
             Source::Soliton(Stated::Model { .. }) => Limits::default(),
             Source::Soliton(Stated::Physical { specimen, .. }) => specimen.limits,
-            Source::Gauge(gauged) => gauged.specimen.limits,
+            Source::Gauge { bar, .. } | Source::Shots(bar) => bar.specimen.limits,
         };
-        Self { source, options: Options { sensors: vec![sensor], ..Options::default() }, limits }
+        Self {
+            source,
+            options: Options { sensors: sensor.into_iter().collect(), ..Options::default() },
+            limits,
+        }
     }
 
     /// Adds a sensor, for [`Self::locate_all`]. Only a stated soliton can have several.
@@ -152,15 +186,37 @@ impl Inspection {
         let (options, count) = (&self.options, self.options.sensors.len());
         let budget = Budget::new(self.limits)?;
         options.check()?;
-        let allowed = format!("{count}, the number of sensors");
-        require("number of signals", signals.len() as f64, signals.len() == count, allowed)?;
+        let require_one_each = || {
+            let allowed = format!("{count}, the number of sensors");
+            require("number of signals", signals.len() as f64, signals.len() == count, allowed)
+        };
         budget.unless_refused(match &self.source {
-            Source::Soliton(stated) => stated.locate(options, signals, &budget),
-            Source::Gauge(gauged) => {
-                require("number of far gauges", count as f64, count == 1, "1: inspect with each in turn")?;
-                gauged.locate(options, &signals[0], &budget)
+            Source::Soliton(stated) => {
+                require_one_each().and_then(|()| stated.locate(options, signals, &budget))
+            }
+            Source::Gauge { bar, near } => {
+                require_one_each()?;
+                require("number of far gauges", count as f64, count == 1, "1: use `locate_shots` for more")?;
+                bar.locate(options, &[near.clone().gauge(options.sensors[0], &signals[0])], &budget)
+            }
+            Source::Shots(_) => {
+                Err(Error::invalid("records", "signals", "whole shots, given to `locate_shots`"))
             }
         })
+    }
+
+    /// Finds the defects in any number of `shots`, which are fitted together. One that is unlike the rest gives
+    /// [`Warning::OddShot`](crate::Warning::OddShot). With one gauge, the stretch from there to the bar's end is inspected.
+    /// With more than two, [`Defect::between`](crate::Defect::between) says between which of them a defect lies.
+    pub fn locate_shots(&self, shots: &[Shot]) -> Result<Report> {
+        let (Source::Shots(bar), []) = (&self.source, &self.options.sensors[..]) else {
+            let allowed =
+                "made by `Inspection::with_baseline` or `without_baseline`, with no `sensor`, to take shots";
+            return Err(Error::invalid("inspection", "one with a wave or a sensor of its own", allowed));
+        };
+        let budget = Budget::new(self.limits)?;
+        self.options.check()?;
+        budget.unless_refused(bar.locate(&self.options, shots, &budget))
     }
 
     /// What is known before the inspection: a sound bar, the wave and the sensors.
@@ -169,7 +225,13 @@ impl Inspection {
         let sensors = &self.options.sensors;
         let problem = match &self.source {
             Source::Soliton(stated) => stated.sound(sensors)?,
-            Source::Gauge(gauged) => gauged.specimen.sound().driven(gauged.near.0, &gauged.near.1)?,
+            Source::Gauge { bar, near } => {
+                bar.specimen.sound().driven(near.stations[0].position, &near.stations[0].signals[0])?
+            }
+            Source::Shots(_) => {
+                let allowed = "one that has its gauges: draw a bar and a shot with `figure::gauges`";
+                return Err(Error::invalid("inspection", "one that waits for its shots", allowed));
+            }
         };
         Ok(sensors.iter().fold(problem, |problem, &x| problem.sensor(x)))
     }

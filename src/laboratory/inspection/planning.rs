@@ -6,8 +6,8 @@ use super::limits::smallest;
 use super::options::Options;
 use super::report::Detectable;
 use crate::error::Result;
-use crate::laboratory::calibration::{Baseline, SoundFit};
-use crate::laboratory::record::{Gauge, Purpose, Record, gauges};
+use crate::laboratory::calibration::{Baseline, SeriesFit};
+use crate::laboratory::record::{Gauge, Purpose, Record, Shot, gauges};
 use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
 use crate::model::check::{positive, require, require_in, within};
@@ -74,11 +74,11 @@ impl Specimen {
 
         // Over the wave's band, such noise does what white noise of this deviation would.
         let white = Some(deviation * ((1.0 + correlation) / (1.0 - correlation)).sqrt());
-        let shot = bar.shot((pulse.0, &near), (far, &read))?;
+        let pair = bar.pair(&Shot::new(pulse.0, &near).gauge(far, &read), Purpose::Fit, None)?;
+        let shots = [&bar.prepared(pair, white)?];
         let plan = || {
-            let baseline =
-                Baseline::new(&mut SoundFit::best(&bar, bar.prepared(shot.clone(), white)?, budget)?)?;
-            let (case, _) = with_baseline(&baseline, bar.prepared(shot.clone(), white)?, &options, budget)?;
+            let baseline = Baseline::new(&mut SeriesFit::best(&bar, &shots, budget)?.0.sound, Vec::new())?;
+            let (case, _) = with_baseline(&baseline, &shots, &options, budget)?;
             smallest(&case, &Hypothesis { is_relaxed: false, fits: vec![case.stated.clone()] })
         };
         budget.unless_refused(plan())

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::laboratory::fit::Estimate;
+use crate::model::bar::Bar;
 use crate::model::notation::Unit;
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
@@ -24,6 +25,9 @@ pub struct Defect {
     pub severity: Estimate,
     /// Whether the data hold any clue to its place. Only nonlinearity gives one, so in a metal bar they seldom do.
     pub located: bool,
+    /// The ends of the stretch in which it was found: two gauges, or a gauge and the bar's end. With a third gauge this
+    /// says between which two it lies, even if it is not `located`. A soliton's stretch ends at the furthest sensor.
+    pub between: [f64; 2],
 }
 
 /// The smallest defect that an inspection would find, at the worst of three places: beside each end of the inspected
@@ -75,6 +79,8 @@ pub enum Verdict {
 pub struct SensorFit {
     /// The sensor's position.
     pub position: f64,
+    /// The number of its shot, from 1.
+    pub shot: usize,
     /// The samples, in seconds and strain if the inspection is physical.
     pub recorded: Signal,
     /// The model at the same times, with the gain, offset, drift and delay applied.
@@ -113,12 +119,18 @@ pub struct Report {
     pub model_error: f64,
     /// The fitted trigger delay, or 0: the recorded time less the model's.
     pub delay: f64,
-    /// The fit at each sensor.
+    /// The fit at each sensor, in each shot that was kept.
     pub sensors: Vec<SensorFit>,
     /// Reasons to trust this report less.
     pub warnings: Vec<Warning>,
     /// The bar as it was found, with the wave and the sensors. A defect that has no place is not in it.
     pub(crate) setup: Setup,
+    /// That bar with no defect.
+    pub(crate) sound_bar: Bar,
+    /// The ends of the stretch that was inspected.
+    pub(crate) inspected: [f64; 2],
+    /// What `smallest` would be for a sound bar with these records, unless they are unexplained.
+    pub(crate) detectable: Option<Detectable>,
 }
 
 impl Report {
@@ -129,7 +141,8 @@ impl Report {
             }
             (Verdict::Sound, _) => "No defect: a sound bar explains the trace",
             (Verdict::Delaminated, 1) => "The bar is delaminated",
-            (Verdict::Delaminated, _) => "The bar is delaminated in two places",
+            (Verdict::Delaminated, 2) => "The bar is delaminated in two places",
+            (Verdict::Delaminated, _) => "The bar is delaminated in several places",
             (Verdict::Unexplained, _) => {
                 "Unexplained: neither a sound bar nor a delaminated one fits the trace"
             }
@@ -148,10 +161,14 @@ impl Report {
         let [metre, strain, speed] =
             [Unit::Metre, Unit::Strain, Unit::MetrePerSecond].map(|unit| self.unit(unit));
         let mut rows = Vec::new();
-        for (defect, order) in self.defects.iter().zip(["first ", "second "]) {
+        for (index, defect) in self.defects.iter().enumerate() {
+            let order = ["first ", "second "].get(index).unwrap_or(&"next ");
             let order = if self.defects.len() > 1 { order } else { "" };
             let start = if defect.located {
                 defect.start.written_in(metre)
+            } else if defect.between != self.inspected {
+                let [from, to] = defect.between.map(|x| metre.short(x));
+                format!("between the gauges at {from} and {to}")
             } else {
                 "the data hold no clue to it".into()
             };

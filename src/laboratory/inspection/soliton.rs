@@ -218,7 +218,7 @@ impl Stated {
         // A run's error should be well below the noise of the best-known bin.
         let accuracy = (0.3 * traces.iter().map(Trace::roughness).fold(f64::MAX, f64::min)).clamp(1e-4, 3e-3);
         let model = Arc::new(model);
-        let predictor = Predictor::new(model.clone(), region, accuracy);
+        let predictor = Predictor::new(vec![model.clone()], region, accuracy);
         let comparison = Comparison::new(predictor, traces, RADIANS / width, JointPrior::default());
         let held = doubted.iter().map(|factor| factor.held()).chain(options.delay.then_some(delay));
         let parameters = unknown.with(held.chain(comparison.drifts()));
@@ -237,7 +237,7 @@ impl Stated {
         let speed = |parameters: &Parameters| units.length / units.time * parameters[SPEED_FACTOR].value;
         let (amplitude, speed) =
             (options.amplitude.then_some(&amplitude as _), options.speed.then_some(&speed as _));
-        let mut report = conclude(&case, Extras { amplitude, speed, warnings })?;
+        let (mut report, _) = conclude(&case, Extras { amplitude, speed, warnings })?;
         if units.physical {
             // With no defect found, ask whether the mildest one could have shown in this bar.
             let beta = options.beta.or(report.defect.map(|defect| defect.beta.value));

@@ -1,11 +1,14 @@
 //! One gauge's record, checked and mended.
 
+use super::arrival::Arrival;
 use super::faults::Faults;
 use super::plausibility::{self, Scales};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::graph::Graph;
+use crate::model::notation::Unit::Metre;
 use crate::model::signal::Signal;
 use crate::model::warning::Warning;
+use crate::numerics::basis::squares;
 use crate::numerics::interpolate::largest;
 use crate::numerics::sampling::{self, Gap};
 
@@ -64,6 +67,44 @@ impl Record {
         Ok(Self { gauge, signal, faults, gaps, slips: slips.unwrap_or_default(), physical: scales.is_some() })
     }
 
+    /// The mean of the `records` of gauges that face each other, at the first one's times. Each has been mended by itself,
+    /// since a mean would hide that one of them was clipped.
+    pub fn mean(mut records: Vec<Self>) -> Result<Self> {
+        let others = records.split_off(1);
+        let mut mean = records.remove(0);
+        for (other, count) in others.iter().zip(2..) {
+            let refuse = |found: &str, allowed: &str| {
+                let name =
+                    format!("the record of the opposite gauge at {}", Metre.short(other.gauge.position));
+                Error::invalid(&name, found, allowed)
+            };
+            let (from, to) = other.signal.extent();
+            mean =
+                mean.between(from, to).map_err(|_| refuse("one of other times", "on its partner's clock"))?;
+            if mean.repeats(other) {
+                return Err(refuse(
+                    "the same as its partner's",
+                    "its own: check that they were read from different channels",
+                ));
+            }
+            let facing: Vec<f64> = mean.signal.times.iter().map(|&t| other.signal.value(t)).collect();
+            let with = |weight: f64| {
+                let pairs = mean.signal.strains.iter().zip(&facing);
+                mean.signal.with_strains(
+                    pairs.map(|(own, other)| (1.0 - weight.abs()) * own + weight * other).collect(),
+                )
+            };
+            if power(&with(-0.5)?) > power(&with(0.5)?) {
+                let allowed = "alike, but for bending that is smaller than the wave: if it is wired the other way round, use `Signal::scaled(-1.0)`";
+                return Err(refuse("one that mostly cancels its partner's", allowed));
+            }
+            (mean.signal, mean.faults) = (with(1.0 / f64::from(count))?, mean.faults.and(&other.faults));
+            mean.gaps.extend(&other.gaps);
+            mean.slips.extend_from_slice(&other.slips);
+        }
+        Ok(mean)
+    }
+
     /// Its samples without the spikes and the clipped ones.
     pub fn sound(&self) -> Result<Signal> {
         self.faults.removed(&self.signal)
@@ -105,4 +146,10 @@ impl Record {
             .chain(gaps)
             .chain(self.faults.warnings(self.gauge.position, self.physical))
     }
+}
+
+/// The sum of the squares of a signal's departures from its level at rest.
+fn power(signal: &Signal) -> f64 {
+    let level = Arrival::of_samples(signal).level;
+    squares(&signal.strains.iter().map(|e| e - level).collect::<Vec<_>>())
 }

@@ -66,8 +66,8 @@ impl LeadIn {
 }
 
 impl DrivingRecord {
-    /// From a `record` and its `trace`.
-    pub fn new(record: &Record, trace: &Trace) -> Result<Self> {
+    /// From a `record` and its `trace`. If it ends before the time `until`, it keeps its last value.
+    pub fn new(record: &Record, trace: &Trace, until: f64) -> Result<Self> {
         let LeadIn { middle, level, level_error, slope, slope_error } = LeadIn::of(trace);
         let samples = trace.record.times.iter().zip(&trace.record.strains);
         let mut signal =
@@ -87,7 +87,11 @@ impl DrivingRecord {
             errors.extend(errors_of_clipping(&signal, trace, peak[0], peak[peak.len() - 1]));
         }
         errors.extend(errors_of_gaps(&record.gaps));
-        Ok(Self { signal: gated(&signal, trace)?, level, level_error, errors })
+        let mut signal = gated(&signal, trace)?;
+        let (last, step) = (signal.extent().1, signal.times[1] - first);
+        signal.times.extend((1..=((until - last) / step).ceil() as usize).map(|i| last + i as f64 * step));
+        signal.strains.resize(signal.times.len(), signal.strains[signal.strains.len() - 1]);
+        Ok(Self { signal, level, level_error, errors })
     }
 
     /// The strain that the wave's energy rides on: 0.8 of a bell's peak, and nothing for a tone.

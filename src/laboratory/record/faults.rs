@@ -190,6 +190,13 @@ impl Faults {
         Self { spikes: within(&self.spikes), clipped }
     }
 
+    /// These, and those of an `other` record.
+    pub fn and(&self, other: &Self) -> Self {
+        let mut spikes = [&self.spikes[..], &other.spikes].concat();
+        spikes.sort_by(f64::total_cmp);
+        Self { spikes, clipped: [&self.clipped[..], &other.clipped].concat() }
+    }
+
     pub fn warnings(&self, position: f64, physical: bool) -> impl Iterator<Item = Warning> + use<> {
         let mut clipped = self.clipped.concat();
         clipped.sort_by(f64::total_cmp);

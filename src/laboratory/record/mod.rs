@@ -1,13 +1,14 @@
 //! The one way from a gauge's samples to a solver or a fit. It knows nothing of bars but two [`Scales`].
 //!
-//! A [`Record`] is a signal in SI units whose `plausibility` has been judged, and whose `faults` and gaps are
-//! known. Two make a `pair`. For a fit, a record is gathered into `bins` and becomes a `trace`, with its
+//! The caller gives a `shot`. A [`Record`] is a signal in SI units whose `plausibility` has been judged, and whose `faults` and gaps are
+//! known. Two make a `pair`, as do a pulse and its `echo`. For a fit, a record is gathered into `bins` and becomes a `trace`, with its
 //! `arrival` and its `noise`. A `prepared` shot has both traces, and the near record as a `driving` one.
 
 mod arrival;
 mod bins;
 mod checked;
 mod driving;
+mod echo;
 mod faults;
 mod gate;
 mod noise;
@@ -15,6 +16,7 @@ mod pair;
 mod plausibility;
 mod prepared;
 mod quiet;
+mod shot;
 
 #[cfg(test)]
 mod tests;
@@ -24,7 +26,10 @@ pub(crate) use self::arrival::Arrival;
 pub(crate) use self::bins::{BINS_A_WIDTH, Bin, RADIANS, binned};
 pub(crate) use self::checked::{Gauge, Purpose, Record};
 pub(crate) use self::driving::ErrorShape;
+pub(crate) use self::echo::Reflector;
 pub(crate) use self::pair::{RecordPair, delay_between, gauges};
 pub(crate) use self::plausibility::{Scales, slip_in_time};
 pub(crate) use self::prepared::PreparedShot;
+pub use self::shot::Shot;
+pub(crate) use self::shot::{Station, outermost};
 pub(crate) use self::trace::Trace;

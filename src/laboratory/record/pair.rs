@@ -2,6 +2,7 @@
 
 use super::arrival::{Arrival, active};
 use super::checked::{Gauge, Record};
+use super::echo::{PulseAndEcho, Reflector};
 use super::plausibility::slip_in_time;
 use crate::error::{Error, Result};
 use crate::model::check::{finite, require_in};
@@ -29,11 +30,13 @@ const OUT_OF_REACH: f64 = 10.0;
 /// Records that differ by this factor both in their length and in their step are in different units.
 const UNLIKE: f64 = 200.0;
 
-/// Two gauges' records, over the times that are worth fitting. The near one has its gaps bridged.
+/// Two gauges' records, or a pulse and its echo, over the times that are worth fitting. The near one has its gaps bridged.
 #[derive(Clone, Debug)]
 pub(crate) struct RecordPair {
     pub near: Record,
     pub far: Record,
+    /// The end that it comes from, if the far record is the near one's echo.
+    pub reflector: Option<Reflector>,
     arrivals: [Arrival; 2],
     ends_early: Option<Warning>,
 }
@@ -81,7 +84,7 @@ impl RecordPair {
         let arrivals = [&near, &far].map(|record| Arrival::of_samples(&record.signal));
         let ends_early = judge_ends(&near, &far, &arrivals, travel)?;
         let (first, last) = near.signal.extent();
-        let whole = Self { far: far.between(first, last)?, near, arrivals, ends_early };
+        let whole = Self { far: far.between(first, last)?, near, reflector: None, arrivals, ends_early };
 
         let mut times = [&whole.near, &whole.far].map(|record| active(&record.signal, ACTIVE)).concat();
         times.sort_by(f64::total_cmp);
@@ -100,14 +103,33 @@ impl RecordPair {
         Ok(Self { near: event.near.bridged()?, ..event })
     }
 
+    /// The pulse in one gauge's `record`, and its echo from a `reflector`, to which and back sound takes the time `travel`.
+    pub fn of_echo(record: &Record, reflector: Reflector, travel: f64) -> Result<Self> {
+        let PulseAndEcho { pulse, echo, ends_early } = PulseAndEcho::of(record, travel)?;
+        let arrivals = [&pulse, &echo].map(|record| Arrival::of_samples(&record.signal));
+        Ok(Self { near: pulse.bridged()?, far: echo, reflector: Some(reflector), arrivals, ends_early })
+    }
+
     fn between(&self, from: f64, to: f64) -> Result<Self> {
         let near = self.near.between(from, to)?;
         let (from, to) = near.signal.extent();
         Ok(Self { far: self.far.between(from, to)?, near, ends_early: self.ends_early.clone(), ..*self })
     }
 
-    pub fn places(&self) -> [f64; 2] {
-        [self.near.gauge.position, self.far.gauge.position]
+    /// Those of its gauges.
+    pub fn places(&self) -> Vec<f64> {
+        let far = self.reflector.is_none().then_some(self.far.gauge.position);
+        [self.near.gauge.position].into_iter().chain(far).collect()
+    }
+
+    /// The furthest place that the wave has passed when the far record shows it.
+    pub fn reach(&self) -> f64 {
+        self.reflector.map_or(self.far.gauge.position, |end| end.position)
+    }
+
+    /// What a message calls [`Self::delay`].
+    pub fn name_of_delay(&self) -> &'static str {
+        if self.reflector.is_some() { "delay of the echo" } else { "delay between the gauges" }
     }
 
     /// The larger of its records' peaks.
@@ -124,8 +146,14 @@ impl RecordPair {
         self.near.warnings().chain(self.far.warnings()).chain(self.ends_early.clone())
     }
 
-    /// Holds a later shot against its `baseline`. If the gain is fitted, a gauge may have been turned round.
-    pub fn beside(&self, baseline: &Self, fits_gain: bool) -> Result<Vec<Warning>> {
+    /// A warning if a fitted `gain` shows that one of two gauges is wired the other way round.
+    pub fn opposite_signs(&self, gain: f64) -> Option<Warning> {
+        (gain < 0.0 && self.reflector.is_none()).then_some(Warning::OppositeSigns)
+    }
+
+    /// Holds a later shot against its `baselines`. If the gain is fitted, a gauge may have been turned round.
+    pub fn beside(&self, baselines: &[Self], fits_gain: bool) -> Result<Vec<Warning>> {
+        let baseline = &baselines[0];
         let [near_turned, far_turned] = [0, 1].map(|i| self.arrivals[i].is_opposite(&baseline.arrivals[i]));
         let kept = |i: usize| self.arrivals[i].sign == baseline.arrivals[i].sign;
         if !fits_gain && ((near_turned && kept(1)) || (far_turned && kept(0))) {
@@ -138,13 +166,13 @@ impl RecordPair {
                 allowed,
             ));
         }
-        let pairs = [(&self.near, &baseline.near), (&self.far, &baseline.far)];
+        let pairs =
+            baselines.iter().flat_map(|baseline| [(&self.near, &baseline.near), (&self.far, &baseline.far)]);
         // A simulated drive may well be the same in every shot, but noise never is.
         let is_again = |(now, before): &(&Record, &Record)| {
             now.repeats(before) && (now.gauge.position == self.far.gauge.position || is_noisy(now))
         };
         Ok(pairs
-            .into_iter()
             .filter(is_again)
             .map(|(now, _)| Warning::SameRecord { position: now.gauge.position })
             .collect())

@@ -24,6 +24,8 @@ const NOISE_ABOVE: f64 = 12.0;
 
 pub(crate) struct PreparedShot {
     pub pair: RecordPair,
+    /// Its place among the caller's shots, from 0.
+    pub index: usize,
     /// The angular frequency in the middle of the wave's band.
     pub frequency: f64,
     pub near: Trace,
@@ -48,7 +50,13 @@ impl PreparedShot {
             Ok::<_, Error>(trace)
         };
         let (near, far) = (trace(&pair.near, &pair.near.signal)?, trace(&pair.far, &pair.far.sound()?)?);
-        Ok(Self { drive: DrivingRecord::new(&pair.near, &near)?, pair, frequency, near, far })
+        let drive = DrivingRecord::new(&pair.near, &near, pair.far.signal.extent().1)?;
+        Ok(Self { pair, index: 0, frequency, near, far, drive })
+    }
+
+    /// The size of the near gauge's peak.
+    pub fn strength(&self) -> f64 {
+        self.near.arrival.peak.abs()
     }
 
     /// How much later the wave rises at the far gauge.

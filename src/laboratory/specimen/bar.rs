@@ -46,6 +46,8 @@ pub struct Specimen {
     /// Start, length and number of layers.
     delaminations: Vec<(f64, f64, u32)>,
     pub(crate) end: Option<(f64, End)>,
+    /// How far that end may be from its stated place, if this is known only roughly.
+    pub(crate) end_within: Option<f64>,
     epsilon: Option<f64>,
     /// Whether a driven bar has Love's dispersion, in place of the true one.
     pub(crate) long_wave: bool,
@@ -79,6 +81,7 @@ impl Specimen {
             pieces,
             delaminations: Vec::new(),
             end: None,
+            end_within: None,
             epsilon: None,
             long_wave: false,
             misplaced: None,
@@ -103,7 +106,8 @@ impl Specimen {
         next.pieces[0].0 = x;
         self.pieces.append(&mut next.pieces);
         self.delaminations.append(&mut next.delaminations);
-        Self { end: next.end.or(self.end), long_wave: self.long_wave || next.long_wave, ..self }
+        let end_within = next.end_within.or(self.end_within);
+        Self { end: next.end.or(self.end), end_within, long_wave: self.long_wave || next.long_wave, ..self }
     }
 
     /// Ends the bar at `x`, free of stress.
@@ -116,6 +120,13 @@ impl Specimen {
     #[must_use]
     pub fn fixed_end(self, x: f64) -> Self {
         Self { end: Some((x, End::Fixed)), ..self }
+    }
+
+    /// Says that the place of the end is known only to within this `distance`, so that a calibration searches that far
+    /// for it. Otherwise it is taken to be known to about 2 mm.
+    #[must_use]
+    pub fn end_within(self, distance: f64) -> Self {
+        Self { end_within: Some(distance), ..self }
     }
 
     /// Takes the nonlinearity from a soliton measured in the sound bar, by its peak strain and its
@@ -311,6 +322,16 @@ impl Specimen {
     /// The places of the joints, which must be in order and before the `end`.
     fn joints(&self, end: f64) -> Result<Vec<f64>> {
         self.end.map_or(Ok(()), |(x, _)| finite("end", x))?;
+        if let Some(distance) = self.end_within {
+            let holds = distance > 0.0 && self.end.is_some();
+            require_in(
+                Metre,
+                "end_within",
+                distance,
+                holds,
+                "positive, and given for a bar that has an end",
+            )?;
+        }
         if let Some((joint, start)) = self.misplaced {
             let allowed = format!(
                 "at or beyond {}, where its bar is joined on: all positions are along the whole bar",

@@ -1,0 +1,58 @@
+//! A new shot as a calibrated bar would give it, with nothing fitted.
+
+use std::fmt;
+
+use super::report::{Calibration, Match};
+use crate::error::Result;
+use crate::laboratory::record::{Purpose, Shot};
+use crate::model::budget::Budget;
+use crate::model::signal::Signal;
+use crate::model::warning::{self, Warning};
+use crate::numerics::number::rounded;
+
+/// The answer of [`Calibration::predict`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// The far gauge's record, or the echo, over the same stretch as a calibration would fit.
+    pub recorded: Signal,
+    /// What the calibration makes it read, from the near gauge's record or the pulse.
+    pub predicted: Signal,
+    /// The root mean square of their difference from the wave's arrival on, over the recorded peak.
+    pub error: f64,
+    /// What was found in the new shot's records.
+    pub warnings: Vec<Warning>,
+}
+
+impl Calibration {
+    /// Predicts a new `shot` on the sound bar from its first gauge, and compares that with its last. Nothing is fitted,
+    /// not even the speed: the far record gives only its level at rest. The shot must have those two gauges of the
+    /// calibration. For any gauge between them, ask one of the `stretches`.
+    pub fn predict(&self, shot: &Shot) -> Result<Prediction> {
+        let (baseline, bar) = (&self.baseline, &self.baseline.bar.stated);
+        let places = baseline.pairs[0].places();
+        let own = shot.at(&places);
+        own.require_places(&places, "the calibration")
+            .or_else(|_| shot.require_places(&places, "the calibration"))?;
+        let pair = bar.pair(&own, Purpose::Fit, Some(&baseline.pairs[0]))?;
+        let warnings = pair.warnings().chain(pair.beside(&baseline.pairs, false)?).collect();
+        let shot = bar.prepared(pair, None)?;
+        let fit = baseline.beside(&[&shot], &baseline.parameters, &Budget::new(bar.limits)?)?.fit;
+        let Match { recorded, modelled, misfit } = Match::of(&shot, fit.model.fitted(&fit.parameters, 0)?);
+        Ok(Prediction { recorded, predicted: modelled, error: misfit, warnings })
+    }
+}
+
+impl Prediction {
+    pub(crate) fn headline(&self) -> String {
+        let simulated = if self.recorded.is_simulated() { " (simulated data)" } else { "" };
+        format!("Predicted with an error of {}% of the peak{simulated}", rounded(100.0 * self.error, 2))
+    }
+}
+
+impl fmt::Display for Prediction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.headline())?;
+        warning::write_all(f, &self.warnings)
+    }
+}
