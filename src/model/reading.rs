@@ -27,6 +27,8 @@ impl fmt::Display for FileChannel {
 pub(crate) struct Reading {
     /// The file's name, without its folder.
     pub file: String,
+    /// Its SHA-256 in hexadecimal, if that was taken.
+    pub checksum: Option<String>,
     /// The sheet, for a workbook.
     pub sheet: Option<String>,
     /// Where the times came from and their unit, in words.
@@ -41,6 +43,15 @@ pub(crate) struct Reading {
     pub notes: Vec<String>,
     /// The times go up by one, and nothing says that they are more than row numbers.
     pub may_be_counts: bool,
+}
+
+#[cfg(feature = "notebook")]
+impl Reading {
+    /// The channel, and any sheet.
+    pub fn source(&self) -> String {
+        let sheet = self.sheet.as_ref().map_or(String::new(), |sheet| format!(" of sheet {sheet:?}"));
+        format!("{}{sheet}", self.channel)
+    }
 }
 
 impl fmt::Display for Reading {

@@ -8,7 +8,7 @@ use crate::model::notation::Unit;
 use crate::numerics::number::{rounded, short};
 use crate::{
     Bar, Bilayer, BilayerRecording, BilayerSolution, Calibration, Curve, Estimate, Fission, Prediction,
-    Recording, Report, Solution,
+    Recording, Report, Shot, Solution,
 };
 
 /// A table longer than this is cut, and says so; a browser could not show it.
@@ -22,12 +22,13 @@ pub(super) fn escape(text: &str) -> String {
     replacements.iter().fold(text.to_owned(), |text, (from, to)| text.replace(*from, to))
 }
 
-/// A result as a caption, a table and warnings. It cannot be named outside the crate.
+/// A result as a caption, a table, notes and warnings. It cannot be named outside the crate.
 #[derive(Default)]
 pub struct Sheet {
     caption: String,
     head: Vec<String>,
     rows: Vec<Vec<String>>,
+    notes: Vec<String>,
     warnings: Vec<String>,
 }
 
@@ -58,7 +59,7 @@ impl<T: Tabulate> Show for T {}
 
 impl Sheet {
     fn new(caption: String, head: &[&str], rows: Vec<Vec<String>>) -> Self {
-        Self { caption, head: head.iter().map(|&name| name.to_owned()).collect(), rows, warnings: Vec::new() }
+        Self { caption, head: head.iter().map(|&name| name.to_owned()).collect(), rows, ..Self::default() }
     }
 
     fn warning(mut self, warnings: &[crate::Warning]) -> Self {
@@ -79,6 +80,9 @@ impl Sheet {
             let body: String = self.rows.iter().map(|cells| row(cells, "td")).collect();
             html += &format!("<table><thead>{}</thead><tbody>{body}</tbody></table>", row(&self.head, "th"));
         }
+        for note in &self.notes {
+            html += &format!("<div>Note: {}</div>", escape(note));
+        }
         for warning in &self.warnings {
             let style = "border-left: 4px solid #d55e00; padding-left: 8px";
             html +=
@@ -94,8 +98,13 @@ impl Sheet {
             .chain(&self.rows)
             .map(|cells| cells.join(" | "));
         let warnings = self.warnings.iter().map(|warning| format!("warning: {warning}"));
-        let lines =
-            [self.caption.clone()].into_iter().chain(rows).chain(warnings).filter(|line| !line.is_empty());
+        let notes = self.notes.iter().map(|note| format!("note: {note}"));
+        let lines = [self.caption.clone()]
+            .into_iter()
+            .chain(rows)
+            .chain(notes)
+            .chain(warnings)
+            .filter(|line| !line.is_empty());
         // The indent keeps any line from being taken for one of the kernel's own.
         lines.map(|line| format!(" {}", line.replace(['\n', '\r'], " "))).collect::<Vec<_>>().join("\n")
     }
@@ -272,7 +281,8 @@ impl Tabulate for Report {
         if self.delay != 0.0 {
             rows.push(vec!["trigger delay".into(), self.unit(Unit::Second).short(self.delay)]);
         }
-        for sensor in &self.sensors {
+        // Of several shots, the first speaks for the gauges.
+        for sensor in self.sensors.iter().filter(|sensor| sensor.shot == self.sensors[0].shot) {
             // A record that was not converted, such as one in volts, keeps its own unit.
             let ([_, unit], own) = (sensor.recorded.si_units(), sensor.recorded.strain_unit());
             let level = |value| unit.rounded(value, 3) + &own.map_or(String::new(), |own| format!(" {own}"));
@@ -299,6 +309,38 @@ impl Tabulate for Calibration {
     fn sheet(&self) -> Sheet {
         let rows = self.rows().into_iter().map(|(name, value)| vec![name, value]).collect();
         Sheet::new(self.headline(), &["quantity", "value (95% interval)"], rows).warning(&self.warnings)
+    }
+}
+
+impl Tabulate for Vec<Shot> {
+    /// How each record was read.
+    fn sheet(&self) -> Sheet {
+        let (mut rows, mut notes) = (Vec::new(), Vec::new());
+        for (shot, number) in self.iter().zip(1..) {
+            for (position, signal) in shot.records() {
+                let ((first, last), [unit, _], reading) =
+                    (signal.extent(), signal.si_units(), signal.reading.as_deref());
+                let (file, channel) = reading.map(|read| (read.file.clone(), read.source())).unzip();
+                let times =
+                    format!("{} from {} to {}", signal.times.len(), unit.short(first), unit.short(last));
+                let place = Unit::Metre.short(position);
+                rows.push(vec![
+                    number.to_string(),
+                    place,
+                    file.unwrap_or_default(),
+                    channel.unwrap_or_default(),
+                    times,
+                ]);
+                let own = reading
+                    .into_iter()
+                    .flat_map(|read| read.notes.iter().cloned().chain([format!("times: {}", read.times)]));
+                own.for_each(|note| notes.extend((!notes.contains(&note)).then_some(note)));
+            }
+        }
+        let is_simulated = self.iter().flat_map(Shot::records).any(|(_, signal)| signal.is_simulated());
+        let count = if self.len() == 1 { "1 shot".into() } else { format!("{} shots", self.len()) };
+        let caption = format!("{count}{}", if is_simulated { " (simulated data)" } else { "" });
+        Sheet { notes, ..Sheet::new(caption, &["shot", "gauge at", "file", "channel", "samples"], rows) }
     }
 }
 

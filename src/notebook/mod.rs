@@ -1,12 +1,19 @@
-//! Sweeps, tables and figures for notebooks. A notebook begins with
+//! Sweeps, tables, figures and a client's report, for notebooks. A notebook begins with
 //! `use delam::notebook::prelude::*;`.
 
+mod client;
 mod display;
 pub mod figure;
+mod plans;
+mod recorder;
+mod scripts;
 mod sweep;
 mod table;
 
+pub use client::{ClientReport, Document};
 pub use display::Show;
+pub use plans::Plans;
+pub use recorder::Recorder;
 pub use sweep::{Row, sweep};
 pub use table::Table;
 pub use {plotly, polars, statrs};
@@ -20,7 +27,9 @@ pub mod prelude {
     pub use polars::prelude::{IntoLazy, LazyFrame, col, lit};
 
     pub use super::figure::{self, Export, Restyle};
-    pub use super::{Row, Show, Table, linspace, plotly, polars, statrs, sweep};
+    pub use super::{
+        ClientReport, Document, Plans, Recorder, Row, Show, Table, linspace, plotly, polars, statrs, sweep,
+    };
     pub use crate::{
         Acceptance, Bar, Bilayer, BilayerProblem, BilayerRecording, BilayerSolution, Bond, BoundState,
         Branches, Calibration, Channel, Corrections, Curve, Defect, Detectable, Drift, Energy, Estimate,

@@ -51,6 +51,7 @@ pub(super) fn signal(layout: &Layout, options: &Reader, file: &str) -> Result<Si
     signal.simulated = layout.table.preamble.iter().any(simulated);
     signal.reading = Some(std::sync::Arc::new(Reading {
         file: file.to_owned(),
+        checksum: None,
         sheet: layout.sheet.map(|sheet| sheet.name.clone()),
         times: times.origin,
         channel: channel.clone(),

@@ -18,7 +18,8 @@ pub struct Prediction {
     pub recorded: Signal,
     /// What the calibration makes it read, from the near gauge's record or the pulse.
     pub predicted: Signal,
-    /// The root mean square of their difference from the wave's arrival on, over the recorded peak.
+    /// The root mean square of their difference over the recorded peak. It leaves out the quiet before the wave, but
+    /// not a slow precursor.
     pub error: f64,
     /// What was found in the new shot's records.
     pub warnings: Vec<Warning>,
@@ -38,7 +39,8 @@ impl Calibration {
         let warnings = pair.warnings().chain(pair.beside(&baseline.pairs, false)?).collect();
         let shot = bar.prepared(pair, None)?;
         let fit = baseline.beside(&[&shot], &baseline.parameters, &Budget::new(bar.limits)?)?.fit;
-        let Match { recorded, modelled, misfit } = Match::of(&shot, fit.model.fitted(&fit.parameters, 0)?);
+        let Match { recorded, modelled, misfit } =
+            Match::of(&shot, fit.model.fitted(&fit.parameters, 0)?, shot.far.arrival.quiet);
         Ok(Prediction { recorded, predicted: modelled, error: misfit, warnings })
     }
 }

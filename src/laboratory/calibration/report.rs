@@ -79,6 +79,9 @@ pub struct Calibration {
     pub warnings: Vec<Warning>,
     /// Those of all its gauges.
     pub(crate) places: Vec<f64>,
+    /// As they were given, for a client's report. Those of a stretch are not kept.
+    #[cfg_attr(not(feature = "notebook"), expect(dead_code))]
+    pub(crate) shots: Arc<[Shot]>,
     pub(crate) baseline: Arc<Baseline>,
 }
 
@@ -111,7 +114,7 @@ impl Specimen {
             let of_stretches = whole.stretches.iter().flat_map(|stretch| stretch.warnings.clone());
             whole.warnings = warning::distinct(whole.warnings.into_iter().chain(of_stretches));
         }
-        Ok(Calibration { places, ..whole })
+        Ok(Calibration { places, shots: shots.into(), ..whole })
     }
 
     /// From those of the gauges that are at these `places`, which are one or two.
@@ -134,15 +137,15 @@ impl Specimen {
 pub(super) struct Match {
     pub recorded: Signal,
     pub modelled: Signal,
-    /// The root mean square of their difference from the wave's arrival on, over the recorded peak.
+    /// The root mean square of their difference from a given time on, over the recorded peak.
     pub misfit: f64,
 }
 
 impl Match {
-    pub fn of(shot: &PreparedShot, modelled: Signal) -> Self {
+    pub fn of(shot: &PreparedShot, modelled: Signal, from: f64) -> Self {
         let (recorded, arrival) = (shot.far.record.clone(), shot.far.arrival);
         let residuals = (&recorded.strains() - &modelled.strains()).to_vec();
-        let after = &residuals[recorded.times.partition_point(|&t| t < arrival.risen - arrival.foot)..];
+        let after = &residuals[recorded.times.partition_point(|&t| t < from)..];
         let peak = recorded.strains.iter().map(|e| (e - arrival.level).abs()).fold(0.0, f64::max);
         Self { misfit: (squares(after) / after.len() as f64).sqrt() / peak, recorded, modelled }
     }
@@ -179,8 +182,13 @@ impl Calibration {
             let interval = local.estimate(quantity, students_t(model.freedom())).widened(1.0, share * value);
             Estimate { value, ..interval.including(value) }
         };
-        let matched =
-            |(index, shot): (usize, &&PreparedShot)| Ok(Match::of(shot, model.fitted(parameters, index)?));
+        let matched = |(index, shot): (usize, &&PreparedShot)| {
+            Ok(Match::of(
+                shot,
+                model.fitted(parameters, index)?,
+                shot.far.arrival.risen - shot.far.arrival.foot,
+            ))
+        };
         let mut matches: Vec<Match> = shots.iter().enumerate().map(matched).collect::<Result<_>>()?;
         let misfit =
             (matches.iter().map(|each| each.misfit.powi(2)).sum::<f64>() / matches.len() as f64).sqrt();
@@ -216,6 +224,7 @@ impl Calibration {
             stretches: Vec::new(),
             warnings,
             places: shot.pair.places(),
+            shots: Arc::default(),
             baseline: Arc::new(baseline),
         })
     }

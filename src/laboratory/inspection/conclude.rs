@@ -87,6 +87,7 @@ pub(super) fn conclude(case: &Case, extras: Extras) -> Result<(Report, Fit)> {
         sound_bar: drawn(&[])?.bar,
         inspected: [region.from, region.to],
         detectable,
+        basis: None,
     };
     Ok((report, best.clone()))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::case::{Case, Fit, Search};
 use super::conclude::{Extras, conclude};
 use super::options::{Options, UNKNOWN_SPEED};
-use super::report::Report;
+use super::report::{Basis, Report};
 use super::search::{self, quasi_random};
 use super::stretches;
 use crate::error::{Error, Result};
@@ -63,6 +63,9 @@ impl Gauged {
         }
         let at = |places: &[f64]| shots.iter().map(|shot| shot.at(places)).collect::<Vec<_>>();
         let whole = self.locate_between(options, &at(&outermost(&places)), budget)?;
+        let Self { specimen, baseline } = self.clone();
+        let basis = Basis { specimen, baseline, shots: shots.to_vec(), beta: options.beta };
+        let whole = Report { basis: Some(Arc::new(basis)), ..whole };
         if places.len() <= 2 {
             return Ok(whole);
         }

@@ -22,4 +22,6 @@ mod stretches;
 
 pub use self::acceptance::Acceptance;
 pub use self::locate::Inspection;
+#[cfg(feature = "notebook")]
+pub(crate) use self::report::Basis;
 pub use self::report::{Defect, Detectable, Report, Sensitivity, SensorFit, Verdict};

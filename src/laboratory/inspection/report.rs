@@ -1,8 +1,12 @@
 //! What an inspection finds.
 
 use std::fmt;
+use std::sync::Arc;
 
+use crate::laboratory::calibration::Calibration;
 use crate::laboratory::fit::Estimate;
+use crate::laboratory::record::Shot;
+use crate::laboratory::specimen::Specimen;
 use crate::model::bar::Bar;
 use crate::model::notation::Unit;
 use crate::model::setup::Setup;
@@ -97,6 +101,22 @@ pub struct SensorFit {
     pub offset: f64,
 }
 
+#[cfg(feature = "notebook")]
+impl SensorFit {
+    pub(crate) fn rms_residual(&self) -> f64 {
+        (crate::numerics::basis::squares(&self.residual.strains) / self.residual.strains.len() as f64).sqrt()
+    }
+}
+
+/// What an inspection by shots at gauges was given.
+#[cfg_attr(not(feature = "notebook"), expect(dead_code))]
+pub(crate) struct Basis {
+    pub specimen: Specimen,
+    pub baseline: Option<Calibration>,
+    pub shots: Vec<Shot>,
+    pub beta: Option<f64>,
+}
+
 /// The answer of [`Inspection::locate`](crate::Inspection::locate).
 #[derive(Clone)]
 #[non_exhaustive]
@@ -131,6 +151,8 @@ pub struct Report {
     pub(crate) inspected: [f64; 2],
     /// What `smallest` would be for a sound bar with these records, unless they are unexplained.
     pub(crate) detectable: Option<Detectable>,
+    #[cfg_attr(not(feature = "notebook"), expect(dead_code))]
+    pub(crate) basis: Option<Arc<Basis>>,
 }
 
 impl Report {

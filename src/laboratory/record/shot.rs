@@ -50,6 +50,14 @@ impl Shot {
         self
     }
 
+    /// Each record, with the position of its gauge.
+    #[cfg(feature = "notebook")]
+    pub(crate) fn records(&self) -> impl Iterator<Item = (f64, &Signal)> {
+        self.stations
+            .iter()
+            .flat_map(|station| station.signals.iter().map(|signal| (station.position, signal)))
+    }
+
     pub(crate) fn places(&self) -> Vec<f64> {
         self.stations.iter().map(|station| station.position).collect()
     }

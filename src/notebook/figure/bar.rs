@@ -12,12 +12,14 @@ use super::style::{
 use super::thin::Points;
 use crate::error::Result;
 use crate::model::bar::End;
+use crate::model::body::cross_section::CrossSection;
 use crate::model::notation::Unit;
 use crate::model::setup::Setup;
 use crate::model::wave::Incident;
 use crate::numerics::interpolate::{largest, linspace};
 use crate::{
-    Bar, Bilayer, BilayerProblem, Defect, Estimate, Inspection, Problem, Report, Section, Specimen, Verdict,
+    Bar, Bilayer, BilayerProblem, Defect, Estimate, Inspection, Problem, Report, Section, Shot, Specimen,
+    Verdict,
 };
 
 /// More layers than this would be a blur.
@@ -38,6 +40,8 @@ pub struct Drawing {
     /// The strain at t = 0.
     wave: Points,
     found: Option<(Verdict, Vec<Defect>)>,
+    /// Whether a section is named by its coefficients.
+    names_sections: bool,
 }
 
 /// What [`bar`] can draw. It cannot be named outside the crate.
@@ -61,6 +65,7 @@ impl Drawn for Bar {
             driver: None,
             wave: Points::default(),
             found: None,
+            names_sections: true,
         })
     }
 }
@@ -103,6 +108,7 @@ impl Drawn for Setup {
             driver,
             wave: outline(&setup.wave).into_iter().filter(|_| driver.is_none()).map(strain).unzip(),
             found: None,
+            names_sections: true,
         })
     }
 }
@@ -134,7 +140,25 @@ fn outline(wave: &Incident) -> Vec<f64> {
 /// or an [`Inspection`] adds its gauges and the incoming wave, and a [`Report`] shows where the defect was
 /// found. Where only β is known, a delamination is drawn with the fewest layers that could give it.
 pub fn bar(subject: &impl Drawn) -> Result<Plot> {
-    let drawing = subject.drawing()?;
+    Ok(draw(&subject.drawing()?))
+}
+
+/// A `specimen` with the gauges of some `shots`.
+pub fn gauges(specimen: &Specimen, shots: &[Shot]) -> Result<Plot> {
+    let mut places = Shot::shared_places(shots)?;
+    Ok(draw(&Drawing { driver: Some(places.remove(0)), gauges: places, ..specimen.drawing()? }))
+}
+
+/// A `report` for a client, who is shown neither the model's coefficients nor a fit that has failed.
+pub(in crate::notebook) fn found(report: &Report) -> Result<Plot> {
+    let mut drawing = Drawing { names_sections: false, ..report.drawing()? };
+    if report.verdict == Verdict::Unexplained {
+        (drawing.bar, drawing.found) = (report.sound_bar.in_units(report.setup.units), None);
+    }
+    Ok(draw(&drawing))
+}
+
+fn draw(drawing: &Drawing) -> Plot {
     let view = drawing.view();
     let mut plot = plot(layout("", ""));
     let mut notes = match &drawing.bilayer {
@@ -144,7 +168,7 @@ pub fn bar(subject: &impl Drawn) -> Result<Plot> {
     notes.extend(drawing.wave(&mut plot));
     drawing.gauges(&mut plot);
     notes.extend(drawing.end(&mut plot, view));
-    notes.extend(drawing.starts(&mut plot, view));
+    notes.extend(drawing.starts(&mut plot));
     let heading = if drawing.bar.unit == Unit::Metre { "x (m)" } else { "x" };
     let x = viewing(heading, drawing.bar.unit, view).show_grid(false);
     let top = if drawing.wave.0.is_empty() { 1.2 } else { WAVE_BASE + WAVE_HEIGHT + 0.15 };
@@ -157,7 +181,11 @@ pub fn bar(subject: &impl Drawn) -> Result<Plot> {
             .y_axis(y)
             .annotations(notes),
     );
-    Ok(plot)
+    plot
+}
+
+fn is_round(section: Section) -> bool {
+    matches!(section.body.map(|body| body.cross_section), Some(CrossSection::Circle { .. }))
 }
 
 /// The layers that a section has come apart into, if it says so or differs from the `first` only by that.
@@ -172,11 +200,9 @@ fn split(section: Section, first: Section) -> Option<u32> {
 impl Drawing {
     /// All that there is to see, and enough of the last section to name it.
     fn view(&self) -> (f64, f64) {
-        // An inspection learns nothing of the bar beyond its gauges.
-        let last = self
-            .found
-            .as_ref()
-            .map_or(f64::INFINITY, |_| self.gauges.iter().copied().fold(f64::MIN, f64::max));
+        // An inspection learns nothing of the bar beyond its gauges, unless it has one alone and uses the echo.
+        let last =
+            self.found.as_ref().and(self.gauges.iter().copied().reduce(f64::max)).unwrap_or(f64::INFINITY);
         let interfaces = self.bar.interfaces().iter().filter(|&&x| x <= last);
         let end = self.bar.end.map(|end| end.0);
         let places = || {
@@ -226,13 +252,14 @@ impl Drawing {
                 apart.extend((0..layers).map(|j| slab(level(j, gap), level(j + 1, -gap))));
             } else {
                 if section == first { &mut bonded } else { &mut other }.push(slab(0.0, 1.0));
-                // A physical bar's other pieces need have no layers.
-                let glued = if self.bar.unit == Unit::Metre && section != first { 1 } else { glued };
+                // A physical bar's other pieces need have no layers, and a round rod has none.
+                let is_solid = is_round(section) || self.bar.unit == Unit::Metre && section != first;
+                let glued = if is_solid { 1 } else { glued };
                 let levels = (1..glued).map(|j| f64::from(j) / f64::from(glued));
                 glue.extend(levels.map(|y| vec![(left, y), (right, y)]));
             }
-            if section != first && (right - left > 0.08 * (view.1 - view.0) || self.bar.sections().len() <= 3)
-            {
+            let has_room = right - left > 0.08 * (view.1 - view.0) || self.bar.sections().len() <= 3;
+            if self.names_sections && section != first && has_room {
                 let layers = section.layers.map_or(String::new(), |(n, _)| format!("{n} layers, "));
                 let name = note(&format!("{layers}{}", describe(found.unwrap_or(section))));
                 notes.push(name.x((left + right) / 2.0).y(-0.2).y_anchor(Anchor::Top));
@@ -240,10 +267,14 @@ impl Drawing {
         }
         let doubtful = matches!(self.found, Some((Verdict::Unexplained, _)));
         let split_name = if doubtful { "nearest fit, not to be relied on" } else { "delaminated" };
-        fill(plot, &bonded, "bonded", BONDED);
+        fill(plot, &bonded, if is_round(first) { "round rod" } else { "bonded" }, BONDED);
         fill(plot, &apart, split_name, APART);
         fill(plot, &other, "another material", ANOTHER);
-        plot.add_trace(trace(&glue, Line::new().color("#777").width(1.0).dash(DashType::Dot)).name("glue"));
+        if !glue.is_empty() {
+            plot.add_trace(
+                trace(&glue, Line::new().color("#777").width(1.0).dash(DashType::Dot)).name("glue"),
+            );
+        }
         notes
     }
 
@@ -271,7 +302,11 @@ impl Drawing {
             let gauges = Scatter::new(places.to_vec(), vec![1.11; places.len()]).mode(Mode::Markers);
             plot.add_trace(gauges.marker(marker).name(name).hover_info(HoverInfo::X));
         };
-        mark(self.driver.as_slice(), "driving gauge", colour(0));
+        mark(
+            self.driver.as_slice(),
+            if self.gauges.is_empty() { "gauge" } else { "driving gauge" },
+            colour(0),
+        );
         mark(&self.gauges, "gauge", "#222");
     }
 
@@ -286,8 +321,8 @@ impl Drawing {
         Some(name.x(x + 0.01 * (view.1 - view.0)).x_anchor(Anchor::Left).y(0.5))
     }
 
-    /// Marks how well the start of each defect is known, and returns a note if that of any is not.
-    fn starts(&self, plot: &mut Plot, view: (f64, f64)) -> Option<Annotation> {
+    /// Marks how well the start of each defect is known, or else the stretch that holds it, and returns a note on that.
+    fn starts(&self, plot: &mut Plot) -> Option<Annotation> {
         let (placed, unplaced): (Vec<&Defect>, _) =
             self.found.as_ref()?.1.iter().partition(|defect| defect.located);
         if !placed.is_empty() {
@@ -299,7 +334,13 @@ impl Drawing {
             let marker = Marker::new().size(3).color(colour(1));
             plot.add_trace(mark.marker(marker).name("start (95%)").hover_info(HoverInfo::X));
         }
-        let words = "a delamination lies between the gauges, and the data hold no clue to its place";
-        unplaced.first().map(|_| note(words).x(view.0.midpoint(view.1)).y(-0.2).y_anchor(Anchor::Top))
+        let bracket = |&&Defect { between: [from, to], .. }: &&Defect| {
+            vec![(from, -0.05), (from, -0.15), (to, -0.15), (to, -0.05)]
+        };
+        let [from, to] = unplaced.first()?.between;
+        let brackets: Vec<_> = unplaced.iter().map(bracket).collect();
+        plot.add_trace(trace(&brackets, Line::new().color(colour(1)).width(2.0)).show_legend(false));
+        let words = "a delamination lies here, with no clue to its place";
+        Some(note(words).x(from.midpoint(to)).y(-0.2).y_anchor(Anchor::Top))
     }
 }

@@ -22,7 +22,8 @@ mod sweeps;
 mod thin;
 mod waves;
 
-pub use bar::bar;
+pub(super) use bar::found;
+pub use bar::{bar, gauges};
 pub use deformed::deformed;
 pub use dispersion::dispersion;
 pub use export::Export;
@@ -31,4 +32,4 @@ pub use history::{animation, space_time};
 use plotly::Plot;
 pub use restyle::Restyle;
 pub use sweeps::{lines, lines_by, map};
-pub use waves::{curves, fit, overlay, profile, signals};
+pub use waves::{curves, fit, overlay, profile, shots, signals};

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::model::check::require;
 use crate::model::graph::Graph;
 use crate::model::notation::Unit;
-use crate::{Curve, Recording, Report, Solution};
+use crate::{Curve, Recording, Report, SensorFit, Shot, Signal, Solution};
 
 const POINTS: usize = 1600;
 
@@ -98,29 +98,62 @@ pub fn overlay(named: &[(&str, &dyn Curve)]) -> Result<Plot> {
     Ok(plot)
 }
 
-/// Each sensor's recorded signal with the fit drawn over it, above the residual.
+/// All the records of some `shots`, with a colour for each gauge.
+pub fn shots(shots: &[Shot]) -> Result<Plot> {
+    let places = Shot::shared_places(shots)?;
+    let in_si = |signal: &Signal| signal.to_si().or_else(|_| signal.in_seconds());
+    let records = shots.iter().flat_map(Shot::records).map(|(x, signal)| Ok((x, in_si(signal)?)));
+    let records: Vec<(f64, Signal)> = records.collect::<Result<_>>()?;
+    let curves: Vec<&dyn Curve> = records.iter().map(|(_, signal)| signal as _).collect();
+    let view = view(curves.iter().map(|&curve| (curve, 0.0)), VISIBLE);
+    let mut plot =
+        plot(layout("", "").height(320).x_axis(along(curves[0], view)).y_axis(values(&curves, None)));
+    for (index, (x, signal)) in records.iter().enumerate() {
+        let kind = if signal.is_simulated() { "simulated" } else { "recorded" };
+        let (name, gauge) =
+            (format!("{kind} at {}", Unit::Metre.short(*x)), places.partition_point(|place| place < x));
+        let is_first = records[..index].iter().all(|(other, _)| other != x);
+        let drawn = line(gauge, &name, thinned(dense(signal, view), POINTS / shots.len().min(4)));
+        plot.add_trace(drawn.line(Line::new().color(colour(gauge)).width(1.2)).show_legend(is_first));
+    }
+    Ok(plot)
+}
+
+/// Each sensor's recorded signal with the fit drawn over it, above the residual. Of several shots, it shows the one that
+/// fits worst at that sensor.
 pub fn fit(report: &Report) -> Plot {
     let Some(first) = report.sensors.first() else { return plot(layout("t", "strain")) };
+    let is_worst = |own: &&SensorFit| {
+        let is_worse =
+            |other: &SensorFit| other.shot != own.shot && other.rms_residual() > own.rms_residual();
+        !report.sensors.iter().any(|other| other.position == own.position && is_worse(other))
+    };
+    let shown: Vec<&SensorFit> = report.sensors.iter().filter(is_worst).collect();
     // The fit less its offset says where the wave is; the noise is everywhere.
-    let wave = |sensor: &crate::SensorFit| {
+    let wave = |sensor: &SensorFit| {
         sensor.fitted.with_samples(
             sensor.fitted.nodes(),
             sensor.fitted.strains().iter().map(|e| e - sensor.offset).collect(),
         )
     };
-    let waves: Vec<_> = report.sensors.iter().filter_map(|sensor| wave(sensor).ok()).collect();
+    let waves: Vec<_> = shown.iter().filter_map(|sensor| wave(sensor).ok()).collect();
     let view = view(waves.iter().map(|wave| (wave as &dyn Curve, 0.0)), VISIBLE);
     let mut plot = plot(two_panels(&[&first.recorded], view, "residual"));
-    let samples = |signal: &crate::Signal| {
+    let samples = |signal: &Signal| {
         let (x, y) = signal.points();
         thinned(x.into_iter().zip(y).filter(|(t, _)| (view.0..=view.1).contains(t)).unzip(), POINTS)
     };
     let faint =
         |(x, y): Points| Scatter::new(x, y).mode(Mode::Lines).line(Line::new().color("#999").width(1.2));
-    for (series, sensor) in report.sensors.iter().enumerate() {
+    for (series, sensor) in shown.iter().enumerate() {
         let kind = if sensor.recorded.is_simulated() { "simulated trace" } else { "recorded" };
         let place = report.unit(Unit::Metre).short(sensor.position);
-        plot.add_trace(faint(samples(&sensor.recorded)).name(format!("{kind}, x = {place}")));
+        let shot = if shown.len() < report.sensors.len() {
+            format!(", shot {}", sensor.shot)
+        } else {
+            String::new()
+        };
+        plot.add_trace(faint(samples(&sensor.recorded)).name(format!("{kind}, x = {place}{shot}")));
         let style = Line::new().color(colour(series)).width(1.6);
         plot.add_trace(line(series, &format!("fit, x = {place}"), samples(&sensor.fitted)).line(style));
         plot.add_trace(faint(samples(&sensor.residual)).name("residual").y_axis("y2").show_legend(false));
