@@ -43,13 +43,16 @@ def pictures(figures: list[dict[str, Any]]) -> list[bytes]:
         return [base64.b64decode(blank.evaluate(draw, figure).partition(",")[2]) for figure in figures]
 
 
-def pdf(report: Path) -> bytes:
-    """A report as PDF, once its figures and mathematics are drawn."""
+def pdf(report: Path, titled: bool = False) -> bytes:
+    """A report as PDF, once its figures and mathematics are drawn. If `titled`, each page says what it is a part of."""
     with page(PAGE_WIDTH) as sheet:
         sheet.emulate_media(media="print")
         sheet.goto(report.resolve().as_uri(), timeout=120_000)
         sheet.evaluate("window.reportDrawn")
-        footer = '<div style="font-size:8px;width:100%;text-align:center"><span class="pageNumber"></span></div>'
+        number = '<span class="pageNumber"></span>'
+        if titled:
+            number = f'<span class="title"></span>, page {number} of <span class="totalPages"></span>'
+        footer = f'<div style="font-size:8px;width:100%;text-align:center">{number}</div>'
         return sheet.pdf(
             scale=SCALE,
             prefer_css_page_size=True,

@@ -15,6 +15,7 @@ from .kernel_pool import Pool, used
 from .session import Frontend, Output, error_output, error_text
 
 FIGURE = "application/vnd.plotly.v1+json"
+DOCUMENT = "application/vnd.delam.document+json"
 MOST_BYTES = 1_500_000
 # What rounding alone can add up to in a run's sums, such as its drift of energy.
 ROUNDING_ERROR = 1e-11
@@ -48,6 +49,12 @@ def figures(notebook: Any) -> Iterator[tuple[Any, Any]]:
     """Each plotly figure's cell and its bundle of outputs."""
     for _, cell in code_cells(notebook):
         yield from ((cell, output.data) for output in cell.outputs if FIGURE in output.get("data", {}))
+
+
+def documents(notebook: Any) -> list[Any]:
+    """The clients' reports that its cells show."""
+    outputs = (output for _, cell in code_cells(notebook) for output in cell.outputs)
+    return [output.data[DOCUMENT] for output in outputs if DOCUMENT in output.get("data", {})]
 
 
 def execute(notebook: Any, path: Path, timeout: float, kernels: Pool) -> None:

@@ -56,7 +56,7 @@ def size(text: str) -> FigureSize:
 
 
 def parse(arguments: list[str]) -> argparse.Namespace:
-    """The options, with `notebooks` as paths and `parameters` as a dictionary."""
+    """The options, with `notebooks` as paths and `parameters` as the values given for each name."""
     parser = argparse.ArgumentParser(
         prog="scripts/run",
         description="Execute notebooks on the Rust kernel and write a self-contained report for each.",
@@ -65,7 +65,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     )
     add = parser.add_argument
     add("notebooks", nargs="*", metavar="NOTEBOOK", help="a path, or a number or name in notebooks/ (default: all)")
-    add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a value in the parameter cell")
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter; repeat it for a list")
     add("--output", type=Path, default=ROOT / "reports", metavar="FOLDER", help="where reports go (default: reports/)")
     add("--pdf", action="store_true", help="also write PDF; needs Chromium")
     add("--figures", type=formats, default=[], metavar="FORMATS", help="also write each figure as svg, pdf or png")
@@ -86,9 +86,9 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     options.parameters = {}
     for setting in options.set:
         name, equals, value = setting.partition("=")
-        if not equals or name in options.parameters:
-            raise Failure(f"--set takes NAME=VALUE, once for each name, and got {setting!r}.")
-        options.parameters[name] = value
+        if not equals:
+            raise Failure(f"--set takes NAME=VALUE, and got {setting!r}.")
+        options.parameters.setdefault(name, []).append(value)
     if options.parameters and (options.refresh or options.check):
         raise Failure("--set leaves the notebook alone, so it cannot go with --refresh or --check.")
     if options.stored and (options.parameters or options.refresh or options.check):

@@ -1,9 +1,11 @@
 """Values from the command line, written into a notebook's parameter cell as Rust literals.
 
 A parameter is a line such as `let n: u32 = 3;` in a cell tagged `parameters`. A value is parsed as
-that type and written anew, so nothing that the user typed reaches the compiler as code.
+that type and written anew, so nothing that the user typed reaches the compiler as code. A list, such as
+`let x: &[f64] = &[0.5];`, takes any number of values.
 """
 
+import glob
 import math
 import re
 from pathlib import Path
@@ -13,8 +15,8 @@ from .common import Failure
 from .notebook import code_cells, tagged
 
 DECLARATION = re.compile(
-    r"^(?P<head>[ \t]*let (?:mut )?(?P<name>\w+) *: *(?P<type>[ui](?:8|16|32|64|size)|f64|bool|&str) *= *)"
-    r'(?:"(?:[^"\\\n]|\\.)*"|[^;"\n]+);',
+    r"^(?P<head>[ \t]*let (?:mut )?(?P<name>\w+) *: *(?P<type>[ui](?:8|16|32|64|size)|f64|bool|&str|&\[(?:f64|&str)\])"
+    r' *= *)(?:"(?:[^"\\\n]|\\.)*"|[^;"\n])+;',
     re.MULTILINE,
 )
 
@@ -29,11 +31,33 @@ def names(notebook: Any) -> list[str]:
     return [found["name"] for cell in cells(notebook) for found in DECLARATION.finditer(cell.source)]
 
 
+def is_file(name: str) -> bool:
+    """Whether the parameter of this `name` is a path."""
+    return name == "file" or name.endswith("_file")
+
+
+def matching(pattern: str) -> list[str]:
+    """The files that a `pattern` such as shot-*.csv names, with 2 before 10. A file's own name is no pattern."""
+    found = [] if Path(pattern).is_file() else glob.glob(pattern)
+    padded = {path: re.sub(r"\d+", lambda digits: digits[0].zfill(20), path) for path in found}
+    return sorted(found, key=padded.__getitem__) or [pattern]
+
+
+def expression(name: str, kind: str, values: list[str]) -> str:
+    """All the `values` of one parameter as Rust. An empty value adds nothing to a list."""
+    if not kind.startswith("&["):
+        if len(values) > 1:
+            raise Failure(f"--set takes NAME=VALUE once for each name but a list's, and {name!r} is no list.")
+        return literal(name, kind, values[0])
+    items = [item for value in values if value for item in (matching(value) if is_file(name) else [value])]
+    return f"&[{', '.join(literal(name, kind[2:-1], item) for item in items)}]"
+
+
 def literal(name: str, kind: str, value: str) -> str:
     """`value` as a Rust literal of type `kind`."""
     if kind == "&str":
         # The kernel works in the notebook's folder, but the user means a path from their own.
-        if value and (name == "file" or name.endswith("_file")):
+        if value and is_file(name):
             if not Path(value).is_file():
                 raise Failure(f"{name} = {value!r} is not allowed: there is no such file.")
             value = str(Path(value).resolve())
@@ -58,19 +82,19 @@ def literal(name: str, kind: str, value: str) -> str:
     raise Failure(f"{name} = {value!r} is not allowed: it must be {allowed}.")
 
 
-def apply(notebook: Any, values: dict[str, str]) -> dict[str, str]:
+def apply(notebook: Any, values: dict[str, list[str]]) -> dict[str, list[str]]:
     """Set those of `values` that the notebook declares, and return them."""
 
     def replace(found: re.Match[str]) -> str:
         name = found["name"]
-        return f"{found['head']}{literal(name, found['type'], values[name])};" if name in values else found[0]
+        return f"{found['head']}{expression(name, found['type'], values[name])};" if name in values else found[0]
 
     for cell in cells(notebook):
         cell.source = DECLARATION.sub(replace, cell.source)
     return {name: values[name] for name in names(notebook) if name in values}
 
 
-def limit(notebook: Any, values: dict[str, str]) -> str:
+def limit(notebook: Any, values: dict[str, list[str]]) -> str:
     """A sentence on how little `values` reach, if the notebook shows results before it declares them."""
     before, heading = False, ""
     for number, cell in enumerate(notebook.cells, 1):

@@ -16,7 +16,7 @@ from pygments.lexers import RustLexer
 
 from . import markdown, toolchain
 from .common import output
-from .notebook import FIGURE, code_cells, figures, tagged
+from .notebook import FIGURE, code_cells, documents, figures, tagged
 from .session import ANSI, error_text
 
 TEMPLATES = Environment(loader=FileSystemLoader(Path(__file__).parent / "templates"), autoescape=True)
@@ -31,7 +31,7 @@ MATHJAX = ("sphinx-mathjax-offline", "sphinx-mathjax-offline/static/mathjax/tex-
 class Settings:
     """How a report was asked for, and the `error` that stopped its notebook, if one did."""
 
-    parameters: dict[str, str]
+    parameters: dict[str, list[str]]
     remark: str
     hide_code: bool
     stored: bool
@@ -92,6 +92,11 @@ def code_cell(cell: Any, hide_code: bool) -> str:
     return f'<div class="cell">{code}{"".join(map(result, cell.outputs))}</div>'
 
 
+def document_name(stem: str, number: int) -> str:
+    """The file of a notebook's document, counting them from 1."""
+    return f"{stem}-client{f'-{number}' if number > 1 else ''}.html"
+
+
 def cover(notebook: Any) -> str:
     """The figure for the index: that of the cell tagged `cover`, or else the first."""
     found = sorted(figures(notebook), key=lambda pair: not tagged(pair[0], "cover"))
@@ -117,6 +122,7 @@ def render(notebook: Any, path: Path, settings: Settings) -> str:
         question=question.get_text() if question and question.get_text().endswith("?") else "",
         cover=cover(notebook),
         settings=settings,
+        documents=[document_name(path.stem, number) for number, _ in enumerate(documents(notebook), 1)],
         summary="" if settings.error else "".join(map(result, summary)),
         contents=contents,
         body=str(body),

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from . import browser, build, figure_files, index, notebook, options, parameters, report
+from . import browser, build, document, figure_files, index, notebook, options, parameters, report
 from .common import NOTEBOOKS, ROOT, Failure, say, write
 from .kernel_pool import Pool
 from .session import Session
@@ -27,7 +27,7 @@ class Job:
     original: bytes
     stored: Any
     fresh: Any
-    parameters: dict[str, str]
+    parameters: dict[str, list[str]]
 
 
 def complain(path: Path, failure: object) -> None:
@@ -83,6 +83,8 @@ def process(job: Job, chosen: argparse.Namespace, kernels: Pool) -> bool:
         write(target, report.render(job.fresh, job.path, settings))
         if chosen.pdf:
             write(target.with_suffix(".pdf"), browser.pdf(target))
+        for path in document.write_all(job.fresh, target, chosen.stored, chosen.pdf):
+            say(f"{job.path.stem}: wrote the client's report, {path}")
         if chosen.figures:
             figure_files.write_all(job.fresh, chosen.output / job.path.stem, chosen.figures, chosen.figure_size)
         if error:

@@ -40,13 +40,13 @@ fn bell(peak: f64, duration: f64, step: f64) -> Result<Signal> {
 
 impl Plans {
     /// Tries pulses and spacings around those of a `calibration`, for a defect of this `beta`. Each pulse is a bell, as strong as
-    /// the blow of a `report` and with its sampling and noise. See [`Specimen::smallest_defect`](crate::Specimen::smallest_defect).
+    /// that calibration's blow, with the sampling of a `report` and its noise. See [`Specimen::smallest_defect`](crate::Specimen::smallest_defect).
     pub fn new(calibration: &Calibration, report: &Report, beta: f64) -> Result<Self> {
-        let Some((basis, sensor)) = report.basis.as_ref().zip(report.sensors.first()) else {
+        let Some(sensor) = report.basis.as_ref().and(report.sensors.first()) else {
             return Err(Error::invalid("report", "one on a stated soliton", "one on shots at gauges"));
         };
         let (bar, [from, to]) = (&calibration.specimen, report.inspected);
-        let peak = basis.shots[0].stations[0].signals[0].to_si()?.lead().strain;
+        let peak = calibration.drive.lead().strain;
         let noise = (sensor.noise, sensor.correlation.clamp(0.0, 0.999));
         let (first, last) = sensor.recorded.extent();
         let step = (last - first) / (sensor.recorded.times.len() - 1) as f64;

@@ -45,5 +45,5 @@ async function fitReport() {
 }
 
 // Whoever prints or tests this page waits for this promise.
-window.reportDrawn = MathJax.startup.promise.then(fitReport);
+window.reportDrawn = Promise.resolve(window.MathJax?.startup.promise).then(fitReport);
 addEventListener("resize", () => { window.reportDrawn = window.reportDrawn.then(fitReport); });

@@ -65,6 +65,9 @@ pub struct Calibration {
     pub end: Option<Estimate>,
     /// The root mean square of the residual from the wave's arrival on, over the far gauge's peak.
     pub misfit: f64,
+    /// What drove the bar: the part of the near record that stands clear of its noise, less its offset. With one gauge it is
+    /// the pulse alone. Give it to [`Specimen::driven`] to see what this blow would do in another bar.
+    pub drive: Signal,
     /// The stretch of the far gauge's record that was fitted: the times that the near one's covers too,
     /// less any long quiet before the shot or after it, and any spikes and clipped samples.
     pub recorded: Signal,
@@ -218,6 +221,7 @@ impl Calibration {
             offsets: [estimate(&near_offset, 0.0), estimate(&far_offset, 0.0)],
             end: bar.stated.end.map(|(x, _)| estimate(&|parameters| x + parameters[END_SHIFT].value, 0.0)),
             misfit,
+            drive: drive.signal.clone(),
             recorded,
             fitted,
             specimen: driven.specimen(parameters),
