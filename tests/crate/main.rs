@@ -3,6 +3,8 @@
 mod bad_input;
 mod bilayer;
 mod bound_states;
+#[cfg(feature = "notebook")]
+mod client;
 mod common;
 mod direct;
 #[cfg(feature = "notebook")]

@@ -6,6 +6,7 @@ use super::least_squares::{Fit, Model, Stop};
 use super::multistart::{ranked, successive_halving};
 use super::parameters::{Name, Parameter, Parameters};
 use super::profile::{Limit, ProfileLikelihood};
+use super::scatter::{Measurement, excess_deviation, oddness};
 use super::significance::{critical_chi2, students_t};
 use crate::error::{Error, Result};
 
@@ -170,4 +171,34 @@ fn critical_values_are_those_of_the_tables() {
     assert_close(critical_chi2(2.0, 10.0, 0.05), 2.0 * 4.103, 1e-2);
     // For two residuals and a known variance the chance is exp(−χ²/2).
     assert_close(critical_chi2(2.0, 1e6, 1e-4), -2.0 * 1e-4_f64.ln(), 1e-2);
+}
+
+#[test]
+fn a_member_sees_the_common_parameters_with_its_own_departures() {
+    let all: Parameters =
+        [free(A, 1.0), free(A.in_member(1), 0.25), free(B.in_member(0), 7.0)].into_iter().collect();
+    let seen = |member: usize| all.seen_by(member).iter().map(|p| (p.name, p.value)).collect::<Vec<_>>();
+    assert_eq!([seen(0), seen(1)], [vec![(A, 1.0), (B, 7.0)], vec![(A, 1.25)]]);
+}
+
+#[test]
+fn scatter_and_oddness_have_their_stated_sizes_and_chances() {
+    let random = &mut StdRng::seed_from_u64(0);
+    let mut drawn = |scatter: f64, count: usize| -> Vec<Measurement> {
+        let mut normal = || random.sample::<f64, _>(rand_distr::StandardNormal);
+        let errors = (0..count).map(|i| 1.0 + 0.2 * (i % 3) as f64);
+        errors
+            .map(|error| Measurement { value: 5.0 + scatter * normal() + error * normal(), error })
+            .collect()
+    };
+    assert!((excess_deviation(&drawn(2.0, 4000), 0.01) - 2.0).abs() < 0.1);
+    let alarms = (0..2000).filter(|_| excess_deviation(&drawn(0.0, 5), 0.05) > 0.0).count();
+    assert!((70..130).contains(&alarms), "{alarms}");
+    for scatter in [0.0, 1.0, 30.0] {
+        let odd = (0..2000).filter(|_| oddness(&drawn(scatter, 5), 2, 0.0, 0.05) > 1.0).count();
+        assert!((30..170).contains(&odd), "{odd} with a scatter of {scatter}");
+    }
+    let mut outlying = drawn(0.0, 5);
+    outlying[2].value += 20.0;
+    assert!(oddness(&outlying, 2, 0.0, 5e-4) > 1.0 && oddness(&outlying, 2, 10.0, 5e-4) < 1.0);
 }

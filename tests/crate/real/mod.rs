@@ -6,6 +6,7 @@ mod exact;
 mod inspection;
 mod one_way;
 mod records;
+pub mod shots;
 mod unlike_the_baseline;
 
 use delam::{Curve, Material, Signal, Specimen, Warning};
