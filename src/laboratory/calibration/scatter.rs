@@ -90,16 +90,27 @@ impl Survey {
         let (mut scatter, mut odd) = (Vec::new(), oddness_of_shapes(&LackOfFit::of(fit).shares, share));
         // An allowance for a shot's misfit would hide the very difference that is sought.
         let mut strict = Fit::new(fit.model.allowing(LEAST_ERROR, &[]), fit.parameters.clone())?;
-        for name in CHANGES {
-            let Some(usual) = fit.parameters[name.in_member(0)].prior else { continue };
-            let measurements = measured(&mut strict, name, shots)?;
-            let deviation = excess_deviation(&measurements, FALSE_SCATTER);
-            scatter.extend((deviation > 0.0).then_some(Scatter { name, deviation }));
+        strict.linearised()?;
+        let mut suspects = Vec::new();
+        for name in CHANGES.into_iter().filter(|name| fit.parameters[name.in_member(0)].prior.is_some()) {
+            let mut free = with_prior(&strict, name, None);
+            suspects.push((free.chi2() - free.linearised()?.promised_fall(), name));
+        }
+        // One quantity's scatter can pass for another's, so the one that explains most is allowed for first.
+        suspects.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (_, name) in suspects {
+            let usual = fit.parameters[name.in_member(0)].prior.map_or(0.0, |prior| prior.deviation);
+            let measurements = measured(with_prior(&strict, name, None), name)?;
             odd.extend((0..shots).map(|index| Odd {
                 index,
                 quantity: name.label,
-                oddness: oddness(&measurements, index, usual.deviation, FALSE_ODDNESS),
+                oddness: oddness(&measurements, index, usual, FALSE_ODDNESS),
             }));
+            let deviation = excess_deviation(&measurements, FALSE_SCATTER);
+            scatter.extend((deviation > 0.0).then_some(Scatter { name, deviation }));
+            if deviation > usual {
+                strict = with_prior(&strict, name, Some(Normal { mean: 0.0, deviation }));
+            }
         }
         let odd =
             odd.into_iter().filter(|odd| odd.oddness > 1.0).max_by(|a, b| a.oddness.total_cmp(&b.oddness));
@@ -107,20 +118,23 @@ impl Survey {
     }
 }
 
-/// Each shot's departure in the change of this `name`, to first order, if nothing were known of it beforehand.
-fn measured(fit: &mut Fit<Comparison>, name: Name, shots: usize) -> Result<Vec<Measurement>> {
-    fit.linearised()?;
-    let names = || (0..shots).map(|shot| name.in_member(shot));
-    let unknown =
-        names().map(|name| Parameter { prior: None, low: f64::MIN, high: f64::MAX, ..fit.parameters[name] });
-    let local = fit.reconsidered(fit.parameters.with(unknown)).linearised()?;
+/// The `fit`, where each shot's departure in the change of this `name` has no limits, and this `prior`.
+fn with_prior(fit: &Fit<Comparison>, name: Name, prior: Option<Normal>) -> Fit<Comparison> {
+    let departure =
+        |shot| Parameter { prior, low: f64::MIN, high: f64::MAX, ..fit.parameters[name.in_member(shot)] };
+    fit.reconsidered(fit.parameters.with((0..fit.model.traces.len()).map(departure)))
+}
+
+/// Those departures, to first order.
+fn measured(mut fit: Fit<Comparison>, name: Name) -> Result<Vec<Measurement>> {
+    let (local, shots) = (fit.linearised()?, fit.model.traces.len());
     // A departure from the mean has less error than the shot's own value, which is part of that mean.
     let (best, factor) = (local.best(), (shots as f64 / (shots - 1) as f64).sqrt());
     let measurement = |name: Name| Measurement {
         value: best[name].value,
         error: factor * local.deviation(&|all| all[name].value),
     };
-    Ok(names().map(measurement).collect())
+    Ok((0..shots).map(|shot| measurement(name.in_member(shot))).collect())
 }
 
 /// How odd each shot is, if a fit misses them by these `shares` of the wave, and may well miss by the `least`.

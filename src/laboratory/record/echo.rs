@@ -14,6 +14,9 @@ const BEGINS: f64 = 0.5;
 const LASTS: f64 = 0.25;
 const PAUSE: f64 = 0.1;
 
+/// The pause also lasts this many times the pulse's foot. Two bells are then below 1% of their peaks half way between them.
+const FEET: f64 = 3.0;
+
 /// The end that sends an echo.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Reflector {
@@ -53,8 +56,9 @@ impl PulseAndEcho {
     /// Sound is expected to take the time `travel` to the end and back. Each cut is half way between two passages, and the
     /// echo's record lasts no longer than the pulse's can explain.
     pub fn of(record: &Record, travel: f64) -> Result<Self> {
-        let (signal, pause) = (&record.signal, PAUSE * travel);
-        let (level, (first, last)) = (Arrival::of_samples(signal).level, signal.extent());
+        let (signal, (first, last)) = (&record.signal, record.signal.extent());
+        let Arrival { level, foot, .. } = Arrival::of_samples(signal);
+        let pause = (PAUSE * travel).max(FEET * foot);
         let following = |before: &Passage| Passage::after(before.ends + pause, signal, level, pause);
         let pulse = Passage::after(first, signal, level, pause);
         let Some((echo, pulse)) = pulse.as_ref().and_then(following).zip(pulse) else {

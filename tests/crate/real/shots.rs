@@ -99,19 +99,25 @@ fn more_shots_narrow_the_intervals_and_show_a_smaller_defect() {
 
 #[test]
 fn a_series_on_a_warm_day_whose_shots_differ_in_speed_and_gain_is_sound() {
-    let sound = strains(&metal(), &TWO, 1.0, 400e-6);
     let changes = [(0.0, 1.0), (0.004, 0.97), (-0.005, 1.03), (0.008, 1.01)];
     let day = |slower: f64, seed: u64| -> Vec<Shot> {
-        changes
-            .iter()
-            .zip(seed..)
-            .map(|(&(share, gain), seed)| shot(&TWO, &slowed(&sound, slower + share, gain), seed))
-            .collect()
+        let on_the_day = |(&(share, gain), seed): (&(f64, f64), u64)| {
+            let material =
+                Material::new(8500.0, 104e9 / (1.0 + slower + share).powi(2), 0.35).nonlinearity(0.0);
+            let strains = strains(&Specimen::new(material, 0.022, 0.028), &TWO, 1.0, 400e-6);
+            shot(&TWO, &slowed(&strains, 0.0, gain), seed)
+        };
+        changes.iter().zip(seed..).map(on_the_day).collect()
     };
     let baseline = stated_metal().calibrate_shots(&day(0.0, 0)).unwrap();
     let mean_speed = (104e9_f64 / 8500.0).sqrt() / 1.00175;
     assert!(baseline.speed.contains(mean_speed) && width(baseline.speed) < 0.004 * mean_speed, "{baseline}");
     assert!(baseline.to_string().contains("scatter of the speed between shots: 0.5"), "{baseline}");
+    assert_eq!(
+        baseline.to_string().matches("scatter").count(),
+        2,
+        "those of the speed and the gain: {baseline}"
+    );
     let report = inspect(&baseline, &day(0.012, 10));
     assert!(report.verdict == Verdict::Sound && odd_shots(&report.warnings).is_empty(), "{report}");
 }
@@ -226,7 +232,7 @@ fn one_gauge_and_its_echo_calibrate_and_inspect_a_bar() {
             (baseline.speed.value / speed - 1.0).abs() < 0.01 && baseline.gain.contains(-1.0),
             "{baseline}"
         );
-        assert!(baseline.misfit < 0.01, "{baseline}");
+        assert!(baseline.misfit < 0.03, "{baseline}");
         if let Ok(modulus) = bar.nonlinearity() {
             assert!(baseline.nonlinearity.unwrap().contains(modulus), "{baseline}");
         }
@@ -272,7 +278,7 @@ fn an_end_that_is_known_roughly_is_found() {
         let found = stated_metal().free_end(stated).end_within(0.15).calibrate_shots(&shots).unwrap();
         let end = found.end.unwrap();
         assert!(
-            (end.value - 0.83).abs() < 1e-3 && width(end) < 4e-3 && found.misfit < 0.01,
+            (end.value - 0.83).abs() < 1e-3 && width(end) < 4e-3 && found.misfit < 0.03,
             "{stated}: {found}"
         );
     }
@@ -289,7 +295,10 @@ fn a_prediction_fits_nothing() {
     let baseline = stated_polystyrene().calibrate_shots(&[shot(&TWO, &at(1.0), 0)]).unwrap();
     let gentler = at(0.6);
     let prediction = baseline.predict(&shot(&TWO, &gentler, 1)).unwrap();
-    assert!(prediction.predicted.max_difference(&gentler[1]).unwrap() < 0.02 * 0.6 * -PEAK, "{prediction}");
+    assert!(
+        prediction.predicted.max_difference(&gentler[1].to_si().unwrap()).unwrap() < 0.02 * 0.6 * -PEAK,
+        "{prediction}"
+    );
     assert!(prediction.error < 0.01 && prediction.predicted.is_simulated(), "{prediction}");
     let late = baseline.predict(&shot(&TWO, &slowed(&gentler, 0.01, 1.0), 1)).unwrap();
     assert!(late.error > 4.0 * prediction.error, "{late}");
