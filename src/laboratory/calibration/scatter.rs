@@ -31,6 +31,7 @@ pub(super) fn departures(changes: &Parameters, shots: usize) -> Vec<Parameter> {
         low: change.low - change.value,
         high: change.high - change.value,
         prior: change.prior.map(|prior| Normal { mean: 0.0, ..prior }),
+        is_nearly_linear: true,
         ..*change
     };
     let shots = if shots > 1 { 0..shots } else { 0..0 };

@@ -23,6 +23,11 @@ const CONVERGED: f64 = 0.03;
 /// A step is tried at up to this many lengths, each a quarter of the one before.
 const LENGTHS: usize = 4;
 
+/// A try is poor if it brings less than this share of the fall that was promised. Derivatives that have been kept are the
+/// likely cause, and after so many poor tries they are taken anew, which costs about as much as those did.
+const POOR: f64 = 0.25;
+const POOR_TRIES: usize = 3;
+
 pub(crate) trait Model: Clone + Send + Sync {
     /// Independent residuals of unit variance. The model may remember what makes a call nearby quick, or its
     /// differences smooth, such as a mesh.
@@ -127,8 +132,11 @@ impl<M: Model> Fit<M> {
     /// The same with one more residual, a `penalty`, which does not count in the result's χ².
     pub fn minimised_with(mut self, penalty: Quantity, steps: usize) -> Result<Self> {
         let cost = |fit: &Self| fit.chi2() + penalty(&fit.parameters).powi(2);
-        let mut radius = 1.0;
+        let (mut radius, mut poor_tries) = (1.0, 0);
         for _ in 0..steps {
+            if poor_tries >= POOR_TRIES && !self.kept.is_empty() {
+                (self, radius, poor_tries) = (self.refreshed(), 1.0, 0);
+            }
             let local = self.linearised()?.with_residual(penalty);
             let misfit = self.chi2() - 2.0 * self.residuals.len() as f64;
             let negligible = CONVERGED * (self.chi2() / 1e3).max(misfit / 30.0).max(1.0);
@@ -145,7 +153,8 @@ impl<M: Model> Fit<M> {
                 let tried = self.moved_to(local.after(&step)).ok().filter(|tried| cost(tried) < cost(&self));
                 let gain =
                     tried.as_ref().map_or(0.0, |tried| (cost(&self) - cost(tried)) / local.fall(&step));
-                radius = if gain < 0.25 { largest(&step) / 4.0 } else { f64::min(2.0 * radius, 1.0) };
+                radius = if gain < POOR { largest(&step) / 4.0 } else { f64::min(2.0 * radius, 1.0) };
+                poor_tries += usize::from(gain < POOR);
                 better = tried;
                 if better.is_some() || local.fall(&step) < negligible {
                     break;
@@ -159,7 +168,7 @@ impl<M: Model> Fit<M> {
                 }
                 Some(better) => self = better,
                 None if self.kept.is_empty() => return Ok(Self { stop: Stop::Stalled, ..self }),
-                None => (self, radius) = (self.refreshed(), 1.0),
+                None => poor_tries = POOR_TRIES,
             }
         }
         Ok(Self { stop: Stop::OutOfSteps, ..self })
