@@ -10,10 +10,9 @@ use super::search::{self, quasi_random};
 use super::stretches;
 use crate::error::{Error, Result};
 use crate::laboratory::calibration::{
-    Baseline, Calibration, STEPS, SoundFit, Survey, priors, with_response, without_odd_shots,
-    without_response,
+    Baseline, Calibration, SoundFit, Survey, priors, with_response, without_odd_shots, without_response,
 };
-use crate::laboratory::fit::{Parameter, Parameters};
+use crate::laboratory::fit::{Parameter, Parameters, STEPS_A_ROUND};
 use crate::laboratory::forward::names::{DELAY, GAIN_FACTOR, NONLINEARITY, OF_DEFECTS, SPEED_FACTOR};
 use crate::laboratory::forward::{Driven, LEAST_BETA, Split, gain};
 use crate::laboratory::record::{PreparedShot, Purpose, RecordPair, Shot, delay_between, outermost};
@@ -192,7 +191,7 @@ fn without_baseline(
 
 fn case(sound: SoundFit, relaxed: Parameters, options: &Options) -> Result<(Case, Arc<Driven>)> {
     let SoundFit { shots, driven, fit } = sound;
-    let (mut stated, bar, shot) = (fit.minimised(STEPS)?, &driven.bar, shots[0]);
+    let (mut stated, bar, shot) = (fit.minimised(STEPS_A_ROUND)?, &driven.bar, shots[0]);
     let shift = |parameters: &Parameters| {
         bar.stiffening(parameters) * shot.near.arrival.peak * shot.delay() / shot.far.width
     };

@@ -17,6 +17,9 @@ use crate::solvers::progress::Progress;
 const FINER: f64 = 0.1;
 const FINEST: f64 = 5e-5;
 
+/// A sound bar is not worth fitting if, to first order, it would stay this many thresholds behind the winner.
+const OUT_OF_REACH: f64 = 5.0;
+
 #[derive(Clone)]
 pub(super) struct Hypothesis {
     pub is_relaxed: bool,
@@ -163,9 +166,12 @@ pub(super) fn winner(case: &Case, progress: &Progress) -> Result<Hypothesis> {
     // A defect may only have helped the other parameters to their best values.
     let best = hypotheses.best(|_| true);
     if hypotheses.defects(best) > 0 {
-        let sound = best.fits[0].moved_to(best.fits[0].parameters.without(&OF_DEFECTS))?.refreshed();
-        let sound = Hypothesis { is_relaxed: best.is_relaxed, fits: vec![sound.minimised(STEPS)?] };
-        hypotheses.all.push(sound);
+        let mut sound = best.fits[0].moved_to(best.fits[0].parameters.without(&OF_DEFECTS))?.refreshed();
+        let promised = sound.chi2() - sound.linearised()?.promised_fall();
+        if promised < best.fits[0].chi2() + OUT_OF_REACH * case.detection_threshold() {
+            let sound = Hypothesis { is_relaxed: best.is_relaxed, fits: vec![sound.minimised(STEPS)?] };
+            hypotheses.all.push(sound);
+        }
     }
     progress.report(0.7);
 
