@@ -62,9 +62,10 @@ pub(super) fn rows(report: &Report) -> Vec<[String; 2]> {
             [format!("Place of {name}"), place],
         ]);
     }
+    let other = if defects.is_empty() { "A defect" } else { "Another defect" };
     let missed = match report.detectable {
-        Some(least) => format!("A defect shorter than {} mm", millimetres(least.length)),
-        None => "A defect of any length".into(),
+        Some(least) => format!("{other} shorter than {} mm", millimetres(least.length)),
+        None => format!("{other} of any length"),
     };
     rows.push(["What could have been missed".into(), missed]);
     rows
