@@ -3,8 +3,8 @@
 //! Describe a [`Bar`] and a wave, put them in a [`Problem`] and solve it by one of six methods.
 //! Where only the sensors matter, [`Problem::record`] is quicker.
 //! [`fission`] predicts the solitons without a run. [`Specimen`] does it all in SI units, and can be
-//! driven by a gauge's record and calibrated from two. [`Inspection`] works backwards from one or two
-//! recorded [`Signal`]s to the defect. A [`Bilayer`] is two layers with a soft glue between them. Tables,
+//! driven by a gauge's record and calibrated from [`Shot`]s. [`Inspection`] works backwards from those, or from
+//! recorded [`Signal`]s, to the defect. A [`Bilayer`] is two layers with a soft glue between them. Tables,
 //! figures and sweeps are in the module `notebook`, behind the default feature of that name.
 //!
 //! ```
@@ -26,6 +26,10 @@
 #[cfg(all(doctest, feature = "notebook"))]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/testing.md")]
+struct Testing;
 
 mod error;
 mod files;
