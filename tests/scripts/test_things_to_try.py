@@ -7,7 +7,6 @@ from conftest import BOOK, ROOT, Kernel
 from runner import declarations, notebook, parameters
 
 # For each thing to try: the parameters that it sets, any code that it replaces, and what the outputs then say.
-DRIVEN = "Inspection::driven(&bar, (near_x, &near), far_x)"
 SOLITON = "Soliton::new(v, centre), sensor)"
 TRIES = {
     "00": [
@@ -42,8 +41,11 @@ TRIES = {
     "09": [
         ({"layers": "0"}, {}, "The bar is delaminated"),
         ({"shot_file": "data/simulated-shot.csv"}, {}, "smallest defect that would have shown"),
-        ({}, {"baseline.inspection(&near)": DRIVEN}, "without a baseline"),
-        ({}, {"inspection(&near)": "inspection(&near).unknown_delay().unknown_gain()"}, "trigger delay"),
+        ({"baseline_file": "data/simulated-baseline.csv data/simulated-shot.csv"}, {}, "on 2 shots"),
+        ({"baseline_file": ""}, {}, "without a baseline"),
+        ({"largest_acceptable": "0.05"}, {}, "Fail."),
+        ({"largest_acceptable": "0.15"}, {}, "cannot tell"),
+        ({}, {"inspection.locate": "inspection.unknown_delay().unknown_gain().locate"}, "trigger delay"),
     ],
     "10": [
         ({"c": "1", "alpha": "1", "beta": "1"}, {}, ""),
@@ -53,8 +55,8 @@ TRIES = {
     "11": [({"width": "16e-6"}, {}, ""), ({"layers": "4"}, {}, ""), ({"width": "5e-6"}, {}, "too short")],
 }
 
-# An edit that should change nothing that a reader sees.
-UNCHANGED = {"young": "5e9"}
+# Edits that should change no figure.
+UNDRAWN = [{"young": "5e9"}, {"largest_acceptable": "0.05"}, {"largest_acceptable": "0.15"}]
 # What the last cells need of those before them, where the parameters come at the end.
 NEEDED = re.compile(r"use |fn |const |let sound = Problem")
 
@@ -67,7 +69,8 @@ def kernel(registered):
 
 def sources(path, values, replacements):
     edited = notebook.read(path)
-    assert parameters.apply(edited, values) == values
+    lists = {name: value.split(" ") for name, value in values.items()}
+    assert parameters.apply(edited, lists) == lists
     cells = [cell for _, cell in notebook.code_cells(edited)]
     first = cells.index(parameters.cells(edited)[0])
     before = [declarations.text(node) for cell in cells[:first] for node in declarations.Cell(cell.source).statements]
@@ -95,4 +98,4 @@ def test_each_thing_to_try_runs_and_changes_what_is_shown(kernel, path, monkeypa
         # A change must reach a figure, if the notebook's last cells draw one.
         drawn = [(new.figures, old.figures) for new, old in pairs[first:] if old.figures]
         compared = drawn or [(new.text, old.text) for new, old in pairs]
-        assert values == UNCHANGED or any(new != old for new, old in compared), (values, replacements)
+        assert values in UNDRAWN or any(new != old for new, old in compared), (values, replacements)
