@@ -82,7 +82,7 @@ pub struct Calibration {
     pub warnings: Vec<Warning>,
     /// Those of all its gauges.
     pub(crate) places: Vec<f64>,
-    /// As they were given, for a client's report. Those of a stretch are not kept.
+    /// As they were given, for a client's report.
     #[cfg_attr(not(feature = "notebook"), expect(dead_code))]
     pub(crate) shots: Arc<[Shot]>,
     pub(crate) baseline: Arc<Baseline>,
@@ -110,14 +110,18 @@ impl Specimen {
     /// ```
     pub fn calibrate_shots(&self, shots: &[Shot]) -> Result<Calibration> {
         let (budget, places) = (&Budget::new(self.limits)?, Shot::shared_places(shots)?);
-        let between = |places: &[f64]| budget.unless_refused(self.calibrate_at(shots, places, budget));
+        let shots: Arc<[Shot]> = shots.into();
+        let between = |places: &[f64]| {
+            let calibration = budget.unless_refused(self.calibrate_at(&shots, places, budget))?;
+            Ok(Calibration { shots: Arc::clone(&shots), ..calibration })
+        };
         let mut whole = between(&outermost(&places))?;
         if places.len() > 2 {
             whole.stretches = places.windows(2).map(between).collect::<Result<_>>()?;
             let of_stretches = whole.stretches.iter().flat_map(|stretch| stretch.warnings.clone());
             whole.warnings = warning::distinct(whole.warnings.into_iter().chain(of_stretches));
         }
-        Ok(Calibration { places, shots: shots.into(), ..whole })
+        Ok(Calibration { places, ..whole })
     }
 
     /// From those of the gauges that are at these `places`, which are one or two.

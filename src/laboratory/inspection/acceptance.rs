@@ -47,7 +47,7 @@ impl Report {
         let lengths = || self.defects.iter().map(|defect| defect.length);
         let warns = |of: fn(&Warning) -> bool| self.warnings.iter().any(of);
         let (acceptance, reason) = if self.verdict == Verdict::Unexplained {
-            (CannotTell, "The records were not explained.")
+            (CannotTell, "There is no result to hold against that.")
         } else if warns(undermines) {
             (CannotTell, "The records or their fit are in doubt: see the remarks.")
         } else if lengths().any(|length| length.low > largest) {
@@ -66,7 +66,7 @@ impl Report {
         }) {
             (CannotTell, "Not all of the records agree: see the remarks.")
         } else {
-            (Pass, "A longer defect would have shown, and none did.")
+            (Pass, "A longer defect would very likely have shown, and none did.")
         };
         Ok(Judgement { acceptance, reason })
     }

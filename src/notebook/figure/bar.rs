@@ -4,7 +4,7 @@ use plotly::common::{Anchor, DashType, ErrorData, ErrorType, HoverInfo, Line, Ma
 use plotly::layout::{Annotation, Axis, Margin};
 use plotly::{Plot, Scatter};
 
-use super::axis::viewing;
+use super::axis::{axis, viewing};
 use super::layers;
 use super::style::{
     ANOTHER, APART, BONDED, arrow, colour, describe, fill, layout, note, plot, rectangle, trace,
@@ -17,6 +17,7 @@ use crate::model::notation::Unit;
 use crate::model::setup::Setup;
 use crate::model::wave::Incident;
 use crate::numerics::interpolate::{largest, linspace};
+use crate::numerics::number::{nearest, short};
 use crate::{
     Bar, Bilayer, BilayerProblem, Defect, Estimate, Inspection, Problem, Report, Section, Shot, Specimen,
     Verdict,
@@ -149,13 +150,22 @@ pub fn gauges(specimen: &Specimen, shots: &[Shot]) -> Result<Plot> {
     Ok(draw(&Drawing { driver: Some(places.remove(0)), gauges: places, ..specimen.drawing()? }))
 }
 
-/// A `report` for a client, who is shown neither the model's coefficients nor a fit that has failed.
+/// A `report` for a client, who is shown millimetres, and neither the model's coefficients nor a fit that has failed.
 pub(in crate::notebook) fn found(report: &Report) -> Result<Plot> {
     let mut drawing = Drawing { names_sections: false, ..report.drawing()? };
     if report.verdict == Verdict::Unexplained {
         (drawing.bar, drawing.found) = (report.sound_bar.in_units(report.setup.units), None);
     }
-    Ok(draw(&drawing))
+    let (mut plot, (from, to)) = (draw(&drawing), drawing.view());
+    let step = nearest((to - from) / 8.0, 1);
+    let ticks: Vec<f64> =
+        ((from / step).ceil() as i32..=(to / step).floor() as i32).map(|i| f64::from(i) * step).collect();
+    let (texts, x) =
+        (ticks.iter().map(|x| short(1e3 * x)).collect(), axis("place along the bar (mm)").show_grid(false));
+    plot.set_layout(
+        plot.layout().clone().x_axis(x.range(vec![from, to]).tick_values(ticks).tick_text(texts)),
+    );
+    Ok(plot)
 }
 
 fn draw(drawing: &Drawing) -> Plot {

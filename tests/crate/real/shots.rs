@@ -168,6 +168,26 @@ fn a_sound_bar_that_varies_from_shot_to_shot_is_not_called_delaminated() {
 }
 
 #[test]
+fn several_shots_need_neither_a_baseline_nor_one_clock() {
+    let [sound, split] =
+        [metal(), metal().delamination(0.15, 0.2, 2)].map(|bar| strains(&bar, &TWO, 1.0, 400e-6));
+    let alone =
+        Inspection::without_baseline(&stated_metal()).locate_shots(&series(&TWO, &sound, 0..3)).unwrap();
+    assert!(alone.verdict == Verdict::Sound && alone.sensors.len() == 3, "{alone}");
+
+    let baseline = stated_metal().calibrate_shots(&series(&TWO, &sound, 0..2)).unwrap();
+    let triggered = |(late, seed): (f64, u64)| {
+        let far = Signal::new(&split[1].times() + late, 3.0 * &split[1].strains()).unwrap();
+        shot(&TWO, &[split[0].clone(), far], seed)
+    };
+    let inspection = Inspection::with_baseline(&baseline).unknown_delay().unknown_gain();
+    let report = inspection.locate_shots(&[(1e-3, 5), (-4e-5, 6), (7e-4, 7)].map(triggered)).unwrap();
+    let severity = 0.2 * (1.0 - metal().section(2).beta());
+    assert!(report.defect.unwrap().severity.contains(severity) && report.sensors.len() == 3, "{report}");
+    assert_close(report.delay, 1e-3, 2e-6);
+}
+
+#[test]
 fn a_third_gauge_says_between_which_two_a_defect_lies_in_a_metal() {
     let recorded = |bar: Specimen, seed: u64| [shot(&THREE, &strains(&bar, &THREE, 1.5, 480e-6), seed)];
     let baseline = stated_metal().calibrate_shots(&recorded(metal(), 0)).unwrap();
