@@ -35,7 +35,8 @@ TRIES = {
     "08": [
         ({"young": "5e9"}, {}, "Calibrated at"),
         ({"far_x": "0.505"}, {}, "x = 505 mm"),
-        ({}, {"method = SpectralElement": "method = OneWay"}, "one-way equation"),
+        ({}, {"until)?, SpectralElement": "until)?, OneWay"}, "one-way equation"),
+        ({"another_file": "data/simulated-baseline.csv"}, {}, "Predicted with an error of 0."),
         ({}, {"0.38).nonlinearity(-1.75e12);": "0.38).nonlinearity(-1.75e12).loss_angle(0.005, 1e4);"}, ""),
     ],
     "09": [
@@ -56,7 +57,12 @@ TRIES = {
 }
 
 # Edits that should change no figure.
-UNDRAWN = [{"young": "5e9"}, {"largest_acceptable": "0.05"}, {"largest_acceptable": "0.15"}]
+UNDRAWN = [
+    {"young": "5e9"},
+    {"another_file": "data/simulated-baseline.csv"},
+    {"largest_acceptable": "0.05"},
+    {"largest_acceptable": "0.15"},
+]
 # What the last cells need of those before them, where the parameters come at the end.
 NEEDED = re.compile(r"use |fn |const |let sound = Problem")
 
