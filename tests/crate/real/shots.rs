@@ -110,8 +110,12 @@ fn a_series_on_a_warm_day_whose_shots_differ_in_speed_and_gain_is_sound() {
         changes.iter().zip(seed..).map(on_the_day).collect()
     };
     let baseline = stated_metal().calibrate_shots(&day(0.0, 0)).unwrap();
+    let alone = stated_metal().calibrate_shots(&day(0.0, 0)[..1]).unwrap();
     let mean_speed = (104e9_f64 / 8500.0).sqrt() / 1.00175;
-    assert!(baseline.speed.contains(mean_speed) && width(baseline.speed) < 0.004 * mean_speed, "{baseline}");
+    assert!(
+        baseline.speed.contains(mean_speed) && width(baseline.speed) < 1.05 * width(alone.speed),
+        "{baseline}"
+    );
     assert!(baseline.to_string().contains("scatter of the speed between shots: 0.5"), "{baseline}");
     assert_eq!(
         baseline.to_string().matches("scatter").count(),
@@ -240,16 +244,20 @@ fn opposite_gauges_cancel_bending() {
 
 #[test]
 fn one_gauge_and_its_echo_calibrate_and_inspect_a_bar() {
-    for (bar, stated, duration) in
-        [(metal(), stated_metal(), 750e-6), (polystyrene(), stated_polystyrene(), 1000e-6)]
-    {
+    let brass = Material::new(8500.0, 104e9, 0.35).nonlinearity(0.0);
+    let slim = Specimen::new(Material::new(8500.0, 95e9, 0.35), 0.014, 0.02);
+    for (material, bar, stated, duration) in [
+        (brass, Specimen::new(brass, 0.014, 0.02), slim, 750e-6),
+        (Material::LOSSY_POLYSTYRENE, polystyrene(), stated_polystyrene(), 1000e-6),
+    ] {
         let recorded = |bar: Specimen, seed: u64| {
             [shot(&[0.0], &strains(&bar.free_end(0.5), &[0.0], 1.0, duration), seed)]
         };
         let baseline = stated.free_end(0.5).calibrate_shots(&recorded(bar.clone(), 0)).unwrap();
-        let speed = bar.clone().long_wave().phase_speed(baseline.frequency).unwrap();
+        // A thread has its material's own speed.
+        let speed = Specimen::round(material, 1e-4).phase_speed(baseline.frequency).unwrap();
         assert!(
-            (baseline.speed.value / speed - 1.0).abs() < 0.01 && baseline.gain.contains(-1.0),
+            (baseline.speed.value / speed - 1.0).abs() < 0.003 && baseline.gain.contains(-1.0),
             "{baseline}"
         );
         assert!(baseline.misfit < 0.03, "{baseline}");
@@ -264,6 +272,18 @@ fn one_gauge_and_its_echo_calibrate_and_inspect_a_bar() {
             "{report}"
         );
     }
+}
+
+#[test]
+fn a_pulse_that_rings_on_into_its_echo_hides_no_more_than_the_report_says() {
+    let recorded =
+        |bar: Specimen, seed: u64| [shot(&[0.0], &strains(&bar.free_end(0.5), &[0.0], 1.0, 750e-6), seed)];
+    let baseline = stated_metal().free_end(0.5).calibrate_shots(&recorded(metal(), 0)).unwrap();
+    let report = inspect(&baseline, &recorded(metal().delamination(0.2, 0.17, 2), 2));
+    assert_ne!(report.acceptance(0.17).unwrap(), Acceptance::Pass, "{report}");
+    let smallest = inspect(&baseline, &recorded(metal(), 1)).smallest.unwrap().length;
+    let report = inspect(&baseline, &recorded(metal().delamination(0.25 - smallest / 2.0, smallest, 2), 3));
+    assert!(report.defect.is_some_and(|defect| defect.length.contains(smallest)), "{smallest}: {report}");
 }
 
 #[test]
