@@ -78,9 +78,9 @@ pub(super) fn linear_bar(bar: &UnknownBar, shot: &PreparedShot, speed: f64) -> P
     let end = bar.stated.end.map(|(x, _)| {
         let radian_long = speed * (bar.material.young / bar.material.density).sqrt() / shot.frequency;
         let (room, within) = (0.9 * (x - last_place).max(0.0), bar.stated.end_within.unwrap_or(0.0).max(0.0));
-        Parameter::new(END_SHIFT, 0.0, 0.3 * radian_long)
-            .known_to(END.max(within / 2.0))
-            .within(-room, room + within)
+        let shift = Parameter::new(END_SHIFT, 0.0, 0.3 * radian_long).known_to(END.max(within / 2.0));
+        // One gauge cannot tell the place of the end from the speed.
+        if shot.pair.reflector.is_some() { shift.held() } else { shift.within(-room, room + within) }
     });
     own.into_iter().chain((0..BRANCHES).map(branch)).chain(end).collect()
 }

@@ -214,16 +214,22 @@ impl Calibration {
         let loss_angle = estimate(&|parameters| bar.loss_angle(parameters), 0.0);
         let strength = parameters[NONLINEARITY].value;
         let echoes = if bar.stated.end.is_some() { B_ERROR_BY_ECHOES } else { 0.0 };
+        // An end that was held is as uncertain as it was stated to be, and so is the speed that its echo gives.
+        let held_end =
+            parameters.get(END_SHIFT).filter(|shift| !shift.is_free()).and_then(|shift| shift.prior);
+        let end_error = held_end.map_or(0.0, |prior| prior.deviation);
+        let speed = estimate(&|parameters| bar.speed(parameters), SPEED_ERROR);
+        let end = bar.stated.end.map(|(x, _)| estimate(&|parameters| x + parameters[END_SHIFT].value, 0.0));
         Ok(Self {
             frequency: bar.frequency / TAU,
-            speed: estimate(&|parameters| bar.speed(parameters), SPEED_ERROR),
+            speed: speed.widened(1.0, speed.value * end_error / (shot.pair.reach() - shot.near.position)),
             loss_angle: Estimate { low: loss_angle.low.max(0.0), ..loss_angle },
             nonlinearity: held
                 .is_none()
                 .then(|| estimate(&modulus, echoes + B_ERROR_BY_STRAIN * strength.abs())),
             gain: estimate(&|parameters| steady_gain(parameters, 0), GAIN_ERROR_BY_STRAIN * strength),
             offsets: [estimate(&near_offset, 0.0), estimate(&far_offset, 0.0)],
-            end: bar.stated.end.map(|(x, _)| estimate(&|parameters| x + parameters[END_SHIFT].value, 0.0)),
+            end: end.map(|end| end.widened(1.0, end_error)),
             misfit,
             drive: drive.signal.clone(),
             recorded,

@@ -139,6 +139,9 @@ impl Gauged {
         }
         let speed = |parameters: &Parameters| driven.bar.speed(parameters);
         let (mut report, fit) = conclude(&case, Extras { amplitude: None, speed: Some(&speed), warnings })?;
+        // A defect cannot go on past the bar's end.
+        let end = shots[0].pair.reflector.map(|end| Warning::ReachesGauge { position: end.position });
+        report.warnings.retain(|warning| Some(warning) != end.as_ref());
         // An unknown clock hides a change of speed, so all the lateness is put down to the clock.
         if let Some(calibration) = self.baseline.as_ref().filter(|_| options.delay && !options.speed) {
             let slowness =

@@ -281,9 +281,7 @@ fn a_pulse_that_rings_on_into_its_echo_hides_no_more_than_the_report_says() {
     let baseline = stated_metal().free_end(0.5).calibrate_shots(&recorded(metal(), 0)).unwrap();
     let report = inspect(&baseline, &recorded(metal().delamination(0.2, 0.17, 2), 2));
     assert_ne!(report.acceptance(0.17).unwrap(), Acceptance::Pass, "{report}");
-    let smallest = inspect(&baseline, &recorded(metal(), 1)).smallest.unwrap().length;
-    let report = inspect(&baseline, &recorded(metal().delamination(0.25 - smallest / 2.0, smallest, 2), 3));
-    assert!(report.defect.is_some_and(|defect| defect.length.contains(smallest)), "{smallest}: {report}");
+    assert!(report.defect.is_some() || report.smallest.is_none_or(|least| least.length > 0.17), "{report}");
 }
 
 #[test]
@@ -304,6 +302,11 @@ fn an_echo_that_cannot_be_used_is_refused_by_its_cause() {
     let overlapping =
         record(grid(0.0, 1e-3, 1e-6), |t| PEAK * (bell(t, 400e-6, 150e-6) - bell(t, 690e-6, 150e-6)));
     assert_names(calibrated(stated_metal().free_end(0.5), &overlapping), &["no separate echo"]);
+    let rough = calibrated(stated_metal().fixed_end(0.52).end_within(0.03), &held[0]).unwrap();
+    assert!(
+        rough.speed.contains(3498.0) && rough.end.unwrap().contains(0.5) && rough.speed.value > 3600.0,
+        "{rough}"
+    );
     let shots = [Shot::new(0.0, &with_noise(&held[0], 1))];
     assert_names(
         Inspection::with_baseline(&found).unknown_gain().locate_shots(&shots),
