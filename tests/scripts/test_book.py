@@ -45,7 +45,7 @@ def test_an_inspection_opens_with_its_verdict_and_a_drawing(book):
 @pytest.mark.parametrize("path", BOOK, ids=lambda path: path.stem)
 def test_a_notebook_draws_its_bar_first_and_folds_its_checks_away(book, path):
     stored = notebook.read(path)
-    assert "figure::bar(" in next(notebook.figures(stored))[0].source
+    assert re.search(r"figure::(bar|gauges)\(", next(notebook.figures(stored))[0].source)
     checks = [cell for _, cell in notebook.code_cells(stored) if notebook.tagged(cell, "check")]
     assert checks and all(cell.metadata.jupyter.source_hidden for cell in checks)
     assert len(read_report(book / path.stem).select("details.check:not([open])")) == len(checks)

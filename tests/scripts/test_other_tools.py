@@ -83,7 +83,15 @@ def test_tab_offers_what_compiles(kernel):
         return set(reply["matches"])
 
     figures = {"animation", "bar", "curves", "fit", "lines", "lines_by", "map", "overlay", "profile", "signals"}
-    assert offered("figure::") == figures | {"deformed", "dispersion", "space_time", "Export", "Restyle"}
+    assert offered("figure::") == figures | {
+        "deformed",
+        "dispersion",
+        "gauges",
+        "shots",
+        "space_time",
+        "Export",
+        "Restyle",
+    }
     methods = offered("let run = solution.")
     assert {"profile", "signals", "clone", "html"} <= methods and not {"histories", "balance", "summarise"} & methods
     assert "strain" in offered("solution.profile().lead().st") and "own" in offered("mine.")
