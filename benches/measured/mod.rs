@@ -52,6 +52,11 @@ pub fn run(metal: &str, polycarbonate: &str, second: &str, apart: &str) -> Resul
     let prediction = baseline.predict(&shot)?;
     println!("its second shot, up to 1550 µs (3%): {}\n{prediction}\n", verdict(prediction.error <= 0.03));
 
+    let late = |signal: &Signal| signal.between(380e-6, 1550e-6).map(|late| late.strains().to_owned());
+    let misses =
+        (late(&prediction.recorded)? - late(&prediction.predicted)?) / prediction.recorded.lead().strain;
+    println!("the same from 380 µs on: {:.1}%\n", 100.0 * misses.pow2().mean().unwrap().sqrt());
+
     let rough = Specimen::round(Material::new(1200.0, 2.3e9, 0.37), 0.0167).free_end(0.95).end_within(0.15);
     let found = rough.calibrate((0.118, &plastic.records[0]), (0.489, &plastic.records[1]))?;
     println!("its first shot, with the end stated as 0.95 ± 0.15 m\n{found}\n");
@@ -61,14 +66,10 @@ pub fn run(metal: &str, polycarbonate: &str, second: &str, apart: &str) -> Resul
 /// The geometry is not stated. Steel would have this length and this diameter, by the echo's delay and its dispersion.
 fn one_gauge(file: &str) -> Result<()> {
     let stated = Specimen::round(Material::new(7850.0, 200e9, 0.3), 0.019).free_end(0.94);
-    let shots = [Shot::new(0.0, &Reader::new().scale(2e-4, "V").channel("Channel A").read(file)?)];
+    let shots = [Shot::new(0.0, &Reader::new().scale(2e-4, "V").channel(1).read(file)?)];
     let (found, seconds) = fastest(1, || stated.calibrate_shots(&shots));
     let found = found?;
-    println!(
-        "one gauge and its echo, in {seconds:.1} s (3%): {}\n{found}\n{}\n",
-        verdict(found.misfit <= 0.03),
-        found.recorded
-    );
+    println!("one gauge and its echo, in {seconds:.1} s (3%): {}\n{found}\n", verdict(found.misfit <= 0.03));
     println!(
         "the same with no baseline\n{}",
         Inspection::without_baseline(&stated).known_beta(BETA).locate_shots(&shots)?
