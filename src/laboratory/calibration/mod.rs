@@ -5,6 +5,8 @@
 //! their `scatter`. That is the `report`, and the `baseline` for an inspection or a `prediction`.
 
 mod baseline;
+mod calibrate;
+mod misfit;
 mod prediction;
 pub(crate) mod priors;
 mod report;

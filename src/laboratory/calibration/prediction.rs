@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::report::{Calibration, Match};
+use super::misfit::Match;
+use super::report::Calibration;
 use crate::error::Result;
 use crate::laboratory::record::{Purpose, Shot};
 use crate::model::budget::Budget;

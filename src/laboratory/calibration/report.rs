@@ -1,11 +1,11 @@
-//! The call that calibrates a bar, and what it returns.
+//! What a calibration returns.
 
 use std::f64::consts::TAU;
 use std::fmt;
 use std::sync::Arc;
 
 use super::baseline::Baseline;
-use super::scatter::without_odd_shots;
+use super::misfit::Match;
 use super::search::{STEPS, SoundFit};
 use super::series::SeriesFit;
 use crate::error::Result;
@@ -15,14 +15,12 @@ use crate::laboratory::forward::names::{
     DELAY, DRIFT, DRIVE_ERROR, END_SHIFT, NONLINEARITY, RESPONSE, SMOOTHING,
 };
 use crate::laboratory::forward::{UnknownBar, steady_gain};
-use crate::laboratory::record::{PreparedShot, Purpose, Shot, outermost};
+use crate::laboratory::record::{PreparedShot, Shot};
 use crate::laboratory::specimen::Specimen;
-use crate::model::budget::Budget;
 use crate::model::graph::Graph;
 use crate::model::notation::Unit;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
-use crate::numerics::basis::squares;
 use crate::numerics::number::rounded;
 
 /// A shot shows B if that is this many standard deviations from zero, and rules out a stated one that is as far off.
@@ -88,76 +86,6 @@ pub struct Calibration {
     pub(crate) baseline: Arc<Baseline>,
 }
 
-impl Specimen {
-    /// Fits this bar to one shot on it, while it is sound. Each gauge is given by its position and its
-    /// record, on one clock, and the wave passes `near` first. Each record must begin before the wave.
-    ///
-    /// The material that is fitted is the one in which the wave spends longest between the gauges. Its stated
-    /// modulus may be far off, and its stated loss is not used. Any delaminations are ignored.
-    pub fn calibrate(&self, near: (f64, &Signal), far: (f64, &Signal)) -> Result<Calibration> {
-        self.calibrate_shots(&[Shot::new(near.0, near.1).gauge(far.0, far.1)])
-    }
-
-    /// The same for any number of `shots`, each with the same gauges: one, two or more. They are fitted together. Their
-    /// scatter is measured, and carries into an inspection. One that is unlike the rest gives [`Warning::OddShot`].
-    ///
-    /// ```no_run
-    /// use delam::{Material, Shot, Signal, Specimen};
-    /// let bar = Specimen::round(Material::new(7850.0, 210e9, 0.3), 0.02).free_end(1.0);
-    /// let shots = [Shot::new(0.0, &Signal::read("first.csv")?), Shot::new(0.0, &Signal::read("second.csv")?)];
-    /// println!("{}", bar.calibrate_shots(&shots)?);
-    /// # Ok::<(), delam::Error>(())
-    /// ```
-    pub fn calibrate_shots(&self, shots: &[Shot]) -> Result<Calibration> {
-        let (budget, places) = (&Budget::new(self.limits)?, Shot::shared_places(shots)?);
-        let shots: Arc<[Shot]> = shots.into();
-        let between = |places: &[f64]| {
-            let calibration = budget.unless_refused(self.calibrate_at(&shots, places, budget))?;
-            Ok(Calibration { shots: Arc::clone(&shots), ..calibration })
-        };
-        let mut whole = between(&outermost(&places))?;
-        if places.len() > 2 {
-            whole.stretches = places.windows(2).map(between).collect::<Result<_>>()?;
-            let of_stretches = whole.stretches.iter().flat_map(|stretch| stretch.warnings.clone());
-            whole.warnings = warning::distinct(whole.warnings.into_iter().chain(of_stretches));
-        }
-        Ok(Calibration { places, ..whole })
-    }
-
-    /// From those of the gauges that are at these `places`, which are one or two.
-    fn calibrate_at(&self, shots: &[Shot], places: &[f64], budget: &Budget) -> Result<Calibration> {
-        let shots =
-            self.series(shots.len(), |index| self.pair(&shots[index].at(places), Purpose::Fit, None))?;
-        let (fit, odd) = without_odd_shots(&shots, true, |shots| SeriesFit::best(self, shots, budget))?;
-        let mut calibration = Calibration::new(fit)?;
-        let of_records = |shot: &PreparedShot| {
-            let (index, count) = (shot.index, shots.len());
-            shot.pair.warnings().map(move |warning| warning.in_shot(index, count))
-        };
-        let all = calibration.warnings.into_iter().chain(odd).chain(shots.iter().flat_map(of_records));
-        calibration.warnings = warning::distinct(all);
-        Ok(calibration)
-    }
-}
-
-/// A shot's far record beside what a model makes of it.
-pub(super) struct Match {
-    pub recorded: Signal,
-    pub modelled: Signal,
-    /// The root mean square of their difference from a given time on, over the recorded peak.
-    pub misfit: f64,
-}
-
-impl Match {
-    pub fn of(shot: &PreparedShot, modelled: Signal, from: f64) -> Self {
-        let (recorded, arrival) = (shot.far.record.clone(), shot.far.arrival);
-        let residuals = (&recorded.strains() - &modelled.strains()).to_vec();
-        let after = &residuals[recorded.times.partition_point(|&t| t < from)..];
-        let peak = recorded.strains.iter().map(|e| (e - arrival.level).abs()).fold(0.0, f64::max);
-        Self { misfit: (squares(after) / after.len() as f64).sqrt() / peak, recorded, modelled }
-    }
-}
-
 /// The bar that is reported. It is fitted again without the gauges' response and with every bin counting alike, so that
 /// it follows the record as closely as a bar can. Any B that is `held`, in Pa, is not fitted.
 fn reported(fit: &Fit<Comparison>, bar: &UnknownBar, held: Option<f64>) -> Result<Fit<Comparison>> {
@@ -172,7 +100,7 @@ fn reported(fit: &Fit<Comparison>, bar: &UnknownBar, held: Option<f64>) -> Resul
 }
 
 impl Calibration {
-    fn new(SeriesFit { mut sound, scatter }: SeriesFit) -> Result<Self> {
+    pub(super) fn new(SeriesFit { mut sound, scatter }: SeriesFit) -> Result<Self> {
         let baseline = Baseline::new(&mut sound, scatter)?;
         let SoundFit { shots, driven, mut fit } = sound;
         let (local, bar, shot) = (fit.linearised()?, &driven.bar, shots[0]);

@@ -8,6 +8,7 @@ mod acceptance;
 mod case;
 mod conclude;
 mod gauged;
+mod gauged_case;
 mod hypotheses;
 mod intervals;
 mod limits;

@@ -1,6 +1,6 @@
 //! What a test could show, before it is made.
 
-use super::gauged::with_baseline;
+use super::gauged_case::with_baseline;
 use super::hypotheses::Hypothesis;
 use super::limits::smallest;
 use super::options::Options;
