@@ -21,7 +21,7 @@ const METHOD: [&str; 4] = [
     The intervals allow for that, for the noise, and for the model's own error. They take the gauges' places and the \
     cross-section as stated.",
     "The length that could have been missed is calculated for a 95% chance of detection. In simulated trials, fewer defects of \
-    just that length were found: about 80% to 95%. One that lies within a bar's breadth of a gauge is harder to find.",
+    just that length were found: about 75% to 95%. One that lies within a bar's breadth of a gauge is harder to find.",
 ];
 
 /// One gauge's record in one shot.
