@@ -110,7 +110,8 @@ impl Recorder {
     }
 
     /// Adds the next gauges along the bar, at these `places`. Each has one of the `channels`, which is a heading or a number
-    /// from 1. With twice as many channels each has two, whose gauges are opposite and are averaged. With none there is no gauge.
+    /// from 1. With twice as many channels each has two, whose gauges are opposite and are averaged. The last call may have
+    /// no channels, and is then passed over.
     pub fn gauges(mut self, places: &[f64], channels: &[&str]) -> Self {
         let channel = |text: &&str| text.parse().map_or(Channel::from(*text), Channel::Number);
         self.groups.push(Group { places: places.to_vec(), channels: channels.iter().map(channel).collect() });
@@ -119,7 +120,13 @@ impl Recorder {
 
     fn wiring(&self) -> Result<Vec<Wiring<'_>>> {
         let mut all = Vec::new();
-        for Group { places, channels } in self.groups.iter().filter(|group| !group.channels.is_empty()) {
+        let is_unused = |index: usize, group: &Group| {
+            group.channels.is_empty() && (group.places.is_empty() || index + 1 == self.groups.len())
+        };
+        for (index, group @ Group { places, channels }) in self.groups.iter().enumerate() {
+            if is_unused(index, group) {
+                continue;
+            }
             let (count, allowed) =
                 (channels.len(), format!("1 or 2 for each place, of which there are {}", places.len()));
             require(
@@ -139,6 +146,7 @@ impl Recorder {
     /// The shots in these `files`, in seconds and strain.
     pub fn read(&self, files: &[&str]) -> Result<Vec<Shot>> {
         let wiring = self.wiring()?;
+        require_in(Second, "start of the window", self.from, !self.from.is_nan(), "a number")?;
         let each = if self.file_per_channel { wiring.len() } else { 1 };
         let allowed =
             format!("a multiple of {each}, the number of channels, since each has a file of its own");

@@ -31,7 +31,7 @@ fn a_recorder_reads_the_same_shot_however_its_channels_are_filed() {
     let apart = apart.each_ref().map(String::as_str);
     let recorder =
         Recorder::new().scale(5e-4, "V").time_unit("").sheet("").window(f64::NEG_INFINITY, 380.1e-6);
-    let by_name = recorder.clone().gauges(&[0.0], &["top", "2"]).gauges(&[0.2], &[]).gauges(&[0.5], &["Far"]);
+    let by_name = recorder.clone().gauges(&[0.0], &["top", "2"]).gauges(&[], &[]).gauges(&[0.5], &["Far"]);
     let by_file = recorder.clone().file_per_channel(true).gauges(&[0.0], &["1", "1"]).gauges(&[0.5], &["1"]);
 
     let cropped = records.map(|record| record.between(0.0, 380.1e-6).unwrap());
@@ -44,6 +44,9 @@ fn a_recorder_reads_the_same_shot_however_its_channels_are_filed() {
         assert_eq!(shots.html().matches("1521 from 0 µs to 380 µs").count(), 3, "{}", shots.html());
     }
     assert_names(by_file.read(&apart[..2]), &["number of files", "multiple of 3"]);
+    assert_names(by_name.clone().window(f64::NAN, 1e-4).read(&[&whole]), &["start of the window"]);
+    let unwired = recorder.clone().gauges(&[0.0], &["1"]).gauges(&[0.2], &[]).gauges(&[0.5], &["3"]);
+    assert_names(unwired.read(&[&whole]), &["number of channels"]);
     assert_names(by_name.window(0.0, 380.0).read(&[&whole]), &["end of the window", "µs"]);
     assert_names(recorder.clone().gauges(&[0.0], &["1", "2", "3"]).read(&[&whole]), &["number of channels"]);
     assert_names(recorder.clone().gauges(&[], &["1"]).read(&[&whole]), &["number of channels"]);
