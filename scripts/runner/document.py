@@ -11,6 +11,8 @@ from .common import Failure, write
 from .notebook import documents
 from .report import PLOTLY, TEMPLATES, document_name, inert, library, provenance
 
+GENERATOR = b'<meta name="generator" content="delam document">'
+
 
 def render(document: Any, stored: bool) -> str:
     """The document as one page that needs no network. The template escapes all its text."""
@@ -26,12 +28,13 @@ def render(document: Any, stored: bool) -> str:
 def write_all(executed: Any, report: Path, stored: bool, pdf: bool) -> list[Path]:
     """Write a notebook's documents beside its `report`, and return their paths.
 
-    Those of an earlier run are removed first: they may be of another bar.
+    Those of an earlier run are removed first: they may be of another bar. A user's own file of such a name is not.
     """
     number = 1
     while (old := report.with_name(document_name(report.stem, number))).exists():
-        old.unlink()
-        old.with_suffix(".pdf").unlink(missing_ok=True)
+        if GENERATOR in old.read_bytes():
+            old.unlink()
+            old.with_suffix(".pdf").unlink(missing_ok=True)
         number += 1
     written = []
     for number, document in enumerate(documents(executed), 1):

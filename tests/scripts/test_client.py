@@ -100,9 +100,11 @@ def test_the_notebook_links_to_it_and_a_later_run_leaves_no_old_one(folder, tmp_
     assert "job-client" not in (folder / "out" / "index.html").read_text()
     old = [tmp_path / f"job-client.{ending}" for ending in ("html", "pdf")]
     for path in old:
-        path.write_text("of another bar")
+        path.write_bytes((folder / "out" / path.name).read_bytes())
+    (own := tmp_path / "job-client-2.html").write_text("The user's own page.")
     prose = write_notebook(tmp_path / "job.ipynb", nbformat.v4.new_markdown_cell("# No document"))
     assert run(prose, "--stored", "--output", tmp_path).returncode == 0 and not any(path.exists() for path in old)
+    assert own.exists()
 
 
 def test_a_list_takes_any_number_of_values_and_nothing_else_does(tmp_path, monkeypatch):
