@@ -16,6 +16,11 @@ pub enum Unit {
     MetrePerSecond,
 }
 
+/// What a headline ends with, so that simulated data says so.
+pub(crate) fn origin(is_simulated: bool) -> &'static str {
+    if is_simulated { " (simulated data)" } else { "" }
+}
+
 /// A unit with a prefix.
 pub(crate) struct Multiple {
     /// Its size in the plain unit.

@@ -4,7 +4,7 @@ use polars::prelude::{AnyValue, Column, DataFrame};
 
 use super::sweep::{ERROR, WARNINGS};
 use crate::model::graph::Graph;
-use crate::model::notation::Unit;
+use crate::model::notation::{Unit, origin};
 use crate::numerics::number::{rounded, short};
 use crate::{
     Bar, Bilayer, BilayerRecording, BilayerSolution, Calibration, Curve, Estimate, Fission, Prediction,
@@ -49,10 +49,14 @@ pub trait Show: Tabulate {
     /// Sends the result to the kernel, as HTML and as plain text.
     fn evcxr_display(&self) {
         let sheet = self.sheet();
-        for (kind, content) in [("text/html", sheet.html()), ("text/plain", sheet.text())] {
-            println!("EVCXR_BEGIN_CONTENT {kind}\n{content}\nEVCXR_END_CONTENT");
-        }
+        send("text/html", &sheet.html());
+        send("text/plain", &sheet.text());
     }
+}
+
+/// Gives the kernel a cell's output, as this `kind` of media.
+pub(super) fn send(kind: &str, content: &str) {
+    println!("EVCXR_BEGIN_CONTENT {kind}\n{content}\nEVCXR_END_CONTENT");
 }
 
 impl<T: Tabulate> Show for T {}
@@ -339,7 +343,7 @@ impl Tabulate for Vec<Shot> {
         }
         let is_simulated = self.iter().flat_map(Shot::records).any(|(_, signal)| signal.is_simulated());
         let count = if self.len() == 1 { "1 shot".into() } else { format!("{} shots", self.len()) };
-        let caption = format!("{count}{}", if is_simulated { " (simulated data)" } else { "" });
+        let caption = format!("{count}{}", origin(is_simulated));
         Sheet { notes, ..Sheet::new(caption, &["shot", "gauge at", "file", "channel", "samples"], rows) }
     }
 }

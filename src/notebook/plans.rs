@@ -1,12 +1,15 @@
 //! Which pulse and which spacing of two gauges would show the smallest defect in the next test.
 
+use std::f64::consts::TAU;
+
 use plotly::Plot;
 use polars::prelude::DataFrame;
 
 use super::figure::{self, Restyle};
 use super::sweep::{ERROR, Row, sweep};
 use super::table::{Table, cells, find, rows};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::laboratory::record::RADIANS;
 use crate::model::check::positive;
 use crate::model::graph::Graph;
 use crate::numerics::number::nearest;
@@ -16,8 +19,12 @@ use crate::{Calibration, Curve, Report, Signal, SpectralElement, Warning};
 const DURATIONS: [f64; 5] = [0.5, 0.7, 1.0, 1.4, 2.0];
 const SPACINGS: [f64; 4] = [0.25, 0.5, 1.0, 2.0];
 
-/// A bell lasts this many periods of its middle frequency, at half height.
-const PERIODS: f64 = 0.4;
+/// A pulse peaks after so many times its duration, which gives a quiet lead, and its record lasts for so many.
+const PEAKS_AFTER: f64 = 9.0;
+const LASTS: f64 = 24.0;
+
+/// A plan's far gauge is at least this share of the spacing short of the bar's end.
+const CLEARANCE: f64 = 0.01;
 
 /// The table's columns.
 const DURATION: &str = "pulse at half height (µs)";
@@ -32,9 +39,9 @@ pub struct Plans {
 
 /// A bell that lasts for this `duration` at half height, sampled at every `step`.
 fn bell(peak: f64, duration: f64, step: f64) -> Result<Signal> {
-    let times: Vec<f64> = (0..(24.0 * duration / step) as u32).map(|i| f64::from(i) * step).collect();
+    let times: Vec<f64> = (0..(LASTS * duration / step) as u32).map(|i| f64::from(i) * step).collect();
     let strains: Vec<f64> =
-        times.iter().map(|t| peak * 0.5_f64.powf((2.0 * t / duration - 18.0).powi(2))).collect();
+        times.iter().map(|t| peak * 0.5_f64.powf(4.0 * (t / duration - PEAKS_AFTER).powi(2))).collect();
     Signal::new(times, strains)
 }
 
@@ -42,19 +49,19 @@ impl Plans {
     /// Tries pulses and spacings around those of a `calibration`, for a defect of this `beta`. Each pulse is a bell, as strong as
     /// that calibration's blow, with the sampling of a `report` and its noise. See [`Specimen::smallest_defect`](crate::Specimen::smallest_defect).
     pub fn new(calibration: &Calibration, report: &Report, beta: f64) -> Result<Self> {
-        let Some(sensor) = report.basis.as_ref().and(report.sensors.first()) else {
-            return Err(Error::invalid("report", "one on a stated soliton", "one on shots at gauges"));
-        };
-        let (bar, [from, to]) = (&calibration.specimen, report.inspected);
+        report.basis()?;
+        let (bar, sensor, [from, to]) = (&calibration.specimen, &report.sensors[0], report.inspected);
         let peak = calibration.drive.lead().strain;
         let noise = (sensor.noise, sensor.correlation.clamp(0.0, 0.999));
         let (first, last) = sensor.recorded.extent();
         let step = (last - first) / (sensor.recorded.times.len() - 1) as f64;
 
-        let durations = DURATIONS.map(|share| nearest(1e6 * share * PERIODS / calibration.frequency, 3));
+        let duration = RADIANS / (TAU * calibration.frequency);
+        let durations = DURATIONS.map(|share| nearest(1e6 * share * duration, 3));
         let spacings = SPACINGS.map(|share| nearest(share * (to - from), 6));
-        let spacings =
-            spacings.into_iter().filter(|spacing| bar.end.is_none_or(|(end, _)| from + 1.01 * spacing < end));
+        let spacings = spacings
+            .into_iter()
+            .filter(|spacing| bar.end.is_none_or(|(end, _)| from + (1.0 + CLEARANCE) * spacing < end));
         let table =
             sweep([(SPACING, spacings.collect()), (DURATION, durations.to_vec())], |[spacing, duration]| {
                 let pulse = bell(peak, 1e-6 * duration, step)?;

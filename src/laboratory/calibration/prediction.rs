@@ -7,6 +7,7 @@ use super::report::Calibration;
 use crate::error::Result;
 use crate::laboratory::record::{Purpose, Shot};
 use crate::model::budget::Budget;
+use crate::model::notation::origin;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
 use crate::numerics::number::rounded;
@@ -34,8 +35,9 @@ impl Calibration {
         let (baseline, bar) = (&self.baseline, &self.baseline.bar.stated);
         let places = baseline.pairs[0].places();
         let own = shot.at(&places);
-        own.require_places(&places, "the calibration")
-            .or_else(|_| shot.require_places(&places, "the calibration"))?;
+        if own.places() != places {
+            shot.require_places(&places, "the calibration")?;
+        }
         let pair = bar.pair(&own, Purpose::Fit, Some(&baseline.pairs[0]))?;
         let warnings = pair.warnings().chain(pair.beside(&baseline.pairs, false)?).collect();
         let shot = bar.prepared(pair, None)?;
@@ -48,7 +50,7 @@ impl Calibration {
 
 impl Prediction {
     pub(crate) fn headline(&self) -> String {
-        let simulated = if self.recorded.is_simulated() { " (simulated data)" } else { "" };
+        let simulated = origin(self.recorded.is_simulated());
         format!("Predicted with an error of {}% of the peak{simulated}", rounded(100.0 * self.error, 2))
     }
 }

@@ -18,7 +18,7 @@ use crate::laboratory::forward::{UnknownBar, steady_gain};
 use crate::laboratory::record::{PreparedShot, Shot};
 use crate::laboratory::specimen::Specimen;
 use crate::model::graph::Graph;
-use crate::model::notation::Unit;
+use crate::model::notation::{Unit, origin};
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
 use crate::numerics::number::rounded;
@@ -172,7 +172,7 @@ impl Calibration {
     }
 
     pub(crate) fn headline(&self) -> String {
-        let simulated = if self.recorded.is_simulated() { " (simulated data)" } else { "" };
+        let simulated = origin(self.recorded.is_simulated());
         let shots = match self.baseline.pairs.len() {
             1 => String::new(),
             count => format!(" on {count} shots"),

@@ -8,7 +8,7 @@ use crate::laboratory::fit::Estimate;
 use crate::laboratory::record::Shot;
 use crate::laboratory::specimen::Specimen;
 use crate::model::bar::Bar;
-use crate::model::notation::Unit;
+use crate::model::notation::{Unit, origin};
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
@@ -156,6 +156,13 @@ pub struct Report {
 }
 
 impl Report {
+    /// What it was given, which is kept only for shots at gauges.
+    #[cfg(feature = "notebook")]
+    pub(crate) fn basis(&self) -> crate::Result<&Basis> {
+        let refusal = || crate::Error::invalid("report", "one on a stated soliton", "one on shots at gauges");
+        self.basis.as_deref().ok_or_else(refusal)
+    }
+
     pub(crate) fn headline(&self) -> String {
         let verdict = match (self.verdict, self.defects.len()) {
             (Verdict::Sound, _) if self.smallest.is_none() => {
@@ -170,7 +177,7 @@ impl Report {
             }
         };
         let simulated = self.sensors.iter().any(|sensor| sensor.recorded.is_simulated());
-        format!("{verdict}{}", if simulated { " (simulated data)" } else { "" })
+        format!("{verdict}{}", origin(simulated))
     }
 
     /// `unit` if this report is in SI units, and otherwise none.

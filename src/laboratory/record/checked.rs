@@ -88,17 +88,18 @@ impl Record {
                 ));
             }
             let facing: Vec<f64> = mean.signal.times.iter().map(|&t| other.signal.value(t)).collect();
-            let with = |weight: f64| {
+            let combined = |of: &dyn Fn(f64, f64) -> f64| {
                 let pairs = mean.signal.strains.iter().zip(&facing);
-                mean.signal.with_strains(
-                    pairs.map(|(own, other)| (1.0 - weight.abs()) * own + weight * other).collect(),
-                )
+                mean.signal.with_strains(pairs.map(|(&own, &other)| of(own, other)).collect())
             };
-            if power(&with(-0.5)?) > power(&with(0.5)?) {
+            let (sum, difference) =
+                (combined(&|own, other| own + other)?, combined(&|own, other| own - other)?);
+            if power(&difference) > power(&sum) {
                 let allowed = "alike, but for bending that is smaller than the wave: if it is wired the other way round, use `Signal::scaled(-1.0)`";
                 return Err(refuse("one that mostly cancels its partner's", allowed));
             }
-            (mean.signal, mean.faults) = (with(1.0 / f64::from(count))?, mean.faults.and(&other.faults));
+            mean.signal = combined(&|own, other| own + (other - own) / f64::from(count))?;
+            mean.faults = mean.faults.and(&other.faults);
             mean.gaps.extend(&other.gaps);
             mean.slips.extend_from_slice(&other.slips);
         }

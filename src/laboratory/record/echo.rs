@@ -10,6 +10,7 @@ use crate::model::warning::Warning;
 
 /// A passage begins at the first of these shares of the peak. It is over once the record has stayed below the second for
 /// the share `PAUSE` of the echo's expected delay, which is far longer than a ringing tail or a tone stays there.
+/// These are working figures, tried on shots from `Solid` and on a measured rod.
 const BEGINS: f64 = 0.5;
 const LASTS: f64 = 0.25;
 const PAUSE: f64 = 0.1;

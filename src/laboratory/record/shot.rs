@@ -1,7 +1,8 @@
 //! One shot as the caller gives it: the gauges' places and their records.
 
+use super::pair::gauges;
 use crate::error::{Error, Result};
-use crate::model::check::{finite, require, require_in};
+use crate::model::check::{finite, require};
 use crate::model::notation::Unit::Metre;
 use crate::model::signal::Signal;
 
@@ -68,8 +69,7 @@ impl Shot {
         let places = shots[0].places();
         finite("position of the near gauge", places[0])?;
         for pair in places.windows(2) {
-            let allowed = format!("beyond the near one, at {}", Metre.short(pair[0]));
-            require_in(Metre, "position of the far gauge", pair[1], pair[1] > pair[0], allowed)?;
+            gauges(pair[0], pair[1])?;
         }
         for (index, shot) in shots.iter().enumerate() {
             shot.require_places(&places, "shot 1").map_err(|error| error.in_shot(index, shots.len()))?;

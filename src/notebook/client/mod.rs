@@ -10,9 +10,10 @@ use std::path::Path;
 use plotly::Plot;
 use serde_json::{Value, json};
 
+use super::display::send;
 use super::scripts;
 use crate::Report;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// The kind of output by which the scripts know a document.
 const KIND: &str = "application/vnd.delam.document+json";
@@ -79,9 +80,7 @@ impl ClientReport {
     pub fn document(&self) -> Result<Document> {
         let (report, Identity { bar, client, operator, date, number, equipment, temperature }) =
             (&self.report, &self.identity);
-        let refusal =
-            || Error::invalid("report", "one on a stated soliton", "one on shots at gauges, for a client");
-        let basis = report.basis.as_ref().ok_or_else(refusal)?;
+        let basis = report.basis()?;
         let software = concat!("delam ", env!("CARGO_PKG_VERSION"));
         let identity = [
             ("Bar", bar.as_str()),
@@ -124,9 +123,8 @@ impl Document {
         let conclusion =
             ["result", "reason"].map(|part| self.0["conclusion"][part].as_str().unwrap_or_default());
         let line = format!("The client's report is ready. {}", conclusion.join(" "));
-        for (kind, content) in [(KIND, self.0.to_string().as_str()), ("text/plain", line.trim_end())] {
-            println!("EVCXR_BEGIN_CONTENT {kind}\n{content}\nEVCXR_END_CONTENT");
-        }
+        send(KIND, &self.0.to_string());
+        send("text/plain", line.trim_end());
     }
 }
 
