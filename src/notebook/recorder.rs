@@ -146,7 +146,7 @@ impl Recorder {
     /// The shots in these `files`, in seconds and strain.
     pub fn read(&self, files: &[&str]) -> Result<Vec<Shot>> {
         let wiring = self.wiring()?;
-        require_in(Second, "start of the window", self.from, !self.from.is_nan(), "a number")?;
+        require("start of the window", self.from.clamp(f64::MIN, f64::MAX), true, "a number")?;
         let each = if self.file_per_channel { wiring.len() } else { 1 };
         let allowed =
             format!("a multiple of {each}, the number of channels, since each has a file of its own");
