@@ -17,7 +17,7 @@ use crate::model::notation::Unit;
 use crate::model::setup::Setup;
 use crate::model::wave::Incident;
 use crate::numerics::interpolate::{largest, linspace};
-use crate::numerics::number::{nearest, short};
+use crate::numerics::number::short;
 use crate::{
     Bar, Bilayer, BilayerProblem, Defect, Estimate, Inspection, Problem, Report, Section, Shot, Specimen,
     Verdict,
@@ -157,7 +157,9 @@ pub(in crate::notebook) fn found(report: &Report) -> Result<Plot> {
         (drawing.bar, drawing.found) = (report.sound_bar.in_units(report.setup.units), None);
     }
     let (mut plot, (from, to)) = (draw(&drawing), drawing.view());
-    let step = nearest((to - from) / 8.0, 1);
+    // At most ten ticks, at a round step.
+    let decade = 10_f64.powf((to - from).log10().floor() - 1.0);
+    let step = decade * [2.0, 5.0].into_iter().find(|m| 10.0 * m * decade >= to - from).unwrap_or(10.0);
     let ticks: Vec<f64> =
         ((from / step).ceil() as i32..=(to / step).floor() as i32).map(|i| f64::from(i) * step).collect();
     let (texts, x) =
