@@ -87,4 +87,5 @@ fn a_client_is_given_no_size_from_a_fit_that_failed_and_no_advice_on_calls() {
     let report = Inspection::without_baseline(&stated_metal()).locate_shots(&turned).unwrap();
     assert!(report.to_string().contains("`Signal::scaled"), "{report}");
     assert!(text(&report).contains("opposite signs") && !text(&report).contains('`'));
+    assert!(text(&report).contains("not taken"), "no recorder took these records' checksums");
 }

@@ -121,13 +121,13 @@ fn stated(basis: &Basis) -> Value {
     table(&["Stated beforehand", "Value"], rows)
 }
 
-/// Each file once, with its checksum.
+/// Each file once, with its checksum if a `Recorder` read it.
 fn files(basis: &Basis) -> Value {
     let mut rows: Vec<Vec<String>> = Vec::new();
     for Listed { shot, signal, .. } in records(basis) {
         let (file, checksum) =
             signal.reading.as_ref().map(|read| (read.file.clone(), read.checksum.clone())).unzip();
-        let row = vec![shot, file.unwrap_or_default(), checksum.flatten().unwrap_or_default()];
+        let row = vec![shot, file.unwrap_or("none".into()), checksum.flatten().unwrap_or("not taken".into())];
         rows.extend((!rows.contains(&row)).then_some(row));
     }
     table(&["Shot", "File", "SHA-256 checksum"], rows)
@@ -142,7 +142,7 @@ fn channels(basis: &Basis) -> Value {
         let row = vec![
             format!("{} mm", millimetres(position)),
             channel.unwrap_or_default(),
-            notes.unwrap_or_default(),
+            notes.map(|notes| if notes.is_empty() { "as written".into() } else { notes }).unwrap_or_default(),
         ];
         rows.extend((!rows.contains(&row)).then_some(row));
     }
