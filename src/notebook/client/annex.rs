@@ -20,8 +20,8 @@ const METHOD: [&str; 4] = [
     "The speed, the damping and the gauges' gain are adjusted each time, so a change of about 10 °C does not pass for a defect. \
     The intervals allow for that, for the noise, and for the model's own error. They take the gauges' places and the \
     cross-section as stated.",
-    "The length that could have been missed is calculated for a 95% chance of detection. In simulated trials, fewer defects of \
-    just that length were found: about 75% to 95%. One that lies within a bar's breadth of a gauge is harder to find.",
+    "The length that could have been missed is calculated for a 95% chance of detection. Simulated trials found most defects of \
+    just that length, but in the worst series only 75%. One that lies within a bar's breadth of a gauge is harder to find.",
 ];
 
 /// One gauge's record in one shot.
