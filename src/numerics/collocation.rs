@@ -4,9 +4,9 @@
 //! gives y at each node from y(0), v(0) and the aₖ, for any z ≥ 0 however large. With z = 0, y is the
 //! plain integral of v. The same polynomial can drive an oscillator, of any frequency.
 
-use std::ops::{Add, Div, Mul, Sub};
+use rustfft::num_complex::Complex64;
 
-use rustfft::num_complex::{Complex64, ComplexFloat};
+use super::exponential::phi;
 
 pub(crate) const NODES: usize = 5;
 
@@ -14,32 +14,6 @@ pub(crate) const NODES: usize = 5;
 pub(crate) const TIMES: [f64; NODES] = [0.0, 0.172_673_164_646_011_43, 0.5, 0.827_326_835_353_988_6, 1.0];
 
 const FACTORIALS: [f64; NODES] = [1.0, 1.0, 2.0, 6.0, 24.0];
-
-/// φ₀ to φ_{N−1} at `z`, where φ₀ is the exponential and φₙ = 1/n! + z φₙ₊₁.
-pub(crate) fn phi<T, const N: usize>(z: T) -> [T; N]
-where
-    T: ComplexFloat<Real = f64>
-        + From<f64>
-        + Add<f64, Output = T>
-        + Sub<f64, Output = T>
-        + Mul<f64, Output = T>
-        + Div<f64, Output = T>,
-{
-    let factorial = |n: usize| (1..=n).map(|k| k as f64).product::<f64>();
-    let mut phi = [z.exp(); N];
-    // Upwards the recurrence cancels for a small z, so there it runs down from the series of the last.
-    if z.l1_norm() > N as f64 / 4.0 {
-        let inverse = z.recip();
-        (1..N).for_each(|n| phi[n] = (phi[n - 1] - 1.0 / factorial(n - 1)) * inverse);
-    } else {
-        let series = (N..2 * N + 11)
-            .rev()
-            .fold(<T as From<f64>>::from(1.0), |sum, k| sum * (z * (k as f64).recip()) + 1.0);
-        phi[N - 1] = series / factorial(N - 1);
-        (1..N - 1).rev().for_each(|n| phi[n] = phi[n + 1] * z + 1.0 / factorial(n));
-    }
-    phi
-}
 
 /// The coefficients of sⁿ in the polynomial that is 1 at node `k` and 0 at the others.
 fn basis(k: usize) -> [f64; NODES] {

@@ -5,6 +5,7 @@ pub(crate) mod cholesky;
 pub(crate) mod collocation;
 pub(crate) mod combine;
 pub(crate) mod even;
+pub(crate) mod exponential;
 pub(crate) mod filter;
 pub(crate) mod fourier;
 pub(crate) mod interpolate;

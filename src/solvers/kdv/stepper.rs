@@ -1,46 +1,48 @@
-//! One exponential step of KdV in Fourier space.
+//! Exponential steps of KdV in Fourier space.
 //!
-//! In a frame that moves at speed V the modes obey ê_X = Lê + N(ê), with L = i(bk³ + Vk) and
-//! N = (ika/2)·FFT(e²). L is integrated exactly, by Krogstad's exponential Runge–Kutta method. Its
-//! coefficients φₙ(hL) are complex here, and come from a series where their closed form cancels.
+//! In a frame that moves at speed V the modes obey ê_X = λê + gN, with λ = i(bk³ + Vk), g = ika/2 and N = FFT(e²).
 
 use pulp::{Simd, WithSimd};
 use rustfft::num_complex::Complex64;
 
 use super::equation::Equation;
-use crate::numerics::combine::combine;
+use crate::numerics::exponential::{Coefficients, Modes, Rates, Stages};
 use crate::numerics::fourier::Series;
 use crate::numerics::interpolate::largest;
 use crate::numerics::simd::arch;
 use crate::numerics::transform::{Planner, Transform};
-
-/// For each mode: e^(hL/2) and e^(hL); the stages' (h/2)φ₁(hL/2), hφ₂(hL/2), hφ₁(hL) and 2hφ₂(hL);
-/// and the result's weights for the first, the two middle and the last stage. All but the
-/// exponentials include the factor that turns the flux's FFT into N.
-type Coefficients = [Vec<Complex64>; 9];
 
 pub(super) struct Stepper {
     equation: Equation,
     transform: Transform,
     /// For the step, and for one of twice the length.
     coefficients: [Coefficients; 2],
+    stages: Stages,
     values: Vec<f64>,
-    input: Vec<Complex64>,
-    /// The flux's FFT at each stage.
-    fluxes: [Vec<Complex64>; 4],
+    input: Modes,
 }
 
 impl Stepper {
     /// For steps of length `h` on the grid of `wave`, in a frame of this speed.
     pub fn new(planner: &mut Planner, equation: Equation, wave: &Series, frame: f64, h: f64) -> Self {
-        let points = 2 * (wave.modes.len() - 1);
+        let count = wave.modes.len();
+        let points = 2 * (count - 1);
+        let rates = |j: usize| {
+            let k = wave.wavenumber(j);
+            // The last mode of an even grid cannot travel, so it gains nothing and stays at zero.
+            let gain = if j + 1 < count { equation.gain(k) / points as f64 } else { 0.0 };
+            Rates {
+                linear: Complex64::new(0.0, equation.turning(k) + frame * k),
+                gain: Complex64::new(0.0, gain),
+            }
+        };
         Self {
             equation,
             transform: Transform::new(planner, points),
-            coefficients: [h, 2.0 * h].map(|h| coefficients(equation, wave, frame, h)),
+            coefficients: Coefficients::doubling(h, (0..count).map(rates)),
+            stages: Stages::new(count),
             values: vec![0.0; points],
             input: wave.modes.clone(),
-            fluxes: std::array::from_fn(|_| wave.modes.clone()),
         }
     }
 
@@ -48,16 +50,6 @@ impl Stepper {
         self.input.copy_from_slice(modes);
         self.transform.sum(&mut self.input, &mut self.values);
         self.values.clone()
-    }
-
-    /// Transforms the flux of the series in `input` into `fluxes[stage]`.
-    fn flux(&mut self, stage: usize, levels: Option<&mut Vec<Vec<f64>>>) {
-        self.transform.sum(&mut self.input, &mut self.values);
-        if let Some(levels) = levels {
-            levels.push(self.values.clone());
-        }
-        arch().dispatch(Flux { equation: self.equation, values: &mut self.values });
-        self.transform.analyse(&mut self.values, &mut self.fluxes[stage]);
     }
 
     /// One step. `levels` gains the wave as it was before it.
@@ -75,27 +67,20 @@ impl Stepper {
         if difference[0].is_finite() { largest(&difference) / 15.0 } else { f64::INFINITY }
     }
 
-    fn step_by(&mut self, length: usize, modes: &mut [Complex64], levels: Option<&mut Vec<Vec<f64>>>) {
-        self.input.copy_from_slice(modes);
-        self.flux(0, levels);
-        for stage in 1..=4 {
-            let [n0, n1, n2, n3] = self.fluxes.each_ref().map(|flux| &flux[..]);
-            let [half_turn, turn, half1, half2, whole1, whole2, first, middle, last] =
-                self.coefficients[length].each_ref().map(|c| &c[..]);
-            let out = &mut self.input;
-            match stage {
-                1 => combine(out, [(half_turn, modes), (half1, n0)], None),
-                2 => combine(out, [(half_turn, modes), (half1, n0)], Some((half2, n1, -1.0, n0))),
-                3 => combine(out, [(turn, modes), (whole1, n0)], Some((whole2, n2, -1.0, n0))),
-                _ => combine(out, [(turn, modes), (first, n0), (last, n3)], Some((middle, n1, 1.0, n2))),
+    fn step_by(&mut self, length: usize, modes: &mut [Complex64], mut levels: Option<&mut Vec<Vec<f64>>>) {
+        let Self { equation, transform, coefficients, stages, values, input } = self;
+        let mut flux = |wave: &mut [Complex64], flux: &mut [Complex64]| {
+            transform.sum(wave, values);
+            // Only the first call sees the wave at the start of the step.
+            if let Some(levels) = levels.take() {
+                levels.push(values.clone());
             }
-            // The last mode of an even grid cannot travel, so it is held at zero.
-            out[modes.len() - 1] = Complex64::ZERO;
-            match stage {
-                4 => modes.copy_from_slice(&self.input),
-                _ => self.flux(stage, None),
-            }
-        }
+            arch().dispatch(Flux { equation: *equation, values });
+            transform.analyse(values, flux);
+        };
+        input.copy_from_slice(modes);
+        flux(input, &mut stages.terms[0]);
+        stages.step(&coefficients[length], modes, flux);
     }
 }
 
@@ -113,41 +98,6 @@ impl WithSimd for Flux<'_> {
         for e in self.values {
             *e = self.equation.flux(*e);
         }
-    }
-}
-
-fn coefficients(equation: Equation, wave: &Series, frame: f64, h: f64) -> Coefficients {
-    let points = 2 * (wave.modes.len() - 1);
-    let mut columns: Coefficients = std::array::from_fn(|_| wave.modes.clone());
-    for j in 0..wave.modes.len() {
-        let k = wave.wavenumber(j);
-        let angle = h * (equation.turning(k) + frame * k);
-        let half_turn = Complex64::cis(angle / 2.0);
-        let turn = half_turn * half_turn;
-        let ([half1, half2, _], [phi1, phi2, phi3]) = (phi(angle / 2.0, half_turn), phi(angle, turn));
-        let factor = Complex64::new(0.0, h * equation.gain(k) / points as f64);
-        let weights = [phi1 - 3.0 * phi2 + 4.0 * phi3, 2.0 * phi2 - 4.0 * phi3, 4.0 * phi3 - phi2];
-        let scaled = [half1 / 2.0, half2, phi1, 2.0 * phi2].into_iter().chain(weights).map(|c| factor * c);
-        for (column, value) in columns.iter_mut().zip([half_turn, turn].into_iter().chain(scaled)) {
-            column[j] = value;
-        }
-    }
-    columns
-}
-
-/// φ₁, φ₂ and φ₃ at z = i·`angle`, where φ₀ = e^z is `turn` and φₙ₊₁ = (φₙ − 1/n!)/z.
-fn phi(angle: f64, turn: Complex64) -> [Complex64; 3] {
-    let times_i = |c: Complex64, scale: f64| Complex64::new(-c.im * scale, c.re * scale);
-    if angle.abs() < 0.25 {
-        let phi3 =
-            (4..15).rev().fold(Complex64::ONE, |sum, n| times_i(sum, angle / f64::from(n)) + 1.0) / 6.0;
-        let phi2 = times_i(phi3, angle) + 0.5;
-        [times_i(phi2, angle) + 1.0, phi2, phi3]
-    } else {
-        let inverse = -1.0 / angle;
-        let phi1 = times_i(turn - 1.0, inverse);
-        let phi2 = times_i(phi1 - 1.0, inverse);
-        [phi1, phi2, times_i(phi2 - 0.5, inverse)]
     }
 }
 

@@ -5,6 +5,7 @@ use rustfft::num_complex::Complex64;
 use super::window::Window;
 use crate::model::section::Section;
 use crate::numerics::combine::combine;
+use crate::numerics::exponential::Modes;
 use crate::numerics::fourier::quick_size;
 use crate::numerics::transform::{Planner, Transform};
 
@@ -18,8 +19,6 @@ const ITERATIONS: usize = 2;
 
 /// The strain, the velocity and the stress.
 pub(super) const FIELDS: usize = 3;
-
-pub(super) type Modes = Vec<Complex64>;
 
 pub(super) struct Equation {
     pub section: Section,

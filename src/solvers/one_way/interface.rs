@@ -2,10 +2,11 @@
 
 use rustfft::num_complex::Complex64;
 
-use super::equation::{Equation, Modes};
+use super::equation::Equation;
 use super::window::Window;
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
+use crate::numerics::exponential::Modes;
 
 /// An echo is warned of above this share of the wave.
 const ECHO: f64 = 0.03;

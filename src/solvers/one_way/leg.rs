@@ -4,6 +4,7 @@ use rustfft::num_complex::Complex64;
 
 use super::equation::Equation;
 use super::window::Window;
+use crate::numerics::exponential::Rates;
 use crate::numerics::interpolate::FINE;
 
 pub(super) struct Leg {
@@ -23,9 +24,9 @@ impl Leg {
     }
 
     /// The factors of â and of N̂ in â_x for one mode, as the window sees it.
-    pub fn rates(&self, equation: &Equation, window: Window, mode: usize) -> (Complex64, Complex64) {
+    pub fn rates(&self, equation: &Equation, window: Window, mode: usize) -> Rates {
         let rate = Complex64::I * window.shifted(mode);
         let slope = -rate / (equation.root[mode] * equation.section.c());
-        (slope + rate / self.speed, slope / 2.0)
+        Rates { linear: slope + rate / self.speed, gain: slope / 2.0 }
     }
 }

@@ -1,6 +1,6 @@
 //! One run from the first signal to the last place that the wave reaches, and how each run is finer than the last.
 
-use super::equation::{Equation, FIELDS, Modes};
+use super::equation::{Equation, FIELDS};
 use super::interface::{echo, transmitted};
 use super::plan::Plan;
 use super::start::{before, entering};
@@ -9,6 +9,7 @@ use super::window::Window;
 use crate::error::{Error, Result};
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
+use crate::numerics::exponential::Modes;
 use crate::numerics::fourier::Series;
 use crate::numerics::interpolate::{FINE, linspace, uniform};
 use crate::numerics::transform::Planner;

@@ -12,7 +12,7 @@ use super::equation::{Equation, FIELDS};
 use super::leg::Leg;
 use super::pack::{LANES, Pack};
 use super::window::Window;
-use crate::numerics::collocation::phi;
+use crate::numerics::exponential::{Rates, phi};
 use crate::numerics::interpolate::{FINE, Stencil, uniform};
 use crate::numerics::legendre::{Element, GAUSS};
 use crate::numerics::simd::arch;
@@ -53,7 +53,7 @@ impl<'a> Profiles<'a> {
         let delay = short / leg.speed;
         let firsts = || (0..count).step_by(LANES);
         let step = |j: usize| {
-            let (linear, gain) = leg.rates(equation, window, j);
+            let Rates { linear, gain } = leg.rates(equation, window, j);
             let [turn, first, second] = phi(linear * short);
             [turn, (first - second) * gain * short, second * gain * short]
         };

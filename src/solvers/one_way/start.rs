@@ -2,11 +2,12 @@
 
 use std::f64::consts::PI;
 
-use super::equation::{Equation, FIELDS, Modes};
+use super::equation::{Equation, FIELDS};
 use super::plan::{Plan, Route};
 use crate::model::drive::Drive;
 use crate::model::setup::Setup;
 use crate::model::wave::Form;
+use crate::numerics::exponential::Modes;
 use crate::numerics::fourier::{Series, quick_size};
 use crate::numerics::interpolate::{FINE, derivative, linspace, uniform};
 use crate::numerics::legendre::{Element, Piecewise};

@@ -2,11 +2,12 @@
 
 use rustfft::num_complex::Complex64;
 
-use super::equation::{Equation, FIELDS, Modes};
+use super::equation::{Equation, FIELDS};
 use super::leg::Leg;
 use super::profiles::Profiles;
 use super::window::Window;
 use crate::model::section::Section;
+use crate::numerics::exponential::{Modes, Rates};
 use crate::numerics::simd::testing::{assert_same, at_each_width, numbers};
 use crate::numerics::transform::Planner;
 
@@ -58,7 +59,7 @@ fn the_profiles_are_sums_over_the_modes() {
         let (equation, a, n) = (equation(count), modes(count, count), modes(100 + count, count));
         let plain = |t: f64, field: usize, x: f64| {
             let term = |j: usize| {
-                let ((linear, gain), [of_a, of_n]) =
+                let (Rates { linear, gain }, [of_a, of_n]) =
                     (leg.rates(&equation, WINDOW, j), equation.fields(j)[field]);
                 let steady = if j == 0 { Complex64::ZERO } else { -gain / linear * n[j] };
                 let mode = of_a * (steady + (a[j] - steady) * (linear * x).exp()) + of_n * n[j];

@@ -4,7 +4,7 @@ use pulp::Simd;
 
 use crate::model::body::elasticity::{Elasticity, Murnaghan};
 use crate::model::loss::Loss;
-use crate::numerics::collocation::phi;
+use crate::numerics::exponential::phi;
 use crate::numerics::lanes::{Lanes, get, set};
 
 /// The rows and columns of a symmetric tensor's six components.
