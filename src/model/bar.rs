@@ -56,9 +56,12 @@ impl Bar {
         Self { epsilon, interfaces: Vec::new(), sections: vec![section], end: None, unit: Unit::None }
     }
 
-    /// The same bar, continued as `section` from position `x` on.
+    /// The same bar, continued as `section` from position `x` on. A section that this leaves with no length is dropped.
     #[must_use]
     pub fn then(mut self, x: f64, section: Section) -> Self {
+        if self.interfaces.pop_if(|last| *last == x).is_some() {
+            self.sections.pop();
+        }
         self.interfaces.push(x);
         self.sections.push(section);
         self
@@ -96,7 +99,7 @@ impl Bar {
         self.sections.iter().try_for_each(Section::check)?;
         self.interfaces.iter().try_for_each(|&x| finite("interface", x))?;
         self.interfaces.windows(2).try_for_each(|pair| {
-            let allowed = format!("to the right of the interface before it, {}", exact(pair[0]));
+            let allowed = format!("at or to the right of the interface before it, {}", exact(pair[0]));
             require("interface", pair[1], pair[1] > pair[0], allowed)
         })?;
         let last = self.interfaces.last().copied().unwrap_or(f64::MIN);

@@ -44,11 +44,25 @@ const QUIET: (f64, usize) = (1e-5, 32);
 /// Fewer samples than this are not thinned.
 const FEWEST: usize = 200;
 
+/// The layers that have the record's strain at its gauge. Any other is free of stress there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum DrivenLayers {
+    All,
+    Only(usize),
+}
+
+impl DrivenLayers {
+    pub fn includes(self, layer: usize) -> bool {
+        self == Self::All || self == Self::Only(layer)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Drive {
-    /// The strain and the force, `step` apart from t = 0 to the end.
+    /// The strain, and the force on each layer, `step` apart from t = 0 to the end.
     pub strains: Vec<f64>,
-    forces: Vec<f64>,
+    forces: Vec<Vec<f64>>,
+    pub layers: DrivenLayers,
     pub step: f64,
     /// The time of the record's first sample. The strain is zero before it, but for the filter's ringing.
     pub lead: f64,
@@ -65,28 +79,52 @@ pub(crate) struct Drive {
 }
 
 impl Drive {
-    /// From `record`, whose samples are `step` apart, at a gauge on `section`.
-    pub fn new(record: &[f64], step: f64, section: &Section, epsilon: f64) -> Result<Self> {
+    /// From `record`, whose samples are `step` apart, at a gauge where the layers have these `sections`.
+    pub fn new(
+        record: &[f64],
+        step: f64,
+        sections: &[Section],
+        layers: DrivenLayers,
+        epsilon: f64,
+    ) -> Result<Self> {
         let peak = largest(record);
         require("largest strain of the record", peak, (1e-100..1e100).contains(&peak), "above zero")?;
-        let law = section.stress_law(epsilon);
-        let top = law.cut_off().min(PI / step);
-        let mut drive =
-            Self::whole(record, step, top).map_or_else(|| Self::limited(record, step, top), Ok)?;
-        drive.press_on(section, epsilon);
+        let top =
+            sections.iter().map(|section| section.stress_law(epsilon).cut_off()).fold(PI / step, f64::min);
+        let drive = Self::whole(record, step, top).map_or_else(|| Self::limited(record, step, top), Ok)?;
+        Ok(Self { layers, ..drive }.completed(sections, epsilon))
+    }
+
+    /// From the `strains` that a solver found, at even times from 0 to `end`. They drive all the layers.
+    pub fn exact(strains: Vec<f64>, end: f64, sections: &[Section], epsilon: f64) -> Self {
+        let step = end / (strains.len() - 1) as f64;
+        Self::of(strains, step, end, 0.0, PI / step).completed(sections, epsilon)
+    }
+
+    /// The same with its forces and its spectrum.
+    fn completed(self, sections: &[Section], epsilon: f64) -> Self {
+        let mut drive = self;
+        drive.press_on(sections, epsilon);
         let series = filter::from_rest(&mut Planner::new(), &drive.strains, 0, drive.strains.len() / 8);
         let mut powers: Vec<f64> = series.modes.iter().map(Complex64::norm_sqr).collect();
         powers[0] /= 2.0;
         let total: f64 = powers.iter().sum();
         drive.spectrum =
             (powers.iter().map(|power| power / total).collect(), series.wavenumber(1) / drive.step);
-        Ok(drive)
+        drive
     }
 
-    /// Finds the force that this strain takes in `section`.
-    pub fn press_on(&mut self, section: &Section, epsilon: f64) {
-        self.forces = section.stresses(epsilon, &self.strains, self.step);
-        self.forces.iter_mut().for_each(|stress| *stress *= section.mass());
+    /// Finds the force that this strain takes in each layer's section.
+    pub fn press_on(&mut self, sections: &[Section], epsilon: f64) {
+        let forces = |(layer, section): (usize, &Section)| match self.layers.includes(layer) {
+            true => section
+                .stresses(epsilon, &self.strains, self.step)
+                .iter()
+                .map(|stress| stress * section.mass())
+                .collect(),
+            false => vec![0.0; self.strains.len()],
+        };
+        self.forces = sections.iter().enumerate().map(forces).collect();
     }
 
     fn of(strains: Vec<f64>, step: f64, duration: f64, cut: f64, band: f64) -> Self {
@@ -94,6 +132,7 @@ impl Drive {
         Self {
             strains,
             forces: Vec::new(),
+            layers: DrivenLayers::All,
             step,
             lead,
             cut,
@@ -162,8 +201,8 @@ impl Drive {
         (self.strains.len() - 1) as f64 * self.step
     }
 
-    pub fn force(&self, t: f64) -> f64 {
-        uniform(&self.forces, t / self.step, FINE)
+    pub fn force(&self, layer: usize, t: f64) -> f64 {
+        uniform(&self.forces[layer], t / self.step, FINE)
     }
 
     /// κ of the sech² κt that is as steep for its height.
@@ -173,10 +212,10 @@ impl Drive {
 
     /// The spacing in time at which samples would fix the force to within this `share` of its peak.
     pub fn spacing_for(&self, share: f64) -> f64 {
-        let allowed = share * largest(&self.forces);
+        let allowed = share * self.forces.iter().map(|forces| largest(forces)).fold(0.0, f64::max);
         let mut stride = 1;
-        while (1 + stride * 5 / 4) * FINE < self.forces.len()
-            && roughness(&self.forces, 1 + stride * 5 / 4) < allowed
+        while (1 + stride * 5 / 4) * FINE < self.strains.len()
+            && self.forces.iter().all(|forces| roughness(forces, 1 + stride * 5 / 4) < allowed)
         {
             stride = 1 + stride * 5 / 4;
         }

@@ -6,7 +6,7 @@ use super::bar::Bar;
 use super::bilayer::Bilayer;
 use super::budget::Budget;
 use super::check::{finite, require_in, within_in};
-use super::drive::Drive;
+use super::drive::{Drive, DrivenLayers};
 use super::graph::Graph;
 use super::limits::{Limits, limit_setters};
 use super::notation::Unit::{self, Metre, Second};
@@ -45,6 +45,7 @@ pub struct Problem {
     /// The pair whose top layer `bar` is.
     pub(super) bilayer: Option<Bilayer>,
     source: Source,
+    pub(super) driven_layers: DrivenLayers,
     sensors: Vec<f64>,
     snapshots: Vec<f64>,
     pub(crate) limits: Limits,
@@ -71,7 +72,17 @@ impl Problem {
 
     fn of(bar: Bar, source: Source) -> Self {
         let (sensors, snapshots, limits, warnings) = Default::default();
-        Self { bar, bilayer: None, source, sensors, snapshots, limits, units: Units::NONE, warnings }
+        Self {
+            bar,
+            bilayer: None,
+            source,
+            driven_layers: DrivenLayers::All,
+            sensors,
+            snapshots,
+            limits,
+            units: Units::NONE,
+            warnings,
+        }
     }
 
     /// Also records the strain at `x` throughout the run.
@@ -92,6 +103,11 @@ impl Problem {
 
     fn unit(&self, unit: Unit) -> Unit {
         unit.when(self.units.physical)
+    }
+
+    /// Each layer as a bar. A single bar is its own one layer.
+    fn bars(&self) -> &[Bar] {
+        self.bilayer.as_ref().map_or(std::slice::from_ref(&self.bar), |bilayer| &bilayer.layers)
     }
 
     pub(crate) fn check(&self) -> Result<Setup> {
@@ -121,8 +137,7 @@ impl Problem {
             )?;
         }
 
-        let bars = self.bilayer.iter().map(Bilayer::bottom).chain([&self.bar]);
-        let fastest = bars.flat_map(Bar::sections).map(Section::c).fold(1.0, f64::max);
+        let fastest = self.bars().iter().flat_map(Bar::sections).map(Section::c).fold(1.0, f64::max);
         let radius = 100.0 * (fastest * end + wave.support.1 - wave.support.0);
         let left =
             if let Source::Record(x, _) = self.source { x } else { (wave.centre - radius) * units.length };
@@ -185,15 +200,8 @@ impl Problem {
         let (metre, second) = (self.unit(Metre), self.unit(Second));
         let name = if self.units.physical { "duration" } else { "end time" };
         require_in(second, name, end, end > 0.0, "positive and finite")?;
-        let (units, first) = (self.units, self.bar.sections()[0]);
-        if first.elastic() != Section::BONDED {
-            return Err(Error::invalid(
-                "first section",
-                "not bonded",
-                "bonded, with or without loss, to carry a wave at t = 0",
-            ));
-        }
-        let wave = Incident::new(wave, self.bar.epsilon())?;
+        let units = self.units;
+        let wave = Incident::new(wave, self.starting_section(wave)?, self.bar.epsilon(), units)?;
         let width = 1.0 / wave.sharpness;
         let allowed = "at least 1e-9 of the wave's width, and not above 1e150";
         require_in(second, name, end, (1e-9 * width..1e150).contains(&(end / units.time)), allowed)?;
@@ -225,6 +233,18 @@ impl Problem {
         Ok(wave)
     }
 
+    /// The one bar whose wave both layers are given at t = 0.
+    fn starting_section(&self, wave: &Wave) -> Result<Section> {
+        let is_bonded = self.bars().iter().all(|bar| bar.sections()[0].elastic() == Section::BONDED);
+        let allowed = match (&self.bilayer, wave) {
+            _ if is_bonded => return Ok(Section::BONDED),
+            (Some(bilayer), Wave::Pulse(_)) => return Ok(bilayer.averaged(0)),
+            (Some(_), _) => "bonded in both layers, to carry a soliton: unlike layers take a `Pulse`",
+            (None, _) => "bonded, with or without loss, to carry a wave at t = 0",
+        };
+        Err(Error::invalid("first section", "not bonded", allowed))
+    }
+
     /// The wave that a `record` sends from `x`.
     fn drive(&self, x: f64, record: &Signal, warnings: &mut Vec<Warning>) -> Result<Incident> {
         let (units, bar, metre) = (self.units, &self.bar, self.unit(Metre));
@@ -241,7 +261,8 @@ impl Problem {
         let strains: Vec<f64> = values.iter().map(|e| e / units.strain).collect();
         let step = (times[times.len() - 1] - times[0]) / (times.len() - 1) as f64 / units.time;
         let first = bar.section_at(gauge);
-        let mut drive = Drive::new(&strains, step, &bar.sections()[first], bar.epsilon())?;
+        let sections: Vec<Section> = self.bars().iter().map(|bar| bar.sections()[first]).collect();
+        let mut drive = Drive::new(&strains, step, &sections, self.driven_layers, bar.epsilon())?;
         drive.gaps = gaps.into_iter().chain(coarsest).collect();
         drive.doubt = drive.gaps.iter().map(|gap| gap.error / units.strain.abs()).fold(0.0, f64::max);
 

@@ -1,7 +1,9 @@
 //! An incident pulse of the caller's own.
 
 use super::check::{finite, positive, require, samples, within};
+use super::section::StressLaw;
 use super::shape::Shape;
+use super::units::Units;
 use crate::error::Result;
 use crate::numerics::interpolate::{self, Stencil, largest};
 use crate::numerics::resolution::{Doubt, ROUNDING};
@@ -27,8 +29,8 @@ const NOISY_END: f64 = 0.15;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Pulse {
-    positions: Vec<f64>,
-    strains: Vec<f64>,
+    pub(crate) positions: Vec<f64>,
+    pub(crate) strains: Vec<f64>,
     speed: Option<f64>,
 }
 
@@ -59,7 +61,7 @@ impl Pulse {
     }
 
     /// Starts the pulse moving rigidly, u_t = −`speed`·e, as a solitary wave of that speed does;
-    /// it may be from 0, for a pulse let go at rest, to 2. At any other speed than its own, part
+    /// it may be from 0, for a pulse let go at rest, to twice that of sound. At any other speed than its own, part
     /// of the pulse runs to the left.
     #[must_use]
     pub fn speed(mut self, speed: f64) -> Self {
@@ -67,32 +69,45 @@ impl Pulse {
         self
     }
 
-    /// Checks the pulse, and puts it on an even grid.
-    pub(super) fn shape(&self, epsilon: f64) -> Result<Shape> {
-        let Self { positions, strains, speed } = self;
+    /// Checks its samples.
+    pub(crate) fn check(&self) -> Result<()> {
+        let Self { positions, strains, .. } = self;
         samples("pulse positions", positions, strains)?;
-        speed.map_or(Ok(()), |speed| within("pulse speed", speed, (0.0, 2.0)))?;
         let last = positions.len() - 1;
-        let (from, to) = (positions[0], positions[last]);
-        finite("pulse length", to - from)?;
+        finite("pulse length", positions[last] - positions[0])?;
         let amplitude = largest(strains);
         positive("pulse amplitude", amplitude)?;
         let outer = (last / 10).max(8).min(last / 2);
         dies_away(strains[0], &strains[..=outer], amplitude)?;
-        dies_away(strains[last], &strains[last - outer..], amplitude)?;
+        dies_away(strains[last], &strains[last - outer..], amplitude)
+    }
 
+    /// The pulse, which is in `units`, on an even grid in the model's. It starts in a section that has this `law`.
+    pub(super) fn shape(&self, law: StressLaw, units: Units) -> Result<Shape> {
+        self.check()?;
+        let speed_unit = units.length / units.time;
+        let fastest = 2.0 * law.c2.sqrt() * speed_unit;
+        self.speed.map_or(Ok(()), |speed| within("pulse speed", speed, (0.0, fastest)))?;
+        let per = |values: &[f64], unit: f64| values.iter().map(|value| value / unit).collect();
+        let (positions, strains) = (per(&self.positions, units.length), per(&self.strains, units.strain));
+        Ok(Self { positions, strains, speed: self.speed.map(|speed| speed / speed_unit) }.evenly(law))
+    }
+
+    fn evenly(&self, law: StressLaw) -> Shape {
+        let (Self { positions, strains, speed }, last) = (self, self.positions.len() - 1);
+        let (from, to) = (positions[0], positions[last]);
         let spacing = (to - from) / last as f64;
-        let rounding = 8.0 * f64::EPSILON * from.abs().max(to.abs());
+        let rounding = 16.0 * f64::EPSILON * from.abs().max(to.abs());
         let in_place = |(x, i): (&f64, u32)| (x - from - f64::from(i) * spacing).abs() <= rounding;
         if positions.iter().zip(0..).all(in_place) {
-            return Ok(Shape::new(from, spacing, strains, *speed, epsilon));
+            return Shape::new(from, spacing, strains, *speed, law);
         }
         let narrowest = positions.windows(2).map(|p| p[1] - p[0]).fold(f64::MAX, f64::min);
         let intervals = (((to - from) / narrowest).round() as usize).clamp(16, last.max(MOST_INTERVALS));
         let even = interpolate::linspace(from, to, intervals);
         let even: Vec<f64> = even.iter().map(|&x| interpolate::scattered(positions, strains, x)).collect();
         let spacing = (to - from) / intervals as f64;
-        let mut shape = Shape::new(from, spacing, &even, *speed, epsilon);
+        let mut shape = Shape::new(from, spacing, &even, *speed, law);
         // The even grid can pass over samples that are very close together.
         let lost = |(&position, e): (&f64, &f64)| Doubt {
             error: (shape.state(position).0 - e).abs(),
@@ -101,8 +116,8 @@ impl Pulse {
         };
         let doubt =
             positions.iter().zip(strains).map(lost).fold(Doubt::of_scattered(positions, strains), Doubt::max);
-        shape.doubt = shape.doubt.max(doubt.beyond_rounding(amplitude));
-        Ok(shape)
+        shape.doubt = shape.doubt.max(doubt.beyond_rounding(largest(strains)));
+        shape
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::bar::Bar;
 use super::bilayer::Bilayer;
 use super::budget::{Budget, Cost};
+use super::check::attainable;
 use super::notation::Unit;
 use super::section::Section;
 use super::signal::Signal;
@@ -68,7 +69,7 @@ impl Setup {
 
     /// The wave's κ in time, as of sech² κt. An interface passes it on unchanged.
     pub(crate) fn rate(&self) -> f64 {
-        self.wave.sharpness * self.bar.sections()[self.first_section()].c()
+        self.wave.sharpness * self.bars()[0].sections()[self.first_section()].c()
     }
 
     /// What is left of the wave, in root mean square, when each angular frequency is multiplied by its `weight`. A
@@ -108,6 +109,14 @@ impl Setup {
         self.bilayer.as_ref().map_or([0.0; 2], |bilayer| bilayer.pulls(section))
     }
 
+    pub(crate) fn is_glued(&self, section: usize) -> bool {
+        self.pulls(section)[0] > 0.0
+    }
+
+    pub(crate) fn is_lossy(&self) -> bool {
+        self.bars().iter().any(Bar::is_lossy)
+    }
+
     /// The same on another `bar`, and with other `strains` at the times of its drive.
     pub(crate) fn on(&self, bar: Bar, strains: Vec<f64>) -> Self {
         let mut setup = Self { bar, ..self.clone() };
@@ -115,14 +124,20 @@ impl Setup {
         if let Form::Drive(drive) = &mut setup.wave.form {
             let drive = Arc::make_mut(drive);
             drive.strains = strains;
-            drive.press_on(&first, setup.bar.epsilon());
+            drive.press_on(&[first], setup.bar.epsilon());
         }
         setup
     }
 
     /// Whether the bar is infinite and elastic, and carries a wave from t = 0. It may have joints.
     pub(crate) fn is_conservative(&self) -> bool {
-        self.record.is_none() && self.bar.end.is_none() && !self.bar.is_lossy()
+        self.record.is_none() && self.bar.end.is_none() && !self.is_lossy()
+    }
+
+    /// The caller's `tolerance` in the model's units, unless rounding would swamp it.
+    pub(crate) fn tolerance(&self, tolerance: f64) -> Result<f64> {
+        let unit = self.units.strain.abs();
+        attainable(tolerance, self.wave.amplitude * unit).map(|()| tolerance / unit)
     }
 
     /// Refuses a drive, loss, a joint or an end, for a `method` that knows of none.
@@ -131,7 +146,7 @@ impl Setup {
             let allowed = format!("a soliton or a pulse for {method}: use `SpectralElement` or `OneWay`");
             return Err(Error::invalid("wave", "a gauge's record", allowed));
         }
-        self.bar.require_ideal(method, "use `SpectralElement`")
+        self.bars().iter().try_for_each(|bar| bar.require_ideal(method, "use `SpectralElement`"))
     }
 
     /// The cost of any drive and of all the signals, for a solver that takes so many `samples` at each sensor.

@@ -3,7 +3,7 @@
 //! A strain e(x) at t = 0 runs to the right, shedding only O(ε²) to the left, if its velocity is
 //!
 //! ```text
-//! u_t = −(1 − 2ε∂ₓ²)^(−1/2) e + 3εe².
+//! u_t = −c (1 − μ∂ₓ²)^(−1/2) e + 3εαe²/c.
 //! ```
 //!
 //! The solvers are given one smooth function through the samples, even if these have a jump or
@@ -13,6 +13,7 @@ use std::f64::consts::PI;
 
 use rustfft::num_complex::Complex64;
 
+use super::section::StressLaw;
 use crate::numerics::fourier::{RINGING, Series, quick_size};
 use crate::numerics::interpolate::{self, WIDE, index_of_largest, largest};
 use crate::numerics::resolution::{Doubt, MARGIN, ROUNDING, roughness};
@@ -38,14 +39,14 @@ pub(crate) struct Shape {
     /// count for little in it, since their frequency is bounded.
     pub sharpness: f64,
     pub doubt: Doubt,
-    /// μ of the bonded bar.
+    /// μ of the section that it starts in.
     mu: f64,
 }
 
 impl Shape {
-    /// From `samples` that are `spacing` apart, and begin at `from`.
-    pub(super) fn new(from: f64, spacing: f64, samples: &[f64], speed: Option<f64>, epsilon: f64) -> Self {
-        let (mu, top) = (2.0 * epsilon, index_of_largest(samples));
+    /// From `samples` that are `spacing` apart, and begin at `from` in a section that has this `law`.
+    pub(super) fn new(from: f64, spacing: f64, samples: &[f64], speed: Option<f64>, law: StressLaw) -> Self {
+        let (c, mu, top) = (law.c2.sqrt(), law.mu, index_of_largest(samples));
         let peak = (from + top as f64 * spacing, samples[top].abs());
         // The velocity reaches a little beyond the strain, over a few √μ.
         let pad = ((40.0 * mu.sqrt() / spacing) as usize).clamp(RINGING, MOST_PADDING);
@@ -58,7 +59,8 @@ impl Shape {
         let beside = interpolate::padded(samples, (doubt.position - from) / spacing).abs() + doubt.error;
         let short = (1.0 + mu * (PI / spacing).powi(2)).sqrt();
         doubt = doubt.beyond_rounding(peak.1);
-        doubt.error *= speed.map_or(1.0 + 3.0 * mu * beside * short, |speed| (speed * short).max(1.0));
+        doubt.error *=
+            speed.map_or(1.0 + law.nu.abs() / law.c2 * beside * short, |speed| (speed / c * short).max(1.0));
 
         let smooth = largest(&roughness(padded.clone(), WIDE)) <= ROUNDING * peak.1;
         let (finer, mut planner) = (if smooth { 1 } else { FINER }, Planner::new());
@@ -71,10 +73,13 @@ impl Shape {
             strain = series.values(&mut planner, points);
         }
         let mut velocity =
-            series.resized(points).filtered(|k| -speed.unwrap_or(1.0 / (1.0 + mu * k * k).sqrt()));
+            series.resized(points).filtered(|k| -speed.unwrap_or(c / (1.0 + mu * k * k).sqrt()));
         if speed.is_none() {
-            let square =
-                Series::through(&mut planner, strain.iter().map(|e| 1.5 * mu * e * e).collect(), period);
+            let square = Series::through(
+                &mut planner,
+                strain.iter().map(|e| law.nu / (2.0 * c) * e * e).collect(),
+                period,
+            );
             velocity
                 .modes
                 .iter_mut()

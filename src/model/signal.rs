@@ -26,6 +26,16 @@ impl Quantity {
     pub fn name(self) -> String {
         format!("{self:?}").to_lowercase()
     }
+
+    /// The size of the model's unit of it.
+    pub fn unit(self, units: Units) -> f64 {
+        match self {
+            Self::Strain => units.strain,
+            Self::Velocity => units.velocity(),
+            Self::Stress => units.stress(),
+            Self::Slip => units.strain * units.length,
+        }
+    }
 }
 
 /// The strain at one sensor against time, simulated or recorded. [`Curve`](crate::Curve) gives its

@@ -27,7 +27,8 @@ pub enum Warning {
         /// μk² at the wave's root-mean-square wavenumber.
         measure: f64,
     },
-    /// KdV is estimated to differ from the full equations by more than 5% of the largest strain.
+    /// A quick method is estimated to differ from the full equations by more than 5% of the largest strain. For
+    /// [`OneWay`](crate::OneWay) on two layers the limit is 3%.
     #[non_exhaustive]
     ModelError {
         /// The estimated largest difference.
@@ -274,6 +275,9 @@ pub enum Warning {
         /// That of the gauge after it.
         to: f64,
     },
+    /// A [`Laminate`](crate::Laminate) of unlike materials, or one that is driven at one layer, also bends. The model
+    /// leaves that out.
+    BendingLeftOut,
 }
 
 impl Warning {
@@ -329,7 +333,7 @@ impl fmt::Display for Warning {
                 rounded(measure, 2)
             ),
             Self::ModelError { estimate, fraction, physical } => format!(
-                "KdV differs from the full equations by about {} here, {}% of the largest strain: use a direct method",
+                "this method differs from the full equations by about {} here, {}% of the largest strain: use a direct method",
                 Strain.when(physical).rounded(estimate, 2), rounded(100.0 * fraction, 2)
             ),
             Self::ToleranceMissed { estimate, from, to, physical } => format!(
@@ -438,6 +442,7 @@ impl fmt::Display for Warning {
                 "the stretch between the gauges at {} and {} could not be explained, so only the first and the last gauge were used: a gauge may be faulty, or lie on or beside a defect",
                 Metre.short(from), Metre.short(to)
             ),
+            Self::BendingLeftOut => "a real laminate also bends if its layers are unlike or only one is struck, and the model leaves that out: a gauge on a face would read the bending too".into(),
             Self::NoBaseline => "without a baseline a defect cannot be told from an error in Poisson's ratio, which is taken to be known to 0.02: take a baseline on the sound bar, and small defects will show".into(),
         };
         f.write_str(&text)

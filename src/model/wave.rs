@@ -11,7 +11,9 @@ use std::sync::Arc;
 use super::check::{finite, positive};
 use super::drive::Drive;
 use super::pulse::Pulse;
+use super::section::Section;
 use super::shape::Shape;
+use super::units::Units;
 use crate::error::Result;
 use crate::numerics::interpolate::largest;
 use crate::numerics::resolution::Doubt;
@@ -124,10 +126,11 @@ pub(crate) enum Form {
 }
 
 impl Incident {
-    pub fn new(wave: &Wave, epsilon: f64) -> Result<Self> {
+    /// A `wave` that starts in this `section`. A pulse is in `units`, and a soliton in the model's own.
+    pub fn new(wave: &Wave, section: Section, epsilon: f64, units: Units) -> Result<Self> {
         match wave {
             Wave::Pulse(pulse) => {
-                let shape = pulse.shape(epsilon)?;
+                let shape = pulse.shape(section.stress_law(epsilon), units)?;
                 let Shape { peak: (centre, amplitude), sharpness, .. } = shape;
                 Ok(Self {
                     centre,

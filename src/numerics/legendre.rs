@@ -121,6 +121,15 @@ impl Piecewise {
         Self(elements.scan(start, integrate).collect())
     }
 
+    /// The part to the left of `x`.
+    pub fn up_to(&self, x: f64) -> Self {
+        let cut = |element: &Element| match element.right > x {
+            true => Element::fit(element.left, x, |x| element.at(x)),
+            false => *element,
+        };
+        Self(self.0.iter().filter(|element| element.left < x).map(cut).collect())
+    }
+
     pub fn at(&self, x: f64) -> f64 {
         let next = self.0.partition_point(|element| element.left <= x);
         match next.checked_sub(1).map(|i| &self.0[i]) {

@@ -12,6 +12,7 @@ pub(crate) mod interpolate;
 pub(crate) mod lanes;
 pub(crate) mod legendre;
 pub(crate) mod lobatto;
+pub(crate) mod matrix;
 pub(crate) mod number;
 pub(crate) mod range;
 pub(crate) mod resolution;

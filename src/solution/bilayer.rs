@@ -2,46 +2,37 @@
 
 use std::fmt;
 
-use super::outcome::Outcome;
+use super::outcome::Outcomes;
 use super::profile::Profile;
 use super::recording::Recording;
-use super::samples::Samples;
 use super::{Drift, Solution};
 use crate::error::Result;
 use crate::model::setup::Setup;
 use crate::model::signal::{Quantity, Signal};
 use crate::model::warning::Warning;
-use crate::numerics::interpolate::linspace;
 
 /// Each layer's [`Solution`], and the slip between them.
 ///
 /// The layers are solved as one, so both have the pair's error estimate, drift, energy and warnings. The
-/// energy includes the glue's, and is that of a pair whose masses per length add up to 1.
+/// energy includes the glue's. It is in joules for a [`Laminate`](crate::Laminate), and otherwise that of a pair whose
+/// masses per length add up to 1.
 #[derive(Clone)]
 pub struct BilayerSolution {
     method: String,
-    layers: [Solution; 2],
+    pub(crate) layers: [Solution; 2],
     slip_profiles: Vec<Profile>,
     slip_signals: Vec<Signal>,
 }
 
 impl BilayerSolution {
-    /// `slip` holds the slip where an outcome has the strain.
-    pub(crate) fn new(method: String, setup: &Setup, [top, bottom]: [Outcome; 2], slip: Outcome) -> Self {
+    pub(crate) fn new(method: String, setup: &Setup, Outcomes { mut layers, slip }: Outcomes) -> Self {
         let profile = |(fields, &t)| Profile::new(t, setup.extent, fields, setup.units).of(Quantity::Slip);
-        let signal = |slips: Samples| {
-            Signal::simulated(
-                linspace(0.0, setup.end, slips.len() - 1),
-                slips.to_vec(),
-                Quantity::Slip,
-                setup.units,
-            )
-        };
+        let layers =
+            [0, 1].map(|i| Solution::new(method.clone(), &setup.layer(i), std::mem::take(&mut layers[i])));
         Self {
-            layers: [(0, top), (1, bottom)]
-                .map(|(i, layer)| Solution::new(method.clone(), &setup.layer(i), layer)),
             slip_profiles: slip.profiles.into_iter().zip(&setup.labels).map(profile).collect(),
-            slip_signals: slip.signals.into_iter().map(signal).collect(),
+            slip_signals: layers[0].recording.slip_signals(&slip.signals),
+            layers,
             method,
         }
     }
@@ -85,6 +76,11 @@ impl BilayerSolution {
     /// The estimated largest numerical error in either layer's strain.
     pub fn error_estimate(&self) -> Option<f64> {
         self.top().error_estimate()
+    }
+
+    /// For a quick method, the estimated largest difference of either layer's strain from that of the full equations.
+    pub fn model_error(&self) -> Option<f64> {
+        self.top().model_error()
     }
 
     /// The drift of the pair's energy and momentum.
@@ -142,6 +138,11 @@ impl BilayerRecording {
     /// The estimated largest numerical error in either layer's signals.
     pub fn error_estimate(&self) -> Option<f64> {
         self.top().error_estimate()
+    }
+
+    /// For a quick method, the estimated largest difference of any signal from that of the full equations.
+    pub fn model_error(&self) -> Option<f64> {
+        self.top().model_error()
     }
 
     /// Reasons to trust these signals less.

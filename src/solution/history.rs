@@ -31,7 +31,7 @@ impl History {
 
     /// The strain, whose `error` is in the model's units.
     pub fn strain(&self, record: Option<&Signal>, error: Option<f64>) -> Signal {
-        let at = |times: Vec<f64>| self.signal(times, &self.strains, self.units.strain, Quantity::Strain);
+        let at = |times: Vec<f64>| self.signal(times, &self.strains, Quantity::Strain);
         let count = self.strains.len() - 1;
         let Some(recorded) = record.map(Signal::times) else { return at(linspace(0.0, self.end, count)) };
         let fine = at(linspace(recorded[0], self.end, count));
@@ -46,17 +46,19 @@ impl History {
     }
 
     pub fn velocity(&self, times: Vec<f64>) -> Option<Signal> {
-        Some(self.signal(times, self.velocities.as_ref()?, self.units.velocity(), Quantity::Velocity))
+        Some(self.signal(times, self.velocities.as_ref()?, Quantity::Velocity))
     }
 
     pub fn stress(&self, times: Vec<f64>) -> Signal {
         let step = (self.end - self.units.origin) / self.units.time / (self.strains.len() - 1) as f64;
         let stresses = self.section.stresses(self.epsilon, &self.strains.to_vec(), step);
-        self.signal(times, &stresses.into(), self.section.density * self.units.stress(), Quantity::Stress)
+        let stresses: Vec<f64> = stresses.into_iter().map(|stress| self.section.density * stress).collect();
+        self.signal(times, &stresses.into(), Quantity::Stress)
     }
 
-    fn signal(&self, times: Vec<f64>, values: &Samples, unit: f64, quantity: Quantity) -> Signal {
-        let (origin, last) = (self.units.origin, values.len() - 1);
+    /// A `quantity` that has these `values` at this sensor.
+    pub fn signal(&self, times: Vec<f64>, values: &Samples, quantity: Quantity) -> Signal {
+        let (origin, last, unit) = (self.units.origin, values.len() - 1, quantity.unit(self.units));
         let same = times[0] == origin && times.len() == values.len();
         let index = |t: f64| (t - origin) / (self.end - origin) * last as f64;
         let value =

@@ -21,6 +21,47 @@ pub(crate) struct Outcome {
     pub warnings: Vec<Warning>,
 }
 
+/// One run of one layer or two.
+#[derive(Clone, Debug)]
+pub(crate) struct Outcomes {
+    pub layers: Vec<Outcome>,
+    /// The slip between two layers, in place of the strain. It is empty for a single bar.
+    pub slip: Outcome,
+}
+
+impl Outcomes {
+    /// Two layers that both do as the one of this `outcome`, and so never slip.
+    pub fn of_equal_layers(outcome: Outcome) -> Self {
+        let (profiles, signals) = (outcome.profiles.len(), outcome.signals.len());
+        let slip = Outcome {
+            profiles: vec![Fields::default(); profiles],
+            signals: vec![vec![0.0; 2].into(); signals],
+            ..Outcome::default()
+        };
+        Self { layers: vec![outcome; 2], slip }
+    }
+
+    /// That of any layer: see [`Outcome::largest_strain`].
+    pub fn largest_strain(&self, setup: &Setup) -> f64 {
+        self.layers.iter().map(|layer| layer.largest_strain(setup)).fold(0.0, f64::max)
+    }
+
+    /// Gives every layer the `warning`, if there is one.
+    pub fn warn(&mut self, warning: Option<Warning>) {
+        self.layers.iter_mut().for_each(|layer| layer.warnings.extend(warning.clone()));
+    }
+
+    /// A slip counts as the strain that would give it over the wave's width.
+    pub fn gap(&self, other: &Self, setup: &Setup, tolerance: f64) -> Gap {
+        let mut gap = Gap::NONE;
+        let layers = self.layers.iter().zip(&other.layers).map(|pair| (pair, 1.0));
+        for ((mine, theirs), scale) in layers.chain([((&self.slip, &other.slip), setup.wave.sharpness)]) {
+            mine.compare(theirs, setup, |x, difference| gap.note(x, scale * difference, tolerance));
+        }
+        gap
+    }
+}
+
 /// How two runs of one problem differ.
 pub(crate) struct Gap {
     pub largest: f64,
@@ -41,6 +82,25 @@ impl Gap {
 }
 
 impl Outcome {
+    /// The largest strain in any profile or signal. Sensors alone may see little or nothing of the wave, so for them it is
+    /// at least the wave's amplitude.
+    pub fn largest_strain(&self, setup: &Setup) -> f64 {
+        let profiles = self.profiles.iter().flat_map(|fields| fields.nodes().map(|x| fields.strain(x).abs()));
+        let least = if setup.wants_profiles() { 0.0 } else { setup.wave.amplitude };
+        profiles.chain(self.signals.iter().map(Samples::largest)).fold(least, f64::max)
+    }
+
+    /// Notes the `error` of the method's equations. It warns if that `fraction` of the wave is above the `limit`.
+    pub fn state_model_error(&mut self, setup: &Setup, error: f64, fraction: f64, limit: f64) {
+        self.model_error = Some(error);
+        let (estimate, physical) = (error * setup.units.strain.abs(), setup.units.physical);
+        self.warnings.extend((fraction > limit).then_some(Warning::ModelError {
+            estimate,
+            fraction,
+            physical,
+        }));
+    }
+
     pub fn gap(&self, other: &Self, setup: &Setup, tolerance: f64) -> Gap {
         let mut gap = Gap::NONE;
         self.compare(other, setup, |x, difference| gap.note(x, difference, tolerance));

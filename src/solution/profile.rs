@@ -164,11 +164,12 @@ impl Graph for Profile {
     }
 
     fn value(&self, x: f64) -> f64 {
-        self.fields.strain(x / self.units.length) * self.units.strain + 0.0
+        self.fields.strain(x / self.units.length) * self.quantity.unit(self.units) + 0.0
     }
 
     fn headings(&self) -> [String; 2] {
-        [if self.units.physical { "x (m)" } else { "x" }.into(), self.quantity.name()]
+        let unit = if self.units.physical { " (m)" } else { "" };
+        [format!("x{unit}"), self.quantity.name() + if self.quantity == Quantity::Slip { unit } else { "" }]
     }
 
     fn si_units(&self) -> [Unit; 2] {

@@ -11,7 +11,7 @@ use crate::model::bilayer::LAYERS;
 use crate::model::bilayer::bond::Bond;
 use crate::model::notation::Unit;
 use crate::model::setup::Setup;
-use crate::model::signal::Signal;
+use crate::model::signal::{Quantity, Signal};
 use crate::model::warning::{self, Warning};
 
 /// The sensors' signals from [`Problem::record`](crate::Problem::record), and how far to trust them.
@@ -75,6 +75,14 @@ impl Recording {
         self.history(sensor).map(|(history, times)| history.stress(times))
     }
 
+    /// The signals of the `slips` at each sensor, at the times of its strain.
+    pub(super) fn slip_signals(&self, slips: &[Samples]) -> Vec<Signal> {
+        let sensors = self.histories.iter().zip(&self.signals).zip(slips);
+        sensors
+            .map(|((history, strain), slips)| history.signal(strain.times.clone(), slips, Quantity::Slip))
+            .collect()
+    }
+
     /// The solver's own strains at each sensor, in the model's units.
     pub(crate) fn samples(&self) -> impl Iterator<Item = &Samples> {
         self.histories.iter().map(|history| &history.strains)
@@ -107,8 +115,8 @@ impl Recording {
         self.error
     }
 
-    /// For a KdV method, the estimated largest difference of any signal from that of the full equations.
-    /// It includes the drift of phase, and is good to a factor of three.
+    /// The estimated largest difference of any signal from that of the full equations: see
+    /// [`Solution::model_error`](crate::Solution::model_error).
     pub fn model_error(&self) -> Option<f64> {
         self.model_error
     }

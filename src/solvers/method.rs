@@ -11,6 +11,9 @@ use crate::solution::bilayer::{BilayerRecording, BilayerSolution};
 use crate::solution::recording::Recording;
 use crate::theory::rod_error;
 
+pub(super) const FOR_TWO_LAYERS: &str =
+    "`SpectralElement`, `OneWay` or `SemiAnalytical::spectral` for two layers, as in a `Bilayer`";
+
 /// What a solver supplies in order to be a [`Method`]. It cannot be named outside the crate.
 #[doc(hidden)]
 pub trait Solver {
@@ -27,7 +30,7 @@ pub trait Solver {
 
     /// The same for two layers.
     fn run_bilayer(&self, _: &Setup) -> Result<BilayerSolution> {
-        Err(Error::invalid("method", format!("`{}`", self.kind()), "`SpectralElement` for a `Bilayer`"))
+        Err(Error::invalid("method", format!("`{}`", self.kind()), FOR_TWO_LAYERS))
     }
 }
 
@@ -86,14 +89,15 @@ impl Problem {
 }
 
 impl BilayerProblem {
-    /// Checks the problem and solves it. Of the methods only [`SpectralElement`](crate::SpectralElement) can.
+    /// Checks the problem and solves it. The method is [`SpectralElement`](crate::SpectralElement),
+    /// [`OneWay`](crate::OneWay) or [`SemiAnalytical::spectral`](crate::SemiAnalytical::spectral).
     pub fn solve(&self, method: impl Method) -> Result<BilayerSolution> {
-        method.run_bilayer(&self.0.check()?)
+        both_judged(&method, &self.0.check()?)
     }
 
     /// The sensors' signals alone: see [`Problem::record`].
     pub fn record(&self, method: impl Method) -> Result<BilayerRecording> {
-        record(self.0.check()?, |setup| Ok(method.run_bilayer(setup)?.into_recording()))
+        record(self.0.check()?, |setup| Ok(both_judged(&method, setup)?.into_recording()))
     }
 }
 
@@ -103,6 +107,16 @@ fn judged(method: &impl Method, setup: &Setup) -> Result<Solution> {
     if setup.units.physical && method.is_rod_theory() {
         let warning = rod_error::of_solution(setup, &solution);
         solution.recording.warnings.extend(warning);
+    }
+    Ok(solution)
+}
+
+/// The same for two layers. Each is judged as a rod of its own, and both get the first warning.
+fn both_judged(method: &impl Method, setup: &Setup) -> Result<BilayerSolution> {
+    let mut solution = method.run_bilayer(setup)?;
+    if setup.units.physical {
+        let warning = (0..2).find_map(|i| rod_error::of_solution(&setup.layer(i), &solution.layers[i]));
+        solution.layers.iter_mut().for_each(|layer| layer.recording.warnings.extend(warning.clone()));
     }
     Ok(solution)
 }

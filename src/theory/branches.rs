@@ -33,16 +33,22 @@ pub struct Branches {
     epsilon: f64,
     laws: [StressLaw; 2],
     bond: Bond,
+    averaged: Section,
 }
 
 impl Bilayer {
-    /// The linear waves of the section that holds `x`.
+    /// The linear waves of the section that holds `x`. Any loss is left out.
     pub fn branches(&self, x: f64) -> Result<Branches> {
         self.check()?;
         finite("x", x)?;
         let section = self.top().section_at(x);
         let laws = self.layers.each_ref().map(|bar| bar.stress_law(section));
-        Ok(Branches { epsilon: self.top().epsilon(), laws, bond: self.bonds()[section] })
+        Ok(Branches {
+            epsilon: self.top().epsilon(),
+            laws,
+            bond: self.bonds()[section],
+            averaged: self.averaged(section),
+        })
     }
 }
 
@@ -77,11 +83,7 @@ impl Branches {
     /// The one bar that the layers become as the glue stiffens. Its c², α and β/c² are theirs, averaged
     /// by mass, and its c is the speed of long waves on the lower branch with any glue.
     pub fn averaged(&self) -> Result<Section> {
-        self.require_glue("an averaged bar")?;
-        let top = 1.0 / (1.0 + self.bond.delta() / self.bond.gamma());
-        let mean = |of: fn(&StressLaw) -> f64| top * of(&self.laws[0]) + (1.0 - top) * of(&self.laws[1]);
-        let (c2, nu, mu) = (mean(|law| law.c2), mean(|law| law.nu), mean(|law| law.mu));
-        Ok(Section::new(c2.sqrt(), nu / (6.0 * self.epsilon), mu * c2 / (2.0 * self.epsilon)))
+        self.require_glue("an averaged bar").map(|()| self.averaged)
     }
 
     fn require_glue(&self, result: &str) -> Result<()> {

@@ -45,7 +45,7 @@ fn layer_scales(setup: &Setup, bar: &Bar) -> Vec<Scale> {
     let (wave, epsilon, first) = (&setup.wave, bar.epsilon(), setup.first_section());
     let source = &bar.sections()[first];
     // The sharpness in time, which an interface passes on unchanged.
-    let incident = wave.sharpness * source.c();
+    let incident = setup.rate();
     let mut rate = incident;
     let scale = |(i, section): (usize, &Section)| {
         let section = if i < first { source } else { section };
@@ -90,9 +90,14 @@ impl Precursor {
 
 /// A stretch of bar that no wave leaves before the end time.
 pub(crate) fn reach(setup: &Setup, scales: &[Scale]) -> (f64, f64) {
+    reach_above(setup, scales, ROUNDING_DECAY)
+}
+
+/// The same for strains above exp(−`decay`) of the wave.
+pub(crate) fn reach_above(setup: &Setup, scales: &[Scale], decay: f64) -> (f64, f64) {
     let bar = &setup.bar;
     let first = setup.first_section();
-    let duration = setup.end + Precursor::new(setup, ROUNDING_DECAY).lead(setup.end);
+    let duration = setup.end + Precursor::new(setup, decay).lead(setup.end);
 
     // The wave's own tail is timed at the speed of the first section, since it may cover others.
     let start = setup.wave.support.1.min(bar.ends(first).1);

@@ -31,7 +31,7 @@ fn every_method_names_a_bad_description() {
         (paper(Section::delaminated(0, 1.0), 10.0), ["n = 0", "at least 1"]),
         (paper(Section::delaminated(2, f64::NAN), 10.0), ["k = NaN", "positive"]),
         (
-            Problem::new(bar().then(5.0, Section::BONDED).then(5.0, Section::BONDED), wave, 10.0),
+            Problem::new(bar().then(6.0, Section::BONDED).then(5.0, Section::BONDED), wave, 10.0),
             ["interface = 5", "right of"],
         ),
         (

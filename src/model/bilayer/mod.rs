@@ -25,8 +25,8 @@ pub(crate) const LAYERS: [&str; 2] = ["top", "bottom"];
 /// Two bonds have the same γ/δ if they differ by less than this share of it, which is room for rounding.
 const SAME_RATIO: f64 = 1e-9;
 
-/// Two layers that go on for ever. Up to the first interface both are [`Section::BONDED`], have no glue
-/// between them, and carry the same wave. Any number of sections follow.
+/// Two layers that go on for ever, with any number of sections. It is dimensionless: a [`Laminate`](crate::Laminate)
+/// is the same in SI units. The layers only stretch, and their bending is left out.
 ///
 /// ```
 /// use delam::{Bilayer, Bond, Section, Soliton, SpectralElement};
@@ -44,18 +44,26 @@ pub struct Bilayer {
 }
 
 impl Bilayer {
-    /// Two equal layers with no interface, and the small amplitude parameter ε.
+    /// Two layers that are both [`Section::BONDED`], with no glue between them, and the small amplitude parameter ε.
     pub fn new(epsilon: f64) -> Self {
-        Self { layers: [Bar::bonded(epsilon), Bar::bonded(epsilon)], bonds: vec![Bond::NONE] }
+        Self::uniform(epsilon, Section::BONDED, Section::BONDED, Bond::NONE)
+    }
+
+    /// The layers `top` and `bottom` throughout, joined by `bond`. A pulse can start in any such pair, and a soliton only
+    /// if both are [`Section::BONDED`].
+    pub fn uniform(epsilon: f64, top: Section, bottom: Section, bond: Bond) -> Self {
+        Self { layers: [top, bottom].map(|section| Bar::uniform(epsilon, section)), bonds: vec![bond] }
     }
 
     /// The same, continued from position `x` on as the layers `top` and `bottom`, joined by `bond`.
-    /// Each has only its c, α and β: a loss, a density or an area is refused.
+    /// Each keeps its mass per length. A section that this leaves with no length is dropped.
     #[must_use]
     pub fn then(mut self, x: f64, top: Section, bottom: Section, bond: Bond) -> Self {
         let [upper, lower] = self.layers;
+        let layers = [upper.then(x, top), lower.then(x, bottom)];
+        self.bonds.truncate(layers[0].interfaces().len());
         self.bonds.push(bond);
-        Self { layers: [upper.then(x, top), lower.then(x, bottom)], ..self }
+        Self { layers, ..self }
     }
 
     /// The top layer, as a bar of its own.
@@ -78,21 +86,49 @@ impl Bilayer {
         for (bar, layer) in self.layers.iter().zip(LAYERS) {
             bar.sections().iter().try_for_each(Section::check).map_err(|error| in_layer(error, layer))?;
             bar.check()?;
-            bar.require_ideal("a `Bilayer`", "it has no loss, and γ/δ gives the masses")
-                .map_err(|error| in_layer(error, layer))?;
+            let mass = bar.sections()[0].mass();
+            let allowed =
+                format!("{} all along a layer of a `Bilayer`, where γ/δ gives the masses", exact(mass));
+            let is_same = |section: &Section| {
+                require("density times area", section.mass(), section.mass() == mass, &allowed)
+            };
+            bar.sections().iter().try_for_each(is_same).map_err(|error| in_layer(error, layer))?;
         }
         self.bonds.iter().try_for_each(Bond::check)?;
         let first = self.mass_ratio();
         self.bonds.iter().filter_map(Bond::mass_ratio).try_for_each(|ratio| {
-            let allowed =
-                format!("{}, as in the first glue: it is the ratio of the layers' masses", exact(first));
+            let source = if self.stated_mass_ratio().is_some() {
+                "their densities and areas say"
+            } else {
+                "in the first glue"
+            };
+            let allowed = format!("{}, as {source}: it is the ratio of the layers' masses", exact(first));
             require("gamma/delta", ratio, (ratio / first - 1.0).abs() < SAME_RATIO, allowed)
         })
     }
 
-    /// Layers that are nowhere glued count as equally heavy.
+    /// The top's mass over the bottom's, if their densities and areas make them differ.
+    fn stated_mass_ratio(&self) -> Option<f64> {
+        Some(self.top().sections()[0].mass() / self.bottom().sections()[0].mass())
+            .filter(|&ratio| ratio != 1.0)
+    }
+
+    /// Failing that the glue tells it. Layers that are nowhere glued count as equally heavy.
     fn mass_ratio(&self) -> f64 {
-        self.bonds.iter().find_map(Bond::mass_ratio).unwrap_or(1.0)
+        self.stated_mass_ratio().or(self.bonds.iter().find_map(Bond::mass_ratio)).unwrap_or(1.0)
+    }
+
+    /// The one bar that the layers of a section become as their glue stiffens. Its c², α and β/c² are theirs, averaged by
+    /// mass. It has no loss.
+    pub(crate) fn averaged(&self, section: usize) -> Section {
+        let layers = self.layers.iter().map(|bar| bar.sections()[section]).zip(self.masses());
+        let mean = |of: fn(Section) -> f64| layers.clone().map(|(layer, mass)| mass * of(layer)).sum::<f64>();
+        let c2 = mean(|layer| layer.c().powi(2));
+        Section::new(
+            c2.sqrt(),
+            mean(|layer| layer.alpha()),
+            c2 * mean(|layer| layer.beta() / layer.c().powi(2)),
+        )
     }
 
     /// Each layer's share of the mass of a unit length.
@@ -101,13 +137,20 @@ impl Bilayer {
         [ratio / (1.0 + ratio), 1.0 / (1.0 + ratio)]
     }
 
+    /// The same with its lengths in the caller's `units`.
+    #[cfg(feature = "notebook")]
+    pub(crate) fn in_units(&self, units: super::units::Units) -> Self {
+        Self { layers: self.layers.each_ref().map(|bar| bar.in_units(units)), bonds: self.bonds.clone() }
+    }
+
     /// [`Bond::pulls`] in a section.
     pub(crate) fn pulls(&self, section: usize) -> [f64; 2] {
         self.bonds[section].pulls(self.top().epsilon())
     }
 }
 
-fn in_layer(mut error: Error, layer: &str) -> Error {
+/// The same `error`, naming the `layer` that it is about.
+pub(crate) fn in_layer(mut error: Error, layer: &str) -> Error {
     if let Error::Invalid { value, .. } = &mut error {
         *value += &format!(" in the {layer} layer");
     }

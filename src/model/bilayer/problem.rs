@@ -1,19 +1,32 @@
 //! A question about two layers.
 
 use super::Bilayer;
+use crate::model::drive::DrivenLayers;
 use crate::model::problem::Problem;
+use crate::model::signal::Signal;
 use crate::model::wave::Wave;
 
-/// A [`Bilayer`], a wave sent along both its layers, and what to record. Nothing is checked until
+/// A [`Bilayer`] or a [`Laminate`](crate::Laminate), a wave sent along it, and what to record. Nothing is checked until
 /// [`Self::solve`] or [`Self::record`].
 #[derive(Clone, Debug)]
 pub struct BilayerProblem(pub(crate) Problem);
 
 impl Bilayer {
-    /// Sends `wave` along both layers from t = 0 to `end_time`. It starts in the first section.
+    /// Sends `wave` along both layers from t = 0 to `end_time`. It starts in the first section, with the same strain in
+    /// both layers and no slip. Where they differ, a pulse is set moving as it would in the bar of
+    /// [`Branches::averaged`](crate::Branches::averaged).
     pub fn problem(&self, wave: impl Into<Wave>, end_time: f64) -> BilayerProblem {
-        let mut problem = Problem::new(self.top().clone(), wave, end_time);
-        problem.bilayer = Some(self.clone());
+        self.carrying(Problem::new(self.top().clone(), wave, end_time), DrivenLayers::All)
+    }
+
+    /// Drives both layers beyond `x` with the strain of a `record`, as [`Problem::driven`] does one bar.
+    pub fn driven(&self, x: f64, record: &Signal) -> BilayerProblem {
+        self.carrying(Problem::driven(self.top().clone(), x, record), DrivenLayers::All)
+    }
+
+    /// The `problem` of the top layer, made one of both. Any record drives these `layers`.
+    pub(crate) fn carrying(&self, mut problem: Problem, layers: DrivenLayers) -> BilayerProblem {
+        (problem.bilayer, problem.driven_layers) = (Some(self.clone()), layers);
         BilayerProblem(problem)
     }
 }

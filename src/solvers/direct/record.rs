@@ -92,10 +92,21 @@ pub(super) struct Exchange {
     pub internal: f64,
 }
 
+impl Exchange {
+    /// Adds `weight` times that of a `layer`.
+    pub fn add(&mut self, weight: f64, layer: Self) {
+        self.supplied += weight * layer.supplied;
+        self.impulse += weight * layer.impulse;
+        self.pushing += weight * layer.pushing;
+        self.lost += weight * layer.lost;
+        self.internal += weight * layer.internal;
+    }
+}
+
 impl Invariants {
-    /// Those of two `layers` with these `masses`, whose glue stores `in_glue`.
-    pub fn of_pair(layers: [Self; 2], masses: [f64; 2], in_glue: f64) -> Self {
-        let sum = |of: fn(&Self) -> f64| masses[0] * of(&layers[0]) + masses[1] * of(&layers[1]);
+    /// Those of two `layers` that count with these `weights`, whose glue stores `in_glue`.
+    pub fn of_pair(layers: [Self; 2], weights: [f64; 2], in_glue: f64) -> Self {
+        let sum = |of: fn(&Self) -> f64| weights[0] * of(&layers[0]) + weights[1] * of(&layers[1]);
         Self {
             energy: sum(|own| own.energy) + in_glue,
             momentum: sum(|own| own.momentum),

@@ -11,6 +11,7 @@ mod launch;
 pub(crate) mod leg;
 pub(crate) mod meter;
 mod model_error;
+mod ostrovsky;
 pub(crate) mod periodic;
 mod sampling;
 pub(crate) mod semi_analytical;

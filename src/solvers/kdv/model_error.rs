@@ -13,11 +13,10 @@ use crate::error::Result;
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::solution::outcome::Outcome;
-use crate::solution::samples::Samples;
 use crate::solvers::progress::Progress;
 
 /// An error above this share of the largest strain is warned of.
-const LARGE: f64 = 0.05;
+pub(super) const LARGE: f64 = 0.05;
 
 /// The terms of second order are only a correction while 12ε|αe|/c² and μk² are below these. Beyond
 /// that they are weighted down, and their effect scaled up again.
@@ -27,7 +26,7 @@ const MOST_DISPERSIVE: f64 = 0.15;
 /// KdV's error is usually about ε(|e| + κ²) of the amplitude. The first run aims at `SHARE` of that,
 /// within these shares of the amplitude. If it finds much less, the next aims at `SHARE` of that.
 const SHARE: f64 = 0.05;
-const AIMS: (f64, f64) = (1e-11, 1e-3);
+pub(super) const AIMS: (f64, f64) = (1e-11, 1e-3);
 const MOST_RUNS: usize = 3;
 
 /// Gives `kdv` its model error, and a warning if that is large.
@@ -38,21 +37,15 @@ pub(super) fn estimate(setup: &Setup, kdv: &mut Outcome) {
         _ => 1.0,
     };
     let weight = 1.0 / kdv.warnings.iter().map(excess).fold(1.0, f64::max);
-    let profiles = kdv.profiles.iter().flat_map(|fields| fields.nodes().map(|x| fields.strain(x).abs()));
-    // Sensors alone may see little or nothing of the wave.
-    let least = if setup.wants_profiles() { 0.0 } else { setup.wave.amplitude };
-    let peak = profiles.chain(kdv.signals.iter().map(Samples::largest)).fold(least, f64::max);
+    let peak = kdv.largest_strain(setup);
     // A wave that is wholly out of place is wrong by its own size. So is one that cannot be judged.
     let error = gap(setup, kdv, weight).map_or(peak, |gap| (gap / weight).min(peak).max(gap));
-    kdv.model_error = Some(error);
-    if error > LARGE * peak {
-        let estimate = error * setup.units.strain.abs();
-        kdv.warnings.push(Warning::ModelError {
-            estimate,
-            fraction: error / peak,
-            physical: setup.units.physical,
-        });
-    }
+    kdv.state_model_error(setup, error, error / peak, LARGE);
+}
+
+/// The usual size of the error of first order.
+pub(super) fn expected(setup: &Setup) -> f64 {
+    setup.bar.epsilon() * (setup.wave.amplitude + setup.wave.sharpness.powi(2)) * setup.wave.amplitude
 }
 
 /// The largest difference that the terms of second order make, at this `weight`.
@@ -60,7 +53,7 @@ fn gap(setup: &Setup, kdv: &Outcome, weight: f64) -> Result<f64> {
     let (meter, progress) =
         (&mut Meter::new(setup.budget.clone(), String::new()), &Progress::new("KdV's own error"));
     let size = setup.wave.amplitude;
-    let mut gap = weight * setup.bar.epsilon() * (size + setup.wave.sharpness.powi(2)) * size;
+    let mut gap = weight * expected(setup);
     for _ in 0..MOST_RUNS {
         let aim = (SHARE * gap).clamp(AIMS.0 * size, AIMS.1 * size);
         let better =

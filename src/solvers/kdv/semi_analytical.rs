@@ -5,18 +5,19 @@ use super::equation::Equation;
 use super::exponential::Effort;
 use super::leg::Scheme;
 use super::meter::Meter;
-use super::{chain, launch, model_error, ssprk};
-use crate::error::Result;
+use super::{chain, launch, model_error, ostrovsky, ssprk};
+use crate::error::{Error, Result};
 use crate::model::budget::Cost;
-use crate::model::check::{attainable, positive, require, stable};
+use crate::model::check::{positive, require, stable};
 use crate::model::setup::Setup;
 use crate::model::wave::Form;
 use crate::numerics::number::exact;
 use crate::numerics::resolution::Doubt;
 use crate::solution::Solution;
+use crate::solution::bilayer::BilayerSolution;
 use crate::solution::outcome::{Gap, Outcome};
 use crate::solvers::input::{allow_for, allowed, left_for_runs};
-use crate::solvers::method::Solver;
+use crate::solvers::method::{FOR_TWO_LAYERS, Solver};
 use crate::solvers::progress::Progress;
 use crate::solvers::refine::{Refine, refine};
 use crate::theory::horizon::Horizon;
@@ -55,6 +56,10 @@ impl SemiAnalytical {
 
     /// Fourier series and an exponential integrator, which solve the KdV equations to `tolerance`
     /// in the strain. Reflections are followed down to the same size.
+    ///
+    /// For a [`Bilayer`](crate::Bilayer) it solves the coupled Ostrovsky equations, and leaves out reflections. Those
+    /// equations are singular for the mean of the slip's wave. That mean is kept, and not removed: the solution is the
+    /// one that is at rest before the wave comes, in which the mean falls behind as a long, low tail.
     pub const fn spectral(tolerance: f64) -> Self {
         Self(Choice::Spectral { tolerance })
     }
@@ -70,22 +75,33 @@ impl Solver for SemiAnalytical {
             Choice::Ssprk { h, d_x } => format!("KdV by SSPRK(5,4) (h = {}, dX = {})", exact(h), exact(d_x)),
             Choice::Spectral { tolerance } => format!("spectral KdV (tolerance {})", exact(tolerance)),
         };
-        setup.require_ideal("`SemiAnalytical`")?;
-        let product = 2.0 * setup.bar.epsilon() * setup.wave.amplitude;
-        require(
-            "epsilon·v",
-            product,
-            (1e-12..0.5).contains(&product),
-            "from 1e-12 to 0.5 for KdV: use a direct method",
-        )?;
+        check(setup)?;
         let mut meter = Meter::new(setup.budget.clone(), setup.size(&name));
         let (mut outcome, solved) = match self.0 {
             Choice::Ssprk { h, d_x } => by_ssprk(setup, h, d_x, &mut meter)?,
-            Choice::Spectral { tolerance } => to_tolerance(setup, tolerance, &mut meter)?,
+            Choice::Spectral { tolerance } => to_tolerance(setup, setup.tolerance(tolerance)?, &mut meter)?,
         };
         model_error::estimate(&solved, &mut outcome);
         Ok(Solution::new(name, setup, outcome))
     }
+
+    fn run_bilayer(&self, setup: &Setup) -> Result<BilayerSolution> {
+        let Choice::Spectral { tolerance } = self.0 else {
+            return Err(Error::invalid("method", "`SemiAnalytical::ssprk`", FOR_TWO_LAYERS));
+        };
+        check(setup)?;
+        let name = format!("the coupled Ostrovsky equations (tolerance {}, mean kept)", exact(tolerance));
+        let outcomes = ostrovsky::solve(setup, setup.tolerance(tolerance)?, &name)?;
+        Ok(BilayerSolution::new(name, setup, outcomes))
+    }
+}
+
+/// Refuses what a theory of first order cannot do.
+fn check(setup: &Setup) -> Result<()> {
+    setup.require_ideal("`SemiAnalytical`")?;
+    let product = 2.0 * setup.bar.epsilon() * setup.wave.amplitude;
+    let allowed = "from 1e-12 to 0.5 for KdV: use a direct method";
+    require("epsilon·v", product, (1e-12..0.5).contains(&product), allowed)
 }
 
 /// The setup to solve, and the doubt in its wave on a grid of spacing `h`. A pulse that has to be
@@ -124,9 +140,7 @@ fn by_ssprk(setup: &Setup, h: f64, d_x: f64, meter: &mut Meter) -> Result<(Outco
     Ok((outcome, setup))
 }
 
-fn to_tolerance(setup: &Setup, tolerance: f64, meter: &mut Meter) -> Result<(Outcome, Setup)> {
-    attainable(tolerance, setup.wave.amplitude * setup.units.strain.abs())?;
-    let tolerance = tolerance / setup.units.strain.abs();
+pub(super) fn to_tolerance(setup: &Setup, tolerance: f64, meter: &mut Meter) -> Result<(Outcome, Setup)> {
     foresee(setup, &scales(setup), meter, |equation, scale| {
         (1.0 / scale.sharpness, 1.0 / (equation.a.abs() * scale.amplitude * scale.sharpness))
     })?;

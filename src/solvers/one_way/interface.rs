@@ -1,51 +1,66 @@
 //! What passes an interface, and what would have come back from it.
 
+use std::array::from_fn;
+
 use rustfft::num_complex::Complex64;
 
 use super::equation::Equation;
 use super::window::Window;
 use crate::model::setup::Setup;
-use crate::model::warning::Warning;
 use crate::numerics::exponential::Modes;
+use crate::numerics::matrix::{Matrix, Vector};
 
-/// An echo is warned of above this share of the wave.
-const ECHO: f64 = 0.03;
-
-/// â in the section `ahead`, from that in the one `behind`.
-pub(super) fn transmitted(behind: &Equation, ahead: &Equation, a: &[Complex64]) -> Modes {
-    let stiffness = |equation: &Equation| equation.section.mass() * equation.section.c().powi(2);
-    let share = |j: usize| 2.0 * ahead.impedance(j) / (behind.impedance(j) + ahead.impedance(j));
-    let mode =
-        |j: usize| a.get(j).map_or(Complex64::ZERO, |a| a * share(j) * stiffness(behind) / stiffness(ahead));
-    (0..ahead.len()).map(mode).collect()
+/// What an interface does to one mode, which keeps each layer's force and velocity continuous.
+pub(super) struct Scattering<const LAYERS: usize> {
+    /// From the branches that arrive to those that go on.
+    pub transmission: Matrix<LAYERS>,
+    /// From those that go on to the ones behind that have the same force.
+    matched: Matrix<LAYERS>,
 }
 
-/// A warning if, before the end time, too much of `a` is reflected at `x`: by the section ahead, or by an end.
-pub(super) fn echo(
+impl<const LAYERS: usize> Scattering<LAYERS> {
+    /// For a wave that comes `from` one section `into` another, in either direction.
+    pub fn new(from: &Equation<LAYERS>, into: &Equation<LAYERS>, mode: usize) -> Self {
+        let [behind, ahead] = [from, into].map(|side| &side.waves[mode.min(side.modes() - 1)]);
+        let matched = from.medium.forces(behind).inverse() * into.medium.forces(ahead);
+        let half = (matched + behind.mobility.inverse() * ahead.mobility).inverse();
+        Self { transmission: half + half, matched }
+    }
+
+    pub fn reflected(&self, arriving: Vector<LAYERS>) -> Vector<LAYERS> {
+        let total = self.matched * (self.transmission * arriving);
+        from_fn(|branch| total[branch] - arriving[branch])
+    }
+}
+
+/// â in the section `ahead`, from that in the one `behind`.
+pub(super) fn transmitted<const LAYERS: usize>(
+    behind: &Equation<LAYERS>,
+    ahead: &Equation<LAYERS>,
+    a: &[Complex64],
+) -> Modes {
+    ahead.gathered(|mode| Scattering::new(behind, ahead, mode).transmission * behind.mode(a, mode))
+}
+
+/// The largest strain of the echo of `a` before the end time: from the section `ahead`, or with none from an end.
+pub(super) fn echo<const LAYERS: usize>(
     setup: &Setup,
-    x: f64,
-    (behind, ahead): (&mut Equation, Option<&Equation>),
+    (behind, ahead): (&mut Equation<LAYERS>, Option<&Equation<LAYERS>>),
     a: &[Complex64],
     window: Window,
-) -> Option<Warning> {
+) -> f64 {
     // What lies near a cut-off is mostly bound to a steep wave, and goes through with it.
-    let (epsilon, sections) = (setup.bar.epsilon(), [Some(behind.section), ahead.map(|ahead| ahead.section)]);
-    let highest = sections
-        .iter()
-        .flatten()
-        .map(|s| s.stress_law(epsilon).first_cut_off() / 2.0)
+    let layers = ahead.iter().flat_map(|ahead| ahead.medium.layers).chain(behind.medium.layers);
+    let highest = layers
+        .map(|layer| layer.stress_law(setup.bar.epsilon()).first_cut_off() / 2.0)
         .fold(f64::MAX, f64::min);
-    let reflected = |j: usize| {
-        let mode = j.min((highest / window.frequency(1)) as usize);
-        let (z1, z2) = (behind.impedance(mode), ahead.map_or(Complex64::ZERO, |ahead| ahead.impedance(mode)));
-        a[j] * behind.compliance[mode] * (z2 - z1) / (z1 + z2)
-    };
-    let modes: Modes = (0..a.len()).map(reflected).collect();
-    let heard = (setup.end - window.opens).min(window.period - window.sponge) / window.period;
-    let fraction = behind.size(&modes, heard) / setup.wave.amplitude;
-    (fraction > ECHO).then_some(Warning::Echo {
-        position: x * setup.units.length,
-        fraction,
-        physical: setup.units.physical,
-    })
+    let highest = ((highest / window.frequency(1)) as usize).min(behind.modes() - 1);
+    let strains = behind.gathered(|mode| {
+        let like = &behind.waves[mode.min(highest)];
+        let arriving = like.inverse_shapes * (behind.waves[mode].shapes * behind.mode(a, mode));
+        let reflected = ahead
+            .map_or(arriving, |ahead| Scattering::new(behind, ahead, mode.min(highest)).reflected(arriving));
+        like.linear_strains(reflected)
+    });
+    behind.largest_before(setup.end, &strains, window)
 }

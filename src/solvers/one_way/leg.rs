@@ -23,10 +23,18 @@ impl Leg {
         (((self.to - self.from) / self.spacing).ceil() as usize).max(FINE).div_ceil(self.steps)
     }
 
-    /// The factors of â and of N̂ in â_x for one mode, as the window sees it.
-    pub fn rates(&self, equation: &Equation, window: Window, mode: usize) -> Rates {
-        let rate = Complex64::I * window.shifted(mode);
-        let slope = -rate / (equation.root[mode] * equation.section.c());
-        Rates { linear: slope + rate / self.speed, gain: slope / 2.0 }
+    /// The factors of â and of n̂ in â_x for each amplitude, as the window sees it.
+    pub fn rates<const LAYERS: usize>(
+        &self,
+        equation: &Equation<LAYERS>,
+        window: Window,
+    ) -> impl ExactSizeIterator<Item = Rates> {
+        equation.indices().map(move |(branch, mode)| {
+            let (rate, waves) = (-Complex64::I * window.shifted(mode), &equation.waves[mode]);
+            Rates {
+                linear: rate * (waves.slowness[branch] - 1.0 / self.speed),
+                gain: rate * waves.forcing[branch],
+            }
+        })
     }
 }

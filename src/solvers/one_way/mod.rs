@@ -10,29 +10,41 @@
 //! bN is the backward part that the wave drags along: −N/4, for a long wave. Dispersion and loss are
 //! exact. What is left out is the free backward wave: echoes, and terms of third order in ε. At an
 //! interface the force of the forward wave is multiplied by 2Z₂/(Z₁ + Z₂), with Z = ρAc√m.
+//!
+//! Two glued layers obey the same with 2 × 2 matrices, and k² = (ω² − K)/(c²m), where K = 2ε [[δ, −δ], [−γ, γ]]. The root
+//! is the one that decays to the right. Below the glue's own frequency one branch is therefore evanescent, and nothing is
+//! singular. The same march, with the coefficients of first order, solves the coupled Ostrovsky equations.
 
+mod echoes;
 mod equation;
+mod field;
 mod interface;
 mod leg;
 mod march;
+mod own_error;
 mod pack;
+mod passes;
 mod plan;
 mod profiles;
 mod start;
 mod steps;
 #[cfg(test)]
 mod vector_tests;
+mod waves;
 mod window;
 
-use self::march::Passes;
+use self::march::Run;
+use self::passes::Passes;
+pub(super) use self::waves::Order;
 use super::input::{allow_for, left_for_runs};
 use super::method::Solver;
-use super::refine::refine;
+use super::refine::{Refined, refine};
 use crate::error::{Error, Result};
-use crate::model::check::attainable;
 use crate::model::setup::Setup;
 use crate::numerics::number::exact;
 use crate::solution::Solution;
+use crate::solution::bilayer::BilayerSolution;
+use crate::solution::outcome::{Outcome, Outcomes};
 
 /// A quick method for waves that run one way: far closer to the full equations than KdV, and with
 /// loss, joints and a recorded drive. It leaves out echoes, and warns of those that matter.
@@ -49,6 +61,22 @@ impl OneWay {
     pub const fn new(tolerance: f64) -> Self {
         Self { tolerance }
     }
+
+    fn name(&self) -> String {
+        format!("the one-way equation (tolerance {})", exact(self.tolerance))
+    }
+
+    /// The tolerance in the model's units, if the problem is one that this method can do.
+    fn checked_tolerance(&self, setup: &Setup) -> Result<f64> {
+        let lossy_start =
+            setup.record.is_none() && setup.bars().iter().any(|bar| !bar.sections()[0].loss.is_none());
+        if setup.wave.shape().is_some() || lossy_start {
+            let wave = if lossy_start { "one that starts in a section with loss" } else { "a pulse" };
+            let allowed = "a gauge's record, or a soliton in a section without loss, for `OneWay`: use `SpectralElement`";
+            return Err(Error::invalid("wave", wave, allowed));
+        }
+        setup.tolerance(self.tolerance)
+    }
 }
 
 impl Solver for OneWay {
@@ -57,24 +85,41 @@ impl Solver for OneWay {
     }
 
     fn run(&self, setup: &Setup) -> Result<Solution> {
-        let lossy_start = setup.record.is_none() && !setup.bar.sections()[0].loss.is_none();
-        if setup.wave.shape().is_some() || lossy_start {
-            let wave = if lossy_start { "one that starts in a section with loss" } else { "a pulse" };
-            let allowed = "a gauge's record, or a soliton in a section without loss, for `OneWay`: use `SpectralElement`";
-            return Err(Error::invalid("wave", wave, allowed));
-        }
-        let strain_unit = setup.units.strain.abs();
-        attainable(self.tolerance, setup.wave.amplitude * strain_unit)?;
-        let (tolerance, name) = (
-            self.tolerance / strain_unit,
-            format!("the one-way equation (tolerance {})", exact(self.tolerance)),
-        );
-        let doubt = setup.wave.doubt(0.0);
-        let numerical = left_for_runs(tolerance, doubt.error);
-        let mut passes = Passes::new(setup, numerical, &name);
-        let first = passes.first()?;
-        let mut outcome = refine(&mut passes, first, numerical)?.into_outcome(setup);
-        allow_for(doubt, Some(tolerance), setup, &mut outcome);
-        Ok(Solution::new(name.clone(), setup, outcome))
+        let mut run = to_tolerance::<1>(setup, Order::Second, self.checked_tolerance(setup)?, &self.name())?;
+        Ok(Solution::new(self.name(), setup, run.outcomes.layers.remove(0)))
     }
+
+    fn run_bilayer(&self, setup: &Setup) -> Result<BilayerSolution> {
+        let outcomes = two_layers(setup, Order::Second, self.checked_tolerance(setup)?, &self.name())?;
+        Ok(BilayerSolution::new(self.name(), setup, outcomes))
+    }
+}
+
+/// The solution for two layers, with the error of its equations if they are of second order.
+pub(super) fn two_layers(setup: &Setup, order: Order, tolerance: f64, name: &str) -> Result<Outcomes> {
+    let mut run = to_tolerance::<2>(setup, order, tolerance, name)?;
+    if order == Order::Second {
+        own_error::state(setup, &mut run);
+    }
+    Ok(run.outcomes)
+}
+
+fn to_tolerance<const LAYERS: usize>(
+    setup: &Setup,
+    order: Order,
+    tolerance: f64,
+    name: &str,
+) -> Result<Run<LAYERS>> {
+    let doubt = setup.wave.doubt(0.0);
+    let numerical = left_for_runs(tolerance, doubt.error);
+    let mut passes = Passes::new(setup, order, numerical, name);
+    let first = passes.first()?;
+    let Refined { mut run, error, missed } = refine(&mut passes, first, numerical)?;
+    let judged = |run: Outcome| {
+        let mut outcome = Refined { run, error, missed }.into_outcome(setup);
+        allow_for(doubt, Some(tolerance), setup, &mut outcome);
+        outcome
+    };
+    run.outcomes.layers = run.outcomes.layers.into_iter().map(judged).collect();
+    Ok(run)
 }

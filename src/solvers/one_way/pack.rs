@@ -3,11 +3,11 @@
 use pulp::Simd;
 use rustfft::num_complex::Complex64;
 
+use crate::numerics::lanes::LANES;
 use crate::numerics::simd::fma;
 
-pub(super) const LANES: usize = 8;
-
 #[derive(Clone, Copy, Default)]
+#[repr(align(64))]
 pub(super) struct Pack {
     pub re: [f64; LANES],
     pub im: [f64; LANES],
@@ -19,9 +19,14 @@ impl Pack {
     pub fn of(modes: impl Iterator<Item = Complex64>) -> Self {
         let mut pack = Self::default();
         for (lane, mode) in (0..LANES).zip(modes) {
-            (pack.re[lane], pack.im[lane]) = (mode.re, mode.im);
+            pack.set(lane, mode);
         }
         pack
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, mode: Complex64) {
+        (self.re[lane], self.im[lane]) = (mode.re, mode.im);
     }
 
     /// The sum of the products of these pairs.

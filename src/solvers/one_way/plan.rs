@@ -1,20 +1,28 @@
 //! The band, the window and the steps of one run, and what they cost.
 
 use std::f64::consts::{FRAC_2_PI, PI};
+use std::iter::successors;
 
+use super::equation::ROLL_OFF;
 use super::leg::Leg;
+use super::waves::Order;
 use super::window::Window;
+use crate::model::bilayer::Bilayer;
 use crate::model::budget::Cost;
 use crate::model::drive::Drive;
+use crate::model::section::Section;
 use crate::model::setup::Setup;
 use crate::model::wave::Form;
 use crate::numerics::interpolate::largest;
 use crate::solvers::refine::COARSEST;
 use crate::theory::horizon::Horizon;
-use crate::theory::scales::{Scale, reach, scales};
+use crate::theory::scales::{Scale, reach_above, scales, shear_lag};
 
 /// The first steps, for each radian that the wave changes by and each fourth root of the accuracy.
 const STEPS: f64 = 0.17;
+
+/// What glue adds to those radians at most, for each of the wave's own. It is tuned so that two runs usually agree.
+const SHEDDING: f64 = 0.1;
 
 /// The sponge lasts this many radians of the top frequency, and the quiet before the wave this many.
 const SPONGE: f64 = 90.0;
@@ -27,8 +35,31 @@ const UNFINISHED: (f64, f64) = (0.03, 360.0);
 /// What each pass multiplies the window's margins, the band and the profiles' nodes by.
 const WIDER: f64 = 1.2;
 
-/// The logarithm of the most that the window's exponential magnifies errors by.
-const MOST_DECAY: f64 = 9.0;
+/// The logarithm of what the window's exponential falls by: this `share` of the logarithm of the accuracy, but no more than
+/// `most`. It weakens what comes round to the front by that factor, and magnifies errors at the back by the same.
+struct Decay {
+    share: f64,
+    most: f64,
+}
+
+/// Both are tuned for time. Glue rings for far longer than a Maxwell branch creeps.
+const DECAY_OF_BAR: Decay = Decay { share: 1.0 / 3.0, most: 9.0 };
+const DECAY_OF_PAIR: Decay = Decay { share: 0.75, most: 16.0 };
+
+/// Beside an edge of the glue the nodes are this many shear lags apart. They then hold exp(−x/lag) to about 1e-5.
+const LAGS_A_NODE: f64 = 0.7;
+
+/// At first order the slip's wave has left the main one after this many of its radians, for each e-fold of the accuracy. It
+/// is tuned so that the error stays within the tolerance.
+const PARTING: f64 = 8.0;
+
+/// A stretch that ends at the distance `reach` from an edge of the glue, with the most that its nodes and its
+/// steps may be apart in the first run.
+struct NearEdge {
+    reach: f64,
+    spacing: f64,
+    step: f64,
+}
 
 pub(super) struct Route {
     /// Where the march begins, and its window there.
@@ -44,8 +75,9 @@ pub(super) struct Plan<'a> {
     pub setup: &'a Setup,
     pub scales: Vec<Scale>,
     pub name: &'a str,
+    pub order: Order,
     /// The error that the first run aims at, over the amplitude.
-    share: f64,
+    pub share: f64,
     /// The highest frequency that matters in a drive.
     pub drive_top: f64,
     /// The margins, the band and the nodes of the latest run, and its steps, over those of the first.
@@ -54,42 +86,131 @@ pub(super) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(setup: &'a Setup, tolerance: f64, name: &'a str) -> Self {
+    pub fn new(setup: &'a Setup, order: Order, tolerance: f64, name: &'a str) -> Self {
         let share = (tolerance / setup.wave.amplitude).min(COARSEST);
         let drive_top = setup.wave.drive().map_or(0.0, |drive| PI / drive.spacing_for(share));
-        Self { setup, scales: scales(setup), name, share, drive_top, width: 1.0, steps: 1.0 }
+        Self { setup, scales: scales(setup), name, order, share, drive_top, width: 1.0, steps: 1.0 }
+    }
+
+    /// The layers of a section.
+    fn layers(&self, i: usize) -> impl Iterator<Item = &'a Section> + Clone + use<'a> {
+        self.setup.bars().iter().map(move |bar| &bar.sections()[i])
     }
 
     /// The highest frequency that matters in a section.
     pub fn top(&self, i: usize) -> f64 {
-        let (section, epsilon) = (&self.setup.bar.sections()[i], self.setup.bar.epsilon());
-        let solitons = FRAC_2_PI * self.scales[i].sharpness * section.c() * (2.0 - self.share.ln());
-        self.width
-            * solitons.max(self.drive_top).min(section.long_wave().fastest_rate(epsilon, f64::INFINITY, 0.0))
+        let slowest = self.layers(i).map(Section::c).fold(f64::INFINITY, f64::min);
+        let solitons = FRAC_2_PI * self.scales[i].sharpness * slowest * (2.0 - self.share.ln());
+        let cut_off = |layer: &Section| match self.order {
+            Order::First => f64::INFINITY,
+            Order::Second => layer.long_wave().fastest_rate(self.setup.bar.epsilon(), f64::INFINITY, 0.0),
+        };
+        self.width * solitons.max(self.drive_top).min(self.layers(i).map(cut_off).fold(0.0, f64::max))
+    }
+
+    /// The highest frequency that is kept. Two layers need room to roll off their results in.
+    pub fn band(&self, i: usize) -> f64 {
+        self.top(i) / if self.setup.bilayer.is_some() { 1.0 - ROLL_OFF } else { 1.0 }
     }
 
     /// The stretch of section `i` from `from` to `to`.
     fn leg(&self, i: usize, (from, to): (f64, f64), window: Window) -> Leg {
-        let (section, scale, epsilon) =
-            (&self.setup.bar.sections()[i], self.scales[i], self.setup.bar.epsilon());
-        let (law, c) = (section.stress_law(epsilon), section.c());
-        let modulus = section.modulus(epsilon, (scale.sharpness * c).into());
-        let (nonlinear, dispersive) =
-            (law.nu.abs() / law.c2 * scale.amplitude, law.mu * scale.sharpness.powi(2));
-        let radians =
-            (to - from) * scale.sharpness * (nonlinear + (dispersive + modulus.im).min(3.0 * nonlinear));
+        let (scale, epsilon, top) = (self.scales[i], self.setup.bar.epsilon(), self.top(i));
+        let (mut change, mut shortest, mut speeds) = (0.0_f64, f64::INFINITY, Vec::new());
+        let (slowest, fastest) = self
+            .layers(i)
+            .fold((f64::INFINITY, 0.0), |(low, high), layer| (layer.c().min(low), layer.c().max(high)));
+        // Glue sheds most where its own frequency is the wave's.
+        let tuning = shear_lag(self.setup, i) * scale.sharpness;
+        let unsteady = 1.0 - slowest / fastest + SHEDDING * tuning.min(1.0 / tuning).powi(2);
+        for layer in self.layers(i) {
+            let (law, c) = (layer.stress_law(epsilon), layer.c());
+            let modulus = layer.modulus(epsilon, (scale.sharpness * c).into());
+            let (nonlinear, dispersive) =
+                (law.nu.abs() / law.c2 * scale.amplitude, law.mu * scale.sharpness.powi(2));
+            // What is linear matters only by how it moves the nonlinear term.
+            let linear = dispersive + modulus.im + unsteady;
+            change = change.max(nonlinear + linear.min(3.0 * nonlinear));
+            let at_top = layer.long_wave().modulus(epsilon, top.into()).norm().max(0.2).sqrt();
+            shortest = shortest.min(match self.order {
+                Order::First => c / (top * (1.0 + law.mu / law.c2 * top * top / 2.0)),
+                Order::Second => c * at_top / top,
+            });
+            speeds.push((c * (modulus.re + dispersive + nonlinear / 3.0).sqrt()).min(scale.speed));
+        }
+        let radians = (to - from) * scale.sharpness * change;
         let accurate = STEPS * radians * (radians.max(1.0) / self.share).powf(0.25);
         // A step must not carry slow waves right over the sponge.
-        let steps = self.steps * accurate.max((to - from) / (4.0 * c * window.width()));
-        let top = self.top(i);
-        let shortest = c * section.long_wave().modulus(epsilon, top.into()).norm().max(0.2).sqrt() / top;
-        let speed = (c * (modulus.re + dispersive + nonlinear / 3.0).sqrt()).min(scale.speed);
+        let steps = self.steps * accurate.max((to - from) / (4.0 * slowest * window.width()));
+        let masses = self.setup.bilayer.as_ref().map_or([1.0, 0.0], Bilayer::masses);
+        let speed = speeds.iter().zip(masses).map(|(speed, mass)| speed * mass).sum();
         Leg { from, to, steps: (steps.ceil() as usize).max(1), spacing: 2.0 * shortest / self.width, speed }
+    }
+
+    /// The stretches of section `i` beyond the edge of its glue that need closer nodes or steps than the rest.
+    fn near_edge(&self, i: usize) -> Vec<NearEdge> {
+        let (lag, scale) = (shear_lag(self.setup, i), self.scales[i]);
+        if lag.is_infinite() {
+            return Vec::new();
+        }
+        // The step for a wave that changes over this `length`. The steepening on that way is all that it can get wrong.
+        let softening =
+            self.layers(i).map(|layer| layer.softening(self.setup.bar.epsilon()).abs()).fold(0.0, f64::max);
+        let step = |length: f64| {
+            length
+                / (STEPS * (length * scale.sharpness * softening * scale.amplitude / self.share).powf(0.25))
+        };
+        if self.order == Order::Second {
+            // The layers come to share their load within a few shear lags.
+            return vec![NearEdge {
+                reach: -self.share.ln() * lag,
+                spacing: LAGS_A_NODE * lag,
+                step: step(lag),
+            }];
+        }
+        // At first order the slip's wave does not die away. It turns by a radian in this length, and falls behind.
+        let turning = 2.0 * lag * lag * scale.sharpness;
+        let parting = NearEdge {
+            reach: -PARTING * self.share.ln() * turning,
+            spacing: f64::INFINITY,
+            step: step(turning),
+        };
+        // By the end time its wavenumber at the distance d is 1/√(d·`first`).
+        let first = 2.0 * lag * lag / (scale.speed * self.setup.end);
+        let stretch =
+            |reach: f64| NearEdge { reach, spacing: (reach * first).sqrt() / 2.0, step: f64::INFINITY };
+        let stretches = successors(Some(4.0 * first), |reach| Some(4.0 * reach)).map(stretch);
+        stretches
+            .take_while(|near| self.setup.wants_profiles() && near.spacing < 2.0 / self.top(i))
+            .chain([parting])
+            .collect()
+    }
+
+    /// The legs of section `i` from `from` to `to`.
+    fn legs(&self, (i, from, to): (usize, f64, f64), window: Window) -> Vec<Leg> {
+        let near_edge = self.near_edge(i);
+        let stops = self.setup.sensors.iter().copied().chain(near_edge.iter().map(|near| from + near.reach));
+        let mut stops: Vec<f64> = stops.filter(|&x| from < x && x < to).chain([from, to]).collect();
+        stops.sort_by(f64::total_cmp);
+        stops.dedup();
+        let leg = |ends: &[f64]| {
+            let closer = |leg: Leg, near: &NearEdge| Leg {
+                steps: leg.steps.max((self.steps * (leg.to - leg.from) / near.step).ceil() as usize),
+                spacing: leg.spacing.min(near.spacing / self.width),
+                ..leg
+            };
+            near_edge
+                .iter()
+                .filter(|near| ends[1] <= from + near.reach)
+                .fold(self.leg(i, (ends[0], ends[1]), window), closer)
+        };
+        stops.windows(2).map(leg).collect()
     }
 
     /// Where the march ends. With no profile to fill, it goes on only to sensors and to what may send an echo.
     fn furthest(&self) -> f64 {
-        let (bar, reach) = (&self.setup.bar, reach(self.setup, &self.scales).1);
+        let (bar, reach) =
+            (&self.setup.bar, reach_above(self.setup, &self.scales, -self.width * self.share.ln()).1);
         if self.setup.wants_profiles() || reach == bar.right() {
             return reach;
         }
@@ -122,7 +243,11 @@ impl<'a> Plan<'a> {
         let pieces = setup.bar.pieces((start, furthest));
         // What rings at a resonance's cut-off needs as long a sponge as if that were the top.
         let lowest = |i: usize| match setup.bar.has_true_dispersion() {
-            true => self.top(i).min(self.width * setup.bar.stress_law(i).first_cut_off()),
+            true => setup
+                .bars()
+                .iter()
+                .map(|bar| self.width * bar.stress_law(i).first_cut_off())
+                .fold(self.top(i), f64::min),
             false => self.top(i),
         };
         let slowest = pieces.iter().map(|piece| lowest(piece.0)).fold(lowest(first), f64::min);
@@ -135,25 +260,23 @@ impl<'a> Plan<'a> {
         let sponge = self.width * (radians / slowest).max(0.1 * (closing - arrival));
         let mut window =
             Window { opens: arrival - self.width * FRONT / slowest, period: 0.0, sponge, decay: 0.0 };
-        let legs = |(i, from, to): (usize, f64, f64)| {
-            let mut stops: Vec<f64> =
-                setup.sensors.iter().copied().filter(|&x| from < x && x < to).chain([from, to]).collect();
-            stops.sort_by(f64::total_cmp);
-            stops.dedup();
-            (i, stops.windows(2).map(|pair| self.leg(i, (pair[0], pair[1]), window)).collect::<Vec<_>>())
-        };
-        let sections: Vec<_> = pieces.into_iter().map(legs).collect();
+        let sections: Vec<_> = pieces.into_iter().map(|piece| (piece.0, self.legs(piece, window))).collect();
         let all = || sections.iter().flat_map(|(i, legs)| legs.iter().map(move |leg| (*i, leg)));
         // The fastest waves gain on the window.
         window.opens -= all()
             .map(|(i, leg)| (leg.to - leg.from) * (1.0 / leg.speed - 1.0 / self.scales[i].speed))
             .sum::<f64>();
         window.period = closing - window.opens + sponge;
-        if setup.bar.is_lossy() || setup.bar.has_true_dispersion() {
-            window.decay = (-self.width * self.share.ln() / 3.0).min(MOST_DECAY) / window.period;
-        }
+        let decay = match setup.bilayer {
+            Some(_) => DECAY_OF_PAIR,
+            None if setup.is_lossy() || setup.bar.has_true_dispersion() => DECAY_OF_BAR,
+            None => Decay { share: 0.0, most: 0.0 },
+        };
+        window.decay = (-self.width * self.share.ln() * decay.share).min(decay.most) / window.period;
 
-        let modes = |i: usize| self.top(i) / window.frequency(1);
+        // Two layers have two branches, each of which has a part in both.
+        let layers = setup.bars().len() as f64;
+        let modes = |i: usize| self.band(i) / window.frequency(1);
         let nodes = |leg: &Leg| leg.steps as f64 + (leg.to - leg.from) / leg.spacing;
         let work = all()
             .map(|(i, leg)| modes(i) * (150.0 * leg.steps as f64 + nodes(leg) * setup.times.len() as f64));
@@ -161,8 +284,8 @@ impl<'a> Plan<'a> {
         let memory =
             most * 700.0 + all().map(|(_, leg)| nodes(leg)).sum::<f64>() * 150.0 * setup.times.len() as f64;
         // A signal has about six samples for each mode in each period of the window.
-        let cost =
-            Cost { work: work.sum(), memory } + setup.cost_of_signals(6.0 * most * setup.end / window.period);
+        let cost = Cost { work: layers * layers * work.sum::<f64>(), memory: layers * layers * memory }
+            + setup.cost_of_signals(6.0 * most * setup.end / window.period);
         Route { start, window, sections, cost }
     }
 

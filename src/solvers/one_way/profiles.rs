@@ -1,6 +1,6 @@
 //! The profiles along one leg, from nodes that are far closer than its steps.
 //!
-//! Within a step N̂ is the parabola through its start, its middle and its end, and â follows from that
+//! Within a step n̂ is the parabola through its start, its middle and its end, and â follows from that
 //! exactly. Each field at a node and a given time is then a sum over the modes.
 
 use std::array::from_fn;
@@ -8,12 +8,14 @@ use std::array::from_fn;
 use pulp::{Simd, WithSimd};
 use rustfft::num_complex::Complex64;
 
-use super::equation::{Equation, FIELDS};
+use super::equation::Equation;
+use super::field::Field;
 use super::leg::Leg;
-use super::pack::{LANES, Pack};
+use super::pack::Pack;
 use super::window::Window;
 use crate::numerics::exponential::{Rates, phi};
 use crate::numerics::interpolate::{FINE, Stencil, uniform};
+use crate::numerics::lanes::{LANES, Lanes};
 use crate::numerics::legendre::{Element, GAUSS};
 use crate::numerics::simd::arch;
 
@@ -25,73 +27,107 @@ fn turns(window: Window, t: f64, count: usize) -> Vec<Complex64> {
     std::iter::successors(Some(first), |turn| Some(turn * next)).take(count).collect()
 }
 
-/// For one pack, the shares of â and of N̂.
-struct Shares {
-    /// In a step between nodes: of â, and of N̂ at both ends.
+/// The factors for one pack of amplitudes.
+struct Factors {
+    /// In a step between nodes: of â, and of n̂ at both ends.
     step: [Pack; 3],
     /// What that step multiplies a mode at a fixed time by.
     later: Pack,
-    fields: [[Pack; 2]; FIELDS],
+}
+
+/// The profiles at one time.
+struct Snapshot {
+    /// Each pack's exp(iωt) at the latest node.
+    phases: Vec<Pack>,
+    /// Each field at each node so far.
+    values: Vec<Vec<f64>>,
 }
 
 pub(super) struct Profiles<'a> {
     leg: &'a Leg,
     times: &'a [f64],
-    /// So many of the fields are found.
-    wanted: usize,
-    shares: Vec<Shares>,
-    /// For each time: each pack's exp(iωt) at the latest node, and each field at each node.
-    profiles: Vec<(Vec<Pack>, [Vec<f64>; FIELDS])>,
+    fields: &'a [Field],
+    factors: Vec<Factors>,
+    /// For each pack and then each field, the shares of â and of n̂.
+    shares: Vec<[Pack; 2]>,
+    snapshots: Vec<Snapshot>,
     opens: f64,
     /// How much later the window opens at each node than at the one before.
     delay: f64,
 }
 
 impl<'a> Profiles<'a> {
-    pub fn new(leg: &'a Leg, equation: &Equation, window: Window, times: &'a [f64], wanted: usize) -> Self {
-        let (count, short) = (equation.len(), (leg.to - leg.from) / (leg.steps * leg.nodes()) as f64);
-        let delay = short / leg.speed;
-        let firsts = || (0..count).step_by(LANES);
-        let step = |j: usize| {
-            let Rates { linear, gain } = leg.rates(equation, window, j);
+    pub fn new<const LAYERS: usize>(
+        leg: &'a Leg,
+        equation: &Equation<LAYERS>,
+        window: Window,
+        times: &'a [f64],
+        fields: &'a [Field],
+    ) -> Self {
+        let short = (leg.to - leg.from) / (leg.steps * leg.nodes()) as f64;
+        let (delay, indices) = (short / leg.speed, equation.indices().collect::<Vec<_>>());
+        let step = |Rates { linear, gain }: Rates| {
             let [turn, first, second] = phi(linear * short);
             [turn, (first - second) * gain * short, second * gain * short]
         };
-        let (steps, fields): (Vec<_>, Vec<_>) = (0..count).map(|j| (step(j), equation.fields(j))).unzip();
-        let later = turns(window, -delay, count);
-        let shares = |first: usize| Shares {
-            step: from_fn(|k| Pack::of(steps[first..].iter().map(|step| step[k]))),
-            later: Pack::of(later[first..].iter().copied()),
-            fields: from_fn(|field| from_fn(|k| Pack::of(fields[first..].iter().map(|mode| mode[field][k])))),
+        let steps: Vec<_> = leg.rates(equation, window).map(step).collect();
+        let packed = |t: f64| -> Vec<Pack> {
+            let turns = turns(window, t, equation.modes());
+            indices.chunks(LANES).map(|pack| Pack::of(pack.iter().map(|&(_, mode)| turns[mode]))).collect()
         };
-        let profile = |&t: &f64| {
-            let phases = turns(window, t - window.opens, count);
-            let phase = |j: usize| phases[j] * if j == 0 { 1.0 } else { 2.0 };
-            (firsts().map(|first| Pack::of((first..count).map(phase))).collect(), Default::default())
+        let factors = |(steps, later): (&[[Complex64; 3]], Pack)| Factors {
+            step: from_fn(|k| Pack::of(steps.iter().map(|step| step[k]))),
+            later,
         };
-        let (shares, profiles) = (firsts().map(shares).collect(), times.iter().map(profile).collect());
-        Self { leg, times, wanted, shares, profiles, opens: window.opens, delay }
+        let shares = |pack: &[(usize, usize)], field: Field| {
+            let mut packs = [Pack::default(); 2];
+            for (lane, &(branch, mode)) in pack.iter().enumerate() {
+                // Every mode but the mean stands for its conjugate too.
+                let (shares, weight) =
+                    (equation.shares(field, window, branch, mode), if mode == 0 { 1.0 } else { 2.0 });
+                packs[0].set(lane, weight * shares.of_wave);
+                packs[1].set(lane, weight * shares.of_nonlinear);
+            }
+            packs
+        };
+        let snapshot =
+            |&t: &f64| Snapshot { phases: packed(t - window.opens), values: vec![Vec::new(); fields.len()] };
+        Self {
+            leg,
+            times,
+            fields,
+            factors: steps.chunks(LANES).zip(packed(-delay)).map(factors).collect(),
+            shares: indices
+                .chunks(LANES)
+                .flat_map(|pack| fields.iter().map(move |&field| shares(pack, field)))
+                .collect(),
+            snapshots: times.iter().map(snapshot).collect(),
+            opens: window.opens,
+            delay,
+        }
     }
 
-    /// Adds the nodes of a step, from â at its start and N̂ at its start, its middle and its end. The
+    /// Adds the nodes of a step, from â at its start and n̂ at its start, its middle and its end. The
     /// `last` step adds the node at its end too.
     pub fn add(&mut self, modes: [&[Complex64]; 4], last: bool) {
-        let nodes = self.leg.nodes();
-        let mut sums = vec![[[0.0; LANES]; FIELDS]; self.times.len() * (nodes + usize::from(last))];
+        let (nodes, each_node) = (self.leg.nodes(), self.times.len() * self.fields.len());
+        let mut sums = vec![Lanes::default(); each_node * (nodes + usize::from(last))];
         arch().dispatch(Sum { profiles: self, modes, sums: &mut sums, nodes });
-        for sums in sums.chunks(self.times.len()) {
-            for (((_, fields), sums), &t) in self.profiles.iter_mut().zip(sums).zip(self.times) {
+        for sums in sums.chunks(each_node) {
+            for ((snapshot, sums), &t) in
+                self.snapshots.iter_mut().zip(sums.chunks(self.fields.len())).zip(self.times)
+            {
                 // Before the window opens no wave has come.
-                let open = t >= self.opens + fields[0].len() as f64 * self.delay;
-                for (values, sum) in fields.iter_mut().zip(&sums[..self.wanted]) {
-                    values.push(if open { sum.iter().sum() } else { 0.0 });
+                let open = t >= self.opens + snapshot.values[0].len() as f64 * self.delay;
+                for (values, sum) in snapshot.values.iter_mut().zip(sums) {
+                    values.push(if open { sum.0.iter().sum() } else { 0.0 });
                 }
             }
         }
     }
 
     /// The elements of each field of each profile.
-    pub fn elements(&self) -> Vec<[Vec<Element>; FIELDS]> {
+    pub fn elements(&self) -> Vec<Vec<Vec<Element>>> {
         let (&Leg { from, to, .. }, last) = (self.leg, self.leg.steps * self.leg.nodes());
         let place =
             |node: usize| if node >= last { to } else { from + (to - from) * node as f64 / last as f64 };
@@ -110,15 +146,15 @@ impl<'a> Profiles<'a> {
             let firsts = (0..values.len().saturating_sub(1)).step_by(NODES_AN_ELEMENT);
             firsts.map(|first| element(values, first)).collect()
         };
-        self.profiles.iter().map(|(_, fields)| fields.each_ref().map(elements)).collect()
+        self.snapshots.iter().map(|snapshot| snapshot.values.iter().map(elements).collect()).collect()
     }
 }
 
-/// The sums over the modes, for each node of a step and each time.
+/// The sums over the modes, for each node of a step, each time and each field.
 struct Sum<'a, 'b> {
     profiles: &'a mut Profiles<'b>,
     modes: [&'a [Complex64]; 4],
-    sums: &'a mut [[[f64; LANES]; FIELDS]],
+    sums: &'a mut [Lanes],
     nodes: usize,
 }
 
@@ -127,21 +163,24 @@ impl WithSimd for Sum<'_, '_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) {
-        let Profiles { shares, profiles, wanted, .. } = self.profiles;
-        for (k, Shares { step: [turn, before, after], later, fields }) in shares.iter().enumerate() {
+        let Profiles { factors, shares, snapshots, fields, .. } = self.profiles;
+        for (k, (factors, shares)) in factors.iter().zip(shares.chunks(fields.len())).enumerate() {
+            let Factors { step: [turn, before, after], later } = factors;
             let pack = |i: usize| Pack::of(self.modes[i][k * LANES..].iter().copied());
             let (mut a, start, middle, end) = (pack(0), pack(1), pack(2), pack(3));
             let mut n = start;
-            for (node, sums) in self.sums.chunks_mut(profiles.len()).enumerate() {
-                for (field, [of_a, of_n]) in fields[..*wanted].iter().enumerate() {
+            for (node, sums) in self.sums.chunks_exact_mut(snapshots.len() * fields.len()).enumerate() {
+                for (i, [of_a, of_n]) in shares.iter().enumerate() {
                     let modes = Pack::products::<S, _>([(of_a, &a), (of_n, &n)]);
-                    for ((phases, _), sums) in profiles.iter().zip(&mut *sums) {
-                        let mut sum = Pack { re: sums[field], im: sums[field] };
-                        sum.add_product::<S>(&modes, &phases[k]);
-                        sums[field] = sum.re;
+                    let at_opening = if fields[i] == Field::Slip { modes.re } else { [0.0; LANES] };
+                    for (time, snapshot) in snapshots.iter().enumerate() {
+                        let total = &mut sums[time * fields.len() + i].0;
+                        let mut sum = Pack { re: from_fn(|lane| total[lane] - at_opening[lane]), im: *total };
+                        sum.add_product::<S>(&modes, &snapshot.phases[k]);
+                        *total = sum.re;
                     }
                 }
-                for (phases, _) in profiles.iter_mut() {
+                for Snapshot { phases, .. } in snapshots.iter_mut() {
                     phases[k] = Pack::products::<S, _>([(&phases[k], later)]);
                 }
                 let s = (node + 1) as f64 / self.nodes as f64;

@@ -1,25 +1,26 @@
 //! Even exponential steps along one leg. They are exact for a wave that is steady in the window.
 
-use super::equation::{Equation, FIELDS};
+use super::equation::Equation;
+use super::field::Field;
 use super::leg::Leg;
 use super::profiles::Profiles;
 use super::window::Window;
 use crate::numerics::exponential::{Coefficients, Modes, Stages};
 use crate::numerics::legendre::Element;
 
-/// Carries `a`, its N̂ and the `window` to the end of `leg`. Returns the elements of the profile at each
-/// of `times`, for so many fields as are `wanted`.
-pub(super) fn cross(
+/// Carries `a`, its nonlinear term and the `window` to the end of `leg`. Returns the elements of each of the `fields`
+/// at each of the `times`.
+pub(super) fn cross<const LAYERS: usize>(
     leg: &Leg,
-    equation: &mut Equation,
+    equation: &mut Equation<LAYERS>,
     [a, n]: [&mut Modes; 2],
     window: &mut Window,
     times: &[f64],
-    wanted: usize,
-) -> Vec<[Vec<Element>; FIELDS]> {
-    let rates = (0..equation.len()).map(|j| leg.rates(equation, *window, j));
+    fields: &[Field],
+) -> Vec<Vec<Vec<Element>>> {
+    let rates = leg.rates(equation, *window);
     let [coefficients] = Coefficients::doubling((leg.to - leg.from) / leg.steps as f64, rates);
-    let mut profiles = (!times.is_empty()).then(|| Profiles::new(leg, equation, *window, times, wanted));
+    let mut profiles = (!times.is_empty()).then(|| Profiles::new(leg, equation, *window, times, fields));
     let (mut stages, mut start) = (Stages::new(a.len()), a.clone());
     for step in 1..=leg.steps {
         start.copy_from_slice(a);

@@ -2,7 +2,8 @@
 //!
 //! It moves with the wave, and is periodic. Its last part is a sponge, which takes up what falls
 //! behind before that can come round to the front. The creep of a slow Maxwell branch reaches over any
-//! sponge, and so does the ringing of a resonance. With either, the wave is also held times a falling exponential, which weakens what comes round.
+//! sponge, and so does the ringing of a resonance or of glue. With any of them, the wave is also held times a falling
+//! exponential, which weakens what comes round. The frequencies are then complex, and none of them is zero.
 
 use std::f64::consts::TAU;
 

@@ -2,10 +2,6 @@
 
 use super::*;
 
-fn pulse() -> Pulse {
-    Pulse::from_fn(-90.0, -10.0, |x| 0.2 * (-((x + 50.0) / 6.0).powi(2)).exp() * (0.3 * x).sin())
-}
-
 #[test]
 fn equal_layers_are_the_single_bar_with_any_glue() {
     let section = Section::new(1.2, 0.8, 0.4);

@@ -1,6 +1,7 @@
 //! Two softly bonded layers.
 
 mod limits;
+mod quick;
 mod refusals;
 mod staggered;
 mod theory;
@@ -21,6 +22,10 @@ fn gapped(top: Section, bottom: Section, bond: Bond) -> Bilayer {
         .then(0.0, top, bottom, bond)
         .then(30.0, top, bottom, Bond::NONE)
         .then(50.0, top, bottom, bond)
+}
+
+fn pulse() -> Pulse {
+    Pulse::from_fn(-90.0, -10.0, |x| 0.2 * (-((x + 50.0) / 6.0).powi(2)).exp() * (0.3 * x).sin())
 }
 
 /// A run with sensors before the glue, in the gap and behind it.

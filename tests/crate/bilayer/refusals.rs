@@ -18,10 +18,10 @@ fn a_bad_bilayer_is_named() {
             glued(glue).then(90.0, TOP, BOTTOM, Bond::soft(1.0, 3.0)),
             ["gamma/delta = 3", "2, as in the first glue"],
         ),
-        (glued(glue).then(50.0, TOP, BOTTOM, glue), ["interface = 50", "right of"]),
+        (glued(glue).then(40.0, TOP, BOTTOM, glue), ["interface = 40", "right of"]),
         (gapped(TOP, Section::new(1.0, 1.0, -2.0), glue), ["beta = -2 in the bottom layer", "positive"]),
-        (gapped(TOP.relaxation(0.1, 1.0), BOTTOM, glue), ["loss in the top layer", "`Bilayer`"]),
-        (gapped(TOP, BOTTOM.area(2.0), glue), ["area in the bottom layer", "γ/δ"]),
+        (Bilayer::uniform(0.05, TOP, BOTTOM.area(2.0), glue), ["gamma/delta = 2", "0.5, as their densities"]),
+        (gapped(TOP, BOTTOM.area(2.0), glue), ["area = 2 in the bottom layer", "γ/δ"]),
     ] {
         assert_names(bilayer.problem(WAVE, 10.0).solve(METHOD), &words);
         assert_names(bilayer.branches(0.0), &words);
@@ -46,12 +46,25 @@ fn the_other_methods_refuse_it_by_name() {
     let problem = Bilayer::new(0.05).problem(WAVE, 10.0);
     for (method, name) in [
         (&FiniteDifference::new(0.1, 0.1) as &dyn Method, "`FiniteDifference`"),
-        (&SemiAnalytical::spectral(1e-4), "`SemiAnalytical`"),
-        (&OneWay::new(1e-4), "`OneWay`"),
+        (&SemiAnalytical::ssprk(0.1, 1e-4), "`SemiAnalytical::ssprk`"),
+        (&Solid::new(1e-4), "`Solid`"),
     ] {
         assert_names(problem.solve(method), &[name, "`Bilayer`", "`SpectralElement`"]);
     }
     assert!(problem.solve(&METHOD as &dyn Method).is_ok());
+
+    let (unlike, kdv) =
+        (Bilayer::uniform(0.05, TOP, BOTTOM, Bond::soft(1.0, 1.0)), SemiAnalytical::spectral(1e-4));
+    assert_names(unlike.problem(WAVE, 10.0).solve(METHOD), &["first section", "`Pulse`"]);
+    assert_names(unlike.problem(pulse(), 10.0).solve(OneWay::new(1e-4)), &["a pulse", "`SpectralElement`"]);
+    assert_names(unlike.problem(pulse(), 10.0).solve(kdv), &["first section", "`SpectralElement`"]);
+    let lossy = gapped(TOP, BOTTOM.relaxation(0.1, 1.0), Bond::NONE);
+    assert_names(lossy.problem(WAVE, 10.0).solve(kdv), &["loss", "`SpectralElement`"]);
+    for method in [&OneWay::new(1e-4) as &dyn Method, &kdv] {
+        let problem = |end: f64| gapped(TOP, BOTTOM, Bond::soft(1.0, 1.0)).problem(WAVE, end);
+        assert_names(problem(1e9).solve(method), &["end time = 1e9", "max_work"]);
+        assert_names(problem(200.0).max_memory(1e4).solve(method), &["max_memory"]);
+    }
 }
 
 #[test]

@@ -127,7 +127,7 @@ impl<'a> March<'a> {
         let (setup, dt) = (self.setup, self.plan.scheme.dt);
         let unit = setup.units.strain / setup.bar.sections()[setup.first_section()].mass();
         let stress =
-            |t: f64| setup.wave.drive().filter(|_| t >= 0.0).map_or(0.0, |drive| unit * drive.force(t));
+            |t: f64| setup.wave.drive().filter(|_| t >= 0.0).map_or(0.0, |drive| unit * drive.force(0, t));
         // The second force is corrected as the displacement is, by a twelfth of its second difference.
         let (now, middle) = (stress(t), t.min(setup.end - dt));
         let corrected = now + (stress(middle - dt) - 2.0 * stress(middle) + stress(middle + dt)) / 12.0;

@@ -12,7 +12,9 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use super::kernel::{Block, Ends, Kernel, Modes};
+use super::glue::{Glue, Sums};
+use super::kernel::{Block, Ends, Kernel, Modes, plus};
+use super::layer::Layer;
 use super::memory::{Internal, Memory};
 use super::mesh::Place;
 use super::table::Table;
@@ -32,7 +34,7 @@ pub(super) const STAGES: usize = SWEEPS * (NODES - 1) + 1;
 
 /// The step times the fastest rate may be at most these, for a rate of damping and for a frequency. An eigenvalue
 /// analysis of the step finds it stable to 3 and to 5.4.
-const STABLE_DAMPING: f64 = 2.4;
+pub(super) const STABLE_DAMPING: f64 = 2.4;
 const STABLE_FREQUENCY: f64 = 4.5;
 
 /// The longest step for waves up to the `wavenumber` on strains up to ±`amplitude`.
@@ -52,7 +54,9 @@ struct Stages {
     known: [Modes; NODES],
 }
 
+/// The scheme for one layer.
 pub(super) struct Collocation<'a> {
+    layer: usize,
     /// The drive, if the blocks begin at its gauge; and the bar's end, if they stop there.
     drive: Option<&'a Drive>,
     end: Option<End>,
@@ -67,22 +71,23 @@ pub(super) struct Collocation<'a> {
 }
 
 impl<'a> Collocation<'a> {
-    pub fn new(setup: &'a Setup, places: &[Place], dt: f64) -> Self {
+    pub fn new(setup: &'a Setup, layer: usize, places: &[Place], dt: f64) -> Self {
+        let bar = &setup.bars()[layer];
         let (mut tables, mut blocks, mut last) = (Vec::new(), Vec::new(), None);
         for block in places.chunks(LANES) {
             let sections: [usize; LANES] = std::array::from_fn(|i| block[i].section);
-            let mass = |i: usize| setup.bar.sections()[sections[i]].mass() * block[i].length();
+            let mass = |i: usize| bar.sections()[sections[i]].mass() * block[i].length();
             let masses = Lanes(std::array::from_fn(mass));
             if last.replace(sections) != Some(sections) {
-                tables.push(Table::new(&setup.bar, sections, dt));
+                tables.push(Table::new(bar, sections, dt));
             }
             blocks.push((tables.len() - 1, masses, Stages::default()));
         }
         let strain = std::array::from_fn(|node| Weights::new(node, dt, f64::INFINITY));
         let rate = std::array::from_fn(|node| rate_weights(node, dt));
         let drive = setup.wave.drive().filter(|_| places[0].left == setup.wave.centre);
-        let end = setup.bar.end.filter(|&(x, _)| places[places.len() - 1].right == x).map(|(_, end)| end);
-        Self { drive, end, dt, strain, rate, tables, blocks, ends: Default::default() }
+        let end = bar.end.filter(|&(x, _)| places[places.len() - 1].right == x).map(|(_, end)| end);
+        Self { layer, drive, end, dt, strain, rate, tables, blocks, ends: Default::default() }
     }
 
     /// The memory of a bar whose branches are relaxed.
@@ -94,28 +99,52 @@ impl<'a> Collocation<'a> {
         let blocks = self.blocks.iter().map(|block| internal(&self.tables[block.0]));
         Memory { blocks: blocks.collect(), ..Memory::default() }
     }
+}
 
-    /// Advances the blocks in `run` from the time `t`. `primed` is as for the symplectic step.
-    pub fn step(
-        &mut self,
-        state: (&mut Kernel, &mut [Block], &mut Memory),
-        run: Range<usize>,
-        t: f64,
-        primed: bool,
-    ) {
-        let (kernel, blocks, memory) = state;
-        arch().dispatch(Step { scheme: self, kernel, blocks, memory, run, t, primed });
+/// Advances the blocks in `run` of one layer, or of two with `glue`, from the time `t`. `primed` is as for the symplectic step.
+pub(super) fn step(
+    schemes: &mut [Collocation],
+    layers: &mut [Layer],
+    glue: Option<&Glue>,
+    run: Range<usize>,
+    t: f64,
+    primed: bool,
+) {
+    let mut layers =
+        schemes.iter_mut().zip(layers).map(|(scheme, Layer { kernel, elements, memory, .. })| {
+            let drive = scheme.drive.filter(|_| run.start == 0);
+            let forces = TIMES.map(|c| drive.map(|drive| drive.force(scheme.layer, t + c * scheme.dt)));
+            LayerStep { scheme, kernel, blocks: &mut elements.blocks, memory, forces }
+        });
+    match (layers.next(), layers.next()) {
+        (Some(top), Some(bottom)) => arch().dispatch(Step { layers: [top, bottom], glue, run, primed }),
+        (Some(only), None) => arch().dispatch(Step { layers: [only], glue: None, run, primed }),
+        (None, _) => {}
     }
 }
 
-struct Step<'a, 'b> {
+/// The number of layers is a constant, so that a single bar's step is compiled without the glue.
+struct Step<'a, 'b, const LAYERS: usize> {
+    layers: [LayerStep<'a, 'b>; LAYERS],
+    glue: Option<&'a Glue>,
+    run: Range<usize>,
+    primed: bool,
+}
+
+struct LayerStep<'a, 'b> {
     scheme: &'a mut Collocation<'b>,
     kernel: &'a mut Kernel,
     blocks: &'a mut [Block],
     memory: &'a mut Memory,
-    run: Range<usize>,
-    t: f64,
-    primed: bool,
+    /// The force on the left end at each node, if that is driven.
+    forces: [Option<f64>; NODES],
+}
+
+/// A block's strain at one node, and its stress there besides the elastic one.
+#[derive(Clone, Copy, Default)]
+struct AtNode {
+    strain: Modes,
+    stress: Modes,
 }
 
 /// `first` plus each of `values` times its weight.
@@ -138,11 +167,11 @@ macro_rules! at_nodes {
     };
 }
 
-impl Step<'_, '_> {
+impl LayerStep<'_, '_> {
     /// Finds the stress that the branches of one part of a block would have with no acceleration, and
-    /// the part's share of the system at the start of a step.
+    /// the part's values at the start of a step.
     #[inline(always)]
-    fn begin<S: Simd>(&mut self, simd: S, b: usize, part: usize) {
+    fn begin<S: Simd>(&mut self, simd: S, b: usize, part: usize, at_node: &mut AtNode) {
         let (table, _, stages) = &mut self.scheme.blocks[b];
         let (table, block) = (&self.scheme.tables[*table], &self.blocks[b]);
         let internal = &self.memory.blocks[b];
@@ -174,7 +203,10 @@ impl Step<'_, '_> {
                 set::<S>(&mut stages.known[node][j], part, known);
             }
         }
-        self.kernel.condense(simd, &GAUSS, (&block.strain, Some(&stages.known[0])), b, part);
+        for j in 0..MODES {
+            set::<S>(&mut at_node.strain[j], part, get::<S>(&block.strain[j], part));
+            set::<S>(&mut at_node.stress[j], part, get::<S>(&stages.known[0][j], part));
+        }
     }
 
     /// Keeps the acceleration that was last solved for as that of `nodes`.
@@ -188,15 +220,15 @@ impl Step<'_, '_> {
         }
     }
 
-    /// The part's share of the system at `node`.
+    /// Finds the part's values at `node`.
     #[inline(always)]
-    fn visit<S: Simd>(&mut self, simd: S, b: usize, part: usize, node: usize) {
+    fn visit<S: Simd>(&mut self, simd: S, b: usize, part: usize, node: usize, at_node: &mut AtNode) {
         let ((table, _, stages), block) = (&self.scheme.blocks[b], &self.blocks[b]);
         let elastic = at_nodes!(self.scheme.strain[node].nodes, weight => simd.splat_f64s(*weight));
         let viscous =
             at_nodes!(self.scheme.tables[*table].stress[node].nodes, weight => get::<S>(weight, part));
         let drift = simd.splat_f64s(self.scheme.strain[node].rate);
-        let (mut strain, mut stress) = (Modes::default(), Modes::default());
+        let AtNode { strain, stress } = at_node;
         for j in 0..MODES {
             let a = at_nodes!(stages.accelerations, modes => get::<S>(&modes[j], part));
             let moved =
@@ -204,7 +236,6 @@ impl Step<'_, '_> {
             set::<S>(&mut strain[j], part, sum(simd, moved, &elastic, &a));
             set::<S>(&mut stress[j], part, sum(simd, get::<S>(&stages.known[node][j], part), &viscous, &a));
         }
-        self.kernel.condense(simd, &GAUSS, (&strain, Some(&stress)), b, part);
     }
 
     /// Moves the part to the end of the step, and returns the work that it did on its branches and its oscillator.
@@ -254,18 +285,26 @@ impl Step<'_, '_> {
         simd.reduce_sum_f64s(simd.mul_f64s(work, get::<S>(masses, part)))
     }
 
-    /// Solves for the vertices at `node`, with this `force` on a driven end.
+    /// The displacement of the left end at `node`.
     #[inline(always)]
-    fn solve<S: Simd>(&mut self, node: usize, force: Option<f64>) {
-        let end = self.scheme.end.filter(|_| self.run.end == self.blocks.len());
-        let ends = Ends { force, free: matches!(end, Some(End::Free)) };
-        let (acceleration, reaction) = self.kernel.solve_vertices::<S>(&self.run, ends);
-        let found = [force.unwrap_or(0.0), acceleration, if end.is_some() { reaction } else { 0.0 }];
-        self.scheme.ends.iter_mut().zip(found).for_each(|(values, value)| values[node] = value);
+    fn displacement(&self, node: usize) -> f64 {
+        let [_, accelerations, _] = &self.scheme.ends;
+        self.scheme.strain[node].apply(self.memory.displacement, self.memory.velocity, accelerations)
     }
 
-    /// Adds the step's work and impulse at the ends.
+    /// Solves for the vertices of `run` at these `nodes`, with this `force` on a driven end.
+    #[inline(always)]
+    fn solve<S: Simd>(&mut self, run: &Range<usize>, nodes: Range<usize>, force: Option<f64>) {
+        let end = self.scheme.end.filter(|_| run.end == self.blocks.len());
+        let ends = Ends { force, free: matches!(end, Some(End::Free)) };
+        let (acceleration, reaction) = self.kernel.solve_vertices::<S>(run, ends);
+        let found = [force.unwrap_or(0.0), acceleration, if end.is_some() { reaction } else { 0.0 }];
+        self.scheme.ends.iter_mut().zip(found).for_each(|(values, value)| values[nodes.clone()].fill(value));
+    }
+
+    /// Adds the step's work and impulse at the ends, and moves the left one.
     fn exchange(&mut self) {
+        self.memory.displacement = self.displacement(NODES - 1);
         let (Collocation { ends: [force, acceleration, reaction], rate, .. }, memory) =
             (&*self.scheme, &mut *self.memory);
         let velocity = |node: usize| {
@@ -280,38 +319,65 @@ impl Step<'_, '_> {
     }
 }
 
-impl WithSimd for Step<'_, '_> {
+/// The node that a pass through the blocks visits. Pass 0 only finds the first acceleration. The last ends the step, and
+/// finds the first acceleration of the next.
+#[inline(always)]
+fn node_of(pass: usize) -> usize {
+    if pass.is_multiple_of(STAGES) { 0 } else { (pass - 1) % (NODES - 1) + 1 }
+}
+
+/// The nodes that take the acceleration which a pass finds. Until a node has been visited, it has that of the one before.
+#[inline(always)]
+fn nodes_set_by(pass: usize) -> Range<usize> {
+    node_of(pass)..if pass % STAGES < NODES - 1 { NODES } else { node_of(pass) + 1 }
+}
+
+impl<const LAYERS: usize> WithSimd for Step<'_, '_, LAYERS> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let drive = self.scheme.drive.filter(|_| self.run.start == 0);
-        let forces = TIMES.map(|c| drive.map(|drive| drive.force(self.t + c * self.scheme.dt)));
-        // Pass 0 only finds the first acceleration, and the last finds that of the next step.
-        for pass in usize::from(self.primed)..=STAGES {
-            let node = |pass: usize| if pass == 0 { 0 } else { (pass - 1) % (NODES - 1) + 1 };
-            for b in self.run.clone() {
-                for part in 0..LANES / S::F64_LANES {
-                    if pass > 0 {
-                        // Until a node has been visited, it has the acceleration of the one before.
-                        let before = node(pass - 1);
-                        self.keep(simd, b, part, before..if pass < NODES { NODES } else { before + 1 });
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { mut layers, glue, run, primed } = self;
+        let (gauss, parts, mut at_node) = (&*GAUSS, LANES / S::F64_LANES, [AtNode::default(); LAYERS]);
+        for pass in usize::from(primed)..=STAGES {
+            let node = node_of(pass);
+            if pass == STAGES {
+                layers.iter_mut().for_each(LayerStep::exchange);
+            }
+            let mut sums =
+                Sums::starting(layers[0].displacement(node) - layers[LAYERS - 1].displacement(node));
+            for b in run.clone() {
+                for (layer, at_node) in layers.iter_mut().zip(&mut at_node) {
+                    for part in 0..parts {
+                        if pass > 0 {
+                            layer.keep(simd, b, part, nodes_set_by(pass - 1));
+                        }
+                        if pass == STAGES {
+                            layer.memory.exchange.lost += layer.finish(simd, b, part);
+                        }
+                        match node {
+                            0 => layer.begin(simd, b, part, at_node),
+                            _ => layer.visit(simd, b, part, node, at_node),
+                        }
                     }
-                    if pass == STAGES {
-                        self.memory.exchange.lost += self.finish(simd, b, part);
-                    }
-                    if pass % STAGES == 0 {
-                        self.begin(simd, b, part)
-                    } else {
-                        self.visit(simd, b, part, node(pass))
+                }
+                if let ([top, bottom], Some(glue)) = (&mut at_node[..], glue) {
+                    let stresses = glue.stresses(b, [&top.strain, &bottom.strain], &mut sums);
+                    top.stress = plus(&top.stress, 1.0, &stresses[0]);
+                    bottom.stress = plus(&bottom.stress, 1.0, &stresses[1]);
+                }
+                for (layer, AtNode { strain, stress }) in layers.iter_mut().zip(&at_node) {
+                    for part in 0..parts {
+                        layer.kernel.condense(simd, gauss, (strain, Some(stress)), b, part);
                     }
                 }
             }
-            if pass == STAGES {
-                self.exchange();
-                self.solve::<S>(0, forces[NODES - 1]);
-            } else {
-                self.solve::<S>(node(pass), forces[node(pass)]);
+            for layer in &mut layers {
+                layer.solve::<S>(
+                    &run,
+                    nodes_set_by(pass),
+                    layer.forces[if pass == STAGES { NODES - 1 } else { node }],
+                );
             }
         }
     }

@@ -3,6 +3,7 @@
 use super::plan::Plan;
 use super::sensor::SAMPLES_A_STEP;
 use super::{collocation, symplectic, window};
+use crate::model::bar::Bar;
 use crate::model::budget::Cost;
 use crate::model::setup::Setup;
 use crate::numerics::legendre::MODES;
@@ -37,8 +38,13 @@ pub(super) fn cost(setup: &Setup, elements: f64, load: Load, step: f64) -> Cost 
     let work = layers * (stepping + READING * steps * (1.0 + setup.sensors.len() as f64));
 
     // In bytes for each element. Two windows are held while one moves, and the profiles of two runs throughout.
-    let branches =
-        setup.bar.sections().iter().map(|section| section.loss.branches().len()).max().unwrap_or(0);
+    let branches = setup
+        .bars()
+        .iter()
+        .flat_map(Bar::sections)
+        .map(|section| section.loss.branches().len())
+        .max()
+        .unwrap_or(0);
     let resonance = if setup.bar.has_true_dispersion() { 2 } else { 0 };
     let state = if setup.is_conservative() { 900.0 } else { 2900.0 + 200.0 * (branches + resonance) as f64 };
     let held = if setup.wants_profiles() {

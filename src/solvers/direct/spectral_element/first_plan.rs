@@ -5,7 +5,6 @@ use super::mesh::{self, Mesh};
 use super::open_ends::journey;
 use super::plan::{MARGIN, Plan, SPACINGS_AN_ELEMENT};
 use crate::error::Result;
-use crate::model::section::Section;
 use crate::model::setup::Setup;
 use crate::theory::horizon::Horizon;
 use crate::theory::scales::{Scale, reach, scales, shear_lag};
@@ -51,10 +50,14 @@ impl Plan {
             setup.wave.drive().map_or(f64::INFINITY, |drive| drive.spacing_for(aim / setup.wave.amplitude))
         };
         let crossing = SPACINGS_AN_ELEMENT * spacing(mesh_aim);
-        let size = |(scale, section): (&Scale, &Section)| {
-            mesh::size_for(scale, mesh_aim).min(crossing * section.c())
+        let size = |(i, scale): (usize, &Scale)| {
+            setup
+                .bars()
+                .iter()
+                .map(|bar| crossing * bar.sections()[i].c())
+                .fold(mesh::size_for(scale, mesh_aim), f64::min)
         };
-        let sizes: Vec<f64> = scales.iter().zip(setup.bar.sections()).map(size).collect();
+        let sizes: Vec<f64> = scales.iter().enumerate().map(size).collect();
         let counts: Vec<f64> =
             pieces.iter().map(|&(i, left, right)| ((right - left) / sizes[i]).ceil()).collect();
         let journey = journey(setup, &horizon);

@@ -7,8 +7,8 @@
 //! ```
 //!
 //! So the kernel needs no body force. The weak form sees only N's first twelve modes, which are found
-//! exactly, and the energy is that of a Galerkin method still. Both integrals start from zero at the left
-//! of the blocks in motion, since nothing has moved there.
+//! exactly, and the energy is that of a Galerkin method still. Both integrals start at the left of the blocks
+//! in motion. Nothing has moved there, unless that is the gauge of a drive.
 
 use super::kernel::Modes;
 use super::mesh::Place;
@@ -30,6 +30,13 @@ pub(super) struct Glue {
 pub(super) struct Sums {
     slip: f64,
     pull: f64,
+}
+
+impl Sums {
+    /// At the left end, which has this `slip`.
+    pub fn starting(slip: f64) -> Self {
+        Self { slip, pull: 0.0 }
+    }
 }
 
 impl Glue {
@@ -99,13 +106,13 @@ pub(super) fn integral<const N: usize>(modes: &[Lanes], offsets: &Lanes, sum: &m
     result
 }
 
-/// The slip, from the two layers' strains on the same elements.
-pub(super) fn slip(top: &[Element], bottom: &[Element]) -> Piecewise {
+/// The slip, from the two layers' strains on the same elements and the slip `at_left` of those.
+pub(super) fn slip(top: &[Element], bottom: &[Element], at_left: f64) -> Piecewise {
     let shear = |(top, bottom): (&Element, &Element)| Element {
         modes: std::array::from_fn(|j| top.modes[j] - bottom.modes[j]),
         ..*top
     };
-    Piecewise::integral(top.iter().zip(bottom).map(shear), 0.0)
+    Piecewise::integral(top.iter().zip(bottom).map(shear), at_left)
 }
 
 /// The energy that the glue stores, for layers whose masses add up to 1.

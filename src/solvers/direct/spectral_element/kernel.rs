@@ -35,6 +35,18 @@ pub(super) use for_each_mode;
 
 pub(super) type Modes = [Lanes; MODES];
 
+/// `a` plus `factor` times `b`.
+#[inline(always)]
+pub(super) fn plus(a: &Modes, factor: f64, b: &Modes) -> Modes {
+    let mut sum = *a;
+    for j in 0..MODES {
+        for lane in 0..LANES {
+            sum[j].0[lane] += factor * b[j].0[lane];
+        }
+    }
+    sum
+}
+
 /// The strain and its rate on a block.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Block {

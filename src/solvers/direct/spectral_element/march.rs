@@ -3,18 +3,20 @@
 use super::elements::touched;
 use super::first_plan::FIXED;
 use super::glue;
+use super::layer::slip_at_left;
 use super::plan::Plan;
 use super::scheme::Scheme;
 use super::sensor::Sensors;
 use super::survey::SURVEY;
 use super::window::{Fault, Window};
 use crate::error::{Error, Result};
+use crate::model::bilayer::Bilayer;
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::interpolate::largest;
 use crate::numerics::lanes::LANES;
 use crate::numerics::legendre::Piecewise;
-use crate::solution::outcome::Outcome;
+use crate::solution::outcome::{Outcome, Outcomes};
 use crate::solution::profile::Fields;
 use crate::solution::samples::Samples;
 use crate::solution::{Drift, Energy};
@@ -36,10 +38,7 @@ impl Plan {
 }
 
 pub(super) struct Run {
-    /// One for each layer.
-    pub outcomes: Vec<Outcome>,
-    /// The slip between two layers, in place of the strain. It is empty for a single bar.
-    pub slip: Outcome,
+    pub outcomes: Outcomes,
     /// For each element, the greatest size that its two top modes reached in any layer.
     pub tails: Vec<f64>,
     /// Each layer's phasors on both sides of every interface, at the time of each profile.
@@ -50,6 +49,12 @@ impl Run {
     pub fn largest_tail(&self) -> f64 {
         largest(&self.tails)
     }
+}
+
+/// Each layer's state at one time, and the slip if there are two.
+struct Instant {
+    states: Vec<State>,
+    slip: Option<Piecewise>,
 }
 
 pub(super) struct March<'a> {
@@ -64,8 +69,8 @@ pub(super) struct March<'a> {
     slip_profiles: Vec<Fields>,
     tails: Vec<f64>,
     at_interfaces: Vec<Phasor>,
-    /// The time of the layers' checkpoints, and the velocity at the left end then.
-    checkpoint: (f64, f64),
+    /// The time of the layers' checkpoints.
+    checkpoint: f64,
     reached_boundary: bool,
 }
 
@@ -84,7 +89,7 @@ impl<'a> March<'a> {
             slip_profiles: Vec::new(),
             tails: vec![0.0; plan.mesh.blocks() * LANES],
             at_interfaces: Vec::new(),
-            checkpoint: (0.0, 0.0),
+            checkpoint: 0.0,
             reached_boundary: false,
         })
     }
@@ -116,8 +121,7 @@ impl<'a> March<'a> {
         };
         let slip = Outcome { signals: sensors.slips.to(end), profiles: slip_profiles, ..Outcome::default() };
         Ok(Run {
-            outcomes: profiles.into_iter().enumerate().map(outcome).collect(),
-            slip,
+            outcomes: Outcomes { layers: profiles.into_iter().enumerate().map(outcome).collect(), slip },
             tails,
             at_interfaces,
         })
@@ -125,12 +129,15 @@ impl<'a> March<'a> {
 
     /// Keeps the profile at the end time, and gives the balance since the invariants at the `start`.
     fn finish_profiles(&mut self, start: Invariants) -> (Drift, Energy) {
-        let (end, Window { layers, memory, .. }) = (self.look_ahead(self.setup.end, 0.0), &self.window);
-        // An elastic bar makes no heat. What a resonance's damping took from it stands for short waves that it still holds.
-        let work = memory.exchange.lost;
-        let internal =
-            if self.setup.bar.is_lossy() { layers[0].elements.internal_energy(memory) } else { work };
-        let exchange = Exchange { internal, lost: work - internal, ..memory.exchange };
+        let (end, mut exchange) = (self.look_ahead(self.setup.end, 0.0), Exchange::default());
+        for ((layer, bar), weight) in
+            self.window.layers.iter().zip(self.setup.bars()).zip(weights(self.setup))
+        {
+            // An elastic bar makes no heat. What a resonance's damping took from it stands for short waves that it still holds.
+            let work = layer.memory.exchange.lost;
+            let internal = if bar.is_lossy() { layer.elements.internal_energy(&layer.memory) } else { work };
+            exchange.add(weight, Exchange { internal, lost: work - internal, ..layer.memory.exchange });
+        }
         let balance = start.balance(&invariants(self.setup, &end), exchange);
         self.keep_profiles(end);
         balance
@@ -158,13 +165,12 @@ impl<'a> March<'a> {
         Ok(())
     }
 
-    fn keep_profiles(&mut self, states: Vec<State>) {
+    fn keep_profiles(&mut self, Instant { states, slip }: Instant) {
         for (state, bar) in states.iter().zip(self.setup.bars()) {
             let sides = bar.interfaces().iter().flat_map(|x| [x.next_down(), x.next_up()]);
             self.at_interfaces.extend(sides.map(|x| state.phasor(bar, x)));
         }
-        self.slip_profiles
-            .extend(slip(&states).map(|slip| Fields { parts: vec![slip], ..Fields::default() }));
+        self.slip_profiles.extend(slip.map(|slip| Fields { parts: vec![slip], ..Fields::default() }));
         self.profiles.iter_mut().zip(states).for_each(|(profiles, state)| profiles.push(state.into_fields()));
     }
 
@@ -172,7 +178,7 @@ impl<'a> March<'a> {
     fn survey(&mut self, t: f64) -> Result<()> {
         self.window.survey(&mut self.tails).map_err(|fault| self.failure(fault, t))?;
         let window = &mut self.window;
-        self.checkpoint = (t, window.memory.velocity);
+        self.checkpoint = t;
         window.layers.iter_mut().for_each(|layer| layer.keep(&window.awake));
         window.choose_blocks(&self.horizon, t);
         // The domain is chosen so that this should never happen.
@@ -184,9 +190,12 @@ impl<'a> March<'a> {
     fn failure(&self, Fault { layer: failed, cause, x }: Fault, t: f64) -> Error {
         let last_good = |i: usize| {
             let layer = &self.window.layers[i];
-            let state =
-                layer.elements.state(&layer.checkpoint, &touched([&layer.checkpoint[..]]), self.checkpoint.1);
-            let (setup, last) = (self.setup.layer(i), (self.checkpoint.0, state));
+            let state = layer.elements.state(
+                &layer.checkpoint,
+                &touched([&layer.checkpoint[..]]),
+                layer.checkpoint_velocity,
+            );
+            let (setup, last) = (self.setup.layer(i), (self.checkpoint, state));
             so_far(self.method.into(), &setup, last, self.profiles[i].clone(), |end| {
                 self.sensors.strains[i].to(end)
             })
@@ -195,33 +204,39 @@ impl<'a> March<'a> {
         Breakdown { cause, x, t }.into_error(self.setup, last_good(failed), other.map(last_good))
     }
 
-    /// Each layer's state `dt` after the present time `t`. It is a short step to the side, so asking for it
+    /// The layers `dt` after the present time `t`. It is a short step to the side, so asking for it
     /// does not change the run.
-    fn look_ahead(&mut self, t: f64, dt: f64) -> Vec<State> {
+    fn look_ahead(&mut self, t: f64, dt: f64) -> Instant {
         let mut scheme = Scheme::new(self.setup, self.window.places(), dt);
-        let Window { layers, memory, awake, primed, .. } = &mut self.window;
-        let present: Vec<_> = layers.iter().map(|layer| layer.elements.blocks.clone()).collect();
-        let mut memory = memory.clone();
-        scheme.step((layers, &mut memory), awake, (t, dt), false);
+        let Window { layers, awake, primed, .. } = &mut self.window;
+        let present: Vec<_> =
+            layers.iter().map(|layer| (layer.elements.blocks.clone(), layer.memory.clone())).collect();
+        scheme.step(layers, awake, (t, dt), false);
         *primed = false;
         let run = touched(layers.iter().map(|layer| &layer.elements.blocks[..]));
-        let states = layers.iter().map(|layer| layer.state(&run, &memory)).collect();
-        layers.iter_mut().zip(present).for_each(|(layer, blocks)| layer.elements.blocks = blocks);
-        states
+        let states: Vec<State> = layers.iter().map(|layer| layer.state(&run)).collect();
+        let slip =
+            states.get(1).map(|bottom| glue::slip(&states[0].strain, &bottom.strain, slip_at_left(layers)));
+        layers
+            .iter_mut()
+            .zip(present)
+            .for_each(|(layer, present)| (layer.elements.blocks, layer.memory) = present);
+        Instant { states, slip }
     }
 }
 
-fn slip(states: &[State]) -> Option<Piecewise> {
-    let [top, bottom] = states else { return None };
-    Some(glue::slip(&top.strain, &bottom.strain))
+/// What multiplies each layer's own energy and momentum, so that two layers' masses add up to 1.
+fn weights(setup: &Setup) -> [f64; 2] {
+    let of = |bilayer: &Bilayer| [0, 1].map(|i| bilayer.masses()[i] / bilayer.layers[i].sections()[0].mass());
+    setup.bilayer.as_ref().map_or([1.0, 0.0], of)
 }
 
 /// Those of all the layers together.
-fn invariants(setup: &Setup, states: &[State]) -> Invariants {
+fn invariants(setup: &Setup, Instant { states, slip }: &Instant) -> Invariants {
     let own = |i: usize| states[i].invariants(&setup.bars()[i]);
-    match setup.bilayer.as_ref().zip(slip(states)) {
+    match setup.bilayer.as_ref().zip(slip.as_ref()) {
         Some((bilayer, slip)) => {
-            Invariants::of_pair([0, 1].map(own), bilayer.masses(), glue::energy(bilayer, &slip))
+            Invariants::of_pair([0, 1].map(own), weights(setup), glue::energy(bilayer, slip))
         }
         None => own(0),
     }

@@ -16,9 +16,8 @@ use std::ops::Range;
 use pulp::{Simd, WithSimd};
 
 use super::glue::{Glue, integral};
-use super::kernel::Modes;
-use super::layer::Layer;
-use super::memory::Memory;
+use super::kernel::{Modes, plus};
+use super::layer::{Layer, slip_at_left};
 use super::mesh::Place;
 use crate::numerics::lanes::{LANES, Lanes};
 use crate::numerics::legendre::{GAUSS, MODES};
@@ -66,14 +65,8 @@ impl Mask {
     }
 
     /// Applies it to those of its blocks that are `disturbed`. All others must be at rest.
-    pub fn apply(
-        &self,
-        disturbed: &Range<usize>,
-        layers: &mut [Layer],
-        memory: &mut Memory,
-        glue: Option<&mut Glue>,
-    ) {
-        arch().dispatch(Apply { mask: self, disturbed, layers, memory, glue });
+    pub fn apply(&self, disturbed: &Range<usize>, layers: &mut [Layer], glue: Option<&mut Glue>) {
+        arch().dispatch(Apply { mask: self, disturbed, layers, glue });
     }
 }
 
@@ -81,7 +74,6 @@ struct Apply<'a, 'b> {
     mask: &'a Mask,
     disturbed: &'a Range<usize>,
     layers: &'a mut [Layer<'b>],
-    memory: &'a mut Memory,
     glue: Option<&'a mut Glue>,
 }
 
@@ -90,31 +82,31 @@ impl WithSimd for Apply<'_, '_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) {
-        let Self { mask, disturbed, layers, memory, mut glue } = self;
+        let Self { mask, disturbed, layers, mut glue } = self;
         let run = overlap(&mask.blocks, disturbed);
         let before = disturbed.start..run.start;
         // Each layer's velocity and displacement at the left of the block in hand.
-        let (mut velocities, mut displacements) = ([memory.velocity; 2], [0.0; 2]);
-        for (i, Layer { elements, .. }) in layers.iter().enumerate().filter(|_| !run.is_empty()) {
-            velocities[i] += elements.total(|block| &block.rate, before.clone());
+        let (mut velocities, mut displacements) = ([0.0; 2], [0.0; 2]);
+        for (i, Layer { elements, memory, .. }) in layers.iter().enumerate().filter(|_| !run.is_empty()) {
+            velocities[i] = memory.velocity + elements.total(|block| &block.rate, before.clone());
             displacements[i] = elements.total(|block| &block.strain, before.clone());
         }
-        let mut slip = displacements[0] - displacements[1];
+        let mut slip = slip_at_left(layers) + displacements[0] - displacements[1];
         for b in run.clone() {
             let factors = &mask.factors[b - mask.blocks.start];
-            if b == disturbed.start {
-                memory.velocity *= factors.ends[0].0[0];
-            }
             let mut old = [Modes::default(); 2];
-            for (i, Layer { elements, .. }) in layers.iter_mut().enumerate() {
+            for (i, Layer { elements, memory, .. }) in layers.iter_mut().enumerate() {
+                if b == disturbed.start {
+                    memory.velocity *= factors.ends[0].0[0];
+                    memory.displacement *= factors.ends[0].0[0];
+                }
                 let (block, laws) = (&mut elements.blocks[b], &elements.laws[b * LANES..]);
                 old[i] = block.strain;
                 block.rate = factors.slope_of_product(&block.rate, &Lanes::default(), &mut velocities[i]);
                 block.strain = factors.strain(&old[i], from_fn(|lane| laws[lane].nu / laws[lane].c2));
-            }
-            if let Some(internal) = memory.blocks.get_mut(b) {
+                let Some(internal) = memory.blocks.get_mut(b) else { continue };
                 for q in &mut internal.branches {
-                    *q = sum(q, 1.0, &sum(&layers[0].elements.blocks[b].strain, -1.0, &old[0]));
+                    *q = plus(q, 1.0, &plus(&block.strain, -1.0, &old[i]));
                 }
                 for part in internal.oscillator.iter_mut().flat_map(|state| state.iter_mut()) {
                     *part = factors.strain(part, [0.0; LANES]);
@@ -125,16 +117,16 @@ impl WithSimd for Apply<'_, '_> {
                     slip += glue.offsets[before.clone()].iter().flat_map(|offsets| offsets.0).sum::<f64>();
                 }
                 let wanted =
-                    factors.slope_of_product(&sum(&old[0], -1.0, &old[1]), &glue.offsets[b], &mut slip);
+                    factors.slope_of_product(&plus(&old[0], -1.0, &old[1]), &glue.offsets[b], &mut slip);
                 let strains = [&mut top.elements.blocks[b].strain, &mut bottom.elements.blocks[b].strain];
-                let mut lacking = sum(&wanted, -1.0, &sum(strains[0], -1.0, strains[1]));
+                let mut lacking = plus(&wanted, -1.0, &plus(strains[0], -1.0, strains[1]));
                 // With no glue the slip is no state of the bar, and to mend it by a strain would make a wave.
                 for (lane, _) in glue.holds(b).into_iter().enumerate().filter(|(_, holds)| !holds) {
                     glue.offsets[b].0[lane] = 2.0 * factors.halves.0[lane] * lacking[0].0[lane];
                     lacking.iter_mut().for_each(|mode| mode.0[lane] = 0.0);
                 }
                 for (strain, share) in strains.into_iter().zip(glue.shares()) {
-                    *strain = sum(strain, share, &lacking);
+                    *strain = plus(strain, share, &lacking);
                 }
             }
         }
@@ -182,18 +174,6 @@ impl BlockFactors {
         }
         modes
     }
-}
-
-/// `a` plus `factor` times `b`.
-#[inline(always)]
-fn sum(a: &Modes, factor: f64, b: &Modes) -> Modes {
-    let mut sum = *a;
-    for j in 0..MODES {
-        for lane in 0..LANES {
-            sum[j].0[lane] += factor * b[j].0[lane];
-        }
-    }
-    sum
 }
 
 #[inline(always)]

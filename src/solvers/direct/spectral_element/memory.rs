@@ -1,4 +1,4 @@
-//! What a bar with loss, a drive or an end holds besides its strain and the rate of that.
+//! What a layer with loss, a drive or an end holds besides its strain and the rate of that.
 
 use super::kernel::Modes;
 use crate::solvers::direct::record::Exchange;
@@ -7,7 +7,8 @@ use crate::solvers::direct::record::Exchange;
 pub(super) struct Memory {
     /// One for each block, or none for a bar that needs no memory.
     pub blocks: Vec<Internal>,
-    /// u_t at the left end of the mesh.
+    /// u and u_t at the left end of the mesh.
+    pub displacement: f64,
     pub velocity: f64,
     /// What has crossed the ends. Its loss is all the work done on the internal variables, with what they still store.
     pub exchange: Exchange,

@@ -11,8 +11,8 @@
 //! On an infinite elastic bar the time steps are symplectic and of order six, so energy is conserved
 //! to truncation error and does not drift; momentum is conserved but for what the skipped quiet parts
 //! of the bar would have carried. Their stages run backwards at times, which a fast Maxwell branch would
-//! not survive, so any other bar is stepped by collocation. Two glued layers share one mesh, and the
-//! symplectic step.
+//! not survive, so any other bar is stepped by collocation. Two glued layers share one mesh, and
+//! either step.
 //!
 //! Only the blocks of elements that a wave is near are stepped. For sensors alone the `window` also cuts off what can no
 //! longer reach one, and an `absorber` ends the waves that have gone by.
@@ -48,12 +48,11 @@ use self::passes::Passes;
 pub(crate) use self::plan::Plan;
 use super::record::trapped_waves;
 use crate::error::Result;
-use crate::model::check::attainable;
 use crate::model::setup::Setup;
 use crate::numerics::number::exact;
 use crate::solution::Solution;
 use crate::solution::bilayer::BilayerSolution;
-use crate::solution::outcome::Outcome;
+use crate::solution::outcome::{Outcome, Outcomes};
 use crate::solvers::input::{allow_for, left_for_runs};
 use crate::solvers::method::Solver;
 use crate::solvers::refine::{Refined, refine};
@@ -77,23 +76,21 @@ impl SpectralElement {
         format!("spectral elements (tolerance {})", exact(self.tolerance))
     }
 
-    fn solve(&self, setup: &Setup) -> Result<Run> {
-        let strain_unit = setup.units.strain.abs();
-        attainable(self.tolerance, setup.wave.amplitude * strain_unit)?;
-        let tolerance = self.tolerance / strain_unit;
+    fn solve(&self, setup: &Setup) -> Result<Outcomes> {
+        let tolerance = setup.tolerance(self.tolerance)?;
         let (name, scales) = (self.name(), scales(setup));
         let doubt = setup.wave.doubt(0.0);
         let numerical = left_for_runs(tolerance, doubt.error);
         let mut passes = Passes::new(setup, &scales, numerical, &name)?;
         let first = passes.first()?;
-        let Refined { run, error, missed } = refine(&mut passes, first, numerical)?;
+        let Refined { run: Run { outcomes, .. }, error, missed } = refine(&mut passes, first, numerical)?;
         let judge = |run: Outcome| {
             let mut outcome = Refined { run, error, missed }.into_outcome(setup);
             allow_for(doubt, Some(tolerance), setup, &mut outcome);
             outcome.warnings.extend(trapped_waves(setup, reach(setup, &scales)));
             outcome
         };
-        Ok(Run { outcomes: run.outcomes.into_iter().map(judge).collect(), ..run })
+        Ok(Outcomes { layers: outcomes.layers.into_iter().map(judge).collect(), ..outcomes })
     }
 }
 
@@ -103,11 +100,10 @@ impl Solver for SpectralElement {
     }
 
     fn run(&self, setup: &Setup) -> Result<Solution> {
-        Ok(Solution::new(self.name(), setup, self.solve(setup)?.outcomes.remove(0)))
+        Ok(Solution::new(self.name(), setup, self.solve(setup)?.layers.remove(0)))
     }
 
     fn run_bilayer(&self, setup: &Setup) -> Result<BilayerSolution> {
-        let Run { mut outcomes, slip, .. } = self.solve(setup)?;
-        Ok(BilayerSolution::new(self.name(), setup, [outcomes.remove(0), outcomes.remove(0)], slip))
+        Ok(BilayerSolution::new(self.name(), setup, self.solve(setup)?))
     }
 }

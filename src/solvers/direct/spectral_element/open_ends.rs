@@ -5,6 +5,7 @@ use std::iter::successors;
 
 use super::absorber::Absorber;
 use super::plan::{Plan, SPACINGS_AN_ELEMENT};
+use crate::model::bar::Bar;
 use crate::model::setup::Setup;
 use crate::theory::horizon::Horizon;
 use crate::theory::scales::Scale;
@@ -18,7 +19,10 @@ impl Plan {
         }
         let horizon = Horizon::new(setup, scales, self.quiet);
         let last = self.mesh.places().last().map_or(0, |place| place.section);
-        let mesh = self.mesh.clone().coarsened(setup.sensor_span().1, size_after_loss(setup, last, mesh_aim));
+        let mut sizes: Vec<_> =
+            setup.bars().iter().map(|bar| size_after_loss(setup, bar, last, mesh_aim)).collect();
+        let size = |x: f64| sizes.iter_mut().map(|size| size(x)).fold(f64::INFINITY, f64::min);
+        let mesh = self.mesh.clone().coarsened(setup.sensor_span().1, size);
         let absorbers = Absorber::around(setup, scales, &horizon, core(setup, &horizon), aim);
         Self { absorbers, ..self.refined(setup, scales, mesh, self.step) }
     }
@@ -32,12 +36,12 @@ fn core(setup: &Setup, horizon: &Horizon) -> (f64, f64) {
     echoing.filter(|&x| x > support.0 && horizon.matters(x)).fold(whole, |(from, to), x| (from, to.max(x)))
 }
 
-/// For places from left to right in a section, the length of element that holds to `aim` what its loss has left of a
+/// For places from left to right in a section of a `bar`, the length of element that holds to `aim` what its loss has left of a
 /// linear wave there. It is zero until some frequency has died away.
-fn size_after_loss(setup: &Setup, section: usize, aim: f64) -> impl FnMut(f64) -> f64 {
+fn size_after_loss(setup: &Setup, bar: &Bar, section: usize, aim: f64) -> impl FnMut(f64) -> f64 + use<> {
     let (entry, decay) =
         (setup.bar.ends(section).0.max(setup.wave.support.1), (setup.wave.amplitude / aim).ln());
-    let (section, epsilon) = (setup.bar.sections()[section], setup.bar.epsilon());
+    let (section, epsilon) = (bar.sections()[section], bar.epsilon());
     let frequencies =
         successors(Some(section.stress_law(epsilon).first_cut_off()), |omega| Some(0.95 * omega)).skip(1);
     let (mut wavenumbers, mut size) =

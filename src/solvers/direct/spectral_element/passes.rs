@@ -126,7 +126,13 @@ impl<'a> Passes<'a> {
 
     /// Refines the mesh until it holds a pulse's short waves, and shortens the step to follow them.
     fn fit_the_start(&mut self) {
-        let step = self.plan.step.min(SHORT_WAVE_STEP * self.setup.bar.stress_law(0).mu.sqrt());
+        let shortest = self
+            .setup
+            .bars()
+            .iter()
+            .map(|bar| 1.0 / bar.stress_law(0).cut_off())
+            .fold(f64::INFINITY, f64::min);
+        let step = self.plan.step.min(SHORT_WAVE_STEP * shortest);
         for _ in 0..MOST_HALVINGS {
             let mut errors = vec![0.0; self.plan.mesh.len()];
             let mut missed = misfits(self.setup, &self.plan.mesh);
@@ -190,13 +196,7 @@ impl Refine for Passes<'_> {
 
     fn gap(&mut self, fine: &Run, coarse: &Run) -> Gap {
         self.compared_tail = coarse.largest_tail();
-        let mut gap = Gap::NONE;
-        // A slip counts as the strain that would give it over the wave's width.
-        let layers = fine.outcomes.iter().zip(&coarse.outcomes).map(|pair| (pair, 1.0));
-        for ((fine, coarse), scale) in layers.chain([((&fine.slip, &coarse.slip), self.setup.wave.sharpness)])
-        {
-            fine.compare(coarse, self.setup, |x, difference| gap.note(x, scale * difference, self.tolerance));
-        }
+        let mut gap = fine.outcomes.gap(&coarse.outcomes, self.setup, self.tolerance);
         for (fine, coarse) in fine.at_interfaces.iter().zip(&coarse.at_interfaces) {
             gap.note(fine.x, AT_INTERFACES * (fine.value - coarse.value).norm(), self.tolerance);
         }

@@ -3,6 +3,7 @@
 use super::absorber::Absorber;
 use super::collocation;
 use super::mesh::Mesh;
+use crate::model::bar::Bar;
 use crate::model::setup::Setup;
 use crate::numerics::resolution::ROUNDING;
 use crate::theory::horizon::Horizon;
@@ -55,16 +56,25 @@ impl Plan {
 /// The symplectic method is stable to ωΔt = 6.2, but for a band 0.001 wide at π in which a mode grows by at
 /// most 0.044% a step. A run can afford that if it steps no element for long. Any other stays below the band.
 fn stable_step(setup: &Setup, scales: &[Scale], mesh: &Mesh, wanted: f64) -> f64 {
+    // Glue adds at most the square of this to that of a layer's own frequency.
+    let glue_frequency = |section: usize| setup.pulls(section).iter().sum::<f64>().sqrt();
     let rate = |(section, shortest): (usize, f64)| {
         let (k, amplitude) = (TOP_WAVENUMBER / shortest, scales[section].amplitude);
         let own =
             setup.bars().iter().map(|bar| bar.sections()[section].fastest_rate(bar.epsilon(), k, amplitude));
-        // Glue adds at most the square of its own frequency.
-        own.fold(0.0, f64::max).hypot(setup.pulls(section).iter().sum::<f64>().sqrt())
+        own.fold(0.0, f64::max).hypot(glue_frequency(section))
     };
     let by_collocation = |(i, shortest): (usize, f64)| {
-        let (section, k) = (&setup.bar.sections()[i], TOP_WAVENUMBER / shortest);
-        collocation::stable_step(section, setup.bar.epsilon(), k, scales[i].amplitude)
+        let own = |bar: &Bar| {
+            collocation::stable_step(
+                &bar.sections()[i],
+                bar.epsilon(),
+                TOP_WAVENUMBER / shortest,
+                scales[i].amplitude,
+            )
+        };
+        let own = setup.bars().iter().map(own).fold(f64::INFINITY, f64::min);
+        own / (own * glue_frequency(i) / collocation::STABLE_DAMPING).hypot(1.0)
     };
     let top = mesh.shortest().map(rate).fold(0.0, f64::max);
     let bold = wanted.min(5.5 / top);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::collocation::Collocation;
+use super::collocation::{self, Collocation};
 use super::glue::Glue;
 use super::layer::Layer;
 use super::memory::Memory;
@@ -10,52 +10,46 @@ use super::mesh::Place;
 use super::symplectic;
 use crate::model::setup::Setup;
 
-pub(super) enum Scheme<'a> {
-    Symplectic,
-    Glued(Glue),
-    Collocation(Box<Collocation<'a>>),
+pub(super) struct Scheme<'a> {
+    /// One for each layer, or none if the step is symplectic.
+    collocations: Vec<Collocation<'a>>,
+    pub glue: Option<Glue>,
 }
 
 impl<'a> Scheme<'a> {
     /// For steps of `dt` on the elements at these `places`.
     pub fn new(setup: &'a Setup, places: &[Place], dt: f64) -> Self {
-        match &setup.bilayer {
-            Some(bilayer) => Self::Glued(Glue::new(bilayer, places)),
-            None if setup.is_conservative() => Self::Symplectic,
-            None => Self::Collocation(Box::new(Collocation::new(setup, places, dt))),
+        let layers = 0..if setup.is_conservative() { 0 } else { setup.bars().len() };
+        Self {
+            collocations: layers.map(|layer| Collocation::new(setup, layer, places, dt)).collect(),
+            glue: setup.bilayer.as_ref().map(|bilayer| Glue::new(bilayer, places)),
         }
     }
 
-    /// The memory of a bar at rest.
-    pub fn relaxed(&self) -> Memory {
-        if let Self::Collocation(scheme) = self { scheme.relaxed() } else { Memory::default() }
+    /// The memory of a `layer` at rest.
+    pub fn relaxed(&self, layer: usize) -> Memory {
+        self.collocations.get(layer).map_or_else(Memory::default, Collocation::relaxed)
     }
 
-    pub fn glue(&self) -> Option<&Glue> {
-        if let Self::Glued(glue) = self { Some(glue) } else { None }
-    }
-
-    pub fn glue_mut(&mut self) -> Option<&mut Glue> {
-        if let Self::Glued(glue) = self { Some(glue) } else { None }
+    /// Whether a Maxwell branch or a slip may remember a wave that has gone.
+    pub fn remembers(&self) -> bool {
+        !self.collocations.is_empty() || self.glue.is_some()
     }
 
     /// One step of each of `runs`.
-    pub fn step(
-        &mut self,
-        (layers, memory): (&mut [Layer], &mut Memory),
-        runs: &[Range<usize>],
-        (t, dt): (f64, f64),
-        primed: bool,
-    ) {
-        let (top, bottom) = layers.split_at_mut(1);
+    pub fn step(&mut self, layers: &mut [Layer], runs: &[Range<usize>], (t, dt): (f64, f64), primed: bool) {
         for run in runs.iter().cloned() {
-            let (kernel, blocks) = top[0].moving();
-            match self {
-                Self::Symplectic => symplectic::step(kernel, blocks, run, dt, primed),
-                Self::Glued(glue) => {
-                    symplectic::step_pair([(kernel, blocks), bottom[0].moving()], glue, run, dt, primed);
+            match (&mut *layers, &self.glue) {
+                (layers, glue) if !self.collocations.is_empty() => {
+                    collocation::step(&mut self.collocations, layers, glue.as_ref(), run, t, primed);
                 }
-                Self::Collocation(scheme) => scheme.step((kernel, blocks, memory), run, t, primed),
+                ([top, bottom], Some(glue)) => {
+                    symplectic::step_pair([top.moving(), bottom.moving()], glue, run, dt, primed)
+                }
+                (layers, _) => {
+                    let (kernel, blocks) = layers[0].moving();
+                    symplectic::step(kernel, blocks, run, dt, primed);
+                }
             }
         }
     }

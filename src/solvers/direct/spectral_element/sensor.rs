@@ -1,6 +1,7 @@
 //! Reading the sensors at each step, and their signals between the steps.
 
 use super::elements::{Field, RunningIntegral};
+use super::layer::slip_at_left;
 use super::window::Window;
 use crate::model::setup::Setup;
 use crate::numerics::lanes::LANES;
@@ -50,9 +51,10 @@ impl Sensors {
     /// Adds a step. The velocity and the displacement are integrals from the left, so one sweep gives them all.
     pub fn read(&mut self, window: &Window) {
         let running = |field: Field, sum: f64| RunningIntegral { field, block: window.disturbed.start, sum };
-        let mut velocities = [(); 2].map(|()| running(|block| &block.rate, window.memory.velocity));
+        let at_left = |layer: usize| window.layers.get(layer).map_or(0.0, |layer| layer.memory.velocity);
+        let mut velocities = [0, 1].map(|layer| running(|block| &block.rate, at_left(layer)));
         let mut displacements = [(); 2].map(|()| running(|block| &block.strain, 0.0));
-        let (mut offset, mut counted) = (0.0, window.disturbed.start * LANES);
+        let (mut offset, mut counted) = (slip_at_left(&window.layers), window.disturbed.start * LANES);
         for &(sensor, x) in &self.places {
             let element =
                 window.layers[0].elements.holding(x).filter(|i| window.disturbed.contains(&(i / LANES)));
@@ -65,7 +67,7 @@ impl Sensors {
                 self.velocities[l].sensors[sensor].push(motion);
                 speeds[l] = motion.map_or(0.0, |motion| motion.0);
             }
-            let Some(glue) = window.scheme.glue() else { continue };
+            let Some(glue) = &window.scheme.glue else { continue };
             let slip = element.map(|i| {
                 offset += (counted..i).map(|j| glue.offsets[j / LANES].0[j % LANES]).sum::<f64>();
                 counted = i;

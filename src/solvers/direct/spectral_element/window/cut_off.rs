@@ -74,11 +74,13 @@ impl Window<'_> {
             )
         });
         for mask in left.into_iter().chain(right) {
-            mask.apply(&disturbed, &mut self.layers, &mut self.memory, self.scheme.glue_mut());
+            mask.apply(&disturbed, &mut self.layers, self.scheme.glue.as_mut());
         }
         for b in disturbed.filter(|b| !kept.contains(b)) {
-            self.memory.blocks.get_mut(b).into_iter().for_each(Internal::relax);
-            self.layers.iter_mut().for_each(|layer| layer.sizes[b] = Default::default());
+            for layer in &mut self.layers {
+                layer.memory.blocks.get_mut(b).into_iter().for_each(Internal::relax);
+                layer.sizes[b] = Default::default();
+            }
         }
         self.primed = false;
     }

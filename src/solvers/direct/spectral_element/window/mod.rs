@@ -9,7 +9,6 @@ use std::ops::Range;
 
 use super::layer::Layer;
 use super::mask::Mask;
-use super::memory::Memory;
 use super::mesh::Place;
 use super::plan::Plan;
 use super::scheme::Scheme;
@@ -41,7 +40,6 @@ pub(super) struct Window<'a> {
     span: Range<usize>,
     pub layers: Vec<Layer<'a>>,
     pub scheme: Scheme<'a>,
-    pub memory: Memory,
     /// The runs of blocks that are being stepped.
     pub awake: Vec<Range<usize>>,
     /// The blocks outside these are at rest.
@@ -88,8 +86,12 @@ impl<'a> Window<'a> {
             setup,
             plan,
             span,
-            layers: setup.bars().iter().map(|bar| Layer::new(bar, places.clone())).collect(),
-            memory: scheme.relaxed(),
+            layers: setup
+                .bars()
+                .iter()
+                .enumerate()
+                .map(|(i, bar)| Layer::new(bar, places.clone(), scheme.relaxed(i)))
+                .collect(),
             scheme,
             awake: Vec::new(),
             disturbed: 0..0,
@@ -107,11 +109,11 @@ impl<'a> Window<'a> {
 
     /// One step from the time `t`.
     pub fn step(&mut self, t: f64) {
-        self.scheme.step((&mut self.layers, &mut self.memory), &self.awake, (t, self.plan.step), self.primed);
+        self.scheme.step(&mut self.layers, &self.awake, (t, self.plan.step), self.primed);
         self.primed = true;
         for absorber in &self.absorbers {
             if self.awake.iter().any(|run| !overlap(run, &absorber.blocks).is_empty()) {
-                absorber.apply(&self.disturbed, &mut self.layers, &mut self.memory, self.scheme.glue_mut());
+                absorber.apply(&self.disturbed, &mut self.layers, self.scheme.glue.as_mut());
                 self.primed = false;
             }
         }
@@ -187,8 +189,8 @@ impl<'a> Window<'a> {
                 _ => runs.push(near),
             }
         }
-        if !matches!(self.scheme, Scheme::Symplectic) {
-            // A branch or a slip remembers a wave that has gone, so no part of the bar is put back to sleep.
+        if self.scheme.remembers() {
+            // Then no part of the bar is put back to sleep.
             runs = vec![runs.into_iter().fold(self.disturbed.clone(), hull)];
         }
         let allowed = if self.disturbed.is_empty() { 0..0 } else { overlap(&self.open, &self.kept()) };
@@ -209,22 +211,28 @@ impl<'a> Window<'a> {
         next.awake.retain(|run| !run.is_empty());
         let old = |new: usize| new + span.start - self.span.start;
         for (b, from) in next.disturbed.clone().map(|b| (b, old(b))) {
-            for (layer, source) in next.layers.iter_mut().zip(&self.layers) {
+            for (layer, source) in next.layers.iter_mut().zip(&mut self.layers) {
                 (layer.elements.blocks[b], layer.sizes[b]) =
                     (source.elements.blocks[from], source.sizes[from]);
                 layer.checkpoint[b] = source.checkpoint[from];
+                if let Some(internal) = source.memory.blocks.get_mut(from) {
+                    layer.memory.blocks[b] = std::mem::take(internal);
+                }
             }
-            if let Some(internal) = self.memory.blocks.get_mut(from) {
-                next.memory.blocks[b] = std::mem::take(internal);
-            }
-            if let (Some(glue), Some(source)) = (next.scheme.glue_mut(), self.scheme.glue()) {
+            if let (Some(glue), Some(source)) = (&mut next.scheme.glue, &self.scheme.glue) {
                 glue.offsets[b] = source.offsets[from];
             }
         }
         let left_behind =
             self.disturbed.start..span.start.saturating_sub(self.span.start).min(self.disturbed.end);
-        next.memory.velocity =
-            self.memory.velocity + self.layers[0].elements.total(|block| &block.rate, left_behind);
+        for (layer, Layer { elements, memory, checkpoint_velocity, .. }) in
+            next.layers.iter_mut().zip(&self.layers)
+        {
+            layer.memory.velocity =
+                memory.velocity + elements.total(|block| &block.rate, left_behind.clone());
+            (layer.memory.displacement, layer.checkpoint_velocity) =
+                (memory.displacement, *checkpoint_velocity);
+        }
         next.heard = elements_in(next.places(), horizon.stretch(t, next.strains()));
         *self = next;
     }
