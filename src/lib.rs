@@ -4,7 +4,8 @@
 //! Where only the sensors matter, [`Problem::record`] is quicker.
 //! [`fission`] predicts the solitons without a run. [`Specimen`] does it all in SI units, and can be
 //! driven by a gauge's record and calibrated from [`Shot`]s. [`Inspection`] works backwards from those, or from
-//! recorded [`Signal`]s, to the defect. A [`Bilayer`] is two layers with a soft glue between them. Tables,
+//! recorded [`Signal`]s, to the defect. A [`Bilayer`] is two layers with a soft glue between them, and a
+//! [`Laminate`] is the same in SI units. Tables,
 //! figures and sweeps are in the module `notebook`, behind the default feature of that name.
 //!
 //! ```
@@ -64,6 +65,7 @@ pub use model::warning::Warning;
 pub use model::wave::{Soliton, Wave};
 pub use ndarray;
 pub use solution::bilayer::{BilayerRecording, BilayerSolution};
+pub use solution::change::Change;
 pub use solution::curve::Curve;
 pub use solution::peaks::Peak;
 pub use solution::profile::Profile;

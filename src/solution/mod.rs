@@ -1,6 +1,7 @@
 //! What comes back from a solver.
 
 pub(crate) mod bilayer;
+pub(crate) mod change;
 pub(crate) mod curve;
 #[cfg_attr(not(feature = "notebook"), expect(dead_code, reason = "only a figure reads it"))]
 pub(crate) mod deformation;
@@ -134,8 +135,9 @@ impl Solution {
         self.recording.error_estimate()
     }
 
-    /// For a KdV method, the estimated largest difference from the solution of the full equations, in
-    /// any profile or signal. It includes the drift of phase, and is good to a factor of three.
+    /// The estimated largest difference from the solution of the full equations, in any profile or signal. It includes
+    /// the drift of phase, and is usually good to a factor of three. [`SemiAnalytical`](crate::SemiAnalytical) gives it,
+    /// and so does [`OneWay`](crate::OneWay) for two layers.
     pub fn model_error(&self) -> Option<f64> {
         self.recording.model_error()
     }

@@ -23,6 +23,13 @@ pub(super) fn lead<G: Graph + ?Sized>(curve: &G) -> Peak {
     refine(curve, &nodes, i, values[i].signum())
 }
 
+/// The crest that is highest if `sign` is 1, or the trough that is deepest if it is −1. The curve must not be periodic.
+pub(super) fn highest<G: Graph + ?Sized>(curve: &G, sign: f64) -> Peak {
+    let (nodes, values) = unrolled(curve, |e| sign * e);
+    let i = (0..values.len()).max_by(|&i, &j| (sign * values[i]).total_cmp(&(sign * values[j])));
+    refine(curve, &nodes, i.unwrap_or(0), sign)
+}
+
 pub(super) fn all<G: Graph + ?Sized>(curve: &G, min_height: f64) -> Vec<Peak> {
     let level = curve.periodic_mean().unwrap_or(0.0);
     let mut peaks = Vec::new();

@@ -21,13 +21,13 @@ use crate::model::wave::{SECH2_WIDTH, Soliton};
 use crate::theory::fission::fission;
 
 /// Two positions that differ by less than this share of their size are one.
-const TOUCHING: f64 = 1e-9;
+pub(super) const TOUCHING: f64 = 1e-9;
 
 /// No run follows a wave for this many breadths of its bar: that is 100 km in a bar 10 mm across.
 const FURTHEST: f64 = 1e7;
 
 /// The ε of a driven bar, which makes the unit of length √D.
-const DRIVEN_EPSILON: f64 = 0.5;
+pub(super) const DRIVEN_EPSILON: f64 = 0.5;
 
 /// A bar of one material and cross-section, or several joined end to end. Lengths are in metres, times
 /// in seconds, and strains are physical: negative in compression. It goes on for ever to the left, and
@@ -90,7 +90,7 @@ impl Specimen {
     }
 
     /// Splits the bar into `layers` equal layers over `length`, from `start`. Add several from left
-    /// to right; they may touch.
+    /// to right; they may touch. One of length zero changes nothing.
     #[must_use]
     pub fn delamination(mut self, start: f64, length: f64, layers: u32) -> Self {
         self.delaminations.push((start, length, layers));
@@ -190,9 +190,7 @@ impl Specimen {
     pub fn problem(&self, amplitude: f64, centre: f64, duration: f64) -> Result<Problem> {
         let scaling = self.scaling(amplitude)?;
         let standard = self.first().standard(scaling.epsilon)?;
-        let longest = FURTHEST * self.first().shape.breadth() / self.sound_speed()?;
-        let allowed = format!("in seconds, and so below {}: is it in µs or ms?", Second.rounded(longest, 2));
-        require_in(Second, "duration", duration, duration < longest, allowed)?;
+        self.require_duration(duration)?;
         let wave = Soliton::new(scaling.v, centre / standard.units.length);
         let bar = self.long_wave_bar(&standard)?;
         let mut problem = self.in_units(Problem::new(bar, wave, duration), &standard, centre)?;
@@ -200,6 +198,13 @@ impl Specimen {
             problem.warnings.extend(scaling.too_short(end - start, self.section(layers))?);
         }
         Ok(problem)
+    }
+
+    /// Refuses a `duration` that cannot be in seconds.
+    pub(crate) fn require_duration(&self, duration: f64) -> Result<()> {
+        let longest = FURTHEST * self.first().shape.breadth() / self.sound_speed()?;
+        let allowed = format!("in seconds, and so below {}: is it in µs or ms?", Second.rounded(longest, 2));
+        require_in(Second, "duration", duration, duration < longest, allowed)
     }
 
     /// The problem of the bar beyond `x`, driven by a `signal` in SI units that has been checked already.
@@ -352,7 +357,10 @@ impl Specimen {
         let mut splits: Vec<(f64, f64, u32)> = Vec::new();
         for &(start, length, layers) in &self.delaminations {
             finite("start of a delamination", start)?;
-            positive("length of a delamination", length)?;
+            require("length of a delamination", length, length >= 0.0, "finite and not negative")?;
+            if length == 0.0 {
+                continue;
+            }
             require(
                 "length of a delamination",
                 length,

@@ -4,6 +4,7 @@ mod limits;
 mod quick;
 mod refusals;
 mod staggered;
+mod sweeps;
 mod theory;
 
 use delam::*;
