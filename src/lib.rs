@@ -51,7 +51,7 @@ pub use laboratory::inspection::{
     Acceptance, Defect, Detectable, Inspection, Report, Sensitivity, SensorFit, Verdict,
 };
 pub use laboratory::record::Shot;
-pub use laboratory::specimen::{Material, Specimen};
+pub use laboratory::specimen::{Glue, Laminate, Layer, Material, Specimen};
 pub use model::bar::Bar;
 pub use model::bilayer::Bilayer;
 pub use model::bilayer::bond::Bond;

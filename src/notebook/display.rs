@@ -7,8 +7,8 @@ use crate::model::graph::Graph;
 use crate::model::notation::{Unit, origin};
 use crate::numerics::number::{rounded, short};
 use crate::{
-    Bar, Bilayer, BilayerRecording, BilayerSolution, Calibration, Curve, Estimate, Fission, Prediction,
-    Recording, Report, Shot, Solution,
+    Bar, Bilayer, BilayerRecording, BilayerSolution, Calibration, Change, Curve, Estimate, Fission,
+    Prediction, Recording, Report, Shot, Solution,
 };
 
 /// A table longer than this is cut, and says so; a browser could not show it.
@@ -168,6 +168,20 @@ impl Tabulate for Bilayer {
         );
         sheet.warnings.extend(self.check().err().map(|error| error.to_string()));
         sheet
+    }
+}
+
+impl Tabulate for Change {
+    fn sheet(&self) -> Sheet {
+        let rows = [
+            ("delay of the peak", short(self.delay)),
+            ("change of its height", rounded(100.0 * self.amplitude, 3) + "%"),
+        ];
+        Sheet::new(
+            String::new(),
+            &["quantity", "value"],
+            rows.map(|(name, value)| vec![name.into(), value]).into(),
+        )
     }
 }
 

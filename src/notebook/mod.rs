@@ -32,11 +32,11 @@ pub mod prelude {
     };
     pub use crate::{
         Acceptance, Bar, Bilayer, BilayerProblem, BilayerRecording, BilayerSolution, Bond, BoundState,
-        Branches, Calibration, Channel, Corrections, Curve, Defect, Detectable, Drift, Energy, Estimate,
-        Face, FiniteDifference, Fission, Inspection, Kdv, Material, Method, OneWay, Peak, Prediction,
-        Problem, Profile, Pulse, Reader, Recording, Report, Section, SemiAnalytical, Sensitivity, SensorFit,
-        Shot, Signal, Solid, Soliton, Solution, Specimen, SpectralElement, Verdict, Warning, bound_states,
-        bound_states_with_errors, fission, ndarray,
+        Branches, Calibration, Change, Channel, Corrections, Curve, Defect, Detectable, Drift, Energy,
+        Estimate, Face, FiniteDifference, Fission, Glue, Inspection, Kdv, Laminate, Layer, Material, Method,
+        OneWay, Peak, Prediction, Problem, Profile, Pulse, Reader, Recording, Report, Section,
+        SemiAnalytical, Sensitivity, SensorFit, Shot, Signal, Solid, Soliton, Solution, Specimen,
+        SpectralElement, Verdict, Warning, bound_states, bound_states_with_errors, fission, ndarray,
     };
 }
 

@@ -7,6 +7,7 @@ mod defects;
 mod driven;
 mod experiment;
 mod gauge;
+mod laminate;
 mod linear;
 pub(crate) mod names;
 mod predictor;

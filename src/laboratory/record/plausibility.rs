@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::model::check::too_broad;
 use crate::model::graph::Graph;
 use crate::model::notation::Unit::{Metre, Second};
+use crate::model::pulse::Pulse;
 use crate::model::signal::Signal;
 use crate::model::warning::Warning;
 use crate::numerics::interpolate::{largest, quantile};
@@ -29,6 +30,8 @@ const ABSURD_WAVE: f64 = 1e5;
 /// The squares of numbers beyond this, or within its reciprocal of zero, would be lost in a fit.
 const EXTREME: f64 = 1e50;
 
+const STRAIN_ADVICE: &str =
+    " Give its unit with `Reader::strain_unit` or `Reader::scale`, or convert it with `Signal::scaled`";
 const TIME_ADVICE: &str = "Give their unit with `Reader::time_unit`, or convert them to seconds";
 
 /// What a record is held against.
@@ -66,35 +69,58 @@ impl Scales {
     pub(super) fn judge(&self, name: &str, signal: &Signal, is_strain: bool) -> Result<Vec<Warning>> {
         let level = quantile(signal.strains.clone(), 0.5);
         let swing = signal.strains.iter().map(|e| (e - level).abs()).fold(0.0, f64::max);
-        let strain = if is_strain { self.judge_strain(name, largest(&signal.strains))? } else { None };
+        let strain =
+            if is_strain { self.judge_strain(name, largest(&signal.strains), STRAIN_ADVICE)? } else { None };
         let times = if swing > 0.0 { self.judge_times(name, signal, level, swing)? } else { None };
         Ok(strain.into_iter().chain(times).collect())
     }
 
-    fn judge_strain(&self, name: &str, peak: f64) -> Result<Option<Warning>> {
+    /// The same for a `pulse` that has passed its own checks.
+    pub fn judge_pulse(&self, pulse: &Pulse) -> Result<Vec<Warning>> {
+        let peak = largest(&pulse.strains);
+        let strain = self.judge_strain("pulse", peak, "")?;
+        self.judge_breadth("pulse", extent_above(&pulse.positions, &pulse.strains, 0.0, peak / 2.0))?;
+        let rise = peak / steepest(&pulse.positions, &pulse.strains);
+        let allowed = format!(
+            "far shorter in a bar {} across: are its positions in millimetres? Give them in metres",
+            Metre.short(self.breadth)
+        );
+        let length = match rise / self.breadth {
+            ..LONG_WAVE => None,
+            breadths => {
+                verdict(breadths >= ABSURD_WAVE, "front of the pulse", Metre.rounded(rise, 2), allowed)?
+            }
+        };
+        Ok(strain.into_iter().chain(length).collect())
+    }
+
+    fn judge_strain(&self, name: &str, peak: f64, advice: &str) -> Result<Option<Warning>> {
         let slip = match peak {
             MOST_VOLTS.. => "is it in microstrain, or in mV?",
             LARGEST_STRAIN.. => "is it in volts, in per cent or in microstrain?",
             SMALLEST_STRAIN.. | 0.0 => return Ok(None),
             _ => "was microstrain converted twice?",
         };
-        let allowed = format!(
-            "a plain strain, from {SMALLEST_STRAIN:e} to {LARGEST_STRAIN}: {slip} Give its unit with `Reader::strain_unit` or `Reader::scale`, or convert it with `Signal::scaled`"
-        );
+        let allowed = format!("a plain strain, from {SMALLEST_STRAIN:e} to {LARGEST_STRAIN}: {slip}{advice}");
         let is_absurd = peak >= self.impossible_strain.max(LARGEST_STRAIN);
         verdict(is_absurd, &format!("peak of the {name}"), rounded(peak, 3), allowed)
     }
 
+    /// Refuses a breadth that was likely given in millimetres, if the wave's `length` shows that it was.
+    fn judge_breadth(&self, name: &str, length: f64) -> Result<()> {
+        let Some(allowed) = too_broad(self.breadth).filter(|_| length < self.breadth / 2.0) else {
+            return Ok(());
+        };
+        let allowed = format!("{allowed} The wave in the {name} is only {} long", Metre.rounded(length, 2));
+        Err(Error::invalid(self.side, Metre.short(self.breadth), allowed))
+    }
+
     fn judge_times(&self, name: &str, signal: &Signal, level: f64, swing: f64) -> Result<Option<Warning>> {
-        let intervals = || signal.times.windows(2).zip(signal.strains.windows(2));
-        let is_high = |e: &[f64]| e.iter().any(|e| (e - level).abs() > swing / 2.0);
-        let lasts: f64 = intervals().filter(|(_, e)| is_high(e)).map(|(t, _)| t[1] - t[0]).sum();
-        if let Some(allowed) = too_broad(self.breadth).filter(|_| lasts * self.speed < self.breadth / 2.0) {
-            let wave = Metre.rounded(lasts * self.speed, 2);
-            let allowed = format!("{allowed} The wave in the {name} is only {wave} long");
-            return Err(Error::invalid(self.side, Metre.short(self.breadth), allowed));
-        }
-        let steepest = intervals().map(|(t, e)| (e[1] - e[0]).abs() / (t[1] - t[0])).fold(0.0, f64::max);
+        self.judge_breadth(
+            name,
+            self.speed * extent_above(&signal.times, &signal.strains, level, swing / 2.0),
+        )?;
+        let steepest = steepest(&signal.times, &signal.strains);
         let breadths = swing / steepest * self.speed / self.breadth;
         if breadths < LONG_WAVE {
             return Ok(None);
@@ -108,6 +134,18 @@ impl Scales {
         let rise = Second.rounded(swing / steepest, 2);
         verdict(breadths >= ABSURD_WAVE, &format!("rise time of the {name}"), rise, allowed)
     }
+}
+
+/// How much of the way between these `points` the `values` are more than `height` from their `level`.
+fn extent_above(points: &[f64], values: &[f64], level: f64, height: f64) -> f64 {
+    let is_high = |ends: &[f64]| ends.iter().any(|e| (e - level).abs() > height);
+    points.windows(2).zip(values.windows(2)).filter(|(_, e)| is_high(e)).map(|(x, _)| x[1] - x[0]).sum()
+}
+
+/// The largest slope of the `values` at these `points`.
+fn steepest(points: &[f64], values: &[f64]) -> f64 {
+    let intervals = points.windows(2).zip(values.windows(2));
+    intervals.map(|(x, e)| (e[1] - e[0]).abs() / (x[1] - x[0])).fold(0.0, f64::max)
 }
 
 fn verdict(is_absurd: bool, parameter: &str, value: String, allowed: String) -> Result<Option<Warning>> {

@@ -12,7 +12,7 @@ use crate::numerics::number::short;
 const SOUND_SPEEDS: (f64, f64) = (6.0, 2e4);
 
 /// No bar is softer than this, in Pa, and none is as stiff as this many GPa.
-const SOFTEST: f64 = 1e4;
+pub(super) const SOFTEST: f64 = 1e4;
 
 /// Murnaghan's moduli, and B, are of the order of Young's or above. Below this share they are in other units.
 pub(crate) const LEAST_MURNAGHAN: f64 = 1e-3;

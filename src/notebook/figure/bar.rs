@@ -19,8 +19,8 @@ use crate::model::wave::Incident;
 use crate::numerics::interpolate::{largest, linspace};
 use crate::numerics::number::short;
 use crate::{
-    Bar, Bilayer, BilayerProblem, Defect, Estimate, Inspection, Problem, Report, Section, Shot, Specimen,
-    Verdict,
+    Bar, Bilayer, BilayerProblem, Defect, Estimate, Inspection, Laminate, Problem, Report, Section, Shot,
+    Specimen, Verdict,
 };
 
 /// More layers than this would be a blur.
@@ -84,6 +84,12 @@ impl Drawn for BilayerProblem {
     }
 }
 
+impl Drawn for Laminate {
+    fn drawing(&self) -> Result<Drawing> {
+        self.outline()?.drawing()
+    }
+}
+
 impl Drawn for Specimen {
     fn drawing(&self) -> Result<Drawing> {
         self.outline()?.drawing()
@@ -104,7 +110,7 @@ impl Drawn for Setup {
         let strain = |x: f64| (place(x), setup.wave.state(x).0 * units.strain);
         Ok(Drawing {
             bar: setup.bar.in_units(units),
-            bilayer: setup.bilayer.clone(),
+            bilayer: setup.bilayer.as_ref().map(|bilayer| bilayer.in_units(units)),
             gauges: setup.sensors.iter().copied().map(place).collect(),
             driver,
             wave: outline(&setup.wave).into_iter().filter(|_| driver.is_none()).map(strain).unzip(),
@@ -137,7 +143,7 @@ fn outline(wave: &Incident) -> Vec<f64> {
     linspace(from, to, 160)
 }
 
-/// A [`Bar`], a [`Bilayer`] or a [`Specimen`], with its layers and where they have come apart. A problem
+/// A [`Bar`], a [`Bilayer`], a [`Specimen`] or a [`Laminate`], with its layers and where they have come apart. A problem
 /// or an [`Inspection`] adds its gauges and the incoming wave, and a [`Report`] shows where the defect was
 /// found. Where only β is known, a delamination is drawn with the fewest layers that could give it.
 pub fn bar(subject: &impl Drawn) -> Result<Plot> {

@@ -6,6 +6,7 @@ use plotly::layout::{Annotation, Legend, Margin, Shape, ShapeLayer, ShapeLine, S
 use plotly::{Layout, Plot, Scatter};
 
 use super::axis::axis;
+use crate::model::notation::Unit;
 use crate::notebook::display::escape;
 use crate::numerics::number::rounded;
 use crate::{Bond, Recording, Section, Solution};
@@ -87,9 +88,11 @@ pub(super) fn describe(section: Section) -> String {
 /// The name of section `i` of a solution, and whether to shade it. In one of two layers the glue decides both.
 pub(super) fn label(solution: &Solution, i: usize) -> (String, bool) {
     let sections = solution.bar().sections();
-    match solution.recording.layer.as_ref().map(|(_, bonds)| bonds[i]) {
+    let is_real = solution.bar().unit == Unit::Metre;
+    match solution.recording.layer.as_ref().map(|(_, bonds)| (bonds[i], bonds[0])) {
         None => (describe(sections[i]), sections[i] != sections[0]),
-        Some(Bond::NONE) => ("no glue".into(), i > 0),
+        Some((Bond::NONE, _)) => ("no glue".into(), i > 0),
+        Some((bond, sound)) if is_real && bond != sound => ("weak glue".into(), true),
         Some(_) => ("glued".into(), false),
     }
 }

@@ -1,5 +1,7 @@
 //! Two softly bonded layers.
 
+mod exact;
+mod laminate;
 mod limits;
 mod quick;
 mod refusals;
