@@ -69,7 +69,7 @@ pub(crate) struct Drive {
     /// What the drive leaves out of the record, over the record, in root mean square.
     pub cut: f64,
     /// The most that the strain may be out by in a gap.
-    pub doubt: f64,
+    pub sampling_error: f64,
     /// The frequency above which the cut lies.
     pub band: f64,
     /// Where the record had no samples, in the caller's times and strains.
@@ -136,7 +136,7 @@ impl Drive {
             step,
             lead,
             cut,
-            doubt: 0.0,
+            sampling_error: 0.0,
             band,
             gaps: Arc::default(),
             spectrum: Default::default(),

@@ -17,7 +17,7 @@ pub enum Unit {
 }
 
 /// What a headline ends with, so that simulated data says so.
-pub(crate) fn origin(is_simulated: bool) -> &'static str {
+pub(crate) fn simulated_suffix(is_simulated: bool) -> &'static str {
     if is_simulated { " (simulated data)" } else { "" }
 }
 

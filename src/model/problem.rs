@@ -264,7 +264,8 @@ impl Problem {
         let sections: Vec<Section> = self.bars().iter().map(|bar| bar.sections()[first]).collect();
         let mut drive = Drive::new(&strains, step, &sections, self.driven_layers, bar.epsilon())?;
         drive.gaps = gaps.into_iter().chain(coarsest).collect();
-        drive.doubt = drive.gaps.iter().map(|gap| gap.error / units.strain.abs()).fold(0.0, f64::max);
+        drive.sampling_error =
+            drive.gaps.iter().map(|gap| gap.error / units.strain.abs()).fold(0.0, f64::max);
 
         let start = &strains[..AT_REST.1.min(1 + strains.len() / 100)];
         let fraction =

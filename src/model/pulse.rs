@@ -6,7 +6,7 @@ use super::shape::Shape;
 use super::units::Units;
 use crate::error::Result;
 use crate::numerics::interpolate::{self, Stencil, largest};
-use crate::numerics::resolution::{Doubt, ROUNDING};
+use crate::numerics::resolution::{ROUNDING, SamplingError};
 
 /// The intervals at which a function is sampled, and the fewest of them that are kept.
 const MOST_INTERVALS: usize = 1 << 16;
@@ -109,14 +109,17 @@ impl Pulse {
         let spacing = (to - from) / intervals as f64;
         let mut shape = Shape::new(from, spacing, &even, *speed, law);
         // The even grid can pass over samples that are very close together.
-        let lost = |(&position, e): (&f64, &f64)| Doubt {
+        let lost = |(&position, e): (&f64, &f64)| SamplingError {
             error: (shape.state(position).0 - e).abs(),
             position,
             spacing,
         };
-        let doubt =
-            positions.iter().zip(strains).map(lost).fold(Doubt::of_scattered(positions, strains), Doubt::max);
-        shape.doubt = shape.doubt.max(doubt.beyond_rounding(largest(strains)));
+        let sampling_error = positions
+            .iter()
+            .zip(strains)
+            .map(lost)
+            .fold(SamplingError::of_scattered(positions, strains), SamplingError::max);
+        shape.sampling_error = shape.sampling_error.max(sampling_error.beyond_rounding(largest(strains)));
         shape
     }
 }

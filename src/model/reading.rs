@@ -24,7 +24,7 @@ impl fmt::Display for FileChannel {
 
 /// What was taken from a file, and what had to be worked out.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Reading {
+pub(crate) struct FileReading {
     /// The file's name, without its folder.
     pub file: String,
     /// Its SHA-256 in hexadecimal, if that was taken.
@@ -46,7 +46,7 @@ pub(crate) struct Reading {
 }
 
 #[cfg(feature = "notebook")]
-impl Reading {
+impl FileReading {
     /// The channel, and any sheet.
     pub fn source(&self) -> String {
         let sheet = self.sheet.as_ref().map_or(String::new(), |sheet| format!(" of sheet {sheet:?}"));
@@ -54,7 +54,7 @@ impl Reading {
     }
 }
 
-impl fmt::Display for Reading {
+impl fmt::Display for FileReading {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} rows from lines {} to {} of {:?}", self.rows, self.lines.0, self.lines.1, self.file)?;
         if let Some(sheet) = &self.sheet {

@@ -16,7 +16,7 @@ use rustfft::num_complex::Complex64;
 use super::section::StressLaw;
 use crate::numerics::fourier::{RINGING, Series, quick_size};
 use crate::numerics::interpolate::{self, WIDE, index_of_largest, largest};
-use crate::numerics::resolution::{Doubt, MARGIN, ROUNDING, roughness};
+use crate::numerics::resolution::{MARGIN, ROUNDING, SamplingError, roughness};
 use crate::numerics::transform::Planner;
 
 /// Samples that the wide stencil does not interpolate to rounding are made this many times closer.
@@ -38,7 +38,7 @@ pub(crate) struct Shape {
     /// κ of the sech² κx that has the same root-mean-square frequency. Short waves, such as noise,
     /// count for little in it, since their frequency is bounded.
     pub sharpness: f64,
-    pub doubt: Doubt,
+    pub sampling_error: SamplingError,
     /// μ of the section that it starts in.
     mu: f64,
 }
@@ -54,12 +54,14 @@ impl Shape {
         let mut padded = vec![0.0; quick_size(count as f64)];
         padded[pad..pad + samples.len()].copy_from_slice(samples);
 
-        let mut doubt = Doubt::of(padded[pad - MARGIN..count - pad + MARGIN].to_vec(), from, spacing);
+        let mut sampling_error =
+            SamplingError::of(padded[pad - MARGIN..count - pad + MARGIN].to_vec(), from, spacing);
         // The rate is a slope, and magnifies the shortest waves.
-        let beside = interpolate::padded(samples, (doubt.position - from) / spacing).abs() + doubt.error;
+        let beside = interpolate::padded(samples, (sampling_error.position - from) / spacing).abs()
+            + sampling_error.error;
         let short = (1.0 + mu * (PI / spacing).powi(2)).sqrt();
-        doubt = doubt.beyond_rounding(peak.1);
-        doubt.error *=
+        sampling_error = sampling_error.beyond_rounding(peak.1);
+        sampling_error.error *=
             speed.map_or(1.0 + law.nu.abs() / law.c2 * beside * short, |speed| (speed / c * short).max(1.0));
 
         let smooth = largest(&roughness(padded.clone(), WIDE)) <= ROUNDING * peak.1;
@@ -89,7 +91,17 @@ impl Shape {
         let mut rate = velocity.filtered(|k| Complex64::new(0.0, k)).values(&mut planner, points);
         strain.truncate(finer * (count - 1) + 1);
         rate.truncate(strain.len());
-        Self { start, spacing: spacing / finer as f64, strain, rate, speed, peak, sharpness, doubt, mu }
+        Self {
+            start,
+            spacing: spacing / finer as f64,
+            strain,
+            rate,
+            speed,
+            peak,
+            sharpness,
+            sampling_error,
+            mu,
+        }
     }
 
     pub fn end(&self) -> f64 {
@@ -108,26 +120,26 @@ impl Shape {
         (left, right): (f64, f64),
         spacing: f64,
         state: impl Fn(f64) -> (f64, f64),
-    ) -> Doubt {
+    ) -> SamplingError {
         let index = |x: f64| (((x - self.start) / self.spacing).ceil() as usize).min(self.strain.len());
         // What the solver misses is shorter than its spacing, and so at least this quick.
         let period = (self.mu + spacing * spacing).sqrt();
         let at = |i: usize| {
             let position = self.start + i as f64 * self.spacing;
             let (strain, rate) = state(position);
-            Doubt {
+            SamplingError {
                 error: (strain - self.strain[i]).abs() + period * (rate - self.rate[i]).abs(),
                 position,
                 spacing,
             }
         };
-        (index(left)..index(right)).map(at).fold(Doubt::default(), Doubt::max)
+        (index(left)..index(right)).map(at).fold(SamplingError::default(), SamplingError::max)
     }
 
-    /// The doubt, with what is lost between the points of a fixed grid of spacing `h`.
-    pub fn doubt_on_grid(&self, h: f64) -> Doubt {
+    /// The sampling error, with what is lost between the points of a fixed grid of spacing `h`.
+    pub fn sampling_error_on_grid(&self, h: f64) -> SamplingError {
         if h <= self.spacing {
-            return self.doubt;
+            return self.sampling_error;
         }
         let points = 0..=((self.end() - self.start) / h) as usize + 1;
         let (strain, rate): (Vec<f64>, Vec<f64>) =
@@ -137,7 +149,7 @@ impl Shape {
             (stencil.apply(&strain), stencil.apply(&rate))
         };
         let lost = self.misfit((self.start, self.end()), h, between);
-        Doubt { error: lost.error + self.doubt.error, ..lost.max(self.doubt) }
+        SamplingError { error: lost.error + self.sampling_error.error, ..lost.max(self.sampling_error) }
     }
 }
 

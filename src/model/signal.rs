@@ -8,7 +8,7 @@ use ndarray::{Array1, ArrayView1};
 use super::check::{finite, require, samples, within_in};
 use super::graph::{Graph, overlap};
 use super::notation::Unit;
-use super::reading::Reading;
+use super::reading::FileReading;
 use super::units::{self, Units};
 use crate::error::{Error, Result};
 use crate::numerics::interpolate;
@@ -51,7 +51,7 @@ pub struct Signal {
     pub(crate) simulated: bool,
     pub(crate) quantity: Quantity,
     /// How it, or the signal that it was made from, was read.
-    pub(crate) reading: Option<Arc<Reading>>,
+    pub(crate) reading: Option<Arc<FileReading>>,
 }
 
 impl Signal {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::notation::Unit::{self, Hertz, Metre, Second, Strain};
 use crate::numerics::number::rounded;
-use crate::numerics::resolution::Doubt;
+use crate::numerics::resolution::SamplingError;
 use crate::numerics::sampling::Gap;
 
 /// A caveat that travels with a result. Lengths and strains are in the problem's own units.
@@ -183,7 +183,7 @@ pub enum Warning {
         physical: bool,
     },
     /// A record has a gap, or samples that are uneven and too far apart. A drive is bridged there, and the
-    /// doubt in that counts in a solution's stated error and in a fit's intervals.
+    /// error of that counts in a solution's stated error and in a fit's intervals.
     #[non_exhaustive]
     Gap {
         /// The gauge's position.
@@ -301,13 +301,18 @@ impl Warning {
         }
     }
 
-    /// A warning if `doubt` in a wave of this `size` is above what is `allowed`.
-    pub(crate) fn unresolved(doubt: Doubt, size: f64, allowed: f64, physical: bool) -> Option<Self> {
-        let Doubt { error, position, .. } = doubt;
+    /// A warning if `sampling_error` in a wave of this `size` is above what is `allowed`.
+    pub(crate) fn unresolved(
+        sampling_error: SamplingError,
+        size: f64,
+        allowed: f64,
+        physical: bool,
+    ) -> Option<Self> {
+        let SamplingError { error, position, .. } = sampling_error;
         (error > allowed).then(|| Self::UnresolvedInput {
             error,
             position,
-            spacing: doubt.spacing_for(allowed, size),
+            spacing: sampling_error.spacing_for(allowed, size),
             physical,
         })
     }

@@ -16,7 +16,7 @@ use super::shape::Shape;
 use super::units::Units;
 use crate::error::Result;
 use crate::numerics::interpolate::largest;
-use crate::numerics::resolution::Doubt;
+use crate::numerics::resolution::SamplingError;
 
 /// The width of sech² z at half height: 2 arcosh √2.
 pub(crate) const SECH2_WIDTH: f64 = 1.762_747_174_039_086;
@@ -171,11 +171,11 @@ impl Incident {
     }
 
     /// How far the wave may be from the caller's, on a grid of spacing `h`, or of 0 for none.
-    pub fn doubt(&self, h: f64) -> Doubt {
+    pub fn sampling_error(&self, h: f64) -> SamplingError {
         match &self.form {
-            Form::Soliton { .. } => Doubt::default(),
-            Form::Pulse(shape) => shape.doubt_on_grid(h),
-            Form::Drive(drive) => Doubt { error: drive.doubt, ..Doubt::default() },
+            Form::Soliton { .. } => SamplingError::default(),
+            Form::Pulse(shape) => shape.sampling_error_on_grid(h),
+            Form::Drive(drive) => SamplingError { error: drive.sampling_error, ..SamplingError::default() },
         }
     }
 

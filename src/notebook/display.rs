@@ -4,7 +4,7 @@ use polars::prelude::{AnyValue, Column, DataFrame};
 
 use super::sweep::{ERROR, WARNINGS};
 use crate::model::graph::Graph;
-use crate::model::notation::{Unit, origin};
+use crate::model::notation::{Unit, simulated_suffix};
 use crate::numerics::number::{rounded, short};
 use crate::{
     Bar, Bilayer, BilayerRecording, BilayerSolution, Calibration, Change, Curve, Estimate, Fission,
@@ -24,7 +24,7 @@ pub(super) fn escape(text: &str) -> String {
 
 /// A result as a caption, a table, notes and warnings. It cannot be named outside the crate.
 #[derive(Default)]
-pub struct Sheet {
+pub struct Summary {
     caption: String,
     head: Vec<String>,
     rows: Vec<Vec<String>>,
@@ -36,7 +36,7 @@ pub struct Sheet {
 #[doc(hidden)]
 pub trait Tabulate {
     /// The result, laid out.
-    fn sheet(&self) -> Sheet;
+    fn sheet(&self) -> Summary;
 }
 
 /// Rich display in a notebook: the kernel calls [`Self::evcxr_display`] on a cell's last line.
@@ -61,7 +61,7 @@ pub(super) fn send(kind: &str, content: &str) {
 
 impl<T: Tabulate> Show for T {}
 
-impl Sheet {
+impl Summary {
     fn new(caption: String, head: &[&str], rows: Vec<Vec<String>>) -> Self {
         Self { caption, head: head.iter().map(|&name| name.to_owned()).collect(), rows, ..Self::default() }
     }
@@ -124,7 +124,7 @@ fn place(bar: &Bar, section: usize) -> Vec<String> {
 }
 
 impl Tabulate for Bar {
-    fn sheet(&self) -> Sheet {
+    fn sheet(&self) -> Summary {
         let plain = |section: &crate::Section| section.with(1.0, 1.0, 1.0) == crate::Section::BONDED;
         let shown = if self.sections().iter().all(plain) { 6 } else { 9 };
         let row = |(i, section): (usize, &crate::Section)| {
@@ -139,7 +139,7 @@ impl Tabulate for Bar {
             place(self, i).into_iter().chain(cells).take(shown).collect()
         };
         let rows = self.sections().iter().enumerate().map(row).collect();
-        let mut sheet = Sheet::new(
+        let mut sheet = Summary::new(
             format!("Bar with ε = {}", short(self.epsilon())),
             &["section", "from x", "to x", "c", "α", "β", "density", "area", "Maxwell branches"][..shown],
             rows,
@@ -150,7 +150,7 @@ impl Tabulate for Bar {
 }
 
 impl Tabulate for Bilayer {
-    fn sheet(&self) -> Sheet {
+    fn sheet(&self) -> Summary {
         let row = |(i, bond): (usize, &crate::Bond)| {
             let layers = self.layers.iter().map(|bar| bar.sections()[i]);
             let layers =
@@ -161,7 +161,7 @@ impl Tabulate for Bilayer {
                 .chain([bond.delta(), bond.gamma()].map(short))
                 .collect()
         };
-        let mut sheet = Sheet::new(
+        let mut sheet = Summary::new(
             format!("Two layers with ε = {}", short(self.top().epsilon())),
             &["section", "from x", "to x", "top: c, α, β", "bottom: c, α, β", "δ", "γ"],
             self.bonds().iter().enumerate().map(row).collect(),
@@ -172,12 +172,12 @@ impl Tabulate for Bilayer {
 }
 
 impl Tabulate for Change {
-    fn sheet(&self) -> Sheet {
+    fn sheet(&self) -> Summary {
         let rows = [
             ("delay of the peak", short(self.delay)),
             ("change of its height", rounded(100.0 * self.amplitude, 3) + "%"),
         ];
-        Sheet::new(
+        Summary::new(
             String::new(),
             &["quantity", "value"],
             rows.map(|(name, value)| vec![name.into(), value]).into(),
@@ -186,7 +186,7 @@ impl Tabulate for Change {
 }
 
 impl Tabulate for Fission {
-    fn sheet(&self) -> Sheet {
+    fn sheet(&self) -> Summary {
         let sides = [
             ("transmitted", &self.transmitted, &self.transmitted_wavenumbers),
             ("reflected", &self.reflected, &self.reflected_wavenumbers),
@@ -204,12 +204,16 @@ impl Tabulate for Fission {
             short(self.c_t),
             short(self.c_r)
         );
-        Sheet::new(caption, &["soliton", "amplitude / incident", "wavenumber", "eigenvalue"], rows.collect())
+        Summary::new(
+            caption,
+            &["soliton", "amplitude / incident", "wavenumber", "eigenvalue"],
+            rows.collect(),
+        )
     }
 }
 
 impl Tabulate for Recording {
-    fn sheet(&self) -> Sheet {
+    fn sheet(&self) -> Summary {
         let [metre, strain] = [Unit::Metre, Unit::Strain].map(|unit| self.unit(unit));
         let mut rows = Vec::new();
         for (x, signal) in self.sensors().iter().zip(self.signals()) {
@@ -228,12 +232,12 @@ impl Tabulate for Recording {
         if let Some(share) = self.drive_cut() {
             rows.push(vec!["share of the record that was cut".into(), rounded(share, 2)]);
         }
-        Sheet::new(caption(self, self.method()), &["quantity", "value"], rows).warning(self.warnings())
+        Summary::new(caption(self, self.method()), &["quantity", "value"], rows).warning(self.warnings())
     }
 }
 
 impl Tabulate for Solution {
-    fn sheet(&self) -> Sheet {
+    fn sheet(&self) -> Summary {
         let (mut sheet, joule) = (self.recording.sheet(), self.unit(Unit::Joule));
         let rows = &mut sheet.rows;
         rows.insert(0, vec!["largest strain at the end".into(), lead(self.profile(), "x")]);
@@ -270,7 +274,7 @@ fn caption(recording: &Recording, method: &str) -> String {
 }
 
 /// The sheets of two layers as one. Their first `own` rows differ, and they share the rest.
-fn of_both_layers(mut top: Sheet, bottom: Sheet, own: usize) -> Sheet {
+fn of_both_layers(mut top: Summary, bottom: Summary, own: usize) -> Summary {
     for (row, other) in top.rows.iter_mut().zip(bottom.rows).take(own) {
         row[1] = format!("top {}; bottom {}", row[1], other[1]);
     }
@@ -278,23 +282,23 @@ fn of_both_layers(mut top: Sheet, bottom: Sheet, own: usize) -> Sheet {
 }
 
 impl Tabulate for BilayerRecording {
-    fn sheet(&self) -> Sheet {
+    fn sheet(&self) -> Summary {
         let sheet = of_both_layers(self.top().sheet(), self.bottom().sheet(), self.top().sensors().len());
-        Sheet { caption: caption(self.top(), &self.method), ..sheet }
+        Summary { caption: caption(self.top(), &self.method), ..sheet }
     }
 }
 
 impl Tabulate for BilayerSolution {
-    fn sheet(&self) -> Sheet {
+    fn sheet(&self) -> Summary {
         let own = 1 + self.top().sensors().len();
         let mut sheet = of_both_layers(self.top().sheet(), self.bottom().sheet(), own);
         sheet.rows.insert(own, vec!["largest slip at the end".into(), lead(self.slip_profile(), "x")]);
-        Sheet { caption: caption(&self.top().recording, self.method()), ..sheet }
+        Summary { caption: caption(&self.top().recording, self.method()), ..sheet }
     }
 }
 
 impl Tabulate for Report {
-    fn sheet(&self) -> Sheet {
+    fn sheet(&self) -> Summary {
         let mut rows: Vec<_> = self.rows().into_iter().map(|(name, value)| vec![name, value]).collect();
         if self.delay != 0.0 {
             rows.push(vec!["trigger delay".into(), self.unit(Unit::Second).short(self.delay)]);
@@ -319,20 +323,20 @@ impl Tabulate for Report {
             "model's error allowed for".into(),
             format!("{}% of the wave", rounded(100.0 * self.model_error, 2)),
         ]);
-        Sheet::new(self.headline(), &["quantity", "value (95% interval)"], rows).warning(&self.warnings)
+        Summary::new(self.headline(), &["quantity", "value (95% interval)"], rows).warning(&self.warnings)
     }
 }
 
 impl Tabulate for Calibration {
-    fn sheet(&self) -> Sheet {
+    fn sheet(&self) -> Summary {
         let rows = self.rows().into_iter().map(|(name, value)| vec![name, value]).collect();
-        Sheet::new(self.headline(), &["quantity", "value (95% interval)"], rows).warning(&self.warnings)
+        Summary::new(self.headline(), &["quantity", "value (95% interval)"], rows).warning(&self.warnings)
     }
 }
 
 impl Tabulate for Vec<Shot> {
     /// How each record was read.
-    fn sheet(&self) -> Sheet {
+    fn sheet(&self) -> Summary {
         let (mut rows, mut notes) = (Vec::new(), Vec::new());
         for (shot, number) in self.iter().zip(1..) {
             for (position, signal) in shot.records() {
@@ -357,26 +361,26 @@ impl Tabulate for Vec<Shot> {
         }
         let is_simulated = self.iter().flat_map(Shot::records).any(|(_, signal)| signal.is_simulated());
         let count = if self.len() == 1 { "1 shot".into() } else { format!("{} shots", self.len()) };
-        let caption = format!("{count}{}", origin(is_simulated));
-        Sheet { notes, ..Sheet::new(caption, &["shot", "gauge at", "file", "channel", "samples"], rows) }
+        let caption = format!("{count}{}", simulated_suffix(is_simulated));
+        Summary { notes, ..Summary::new(caption, &["shot", "gauge at", "file", "channel", "samples"], rows) }
     }
 }
 
 impl Tabulate for Prediction {
-    fn sheet(&self) -> Sheet {
-        Sheet { caption: self.headline(), ..Sheet::default() }.warning(&self.warnings)
+    fn sheet(&self) -> Summary {
+        Summary { caption: self.headline(), ..Summary::default() }.warning(&self.warnings)
     }
 }
 
 impl Tabulate for Estimate {
-    fn sheet(&self) -> Sheet {
-        Sheet { caption: format!("{self}, at 95% confidence"), ..Sheet::default() }
+    fn sheet(&self) -> Summary {
+        Summary { caption: format!("{self}, at 95% confidence"), ..Summary::default() }
     }
 }
 
 impl Tabulate for DataFrame {
     /// A sweep's errors and warnings go under the table, where they have room.
-    fn sheet(&self) -> Sheet {
+    fn sheet(&self) -> Summary {
         let is_note =
             |column: &&Column| [ERROR, WARNINGS].contains(&column.name().as_str()) && column.str().is_ok();
         let (notes, columns): (Vec<&Column>, Vec<&Column>) = self.columns().iter().partition(is_note);
@@ -397,7 +401,7 @@ impl Tabulate for DataFrame {
             }
             _ => String::new(),
         };
-        let mut sheet = Sheet::new(caption, &head, rows);
+        let mut sheet = Summary::new(caption, &head, rows);
         for column in notes {
             let texts = column.str().into_iter().flat_map(|texts| texts.iter().enumerate());
             let what = if column.name() == ERROR { " failed" } else { "" };

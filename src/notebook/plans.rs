@@ -9,7 +9,7 @@ use super::figure::{self, Restyle};
 use super::sweep::{ERROR, Row, sweep};
 use super::table::{Table, cells, find, rows};
 use crate::error::Result;
-use crate::laboratory::record::RADIANS;
+use crate::laboratory::record::RADIANS_A_WIDTH;
 use crate::model::check::positive;
 use crate::model::graph::Graph;
 use crate::numerics::number::nearest;
@@ -21,7 +21,7 @@ const SPACINGS: [f64; 4] = [0.25, 0.5, 1.0, 2.0];
 
 /// A pulse peaks after so many times its duration, which gives a quiet lead, and its record lasts for so many.
 const PEAKS_AFTER: f64 = 9.0;
-const LASTS: f64 = 24.0;
+const RECORD_LENGTH: f64 = 24.0;
 
 /// A plan's far gauge is at least this share of the spacing short of the bar's end.
 const CLEARANCE: f64 = 0.01;
@@ -39,7 +39,8 @@ pub struct Plans {
 
 /// A bell that lasts for this `duration` at half height, sampled at every `step`.
 fn bell(peak: f64, duration: f64, step: f64) -> Result<Signal> {
-    let times: Vec<f64> = (0..(LASTS * duration / step) as u32).map(|i| f64::from(i) * step).collect();
+    let times: Vec<f64> =
+        (0..(RECORD_LENGTH * duration / step) as u32).map(|i| f64::from(i) * step).collect();
     let strains: Vec<f64> =
         times.iter().map(|t| peak * 0.5_f64.powf(4.0 * (t / duration - PEAKS_AFTER).powi(2))).collect();
     Signal::new(times, strains)
@@ -56,7 +57,7 @@ impl Plans {
         let (first, last) = sensor.recorded.extent();
         let step = (last - first) / (sensor.recorded.times.len() - 1) as f64;
 
-        let duration = RADIANS / (TAU * calibration.frequency);
+        let duration = RADIANS_A_WIDTH / (TAU * calibration.frequency);
         let durations = DURATIONS.map(|share| nearest(1e6 * share * duration, 3));
         let spacings = SPACINGS.map(|share| nearest(share * (to - from), 6));
         let spacings = spacings

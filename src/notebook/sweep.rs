@@ -62,10 +62,10 @@ pub fn sweep<const N: usize>(
     run(&axes, &|values| case(std::array::from_fn(|i| values[i])))
 }
 
-type Case<'a> = dyn Fn(&[f64]) -> Result<Row> + Sync + 'a;
+type CaseFunction<'a> = dyn Fn(&[f64]) -> Result<Row> + Sync + 'a;
 
 /// Not generic, so that it is compiled once with the crate and not again in every cell.
-fn run(axes: &[(&str, Vec<f64>)], case: &Case) -> Result<DataFrame> {
+fn run(axes: &[(&str, Vec<f64>)], case: &CaseFunction) -> Result<DataFrame> {
     let count: f64 = axes.iter().map(|(_, values)| values.len() as f64).product();
     require("number of cases", count, (1.0..=MOST_CASES).contains(&count), "from 1 to 1e7")?;
     let mut taken = vec![ERROR, WARNINGS];
@@ -109,7 +109,7 @@ fn run(axes: &[(&str, Vec<f64>)], case: &Case) -> Result<DataFrame> {
     DataFrame::new_infer_height(columns).map_err(|error| Error::Table(error.to_string()))
 }
 
-fn attempt(case: &Case, parameters: &[f64], taken: &[&str]) -> std::result::Result<Row, String> {
+fn attempt(case: &CaseFunction, parameters: &[f64], taken: &[&str]) -> std::result::Result<Row, String> {
     let result = catch_unwind(AssertUnwindSafe(|| case(parameters))).map_err(|payload| {
         let text =
             payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());

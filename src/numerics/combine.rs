@@ -5,21 +5,21 @@ use rustfft::num_complex::Complex64;
 
 use super::simd::arch;
 
-type Modes<'a> = &'a [Complex64];
+type ModeSlice<'a> = &'a [Complex64];
 
 /// out = Σ c·x over `terms`, plus c·(x + sign·y) for `pair`.
 pub(crate) fn combine<const N: usize>(
     out: &mut [Complex64],
-    terms: [(Modes, Modes); N],
-    pair: Option<(Modes, Modes, f64, Modes)>,
+    terms: [(ModeSlice, ModeSlice); N],
+    pair: Option<(ModeSlice, ModeSlice, f64, ModeSlice)>,
 ) {
     arch().dispatch(Combine { out, terms, pair });
 }
 
 struct Combine<'a, const N: usize> {
     out: &'a mut [Complex64],
-    terms: [(Modes<'a>, Modes<'a>); N],
-    pair: Option<(Modes<'a>, Modes<'a>, f64, Modes<'a>)>,
+    terms: [(ModeSlice<'a>, ModeSlice<'a>); N],
+    pair: Option<(ModeSlice<'a>, ModeSlice<'a>, f64, ModeSlice<'a>)>,
 }
 
 impl<const N: usize> WithSimd for Combine<'_, N> {

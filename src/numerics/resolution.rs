@@ -22,19 +22,19 @@ const JUMP: f64 = 17.5;
 /// The same for the term that a ninth sample adds to a polynomial through eight: 2¹⁵/35².
 const SCATTERED_JUMP: f64 = 27.0;
 
-/// Doubt below this share of a function's size is rounding.
+/// An error below this share of a function's size is rounding.
 pub(crate) const ROUNDING: f64 = 1e-13;
 
 /// How far the interpolant of some samples may be from the function that they were taken from.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Doubt {
+pub(crate) struct SamplingError {
     pub error: f64,
     /// Where it is largest, and the spacing there, from which a better one is scaled.
     pub position: f64,
     pub spacing: f64,
 }
 
-impl Doubt {
+impl SamplingError {
     /// The largest of `errors`, which are `spacing` apart from `start` on.
     pub fn largest(errors: &[f64], start: f64, spacing: f64) -> Self {
         let i = index_of_largest(errors);
@@ -43,8 +43,8 @@ impl Doubt {
 
     /// That of samples `spacing` apart from `start` on, with `MARGIN` more on either side.
     pub fn of(samples: Vec<f64>, start: f64, spacing: f64) -> Self {
-        let doubt = Self::largest(&roughness(samples, ORDER), start, spacing);
-        Self { error: JUMP * doubt.error, ..doubt }
+        let sampling_error = Self::largest(&roughness(samples, ORDER), start, spacing);
+        Self { error: JUMP * sampling_error.error, ..sampling_error }
     }
 
     /// That of `scattered` through samples at any increasing `points`, midway between each two.
@@ -61,7 +61,7 @@ impl Doubt {
         if other.error > self.error { other } else { self }
     }
 
-    /// No doubt, if this is only the rounding of a function of this `size`.
+    /// No error, if this is only the rounding of a function of this `size`.
     pub fn beyond_rounding(self, size: f64) -> Self {
         if self.error > ROUNDING * size { self } else { Self { error: 0.0, ..self } }
     }

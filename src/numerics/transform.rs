@@ -22,7 +22,7 @@ use super::simd::arch;
 /// Keeps the plan of each size that it is asked for.
 pub(crate) struct Planner {
     complex: FftPlanner<f64>,
-    plans: HashMap<usize, Arc<Plan>>,
+    plans: HashMap<usize, Arc<FftPlan>>,
 }
 
 impl Planner {
@@ -31,7 +31,7 @@ impl Planner {
     }
 }
 
-struct Plan {
+struct FftPlan {
     forward: Arc<dyn Fft<f64>>,
     inverse: Arc<dyn Fft<f64>>,
     /// Aₖ up to k = M/2.
@@ -41,7 +41,7 @@ struct Plan {
 /// Transforms of one size, with their scratch space.
 #[derive(Clone)]
 pub(crate) struct Transform {
-    plan: Arc<Plan>,
+    plan: Arc<FftPlan>,
     scratch: Vec<Complex64>,
 }
 
@@ -50,7 +50,7 @@ impl Transform {
         let length = if points.is_multiple_of(2) { points / 2 } else { points };
         let twiddle = |k: usize| (1.0 - Complex64::I * Complex64::cis(-TAU * k as f64 / points as f64)) / 2.0;
         let plan = planner.plans.entry(points).or_insert_with(|| {
-            Arc::new(Plan {
+            Arc::new(FftPlan {
                 forward: planner.complex.plan_fft_forward(length),
                 inverse: planner.complex.plan_fft_inverse(length),
                 twiddles: (0..=points / 4).map(twiddle).collect(),

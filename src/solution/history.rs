@@ -12,7 +12,7 @@ const ADDED_ERROR: f64 = 0.1;
 
 /// In the model's units, evenly spaced from t = 0 to the end.
 #[derive(Clone)]
-pub(super) struct History {
+pub(super) struct SensorHistory {
     pub strains: Samples,
     velocities: Option<Samples>,
     section: Section,
@@ -22,7 +22,7 @@ pub(super) struct History {
     end: f64,
 }
 
-impl History {
+impl SensorHistory {
     pub fn new(setup: &Setup, sensor: usize, strains: Samples, velocities: Option<Samples>) -> Self {
         let section = setup.bar.sections()[setup.bar.section_at(setup.sensors[sensor])];
         let (epsilon, end) = (setup.bar.epsilon(), setup.labels[setup.labels.len() - 1]);

@@ -52,24 +52,24 @@ impl Outcomes {
     }
 
     /// A slip counts as the strain that would give it over the wave's width.
-    pub fn gap(&self, other: &Self, setup: &Setup, tolerance: f64) -> Gap {
-        let mut gap = Gap::NONE;
+    pub fn discrepancy(&self, other: &Self, setup: &Setup, tolerance: f64) -> Discrepancy {
+        let mut discrepancy = Discrepancy::NONE;
         let layers = self.layers.iter().zip(&other.layers).map(|pair| (pair, 1.0));
         for ((mine, theirs), scale) in layers.chain([((&self.slip, &other.slip), setup.wave.sharpness)]) {
-            mine.compare(theirs, setup, |x, difference| gap.note(x, scale * difference, tolerance));
+            mine.compare(theirs, setup, |x, difference| discrepancy.note(x, scale * difference, tolerance));
         }
-        gap
+        discrepancy
     }
 }
 
 /// How two runs of one problem differ.
-pub(crate) struct Gap {
+pub(crate) struct Discrepancy {
     pub largest: f64,
     /// The stretch of bar in which they differ by more than the tolerance.
     pub stretch: (f64, f64),
 }
 
-impl Gap {
+impl Discrepancy {
     pub const NONE: Self = Self { largest: 0.0, stretch: (f64::INFINITY, f64::NEG_INFINITY) };
 
     /// Takes in a `difference` at `x`.
@@ -101,10 +101,10 @@ impl Outcome {
         }));
     }
 
-    pub fn gap(&self, other: &Self, setup: &Setup, tolerance: f64) -> Gap {
-        let mut gap = Gap::NONE;
-        self.compare(other, setup, |x, difference| gap.note(x, difference, tolerance));
-        gap
+    pub fn discrepancy(&self, other: &Self, setup: &Setup, tolerance: f64) -> Discrepancy {
+        let mut discrepancy = Discrepancy::NONE;
+        self.compare(other, setup, |x, difference| discrepancy.note(x, difference, tolerance));
+        discrepancy
     }
 
     /// Gives `note` each position and the difference there, in every profile and signal.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::history::History;
+use super::history::SensorHistory;
 use super::outcome::Outcome;
 use super::samples::Samples;
 use crate::error::{Error, Result};
@@ -26,7 +26,7 @@ pub struct Recording {
     physical: bool,
     sensors: Vec<f64>,
     signals: Vec<Signal>,
-    histories: Vec<History>,
+    histories: Vec<SensorHistory>,
     error: Option<f64>,
     model_error: Option<f64>,
     drive_cut: Option<f64>,
@@ -38,8 +38,8 @@ impl Recording {
     pub(super) fn new(method: String, setup: &Setup, outcome: Outcome) -> Self {
         let units = setup.units;
         let mut velocities = outcome.velocities.into_iter();
-        let history = |(sensor, strains)| History::new(setup, sensor, strains, velocities.next());
-        let histories: Vec<History> = outcome.signals.into_iter().enumerate().map(history).collect();
+        let history = |(sensor, strains)| SensorHistory::new(setup, sensor, strains, velocities.next());
+        let histories: Vec<SensorHistory> = outcome.signals.into_iter().enumerate().map(history).collect();
         let layer = setup.bilayer.as_ref().map(|bilayer| (LAYERS[setup.layer], bilayer.bonds().to_vec()));
         Self {
             method: if let Some((name, _)) = layer { format!("{method}, {name} layer") } else { method },
@@ -88,7 +88,7 @@ impl Recording {
         self.histories.iter().map(|history| &history.strains)
     }
 
-    fn history(&self, sensor: usize) -> Result<(&History, Vec<f64>)> {
+    fn history(&self, sensor: usize) -> Result<(&SensorHistory, Vec<f64>)> {
         let allowed = format!("below {}, the number of sensors", self.signals.len());
         let signal = self.signals.get(sensor).ok_or_else(|| Error::invalid("sensor", sensor, allowed))?;
         Ok((&self.histories[sensor], signal.times().to_vec()))

@@ -7,7 +7,7 @@
 use crate::error::{Error, Result};
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
-use crate::solution::outcome::{Gap, Outcome};
+use crate::solution::outcome::{Discrepancy, Outcome};
 
 /// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
 pub(super) const COARSEST: f64 = 0.01;
@@ -27,12 +27,12 @@ pub(super) trait Refine {
     /// A method that has not converged after this many runs is not going to.
     const MOST_RUNS: usize;
 
-    /// A run that is finer than `coarse` in every source of error. `gap` is the one that sent
+    /// A run that is finer than `coarse` in every source of error. `discrepancy` is the one that sent
     /// `coarse` back, unless it is the first. A `coarse` that is unfit to compare may be replaced.
-    fn finer(&mut self, coarse: &mut Self::Run, gap: Option<f64>) -> Result<Self::Run>;
+    fn finer(&mut self, coarse: &mut Self::Run, discrepancy: Option<f64>) -> Result<Self::Run>;
 
     /// A bound on the error of `fine`, from how it differs from `coarse`.
-    fn gap(&mut self, fine: &Self::Run, coarse: &Self::Run) -> Gap;
+    fn discrepancy(&mut self, fine: &Self::Run, coarse: &Self::Run) -> Discrepancy;
 
     /// Whether another run would cost too much, or be lost in rounding.
     fn is_spent(&self) -> bool {
@@ -52,24 +52,24 @@ pub(super) struct Refined<Run> {
 /// later one, the tolerance is missed, and the work so far is not lost.
 pub(super) fn refine<M: Refine>(method: &mut M, first: M::Run, tolerance: f64) -> Result<Refined<M::Run>> {
     let mut fine = first;
-    // Replaces `run` by a finer one, and gives the gap between them.
-    let advance = |method: &mut M, run: &mut M::Run, last_gap: Option<f64>| -> Result<Gap> {
-        let finer = method.finer(run, last_gap)?;
+    // Replaces `run` by a finer one, and gives the discrepancy between them.
+    let advance = |method: &mut M, run: &mut M::Run, last_discrepancy: Option<f64>| -> Result<Discrepancy> {
+        let finer = method.finer(run, last_discrepancy)?;
         let coarse = std::mem::replace(run, finer);
-        Ok(method.gap(run, &coarse))
+        Ok(method.discrepancy(run, &coarse))
     };
-    let mut gap = advance(method, &mut fine, None)?;
+    let mut discrepancy = advance(method, &mut fine, None)?;
     for _ in 2..M::MOST_RUNS {
-        if gap.largest <= tolerance || method.is_spent() {
+        if discrepancy.largest <= tolerance || method.is_spent() {
             break;
         }
-        match advance(method, &mut fine, Some(gap.largest)) {
+        match advance(method, &mut fine, Some(discrepancy.largest)) {
             Err(Error::Limit { .. }) => break,
-            next => gap = next?,
+            next => discrepancy = next?,
         }
     }
-    let missed = (gap.largest > tolerance).then_some(gap.stretch);
-    Ok(Refined { run: fine, error: gap.largest.max(LEAST_STATED * tolerance), missed })
+    let missed = (discrepancy.largest > tolerance).then_some(discrepancy.stretch);
+    Ok(Refined { run: fine, error: discrepancy.largest.max(LEAST_STATED * tolerance), missed })
 }
 
 impl Refined<Outcome> {

@@ -34,7 +34,7 @@ pub struct Corrections {
 }
 
 /// I and its first three derivatives at one ξ, and ∫ J² from there to +∞.
-struct Incident {
+struct IncidentTerms {
     i: f64,
     j: f64,
     j1: f64,
@@ -117,11 +117,11 @@ impl Corrections {
         square * w.square + curvature * w.j1 - 6.0 * self.c_r * (w.i * w.j + w.square)
     }
 
-    fn incident(&self, xi: f64) -> Incident {
+    fn incident(&self, xi: f64) -> IncidentTerms {
         let (a, kappa) = (self.amplitude, self.sharpness);
         let z = kappa * (xi + self.arrival);
         let (j, tanh) = (-a * sech2(z), z.tanh());
-        Incident {
+        IncidentTerms {
             i: a / kappa * (1.0 - tanh),
             j,
             j1: -2.0 * kappa * tanh * j,

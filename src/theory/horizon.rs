@@ -12,7 +12,7 @@ const MOMENTS: usize = 32;
 
 pub(crate) struct Horizon<'a> {
     bar: &'a Bar,
-    sections: Vec<Crossing>,
+    sections: Vec<SectionTiming>,
     /// The travel times to the two ends of the wave at t = 0.
     source: (f64, f64),
     /// Those to the first sensor and the last. They are infinite if profiles are wanted, which show the whole bar.
@@ -26,7 +26,7 @@ pub(crate) struct Horizon<'a> {
 }
 
 /// How sound crosses one section.
-struct Crossing {
+struct SectionTiming {
     /// A place in it, and the travel time to there.
     x: f64,
     time: f64,
@@ -65,7 +65,7 @@ impl<'a> Horizon<'a> {
         let (bar, first, epsilon) = (&setup.bar, setup.first_section(), setup.bar.epsilon());
         let layers = |i: usize| setup.bars().iter().map(move |layer| layer.sections()[i]);
         // Sections before the first lie behind the gauge of a drive. No wave enters them, so they are taken to be like it.
-        let crossing = |i: usize| Crossing {
+        let crossing = |i: usize| SectionTiming {
             x: setup.wave.centre,
             time: 0.0,
             speed: layers(i.max(first))
@@ -73,7 +73,7 @@ impl<'a> Horizon<'a> {
                 .fold(0.0, f64::max),
             amplitude: scales[i].amplitude,
         };
-        let mut sections: Vec<Crossing> = (0..scales.len()).map(crossing).collect();
+        let mut sections: Vec<SectionTiming> = (0..scales.len()).map(crossing).collect();
         for i in first + 1..sections.len() {
             let x = bar.ends(i).0;
             (sections[i].time, sections[i].x) = (sections[i - 1].travel_time(x), x);
@@ -193,7 +193,7 @@ impl<'a> Horizon<'a> {
     }
 }
 
-impl Crossing {
+impl SectionTiming {
     fn travel_time(&self, x: f64) -> f64 {
         self.time + (x - self.x) / self.speed
     }

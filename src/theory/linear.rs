@@ -92,14 +92,14 @@ impl Transfer {
 
 /// A strain at a gauge, ready to be sent along any number of bars.
 #[derive(Clone)]
-pub(crate) struct Source {
+pub(crate) struct GaugeSpectrum {
     series: Series,
     samples: usize,
     step: f64,
     transform: Transform,
 }
 
-impl Source {
+impl GaugeSpectrum {
     /// From `strains` that are `step` apart, of which no frequency above `top` travels.
     pub fn new(strains: &[f64], step: f64, top: f64) -> Self {
         let rate = DECAY / (2 * strains.len()) as f64;
@@ -164,7 +164,8 @@ mod tests {
             let setup = problem.check().unwrap();
             let (drive, units) = (setup.wave.drive().unwrap(), setup.units);
             let transfer = Transfer::new(&setup.bar, None, 0.0, setup.sensors[0]);
-            let exact = Source::new(&drive.strains, drive.step, 1e3).signal(|omega| transfer.at(omega));
+            let exact =
+                GaugeSpectrum::new(&drive.strains, drive.step, 1e3).signal(|omega| transfer.at(omega));
             at_each_width(|| {
                 let run = problem.record(SpectralElement::new(1e-9)).unwrap();
                 for (t, found) in run.signals()[0].times().iter().zip(run.signals()[0].strains()) {

@@ -42,7 +42,7 @@ const NEGLECTED: f64 = 1e-3;
 const REACHED: f64 = 0.1;
 
 /// The rod's strain at one place, at even times.
-pub(crate) struct Passage<'a> {
+pub(crate) struct LocalSignal<'a> {
     pub x: f64,
     pub strains: &'a [f64],
     /// The time of the first strain, and that from each to the next.
@@ -51,7 +51,7 @@ pub(crate) struct Passage<'a> {
 }
 
 /// All the stretches of one kind of section that a wave crosses.
-struct Leg {
+struct PathPart {
     rod: Section,
     /// The same with the closest dispersion that is known for it.
     solid: Section,
@@ -62,8 +62,8 @@ struct Leg {
 /// The legs between a wave's source and a passage. In a bar with an end the wave goes to and fro through all of them.
 struct Way<'a> {
     setup: &'a Setup,
-    passage: &'a Passage<'a>,
-    legs: Vec<Leg>,
+    passage: &'a LocalSignal<'a>,
+    legs: Vec<PathPart>,
     /// The time at which the wave's peak leaves its source.
     departure: f64,
 }
@@ -78,7 +78,7 @@ pub(crate) fn of_solution(setup: &Setup, solution: &Solution) -> Option<Warning>
     let reached = signals().filter(|(samples, _)| samples.largest() >= REACHED * strongest);
     let (samples, &x) = reached.max_by(|a, b| a.1.total_cmp(b.1))?;
     let (step, (first, strains)) = (setup.end / (samples.len() - 1) as f64, samples.since_rest());
-    warning(setup, &Passage { x, strains, start: first as f64 * step, step })
+    warning(setup, &LocalSignal { x, strains, start: first as f64 * step, step })
 }
 
 /// A profile is taken as the passage that it is about to make at the place of its peak.
@@ -90,28 +90,28 @@ fn of_profile(setup: &Setup, profile: &Profile) -> Option<Warning> {
     let strains: Vec<f64> = linspace(to, from, nodes.len()).into_iter().map(|x| fields.strain(x)).collect();
     let speed = setup.bar.sections()[setup.bar.section_at(x)].c();
     let (start, step) = (setup.end - (to - x) / speed, (to - from) / (speed * nodes.len() as f64));
-    warning(setup, &Passage { x, strains: &strains, start, step })
+    warning(setup, &LocalSignal { x, strains: &strains, start, step })
 }
 
 /// A warning if a `passage` in a real bar is likely to be out by more than [`WARNED`].
-pub(crate) fn warning(setup: &Setup, passage: &Passage) -> Option<Warning> {
+pub(crate) fn warning(setup: &Setup, passage: &LocalSignal) -> Option<Warning> {
     let share = Way::new(setup, passage)?.error();
     (share > WARNED).then(|| Warning::ShortWaves { section: setup.bar.section_at(passage.x), share })
 }
 
 impl<'a> Way<'a> {
     /// Nothing if the bar is not a real one, or the wave has not come to the passage from elsewhere.
-    fn new(setup: &'a Setup, passage: &'a Passage) -> Option<Self> {
+    fn new(setup: &'a Setup, passage: &'a LocalSignal) -> Option<Self> {
         let (bar, source) = (&setup.bar, setup.wave.centre);
         let furthest = bar.end.map_or(source.max(passage.x), |(end, _)| end);
-        let mut legs: Vec<Leg> = Vec::new();
+        let mut legs: Vec<PathPart> = Vec::new();
         for (i, from, to) in bar.pieces((source.min(passage.x), furthest)) {
             let (rod, mut solid, body) = (bar.sections()[i], bar.sections()[i], bar.sections()[i].body?);
             if let Some(alike) = legs.iter_mut().find(|leg| leg.rod == rod && leg.rod.body == rod.body) {
                 alike.length += to - from;
             } else {
                 solid.resonance = Some(Resonance::closest(&body));
-                legs.push(Leg { rod, solid, elasticity: body.elasticity, length: to - from });
+                legs.push(PathPart { rod, solid, elasticity: body.elasticity, length: to - from });
             }
         }
         let has_come =
@@ -146,7 +146,7 @@ impl<'a> Way<'a> {
     /// The times that the wave which passes at sample `i` has crossed the legs. Later echoes are taken in octaves.
     fn crossings(&self, i: usize) -> f64 {
         let Self { setup, passage, legs, departure } = self;
-        let sum = |of: fn(&Leg) -> f64| legs.iter().map(of).sum::<f64>();
+        let sum = |of: fn(&PathPart) -> f64| legs.iter().map(of).sum::<f64>();
         if setup.bar.end.is_none() {
             return 1.0;
         }
@@ -164,7 +164,7 @@ impl<'a> Way<'a> {
         let phase = |j: usize| {
             let omega = series.wavenumber(j) / self.passage.step;
             let missed =
-                |leg: &Leg| leg.solid.wavenumber(epsilon, omega) - leg.rod.wavenumber(epsilon, omega);
+                |leg: &PathPart| leg.solid.wavenumber(epsilon, omega) - leg.rod.wavenumber(epsilon, omega);
             self.legs.iter().map(|leg| leg.length * missed(leg)).sum()
         };
         let phases = (0..series.modes.len()).map(phase).collect();
@@ -177,7 +177,7 @@ impl<'a> Way<'a> {
         let (peak, sharpness) =
             (passage.strains[index_of_largest(passage.strains)], sharpness(passage.strains, passage.step));
         let amplitude = peak.signum() * peak.abs().midpoint(setup.wave.amplitude);
-        let shift = |leg: &Leg| {
+        let shift = |leg: &PathPart| {
             let (law, strain) = (leg.rod.stress_law(epsilon), amplitude * setup.units.strain);
             let Uniaxial { lateral_strain, stress } = leg.elasticity.uniaxial(strain);
             let of_modulus = stress / strain - 1.0 + leg.rod.softening(epsilon) * amplitude;
@@ -197,8 +197,9 @@ impl<'a> Way<'a> {
         let lowest =
             oscillators.map(|oscillator| NEAR_RESONANCE * oscillator.rate.norm()).fold(f64::MAX, f64::min);
         let left = |omega: f64| {
-            let decay =
-                |leg: &Leg| leg.length * omega / leg.rod.c() * leg.rod.loss.modulus(omega.into()).im / 2.0;
+            let decay = |leg: &PathPart| {
+                leg.length * omega / leg.rod.c() * leg.rod.loss.modulus(omega.into()).im / 2.0
+            };
             (-times * self.legs.iter().map(decay).sum::<f64>()).exp()
         };
         let amplitude = setup.wave.amplitude.min(MOST_SPREAD * largest(self.passage.strains));

@@ -1,11 +1,11 @@
 //! Which lines a caller could leave out of a file that is refused. Each way is tried before it is offered.
 
 use super::Flaw;
-use super::dialect::{Fields, SEPARATORS, number};
-use super::layout::Layout;
+use super::dialect::{FieldSplitter, SEPARATORS, number};
+use super::layout::TableLayout;
 use super::options::Reader;
 use super::rows;
-use super::text::{self, Line, Text};
+use super::text::{self, Text, TextLine};
 
 /// No more damaged rows than this are passed over at the start of a table.
 const MOST_SKIPPED: usize = 100;
@@ -14,13 +14,13 @@ const MOST_SKIPPED: usize = 100;
 const FEWEST_ROWS: usize = 4;
 
 /// `flaw`, with the ways round it if it lies in one of the table's rows.
-pub(super) fn with_ways_round(flaw: Flaw, text: &Text, layout: &Layout, options: &Reader) -> Flaw {
+pub(super) fn with_ways_round(flaw: Flaw, text: &Text, layout: &TableLayout, options: &Reader) -> Flaw {
     let (line, mut cause) = flaw;
     let Some((channel, _)) = layout.select(options).ok().filter(|_| line >= layout.table.first_line) else {
         return (line, cause);
     };
     let rows_kept = |options: Reader| {
-        let layout = Layout::find(text, &options)?;
+        let layout = TableLayout::find(text, &options)?;
         let rows = rows::signal(&layout, &options, "")?.times().len();
         Ok::<_, Flaw>((layout.select(&options)?.0 == channel).then_some(rows))
     };
@@ -44,10 +44,14 @@ pub(super) fn with_ways_round(flaw: Flaw, text: &Text, layout: &Layout, options:
 
 /// The shape of a table is learnt from the last rows, so a list that follows the table would hide it.
 /// `found` is what was made of those rows.
-pub(super) fn refuse_a_later_list(text: &Text, found: Option<&Layout>, options: &Reader) -> Result<(), Flaw> {
+pub(super) fn refuse_a_later_list(
+    text: &Text,
+    found: Option<&TableLayout>,
+    options: &Reader,
+) -> Result<(), Flaw> {
     let found = found.filter(|layout| layout.has_times());
     // Beside a list with no times of its own, the table's rows may have been taken for damaged ones.
-    let is_listed = |line: &Line, list: &Layout| {
+    let is_listed = |line: &TextLine, list: &TableLayout| {
         let shape = &list.table.shape;
         line.number >= list.table.first_line
             && (list.has_time_column() || shape.fields().split(line.text).len() == shape.width)
@@ -56,12 +60,12 @@ pub(super) fn refuse_a_later_list(text: &Text, found: Option<&Layout>, options: 
         text::lines(&text.text, 1).take_while(|line| !found.is_some_and(|list| is_listed(line, list)));
     let is_bounded = options.last_line.is_some() || options.header_rows.is_some();
     let Some(end) = (!is_bounded).then(|| end_of_first_table(above)).flatten() else { return Ok(()) };
-    let outranks = |first: Layout| {
+    let outranks = |first: TableLayout| {
         let timed = first.header.labels.iter().any(|label| label.is_time());
         first.has_times()
             && found.is_none_or(|later| timed && first.table.shape.width > later.table.shape.width)
     };
-    if !Layout::find(text, &options.last_line(end)).is_ok_and(outranks) {
+    if !TableLayout::find(text, &options.last_line(end)).is_ok_and(outranks) {
         return Ok(());
     }
     let cause = format!(
@@ -71,8 +75,8 @@ pub(super) fn refuse_a_later_list(text: &Text, found: Option<&Layout>, options: 
 }
 
 /// The last of the first several `lines` that hold the same count of numbers, and nothing else.
-fn end_of_first_table<'a>(lines: impl Iterator<Item = Line<'a>>) -> Option<usize> {
-    let mut splitters = SEPARATORS.map(|separator| Fields::new(separator, false));
+fn end_of_first_table<'a>(lines: impl Iterator<Item = TextLine<'a>>) -> Option<usize> {
+    let mut splitters = SEPARATORS.map(|separator| FieldSplitter::new(separator, false));
     let (mut shape, mut count, mut end) = (None, 0, 0);
     for line in lines.filter(|line| !line.is_comment()) {
         let here = splitters.iter_mut().enumerate().find_map(|(separator, fields)| {

@@ -5,7 +5,7 @@ use super::header::Header;
 use super::label::Label;
 use super::options::{Choice, Reader};
 use super::settings::is_setting;
-use super::table::Table;
+use super::table::FileTable;
 use super::trend::Trend;
 use crate::model::reading::FileChannel;
 
@@ -14,7 +14,7 @@ pub(super) const MOST_LISTED: usize = 16;
 
 /// Where a row's time comes from.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Clock {
+pub(super) enum TimeSource {
     Column(usize),
     /// From an interval, and an index column or else the row's place.
     Counted(Option<usize>),
@@ -22,7 +22,7 @@ pub(super) enum Clock {
 
 /// The columns, each by its heading and its values.
 pub(super) struct Columns<'a> {
-    table: &'a Table<'a>,
+    table: &'a FileTable<'a>,
     header: &'a Header,
     labels: Vec<Label>,
     /// Those that hold numbers.
@@ -30,7 +30,7 @@ pub(super) struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
-    pub fn new(table: &'a Table<'a>, header: &'a Header) -> Self {
+    pub fn new(table: &'a FileTable<'a>, header: &'a Header) -> Self {
         let all = 0..table.columns.len();
         // Settings beside the first rows are no columns of the table.
         let full = table.columns.iter().map(|trend| trend.values().count()).max().unwrap_or(0);
@@ -84,7 +84,7 @@ impl<'a> Columns<'a> {
         Err((self.table.first_line, cause))
     }
 
-    pub fn chosen(&self, choice: &Choice, options: &Reader) -> Result<Clock, Flaw> {
+    pub fn chosen(&self, choice: &Choice, options: &Reader) -> Result<TimeSource, Flaw> {
         let all = 0..self.labels.len();
         let found: Vec<usize> = match choice {
             Choice::Number(n) => all.filter(|column| column + 1 == *n).collect(),
@@ -93,9 +93,9 @@ impl<'a> Columns<'a> {
         match found[..] {
             [column] if self.trend(column).is_stamps() => self.stamped(column),
             [column] if options.interval.is_some() && self.is_counter(column) => {
-                Ok(Clock::Counted(Some(column)))
+                Ok(TimeSource::Counted(Some(column)))
             }
-            [column] => Ok(Clock::Column(column)),
+            [column] => Ok(TimeSource::Column(column)),
             _ => {
                 let all: Vec<String> =
                     (0..self.labels.len().min(MOST_LISTED)).map(|c| self.describe(c)).collect();
@@ -151,14 +151,14 @@ impl<'a> Columns<'a> {
         })
     }
 
-    pub fn clock(&self, options: &Reader) -> Result<Clock, Flaw> {
+    pub fn clock(&self, options: &Reader) -> Result<TimeSource, Flaw> {
         let spaced = options.interval.is_some() || self.header.settings.has_interval();
         let stamps = (0..self.labels.len()).find(|&column| self.trend(column).is_stamps());
         let found = (self.headed_times(spaced))
             .or_else(|| self.unheaded_times(spaced, stamps.is_some()))
             .or_else(|| self.spoilt_times(spaced));
         if let Some(column) = found {
-            return Ok(Clock::Column(column));
+            return Ok(TimeSource::Column(column));
         }
         let (first, counter) = (self.numeric[0], self.counter());
         let way_out = "give the step with `Reader::interval`, or the column with `Reader::time_column`";
@@ -171,10 +171,10 @@ impl<'a> Columns<'a> {
                 "{} rises unevenly, and may be times or a channel: {way_out}",
                 self.describe(column)
             )),
-            _ if spaced => Ok(Clock::Counted(counter)),
+            _ if spaced => Ok(TimeSource::Counted(counter)),
             (_, Some(column), _) => self.stamped(column),
-            (Some(_), ..) if self.is_plain(first) => Ok(Clock::Column(first)),
-            _ if self.header.settings.unnamed_rate().is_some() => Ok(Clock::Counted(counter)),
+            (Some(_), ..) if self.is_plain(first) => Ok(TimeSource::Column(first)),
+            _ if self.header.settings.unnamed_rate().is_some() => Ok(TimeSource::Counted(counter)),
             (Some(_), ..) => self.flaw(format!(
                 "there is no time column: {} counts the rows, and the header gives neither a rate nor a start and an increment; {way_out}",
                 self.describe(first)
@@ -248,8 +248,8 @@ impl<'a> Columns<'a> {
         ))
     }
 
-    pub fn times(&self, clock: Option<Clock>) -> Vec<usize> {
-        let main = if let Some(Clock::Column(column)) = clock { Some(column) } else { None };
+    pub fn times(&self, clock: Option<TimeSource>) -> Vec<usize> {
+        let main = if let Some(TimeSource::Column(column)) = clock { Some(column) } else { None };
         let is_another = |column: usize, main: usize| {
             let (label, trend) = (&self.labels[column], self.trend(column));
             let same_heading = !label.name.is_empty()
@@ -277,7 +277,7 @@ impl<'a> Columns<'a> {
         times
     }
 
-    pub fn channels(&self, times: &[usize], clock: Option<Clock>) -> Vec<FileChannel> {
+    pub fn channels(&self, times: &[usize], clock: Option<TimeSource>) -> Vec<FileChannel> {
         let first = self.numeric[0];
         let is_channel = |&column: &usize| {
             let (label, trend) = (&self.labels[column], self.trend(column));
@@ -287,7 +287,7 @@ impl<'a> Columns<'a> {
                 || (leads && (self.header.labels.len() > 1 + times.len() || self.is_named_index(column)));
             let counter = others && self.is_counter(column) && (column == first || label.is_index() || leads);
             let headed = column > first && !label.name.is_empty() && !is_setting(label) && !trend.is_stamps();
-            let clocks = times.contains(&column) || clock == Some(Clock::Counted(Some(column)));
+            let clocks = times.contains(&column) || clock == Some(TimeSource::Counted(Some(column)));
             !counter && !clocks && (headed || self.numeric.contains(&column))
         };
         let columns: Vec<usize> = (0..self.labels.len()).filter(is_channel).collect();

@@ -17,7 +17,7 @@ const SAMPLE: usize = 200;
 const MOST_COLUMNS: usize = 1 << 14;
 
 /// Splits lines, reusing its buffers.
-pub(super) struct Fields {
+pub(super) struct FieldSplitter {
     separator: u8,
     wrapped: bool,
     /// How many fields the line has, with the empty ones at its end.
@@ -28,7 +28,7 @@ pub(super) struct Fields {
     spans: Vec<Range<usize>>,
 }
 
-impl Fields {
+impl FieldSplitter {
     /// Each line may be `wrapped` in quotes as a whole.
     pub fn new(separator: u8, wrapped: bool) -> Self {
         Self { separator, wrapped, written: 0, unquoter: None, text: String::new(), spans: Vec::new() }
@@ -147,11 +147,11 @@ fn is_grouped(field: &str) -> bool {
 /// Reads the numbers of one table, which must agree on their decimal mark: beside 0.5, the field
 /// 1,234 could be a thousand and more.
 #[derive(Default)]
-pub(super) struct Numbers {
+pub(super) struct NumberFormat {
     mark: Option<u8>,
 }
 
-impl Numbers {
+impl NumberFormat {
     pub fn parse(&mut self, field: &str) -> Result<f64, String> {
         let value = number(field).ok_or_else(|| match field {
             "" => "the value is missing".to_owned(),
@@ -173,7 +173,7 @@ impl Numbers {
 }
 
 /// What the table's rows look like.
-pub(super) struct Shape {
+pub(super) struct RowShape {
     pub separator: u8,
     wrapped: bool,
     /// The decimal mark, if any number has one.
@@ -185,7 +185,7 @@ pub(super) struct Shape {
     margin: bool,
 }
 
-impl Shape {
+impl RowShape {
     /// The commonest shape among the last rows, under the separator that explains most of them.
     /// `text` starts on the line `first`.
     pub fn learn(text: &str, first: usize, separator: Option<u8>) -> Result<Self, Flaw> {
@@ -197,7 +197,7 @@ impl Shape {
         let wrapped = 2 * sample.iter().take(9).filter(is_one_field).count() > sample.len().min(9);
         let mut best: Option<(usize, Self)> = None;
         for candidate in separator.map_or(SEPARATORS.to_vec(), |separator| vec![separator]) {
-            let mut fields = Fields::new(candidate, wrapped);
+            let mut fields = FieldSplitter::new(candidate, wrapped);
             let Some((score, width, numeric)) = commonest(&sample, &mut fields, separator.is_some()) else {
                 continue;
             };
@@ -242,8 +242,8 @@ impl Shape {
         Self { margin: margin == Some(true) && self.numeric[0] == 1 && !rising, ..self }
     }
 
-    pub fn fields(&self) -> Fields {
-        Fields::new(self.separator, self.wrapped)
+    pub fn fields(&self) -> FieldSplitter {
+        FieldSplitter::new(self.separator, self.wrapped)
     }
 
     pub fn unwrapped<'a>(&self, line: &'a str) -> Cow<'a, str> {
@@ -251,18 +251,18 @@ impl Shape {
     }
 
     /// Whether a row has a word in the table's margin, so that its numbers are a setting's values.
-    pub fn is_labelled(&self, row: &Fields) -> bool {
+    pub fn is_labelled(&self, row: &FieldSplitter) -> bool {
         self.margin && !row.get(0).is_empty() && !is_stamp(row.get(0))
     }
 
-    pub fn fits(&self, row: &Fields) -> bool {
+    pub fn fits(&self, row: &FieldSplitter) -> bool {
         let numbers = self.numeric.iter().all(|&column| number(row.get(column)).is_some());
         row.len() >= self.width && numbers && !self.is_labelled(row)
     }
 }
 
 /// The votes for the commonest shape among `rows`, its width and its columns of numbers.
-fn commonest(rows: &[&str], fields: &mut Fields, given: bool) -> Option<(usize, usize, Vec<usize>)> {
+fn commonest(rows: &[&str], fields: &mut FieldSplitter, given: bool) -> Option<(usize, usize, Vec<usize>)> {
     let (mut votes, spaces) = (BTreeMap::new(), fields.separator == b' ');
     for (age, line) in rows.iter().enumerate() {
         let row = fields.split(line);
@@ -283,7 +283,7 @@ fn commonest(rows: &[&str], fields: &mut Fields, given: bool) -> Option<(usize, 
 }
 
 /// Whether a row split at commas has a field such as "5 2", made of the ends of two numbers.
-fn splits_decimals(row: &Fields) -> bool {
+fn splits_decimals(row: &FieldSplitter) -> bool {
     row.iter().any(|field| {
         let parts: Vec<&str> = field.split([' ', '\t', ';', '|']).filter(|part| !part.is_empty()).collect();
         parts.len() > 1 && parts.iter().all(|part| number(part).is_some())

@@ -49,14 +49,14 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 /// How well an encoding fits a file. The fields are compared in this order. The detector comes last, since it
 /// goes by the frequencies of letters in prose, and a header may have no more than a µ to show it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Rank {
+struct EncodingRank {
     /// A wrong encoding of two bytes can take a closing bracket for the second half of a character.
     has_balanced_brackets: bool,
     micro_units: usize,
     is_detected: bool,
 }
 
-/// The one of GBK, Shift-JIS and Windows-1252 that has the highest [`Rank`].
+/// The one of GBK, Shift-JIS and Windows-1252 that has the highest [`EncodingRank`].
 fn legacy(bytes: &[u8]) -> &'static Encoding {
     let line_end = bytes.get(JUDGED..).and_then(|rest| memchr::memchr2(b'\n', b'\r', rest));
     let head = &bytes[..line_end.map_or(bytes.len(), |end| JUDGED + end)];
@@ -65,7 +65,7 @@ fn legacy(bytes: &[u8]) -> &'static Encoding {
     let detected = detector.guess(None, Utf8Detection::Deny);
     let ranked = [GBK, SHIFT_JIS, WINDOWS_1252].into_iter().filter_map(|encoding| {
         let text = encoding.decode_without_bom_handling_and_without_replacement(head)?;
-        let rank = Rank {
+        let rank = EncodingRank {
             has_balanced_brackets: text.matches('[').count() == text.matches(']').count(),
             micro_units: micro_units(&text),
             is_detected: encoding == detected,

@@ -2,7 +2,7 @@
 
 use super::Flaw;
 use super::dialect::number;
-use super::table::Table;
+use super::table::FileTable;
 use super::text;
 use super::trend::digits;
 use crate::numerics::interpolate::largest;
@@ -11,7 +11,7 @@ use crate::numerics::interpolate::largest;
 const COMPARED: usize = 200;
 
 /// Refuses a last line that has fewer fields than those before it, or that stops within a number.
-pub(super) fn refuse_a_cut_end(table: &Table, notes: &mut Vec<String>) -> Result<(), Flaw> {
+pub(super) fn refuse_a_cut_end(table: &FileTable, notes: &mut Vec<String>) -> Result<(), Flaw> {
     let mut fields = table.shape.fields();
     let mut lines = text::last_lines(table.body).take(COMPARED);
     let Some(last) = lines.next() else { return Ok(()) };

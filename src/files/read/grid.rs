@@ -20,7 +20,7 @@ const COLUMNS: u32 = 1 << 14;
 const MOST_CHARACTERS: usize = 200;
 
 /// A cell that is not empty. Rows and columns count from 0.
-struct Cell {
+struct SheetCell {
     row: u32,
     column: u32,
     /// Where its text lies among all the cells'.
@@ -38,14 +38,14 @@ struct Tally {
 }
 
 #[derive(Default)]
-pub(super) struct Grid {
+pub(super) struct CellGrid {
     texts: String,
-    cells: Vec<Cell>,
+    cells: Vec<SheetCell>,
     /// For each column that has formulas, their lines; or nothing if one of them has a result other than 0.
     formulas: BTreeMap<u32, Option<Range<usize>>>,
 }
 
-impl Grid {
+impl CellGrid {
     /// Adds the next cell, or says that it is out of place.
     pub fn push(&mut self, (row, column): (u32, u32), value: &Data) -> Result<(), &'static str> {
         if *value == Data::Empty {
@@ -73,7 +73,7 @@ impl Grid {
                 write!(self.texts, "{text}{}", if is_error && !is_error_value(&text) { "!" } else { "" })
             }
         };
-        self.cells.push(Cell { row, column, text: start..self.texts.len(), is_word, span: 1 });
+        self.cells.push(SheetCell { row, column, text: start..self.texts.len(), is_word, span: 1 });
         Ok(())
     }
 
@@ -96,7 +96,7 @@ impl Grid {
             regions.iter().map(|region| (region.start, region.end.1)).collect();
         let leftmost = self.cells.iter().map(|cell| cell.column).min();
         for i in 0..if ends.is_empty() { 0 } else { self.cells.len() } {
-            let Cell { row, column, ref text, is_word, .. } = self.cells[i];
+            let SheetCell { row, column, ref text, is_word, .. } = self.cells[i];
             let Some(&end) = ends.get(&(row, column)).filter(|_| is_word) else { continue };
             let has_unit =
                 Label::new(&self.texts[text.clone()]).unit.is_some_and(|u| unit::is_surely_one(&u));
@@ -127,7 +127,7 @@ impl Grid {
     /// The length of [`Self::into_text`], or a little more.
     pub fn length_as_text(&self) -> f64 {
         let rows = self.cells.chunk_by(|a, b| a.row == b.row);
-        let tabs = rows.filter_map(<[Cell]>::last).map(|last| f64::from(last.column + last.span));
+        let tabs = rows.filter_map(<[SheetCell]>::last).map(|last| f64::from(last.column + last.span));
         let texts = self.cells.iter().map(|cell| cell.text.len() as f64 * f64::from(cell.span));
         tabs.chain(texts).sum::<f64>() + self.cells.last().map_or(0.0, |last| f64::from(last.row))
     }

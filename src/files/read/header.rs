@@ -1,15 +1,15 @@
 //! What stands above the table: the columns' names and units, among anything else.
 
 use super::Flaw;
-use super::dialect::{Fields, is_stamp, number};
+use super::dialect::{FieldSplitter, is_stamp, number};
 use super::label::Label;
 use super::settings::Settings;
 use super::sheet::Sheet;
 use super::spelling;
-use super::table::Table;
-use super::text::Line;
+use super::table::FileTable;
+use super::text::TextLine;
 use super::trend::Trend;
-use super::unit::{self, Evidence};
+use super::unit::{self, UnitEvidence};
 
 /// Headings are looked for in this many lines above the table.
 const MOST_LINES: usize = 200;
@@ -38,7 +38,7 @@ pub(super) struct Header {
 }
 
 /// A line of the header, split as the table is.
-struct Row {
+struct HeaderRow {
     line: usize,
     cells: Vec<String>,
     /// Whether it has words where the table has numbers.
@@ -46,7 +46,7 @@ struct Row {
 }
 
 impl Header {
-    pub fn read(table: &Table, sheet: Option<&Sheet>) -> Result<Self, Flaw> {
+    pub fn read(table: &FileTable, sheet: Option<&Sheet>) -> Result<Self, Flaw> {
         let mut header = Self { line: table.first_line, ..Self::default() };
         let (mut rows, mut remarks, mut open) = (Vec::new(), Vec::new(), String::new());
         for (i, line) in table.preamble.iter().enumerate() {
@@ -57,9 +57,11 @@ impl Header {
             open = if text.trim_end().ends_with(':') { text.clone() } else { String::new() };
             if i + MOST_LINES >= table.preamble.len() {
                 let below_words = i > 0 && !table.preamble[i - 1].is_comment();
-                let line = Line { text: &text, ..*line };
+                let line = TextLine { text: &text, ..*line };
                 rows.extend(
-                    Row::of_per_cent(line, table).filter(|_| below_words).or(Row::new(line, setting, table)),
+                    HeaderRow::of_per_cent(line, table)
+                        .filter(|_| below_words)
+                        .or(HeaderRow::new(line, setting, table)),
                 );
                 remarks.extend((!setting).then_some((line.number, text)));
             }
@@ -76,7 +78,7 @@ impl Header {
             header.gather_units(&rows, table);
             let others = rows.iter().filter(|row| row.heads && row.line != names.line);
             let others = others.filter(|row| units.is_none_or(|units| units.line != row.line));
-            header.aliases = others.take(MOST_ALIASES).map(Row::labels).collect();
+            header.aliases = others.take(MOST_ALIASES).map(HeaderRow::labels).collect();
         }
         if let Some(sheet) = sheet {
             header.take_format_units(sheet, table);
@@ -97,7 +99,7 @@ impl Header {
     }
 
     /// Some oscilloscopes write their settings to the left of the first rows.
-    fn note_settings_beside(&mut self, table: &Table) {
+    fn note_settings_beside(&mut self, table: &FileTable) {
         let (shape, mut fields) = (&table.shape, table.shape.fields());
         let left = shape.numeric[0];
         for line in table.rows().take(if left >= 2 { ROWS_BESIDE } else { 0 }) {
@@ -106,7 +108,7 @@ impl Header {
         }
     }
 
-    fn head(&mut self, names: &Row, units: Option<&Row>, table: &Table) -> Result<(), Flaw> {
+    fn head(&mut self, names: &HeaderRow, units: Option<&HeaderRow>, table: &FileTable) -> Result<(), Flaw> {
         (self.line, self.labels) = (names.line, names.labels());
         let below = units.map_or(&[][..], |row| &row.cells);
         self.labels.resize(names.cells.len().max(below.len()), Label::default());
@@ -123,7 +125,7 @@ impl Header {
                 // A row that gives one column's unit may give another's name.
                 None if label.unit.as_deref().is_some_and(unit::is_surely_one) && is_name => {}
                 None if !["", "-"].contains(&unit) => {
-                    (label.unit, label.evidence) = (Some(unit.to_owned()), Evidence::Place)
+                    (label.unit, label.evidence) = (Some(unit.to_owned()), UnitEvidence::Place)
                 }
                 None => {}
             }
@@ -132,12 +134,12 @@ impl Header {
     }
 
     /// Gives a column the unit that its number format writes, if its heading has none or says only "strain".
-    fn take_format_units(&mut self, sheet: &Sheet, table: &Table) {
+    fn take_format_units(&mut self, sheet: &Sheet, table: &FileTable) {
         for (&column, format) in sheet.format_units.range(..table.shape.width) {
             self.labels.resize(self.labels.len().max(column + 1), Label::default());
             let label = &mut self.labels[column];
             if format.line >= table.first_line && label.unit.as_deref().is_none_or(unit::is_plain_strain) {
-                (label.unit, label.evidence) = (Some(format.unit.clone()), Evidence::Place);
+                (label.unit, label.evidence) = (Some(format.unit.clone()), UnitEvidence::Place);
             }
         }
     }
@@ -154,9 +156,9 @@ impl Header {
     }
 
     /// Gives a column that has no unit the one that another row of headings has for it. `rows` runs upwards.
-    fn gather_units(&mut self, rows: &[Row], table: &Table) {
+    fn gather_units(&mut self, rows: &[HeaderRow], table: &FileTable) {
         let names = rows.iter().position(|row| row.line == self.line).unwrap_or(0);
-        let is_full = |row: &&Row| row.heads && row.cells.len() == table.shape.width;
+        let is_full = |row: &&HeaderRow| row.heads && row.cells.len() == table.shape.width;
         let has_other_names = rows.iter().filter(is_full).count() > 1;
         for (i, row) in rows.iter().enumerate().take(names + 1 + ROWS_ABOVE).filter(|(_, row)| row.heads) {
             let first = Label::new(&row.cells[0]);
@@ -175,7 +177,7 @@ impl Header {
                 if label
                     .unit
                     .as_deref()
-                    .is_none_or(|unit| label.evidence != Evidence::Place && unit::is_plain_strain(unit))
+                    .is_none_or(|unit| label.evidence != UnitEvidence::Place && unit::is_plain_strain(unit))
                 {
                     (label.unit, label.evidence) = (found.unit, found.evidence);
                 }
@@ -186,7 +188,7 @@ impl Header {
 
 /// A spreadsheet exports a merged heading into the first of its columns alone. So a heading with a unit also
 /// stands over the empty cells to its right, as far as the row below names the columns. `rows` runs upwards.
-fn spread_merged_headings(rows: &mut [Row]) {
+fn spread_merged_headings(rows: &mut [HeaderRow]) {
     let is_name = |cell: &String| !cell.is_empty() && !is_surely_unit(cell);
     for i in 1..rows.len() {
         let Ok([below, above]) = rows.get_disjoint_mut([i - 1, i]) else { continue };
@@ -207,7 +209,7 @@ fn bare(cell: &str) -> &str {
 }
 
 /// The row of names and the row of units. `rows` runs upwards from the table.
-fn choose<'a>(rows: &'a [Row], table: &Table) -> (Option<&'a Row>, Option<&'a Row>) {
+fn choose<'a>(rows: &'a [HeaderRow], table: &FileTable) -> (Option<&'a HeaderRow>, Option<&'a HeaderRow>) {
     let nearest = rows.first().filter(|row| row.heads && !row.has_numbers());
     let blocks = rows.chunk_by(|a, b| a.heads == b.heads).filter(|block| block[0].heads);
     for (i, block) in blocks.enumerate() {
@@ -222,7 +224,7 @@ fn choose<'a>(rows: &'a [Row], table: &Table) -> (Option<&'a Row>, Option<&'a Ro
             return (names.or_else(below), units);
         }
     }
-    let labelled = |row: &&Row| {
+    let labelled = |row: &&HeaderRow| {
         row.heads
             && row.cells.len() >= table.shape.width
             && NAMES.contains(&spelling::key(&row.cells[0]).as_str())
@@ -231,9 +233,12 @@ fn choose<'a>(rows: &'a [Row], table: &Table) -> (Option<&'a Row>, Option<&'a Ro
 }
 
 /// The same among rows of words that stand together: the one that names the times, or else the one above the units.
-fn choose_within<'a>(block: &'a [Row], table: &Table) -> (Option<&'a Row>, Option<&'a Row>) {
+fn choose_within<'a>(
+    block: &'a [HeaderRow],
+    table: &FileTable,
+) -> (Option<&'a HeaderRow>, Option<&'a HeaderRow>) {
     let timed = block.iter().position(|row| !row.is_units(table) && row.names_the_times(table));
-    let has_a_unit = |row: &Row| row.cells.iter().any(|cell| is_surely_unit(cell));
+    let has_a_unit = |row: &HeaderRow| row.cells.iter().any(|cell| is_surely_unit(cell));
     let units =
         block.iter().take(timed.map_or(block.len(), |names| names + 2)).position(|row| row.is_units(table));
     let units = units.or_else(|| block[..timed?].iter().rposition(has_a_unit));
@@ -245,9 +250,9 @@ fn is_surely_unit(cell: &str) -> bool {
     unit::is_surely_one(bare(cell))
 }
 
-impl Row {
+impl HeaderRow {
     /// Nothing for a rule, or for a comment that does not read like headings.
-    fn new(line: Line, setting: bool, table: &Table) -> Option<Self> {
+    fn new(line: TextLine, setting: bool, table: &FileTable) -> Option<Self> {
         let (shape, separator) = (&table.shape, char::from(table.shape.separator));
         let marks = |c: char| "#%!/; ".contains(c) && (c != separator || c == ' ');
         let is_comment = line.is_comment() || (line.text.starts_with(';') && separator != ';');
@@ -276,7 +281,7 @@ impl Row {
     }
 
     /// A row of units that begins with %, and so looks like a comment.
-    fn of_per_cent(line: Line, table: &Table) -> Option<Self> {
+    fn of_per_cent(line: TextLine, table: &FileTable) -> Option<Self> {
         let cells = line.is_comment().then(|| cells(line.text, table))?;
         let is_units = cells.len() == table.shape.width && cells.iter().all(|cell| is_surely_unit(cell));
         (is_units && cells[0] == "%").then_some(Self { line: line.number, cells, heads: true })
@@ -299,7 +304,7 @@ impl Row {
     }
 
     /// Whether it has a word for time or for an index, over a column that behaves so.
-    fn names_the_times(&self, table: &Table) -> bool {
+    fn names_the_times(&self, table: &FileTable) -> bool {
         // "Time base,0.5" is a setting, but channels may be headed 1 and 2.
         let numbered =
             self.cells.iter().filter_map(|cell| number(cell)).all(|n| n.fract() == 0.0 && n < 100.0);
@@ -311,7 +316,7 @@ impl Row {
         numbered && self.labels().into_iter().zip(&table.columns).any(fits)
     }
 
-    fn is_units(&self, table: &Table) -> bool {
+    fn is_units(&self, table: &FileTable) -> bool {
         let cell = |column: &usize| self.cells.get(*column).map_or("", String::as_str);
         let unit = |cell: &str| is_surely_unit(cell) || cell.starts_with(['(', '[']);
         let mut cells = table.shape.numeric.iter().map(cell);
@@ -321,7 +326,7 @@ impl Row {
     }
 
     /// Whether it is a word that says what the row holds, in any language, and then the channels' units.
-    fn lists_units(&self, table: &Table) -> bool {
+    fn lists_units(&self, table: &FileTable) -> bool {
         let first = Label::new(&self.cells[0]);
         let over_times = table.shape.numeric[0] > 0 || table.columns[0].rises();
         let is_of_a_channel = |cell: &String| is_surely_unit(cell) && !unit::is_of_time(bare(cell));
@@ -339,10 +344,10 @@ impl Row {
 
 /// The cells of a header's line: split as the rows are if that gives one for each column, and
 /// otherwise in the first other way that does.
-fn cells(text: &str, table: &Table) -> Vec<String> {
+fn cells(text: &str, table: &FileTable) -> Vec<String> {
     let (separator, width) = (table.shape.separator, table.shape.width);
     let split = |separator: u8| {
-        Fields::new(separator, false).split(text).iter().map(str::to_owned).collect::<Vec<_>>()
+        FieldSplitter::new(separator, false).split(text).iter().map(str::to_owned).collect::<Vec<_>>()
     };
     let own = if separator == b' ' { joined(split(b' ')) } else { split(separator) };
     if width == 1 && separator == b' ' {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::spelling::{hints_at_time, key, words};
-use super::unit::{self, Evidence, Parts};
+use super::unit::{self, HeadingParts, UnitEvidence};
 use crate::model::units;
 
 const TIME: [&str; 9] = ["t", "time", "times", "timestamp", "zeit", "temps", "tiempo", "second", "seconds"];
@@ -22,7 +22,7 @@ pub(super) struct Label {
     /// The same, but without a doubtful unit too.
     stem: String,
     pub unit: Option<String>,
-    pub evidence: Evidence,
+    pub evidence: UnitEvidence,
     words: Vec<String>,
 }
 
@@ -33,9 +33,12 @@ pub(super) fn names_time(word: &str) -> bool {
 
 impl Label {
     pub fn new(heading: &str) -> Self {
-        let Parts { name: stem, unit, evidence } =
-            unit::parts(heading).unwrap_or(Parts { name: heading, unit: "", evidence: Evidence::Spelling });
-        let name = if evidence == Evidence::Doubtful { heading } else { stem };
+        let HeadingParts { name: stem, unit, evidence } = unit::parts(heading).unwrap_or(HeadingParts {
+            name: heading,
+            unit: "",
+            evidence: UnitEvidence::Spelling,
+        });
+        let name = if evidence == UnitEvidence::Doubtful { heading } else { stem };
         Self {
             text: heading.to_owned(),
             name: key(name),
@@ -59,7 +62,7 @@ impl Label {
     pub fn row(headings: &[String]) -> Vec<Self> {
         let mut labels: Vec<Self> = headings.iter().map(|heading| Self::new(heading)).collect();
         let mut words: HashMap<String, Vec<Option<String>>> = HashMap::new();
-        let is_doubtful = |label: &&mut Self| label.evidence == Evidence::Doubtful;
+        let is_doubtful = |label: &&mut Self| label.evidence == UnitEvidence::Doubtful;
         for label in labels.iter_mut().filter(is_doubtful) {
             words.entry(label.stem.clone()).or_default().push(label.unit.clone());
         }
@@ -79,13 +82,13 @@ impl Label {
 
     /// Whether it has a unit that can be nothing else.
     pub fn has_unit(&self) -> bool {
-        self.unit.is_some() && self.evidence != Evidence::Doubtful
+        self.unit.is_some() && self.evidence != UnitEvidence::Doubtful
     }
 
     /// The unit of a channel with this heading, or else the one that the header has `stated` for it. A word
     /// that is only spelt like a unit may be a name: NE, the S of "Gauge S", or the end of "Axial strain".
     pub fn channel_unit(&self, stated: impl FnOnce() -> Option<String>) -> Option<String> {
-        let spelt = self.unit.as_deref().filter(|_| self.evidence == Evidence::Spelling);
+        let spelt = self.unit.as_deref().filter(|_| self.evidence == UnitEvidence::Spelling);
         let is_initials = |word: &str| {
             let capitals = word.len() <= 2 && word.bytes().all(|b| b.is_ascii_uppercase() && b != b'U');
             unit::is_like_a_name(word) || (capitals && unit::is_of_time(word))

@@ -1,30 +1,30 @@
 //! A table with its columns understood, and the choice of a channel and its times.
 
 use super::Flaw;
-use super::columns::{Clock, Columns, MOST_LISTED};
+use super::columns::{Columns, MOST_LISTED, TimeSource};
 use super::header::Header;
 use super::label::Label;
 use super::options::{Channel, Reader};
-use super::settings::Place;
+use super::settings::ChannelIndex;
 use super::sheet::Sheet;
-use super::table::Table;
+use super::table::FileTable;
 use super::text::Text;
 use super::trend::Trend;
 use crate::model::reading::FileChannel;
 
-pub(super) struct Layout<'a> {
+pub(super) struct TableLayout<'a> {
     pub sheet: Option<&'a Sheet>,
-    pub table: Table<'a>,
+    pub table: FileTable<'a>,
     pub header: Header,
-    clock: Result<Clock, Flaw>,
+    clock: Result<TimeSource, Flaw>,
     /// Every column of times, from left to right.
     times: Vec<usize>,
     pub channels: Vec<FileChannel>,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> TableLayout<'a> {
     pub fn find(text: &'a Text, options: &Reader) -> Result<Self, Flaw> {
-        let mut table = Table::find(text, options)?;
+        let mut table = FileTable::find(text, options)?;
         let header = Header::read(&table, text.sheet.as_ref())?;
         table.columns.resize_with(table.columns.len().max(header.labels.len()), Trend::default);
         let columns = Columns::new(&table, &header);
@@ -51,12 +51,12 @@ impl<'a> Layout<'a> {
         self.channels.iter().filter(|channel| self.table.columns[channel.column - 1].has_numbers())
     }
 
-    pub fn place(&self, channel: &FileChannel) -> Place {
+    pub fn place(&self, channel: &FileChannel) -> ChannelIndex {
         (self.listed().position(|other| other == channel).unwrap_or(0), self.listed().count())
     }
 
     /// The channel that was asked for, and its own times.
-    pub fn select(&self, options: &Reader) -> Result<(&FileChannel, Clock), Flaw> {
+    pub fn select(&self, options: &Reader) -> Result<(&FileChannel, TimeSource), Flaw> {
         let clock = self.clock.clone()?;
         let channel = self.channel(&options.channel)?;
         let (column, times) = (channel.column - 1, &self.times);
@@ -71,8 +71,8 @@ impl<'a> Layout<'a> {
         // Of several side by side, the main one is used if it is among them, and otherwise the first.
         let joined =
             |other: &&usize| (own.min(**other)..own.max(**other)).all(|between| times.contains(&between));
-        let side_by_side: Vec<Clock> =
-            times.iter().filter(joined).map(|&column| Clock::Column(column)).collect();
+        let side_by_side: Vec<TimeSource> =
+            times.iter().filter(joined).map(|&column| TimeSource::Column(column)).collect();
         Ok((channel, if side_by_side.contains(&clock) { clock } else { side_by_side[0] }))
     }
 

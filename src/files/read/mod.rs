@@ -30,9 +30,9 @@ mod workbook;
 
 use std::path::Path;
 
-use self::layout::Layout;
+use self::layout::TableLayout;
 use self::options::{Channel, Reader};
-use self::source::{Source, XLS, XLSX};
+use self::source::{SourceFile, XLS, XLSX};
 use self::text::Text;
 use crate::error::Result;
 use crate::model::reading::FileChannel;
@@ -88,13 +88,13 @@ impl Reader {
     fn with_layout<T>(
         &self,
         path: &Path,
-        then: impl FnOnce(&Text, &Layout) -> std::result::Result<T, Flaw>,
+        then: impl FnOnce(&Text, &TableLayout) -> std::result::Result<T, Flaw>,
     ) -> Result<T> {
         self.check()?;
-        let source = Source { path, options: self };
+        let source = SourceFile { path, options: self };
         let bytes = source.bytes()?;
         let text = text_of(&source, &bytes)?;
-        let layout = Layout::find(&text, self);
+        let layout = TableLayout::find(&text, self);
         let read = advice::refuse_a_later_list(&text, layout.as_ref().ok(), self)
             .and_then(|()| then(&text, &layout?));
         read.map_err(|flaw| match &text.sheet {
@@ -105,7 +105,7 @@ impl Reader {
 }
 
 /// What a table is to be looked for in.
-fn text_of<'a>(source: &Source, bytes: &'a [u8]) -> Result<Text<'a>> {
+fn text_of<'a>(source: &SourceFile, bytes: &'a [u8]) -> Result<Text<'a>> {
     if bytes.starts_with(XLSX) || bytes.starts_with(XLS) {
         #[cfg(feature = "excel")]
         return workbook::text(source, bytes);

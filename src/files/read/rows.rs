@@ -1,15 +1,15 @@
 //! Reading one channel and its clock from the table's rows.
 
 use super::Flaw;
-use super::columns::{Clock, describe};
-use super::dialect::{Fields, Numbers};
+use super::columns::{TimeSource, describe};
+use super::dialect::{FieldSplitter, NumberFormat};
 use super::ending::refuse_a_cut_end;
-use super::layout::Layout;
+use super::layout::TableLayout;
 use super::options::Reader;
-use super::text::{self, Line};
-use super::times::{self, Written};
+use super::text::{self, TextLine};
+use super::times::{self, WrittenChannel};
 use crate::model::check::samples;
-use crate::model::reading::{FileChannel, Reading};
+use crate::model::reading::{FileChannel, FileReading};
 use crate::model::signal::Signal;
 use crate::model::units;
 use crate::numerics::interpolate::largest;
@@ -18,9 +18,9 @@ use crate::numerics::number::exact;
 /// The range of a strain gauge's amplifier.
 const MOST_VOLTS: f64 = 10.0;
 
-pub(super) fn signal(layout: &Layout, options: &Reader, file: &str) -> Result<Signal, Flaw> {
+pub(super) fn signal(layout: &TableLayout, options: &Reader, file: &str) -> Result<Signal, Flaw> {
     let (channel, clock) = layout.select(options)?;
-    let pass = Pass::new(layout, channel.column - 1, clock, options);
+    let pass = RowPass::new(layout, channel.column - 1, clock, options);
     let columns = [Some(pass.column), pass.tick_column];
     let read = pass.read();
     if let Some(sheet) = layout.sheet {
@@ -47,9 +47,9 @@ pub(super) fn signal(layout: &Layout, options: &Reader, file: &str) -> Result<Si
     })?;
     let mut signal = Signal::unchecked(times.values, written.values);
     (signal.time_unit, signal.strain_unit) = (times.unit, unit);
-    let simulated = |line: &Line| line.text.trim_start_matches(['#', ' ', '"']).starts_with("Simulated");
+    let simulated = |line: &TextLine| line.text.trim_start_matches(['#', ' ', '"']).starts_with("Simulated");
     signal.simulated = layout.table.preamble.iter().any(simulated);
-    signal.reading = Some(std::sync::Arc::new(Reading {
+    signal.reading = Some(std::sync::Arc::new(FileReading {
         file: file.to_owned(),
         checksum: None,
         sheet: layout.sheet.map(|sheet| sheet.name.clone()),
@@ -65,8 +65,8 @@ pub(super) fn signal(layout: &Layout, options: &Reader, file: &str) -> Result<Si
 
 /// Makes the values those that the channel's unit speaks of, where a file stores others.
 fn as_shown(
-    written: &mut Written,
-    layout: &Layout,
+    written: &mut WrittenChannel,
+    layout: &TableLayout,
     channel: &FileChannel,
     options: &Reader,
 ) -> Result<(), String> {
@@ -93,7 +93,11 @@ fn as_shown(
 }
 
 /// Applies any scale, and gives the unit that the values are then in.
-fn scale(written: &mut Written, channel: &FileChannel, options: &Reader) -> Result<Option<String>, String> {
+fn scale(
+    written: &mut WrittenChannel,
+    channel: &FileChannel,
+    options: &Reader,
+) -> Result<Option<String>, String> {
     let unit = options.strain_unit.clone().or(channel.unit.clone());
     written
         .notes
@@ -110,29 +114,29 @@ fn scale(written: &mut Written, channel: &FileChannel, options: &Reader) -> Resu
 }
 
 /// One pass over the rows.
-struct Pass<'a> {
-    layout: &'a Layout<'a>,
+struct RowPass<'a> {
+    layout: &'a TableLayout<'a>,
     column: usize,
     tick_column: Option<usize>,
     /// Whether the clock's numbers must not fall.
     ordered: bool,
     /// Whether the first column numbers the rows, so that a word there marks a row of totals.
     numbered: bool,
-    numbers: Numbers,
+    numbers: NumberFormat,
     /// The last line that had every column.
     full: Option<&'a str>,
     /// The lines of the rows without a value since the last number. They are a gap if another number follows.
     empty: Vec<usize>,
     /// How many rows came before the channel's first number.
     skipped: usize,
-    written: Written,
+    written: WrittenChannel,
 }
 
-impl<'a> Pass<'a> {
-    fn new(layout: &'a Layout, column: usize, clock: Clock, options: &Reader) -> Self {
+impl<'a> RowPass<'a> {
+    fn new(layout: &'a TableLayout, column: usize, clock: TimeSource, options: &Reader) -> Self {
         let (tick_column, ordered) = match clock {
-            Clock::Column(column) => (Some(column), options.interval.is_none()),
-            Clock::Counted(index) => (index, true),
+            TimeSource::Column(column) => (Some(column), options.interval.is_none()),
+            TimeSource::Counted(index) => (index, true),
         };
         let numbered =
             layout.table.columns[0].counts() && layout.channels.iter().all(|channel| channel.column > 1);
@@ -151,7 +155,7 @@ impl<'a> Pass<'a> {
         }
     }
 
-    fn read(mut self) -> Result<Written, Flaw> {
+    fn read(mut self) -> Result<WrittenChannel, Flaw> {
         let (table, mut fields) = (&self.layout.table, self.layout.table.shape.fields());
         for line in table.rows() {
             let row = fields.split(line.text);
@@ -188,7 +192,7 @@ impl<'a> Pass<'a> {
         Ok(self.written)
     }
 
-    fn is_timed(&self, row: &Fields) -> bool {
+    fn is_timed(&self, row: &FieldSplitter) -> bool {
         !row.is_empty() && self.tick_column.is_none_or(|column| !row.get(column).is_empty())
     }
 
@@ -196,7 +200,7 @@ impl<'a> Pass<'a> {
         damage(line, format!("column {}: the value is missing", self.column + 1))
     }
 
-    fn count_columns(&mut self, line: Line<'a>, row: &Fields) -> Result<(), Flaw> {
+    fn count_columns(&mut self, line: TextLine<'a>, row: &FieldSplitter) -> Result<(), Flaw> {
         let (shape, needed) = (&self.layout.table.shape, self.column.max(self.tick_column.unwrap_or(0)));
         let sound = if row.len() >= shape.width {
             self.full = Some(line.text);
@@ -218,7 +222,7 @@ impl<'a> Pass<'a> {
         Err(damage(line.number, cause))
     }
 
-    fn take(&mut self, line: Line, row: &Fields) -> Result<(), Flaw> {
+    fn take(&mut self, line: TextLine, row: &FieldSplitter) -> Result<(), Flaw> {
         let tick = self.tick_column.map(|column| self.number(line, row, column)).transpose()?;
         let value = self.number(line, row, self.column)?;
         if self.numbered && row.get(0).starts_with(char::is_alphabetic) {
@@ -253,7 +257,7 @@ impl<'a> Pass<'a> {
 
     /// Where only its place gives a row's time, an empty one before this `line` may be a missing
     /// sample, which would make all the later ones early. Lines that are all double-spaced are not.
-    fn refuse_a_blank_row(&mut self, line: Line) -> Result<(), Flaw> {
+    fn refuse_a_blank_row(&mut self, line: TextLine) -> Result<(), Flaw> {
         let (first, last) = (self.written.first_line, self.written.last_line);
         let count = self.written.values.len();
         let usual = if count > 1 { (last - first) / (count - 1) } else { line.number - last };
@@ -269,7 +273,7 @@ impl<'a> Pass<'a> {
         Ok(())
     }
 
-    fn number(&mut self, line: Line, row: &Fields, column: usize) -> Result<f64, Flaw> {
+    fn number(&mut self, line: TextLine, row: &FieldSplitter, column: usize) -> Result<f64, Flaw> {
         self.numbers.parse(row.get(column)).map_err(|cause| {
             match self.layout.table.columns[column].has_numbers() {
                 true => damage(line.number, format!("column {}: {cause}", column + 1)),
@@ -288,9 +292,9 @@ fn damage(line: usize, cause: String) -> Flaw {
 
 /// Between spaces a gap moves the later fields along. So the `column` of a short row must start or
 /// end where it did in a `full` one, or have no room for a gap before it.
-fn is_in_line(row: &Fields, full: Option<&str>, column: usize) -> bool {
+fn is_in_line(row: &FieldSplitter, full: Option<&str>, column: usize) -> bool {
     let Some(span) = row.span(column) else { return true };
-    let theirs = full.and_then(|line| Fields::new(b' ', false).split(line).span(column));
+    let theirs = full.and_then(|line| FieldSplitter::new(b' ', false).split(line).span(column));
     let close =
         (0..column).all(|i| row.span(i).zip(row.span(i + 1)).is_some_and(|(a, b)| a.end + 1 == b.start));
     close || theirs.is_none_or(|theirs| theirs.start == span.start || theirs.end == span.end)

@@ -1,7 +1,7 @@
 //! What a header states about the whole table: a start, an interval or a rate, and units.
 
 use super::Flaw;
-use super::dialect::{Shape, number};
+use super::dialect::{RowShape, number};
 use super::label::{self, Label};
 use super::spelling::{self, hints_at_time};
 use super::text;
@@ -36,7 +36,7 @@ const STEMS: [&str; 8] =
 const BETWEEN: [char; 6] = [' ', '=', ':', ',', ';', '\t'];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+enum SettingKind {
     Start,
     Interval,
     Rate,
@@ -46,38 +46,41 @@ enum Kind {
     Units,
 }
 
-fn kind(name: &str) -> Option<Kind> {
+fn kind(name: &str) -> Option<SettingKind> {
     let after = |firsts: &[&str], stems: &[&str]| {
         firsts.iter().any(|first| name.strip_prefix(first).is_some_and(|stem| stems.contains(&stem)))
     };
     let stems = [&STEMS[..], &AXIS_STEMS, &SAMPLING_STEMS];
     let (unit, rate) = (["unit", "units", "unitlabel"], ["rate", "frequency", "freq", "frequenz", "", "dat"]);
     [
-        (START.contains(&name), Kind::Start),
-        (after(&[""], stems[0]) || after(&AXIS, stems[0]) || after(&SAMPLING, stems[0]), Kind::Interval),
-        (after(&AXIS, stems[1]) || after(&SAMPLING, stems[2]), Kind::Interval),
-        (after(&SAMPLING, &rate) || ["fs", "rate", "samplespersecond"].contains(&name), Kind::Rate),
-        (after(&AXIS, &unit), Kind::TimeUnit),
-        (after(&["y", "v", "vert", "vertical", "signal", "channel"], &unit), Kind::ChannelUnit),
-        (unit.contains(&name), Kind::Units),
+        (START.contains(&name), SettingKind::Start),
+        (
+            after(&[""], stems[0]) || after(&AXIS, stems[0]) || after(&SAMPLING, stems[0]),
+            SettingKind::Interval,
+        ),
+        (after(&AXIS, stems[1]) || after(&SAMPLING, stems[2]), SettingKind::Interval),
+        (after(&SAMPLING, &rate) || ["fs", "rate", "samplespersecond"].contains(&name), SettingKind::Rate),
+        (after(&AXIS, &unit), SettingKind::TimeUnit),
+        (after(&["y", "v", "vert", "vertical", "signal", "channel"], &unit), SettingKind::ChannelUnit),
+        (unit.contains(&name), SettingKind::Units),
     ]
     .into_iter()
     .find_map(|(found, kind)| found.then_some(kind))
 }
 
 pub(super) fn is_setting(label: &Label) -> bool {
-    matches!(kind(&label.name), Some(Kind::Start | Kind::Interval))
+    matches!(kind(&label.name), Some(SettingKind::Start | SettingKind::Interval))
 }
 
 /// A time from the header.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Stated {
+pub(super) struct StatedTime {
     pub value: f64,
     pub unit: Option<String>,
     pub line: usize,
 }
 
-impl Stated {
+impl StatedTime {
     /// The value in `unit`. Without both units there is nothing to convert.
     pub fn value_in(&self, unit: Option<&str>) -> f64 {
         let sizes = self.unit.as_deref().and_then(units::seconds).zip(unit.and_then(units::seconds));
@@ -90,7 +93,7 @@ impl Stated {
 }
 
 struct Setting {
-    kind: Kind,
+    kind: SettingKind,
     line: usize,
     /// One for the table, or one for each channel.
     values: Vec<f64>,
@@ -105,7 +108,7 @@ pub(super) struct Settings {
     time_units: Vec<(String, usize)>,
     channel_units: Vec<ChannelUnit>,
     /// The intervals that follow from frequencies which have no name, as in "at 400 kHz".
-    unnamed_rates: Vec<Stated>,
+    unnamed_rates: Vec<StatedTime>,
 }
 
 struct ChannelUnit {
@@ -115,11 +118,11 @@ struct ChannelUnit {
 }
 
 /// A channel's place among those that hold numbers, and how many do.
-pub(super) type Place = (usize, usize);
+pub(super) type ChannelIndex = (usize, usize);
 
 impl Settings {
     /// Notes each "name = value", "name: value" or "name,value" in a line, and says if there was one.
-    pub fn note(&mut self, text: &str, line: usize, shape: &Shape) -> bool {
+    pub fn note(&mut self, text: &str, line: usize, shape: &RowShape) -> bool {
         let text = text.replace('"', "").replace(" per second", "/s");
         let (mut rest, mut found) = (text.as_str(), false);
         self.unnamed_rates.extend(unnamed_rate(&text, line, shape));
@@ -128,7 +131,7 @@ impl Settings {
             let values = &rest[at..];
             rest = rest[at + 1..].trim_start_matches(BETWEEN);
             match kind(&label.name) {
-                Some(kind @ (Kind::TimeUnit | Kind::ChannelUnit | Kind::Units)) => {
+                Some(kind @ (SettingKind::TimeUnit | SettingKind::ChannelUnit | SettingKind::Units)) => {
                     found |= self.note_units(kind, &text, values, line, shape);
                 }
                 Some(kind) => found |= self.note_numbers(kind, &label, &mut rest, line, shape),
@@ -174,7 +177,14 @@ impl Settings {
     }
 
     /// Notes the units in the `values` of a `line`, which begin with the mark after the setting's name.
-    fn note_units(&mut self, kind: Kind, text: &str, values: &str, line: usize, shape: &Shape) -> bool {
+    fn note_units(
+        &mut self,
+        kind: SettingKind,
+        text: &str,
+        values: &str,
+        line: usize,
+        shape: &RowShape,
+    ) -> bool {
         let separator = char::from(shape.separator);
         let in_columns = separator != ' ' && values.starts_with(separator);
         let cells = values[1..]
@@ -191,13 +201,13 @@ impl Settings {
             // "Unit" by itself may also introduce an instrument's number, or a system of units.
             let is_alone = count == 0 && cells.peek().is_none() && name.starts_with(char::is_lowercase);
             let is_word = !name.contains(|c: char| c.is_ascii_digit()) && name != "SI";
-            let is_unit = is_sure || kind != Kind::Units || (is_word && (in_columns || is_alone));
+            let is_unit = is_sure || kind != SettingKind::Units || (is_word && (in_columns || is_alone));
             if is_setting || !is_unit || label::names_time(name) || (!is_sure && number(name).is_some()) {
                 break;
             }
             let at = text::offset(text, name);
             (count, column, counted) = (count + 1, column + text[counted..at].matches(separator).count(), at);
-            if kind == Kind::TimeUnit || (kind == Kind::Units && unit::is_of_time(name)) {
+            if kind == SettingKind::TimeUnit || (kind == SettingKind::Units && unit::is_of_time(name)) {
                 self.time_units.extend((is_sure || count == 1).then(|| (name.to_owned(), line)));
             } else {
                 self.channel_units
@@ -209,14 +219,14 @@ impl Settings {
 
     fn note_numbers(
         &mut self,
-        kind: Kind,
+        kind: SettingKind,
         label: &Label,
         rest: &mut &str,
         line: usize,
-        shape: &Shape,
+        shape: &RowShape,
     ) -> bool {
         let known = |word: &str| match kind {
-            Kind::Rate => units::hertz(word).is_some(),
+            SettingKind::Rate => units::hertz(word).is_some(),
             _ => unit::is_of_time(word) || (unit::has_the_form(word) && !unit::is_known(word)),
         };
         let first_word = |text: &str| text.split(BETWEEN).next().unwrap_or_default().to_owned();
@@ -241,7 +251,7 @@ impl Settings {
             // rate or ends the line.
             let ends_the_line = rest[word.len()..].trim_matches(BETWEEN).is_empty() && bare(&word) == word;
             let touches = rest.len() == after.len()
-                || (after.starts_with(' ') && (kind == Kind::Rate || ends_the_line));
+                || (after.starts_with(' ') && (kind == SettingKind::Rate || ends_the_line));
             let is_name = number(&word).is_some() || rest[word.len()..].trim_start().starts_with([':', '=']);
             if !bare(&word).is_empty() && (known(&bare(&word)) || (touches && !is_name)) {
                 (setting.unit, *rest) = (Some(bare(&word)), rest[word.len()..].trim_start_matches(BETWEEN));
@@ -253,32 +263,32 @@ impl Settings {
         // Oscilloscopes write "uS".
         setting.unit =
             setting.unit.map(|unit| if units::seconds(&unit).is_some() { unit.to_lowercase() } else { unit });
-        let found = !setting.values.is_empty() && (kind != Kind::Rate || is_rate);
+        let found = !setting.values.is_empty() && (kind != SettingKind::Rate || is_rate);
         self.numbers.extend(found.then_some(setting));
         found
     }
 
     /// The one value of this `kind` for a channel.
-    fn stated(&self, kind: Kind, (place, channels): Place) -> Result<Option<Stated>, Flaw> {
-        let mut found: Option<Stated> = None;
+    fn stated(&self, kind: SettingKind, (place, channels): ChannelIndex) -> Result<Option<StatedTime>, Flaw> {
+        let mut found: Option<StatedTime> = None;
         for setting in self.numbers.iter().filter(|setting| setting.kind == kind) {
             let refuse = |cause: String| {
                 Err((setting.line, format!("{cause}: give the step with `Reader::interval`")))
             };
             let each = setting.values.len() == channels && channels > 1;
             let value = setting.values[if each { place } else { 0 }];
-            let mut stated = Stated { value, unit: setting.unit.clone(), line: setting.line };
+            let mut stated = StatedTime { value, unit: setting.unit.clone(), line: setting.line };
             if setting.grouped && !(each && setting.values.iter().all(|&other| other == value)) {
                 return refuse("the number here may have its thousands marked off".into());
-            } else if kind != Kind::Start && value <= 0.0 {
+            } else if kind != SettingKind::Start && value <= 0.0 {
                 return refuse(format!("the header spaces the samples by {}", exact(value)));
-            } else if kind == Kind::Rate {
+            } else if kind == SettingKind::Rate {
                 let Some(size) = stated.unit.as_deref().map_or(Some(1.0), units::hertz) else {
                     return refuse(format!("the rate {:?} is in no known unit", stated.written()));
                 };
                 (stated.value, stated.unit) = (1.0 / (value * size), Some("s".into()));
             }
-            if let Some(other) = found.filter(|other| kind != Kind::Start && !agree(other, &stated)) {
+            if let Some(other) = found.filter(|other| kind != SettingKind::Start && !agree(other, &stated)) {
                 return refuse(format!(
                     "the step is {} here but {} on line {}",
                     stated.written(),
@@ -291,24 +301,24 @@ impl Settings {
         Ok(found)
     }
 
-    pub fn start(&self, place: Place) -> Result<Option<Stated>, Flaw> {
-        self.stated(Kind::Start, place)
+    pub fn start(&self, place: ChannelIndex) -> Result<Option<StatedTime>, Flaw> {
+        self.stated(SettingKind::Start, place)
     }
 
     /// An interval outranks a rate, which an instrument may state for more samples than it exports.
-    pub fn interval(&self, place: Place) -> Result<Option<Stated>, Flaw> {
-        self.stated(Kind::Interval, place)?
-            .map_or_else(|| self.stated(Kind::Rate, place), |found| Ok(Some(found)))
+    pub fn interval(&self, place: ChannelIndex) -> Result<Option<StatedTime>, Flaw> {
+        self.stated(SettingKind::Interval, place)?
+            .map_or_else(|| self.stated(SettingKind::Rate, place), |found| Ok(Some(found)))
     }
 
     /// The interval of the one frequency that the header gives with no name. It counts only if nothing else tells the time.
-    pub fn unnamed_rate(&self) -> Option<Stated> {
+    pub fn unnamed_rate(&self) -> Option<StatedTime> {
         let first = self.unnamed_rates.first()?;
         self.unnamed_rates.iter().all(|other| agree(other, first)).then(|| first.clone())
     }
 
     pub fn has_interval(&self) -> bool {
-        self.numbers.iter().any(|setting| setting.kind != Kind::Start)
+        self.numbers.iter().any(|setting| setting.kind != SettingKind::Start)
     }
 
     pub fn time_unit(&self) -> Result<Option<String>, Flaw> {
@@ -329,7 +339,7 @@ impl Settings {
     /// The unit of the channel in a `column`. One unit by itself holds for all the channels, unless the header
     /// gives its other settings for each. Units that differ and cannot be shared out are all kept, so that
     /// none is applied by mistake.
-    pub fn channel_unit(&self, column: usize, (place, channels): Place) -> Option<String> {
+    pub fn channel_unit(&self, column: usize, (place, channels): ChannelIndex) -> Option<String> {
         let units = &self.channel_units;
         if units.len() == channels {
             return Some(units[place].name.clone());
@@ -348,7 +358,7 @@ impl Settings {
 }
 
 /// The interval in a phrase such as "at 400 kHz" or "2000 points at 1 MS/s". "Filtered at 50 kHz" has none.
-fn unnamed_rate(text: &str, line: usize, shape: &Shape) -> Option<Stated> {
+fn unnamed_rate(text: &str, line: usize, shape: &RowShape) -> Option<StatedTime> {
     let text = text.trim_end_matches(BETWEEN).trim_start_matches(['#', '%', ' ']);
     let (before, rate) = match text.rsplit_once('@').or_else(|| text.rsplit_once("at ")) {
         Some((before, rate)) => (before, rate.trim_start()),
@@ -359,19 +369,19 @@ fn unnamed_rate(text: &str, line: usize, shape: &Shape) -> Option<Stated> {
     let of_samples =
         |word: &&str| ["sampl", "point", "record"].iter().any(|stem| spelling::key(word).starts_with(stem));
     let is_unnamed = before.trim().is_empty() || spelling::words(before).last().is_some_and(of_samples);
-    (is_unnamed && value > 0.0 && !is_group(&rate[..end], false, shape)).then(|| Stated {
+    (is_unnamed && value > 0.0 && !is_group(&rate[..end], false, shape)).then(|| StatedTime {
         value: 1.0 / (value * size),
         unit: Some("s".into()),
         line,
     })
 }
 
-fn agree(a: &Stated, b: &Stated) -> bool {
+fn agree(a: &StatedTime, b: &StatedTime) -> bool {
     (a.value_in(b.unit.as_deref()) / b.value - 1.0).abs() < 1e-3
 }
 
 /// The longest start of `text` that is a number, and its length.
-fn leading_number(text: &str, shape: &Shape) -> Option<(f64, usize)> {
+fn leading_number(text: &str, shape: &RowShape) -> Option<(f64, usize)> {
     let commas = shape.separator != b',' || shape.mark == Some(',');
     let ends =
         text.char_indices().take(40).take_while(|&(_, c)| commas || c != ',').map(|(i, c)| i + c.len_utf8());
@@ -381,7 +391,7 @@ fn leading_number(text: &str, shape: &Shape) -> Option<(f64, usize)> {
 }
 
 /// Whether a number is like the 000 that `follows` 400, or like 400,000 above a table with decimal points.
-fn is_group(written: &str, follows: bool, shape: &Shape) -> bool {
+fn is_group(written: &str, follows: bool, shape: &RowShape) -> bool {
     let three = |digits: &str| digits.len() == 3 && digits.bytes().all(|b| b.is_ascii_digit());
     let other = if shape.mark == Some(',') { '.' } else { ',' };
     let marked =

@@ -12,12 +12,12 @@ pub(super) const XLSX: &[u8] = b"PK\x03\x04";
 pub(super) const XLS: &[u8] = b"\xd0\xcf\x11\xe0";
 
 /// A file, and the errors that name it.
-pub(super) struct Source<'a> {
+pub(super) struct SourceFile<'a> {
     pub path: &'a Path,
     pub options: &'a Reader,
 }
 
-impl Source<'_> {
+impl SourceFile<'_> {
     pub fn bytes(&self) -> Result<Vec<u8>> {
         let io = |source| Error::Io { path: self.path.to_owned(), source };
         let file = std::fs::File::open(self.path).map_err(io)?;

@@ -1,12 +1,12 @@
 //! Where in a text the table lies, and how its columns behave.
 
 use super::Flaw;
-use super::dialect::{Fields, Shape, is_stamp, number};
+use super::dialect::{FieldSplitter, RowShape, is_stamp, number};
 use super::label::Label;
 use super::options::Reader;
 use super::settings::is_setting;
 use super::spelling;
-use super::text::{self, Line, Text};
+use super::text::{self, Text, TextLine};
 use super::trend::Trend;
 
 /// The sample has this many rows from each end of a long table, and twice as many from between.
@@ -16,10 +16,10 @@ const SAMPLE: usize = 100;
 const PROPERTIES: [&str; 8] =
     ["gain", "offset", "scale", "range", "factor", "sensitivity", "resistance", "position"];
 
-pub(super) struct Table<'a> {
-    pub shape: Shape,
+pub(super) struct FileTable<'a> {
+    pub shape: RowShape,
     /// Every line above the table.
-    pub preamble: Vec<Line<'a>>,
+    pub preamble: Vec<TextLine<'a>>,
     pub first_line: usize,
     /// The text from the first row on. Each of its lines is a row, a comment or blank.
     pub body: &'a str,
@@ -27,13 +27,13 @@ pub(super) struct Table<'a> {
     pub notes: Vec<String>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> FileTable<'a> {
     pub fn find(source: &'a Text, options: &Reader) -> Result<Self, Flaw> {
         let text = options.last_line.map_or(&*source.text, |last| text::split_after(&source.text, last).0);
         let skipped = options.header_rows.unwrap_or(0);
         let (above, rest) = text::split_after(text, skipped);
         let separator = if source.sheet.is_some() { Some('\t') } else { options.separator };
-        let shape = Shape::learn(rest, skipped + 1, separator.map(|c| c as u8))?;
+        let shape = RowShape::learn(rest, skipped + 1, separator.map(|c| c as u8))?;
         let (body, closing) = without_closing_words(rest);
         let notes =
             closing.map(|words| format!("{} follows the table and was left out", text::quoted(words)));
@@ -53,7 +53,7 @@ impl<'a> Table<'a> {
         Ok(table)
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = Line<'a>> + use<'a> {
+    pub fn rows(&self) -> impl Iterator<Item = TextLine<'a>> + use<'a> {
         text::lines(self.body, self.first_line).filter(|line| !line.is_comment())
     }
 
@@ -65,7 +65,7 @@ impl<'a> Table<'a> {
         shape.width > 2 && ((first.counts() && clear) || (first.is_stamps() && self.columns[1].is_stamps()))
     }
 
-    fn start_at(&mut self, line: Line) {
+    fn start_at(&mut self, line: TextLine) {
         (self.body, self.first_line) = (&self.body[text::offset(self.body, line.text)..], line.number);
     }
 
@@ -73,7 +73,7 @@ impl<'a> Table<'a> {
     /// above that, which must not be passed over as part of the header.
     fn pass_the_header(&mut self) {
         let (shape, mut fields) = (&self.shape, self.shape.fields());
-        let mut lines: Vec<Line> = Vec::new();
+        let mut lines: Vec<TextLine> = Vec::new();
         for line in text::lines(self.body, self.first_line) {
             lines.push(line);
             if !line.is_comment() && shape.fits(fields.split(line.text)) {
@@ -95,7 +95,7 @@ impl<'a> Table<'a> {
     /// pandas heads unnamed columns 0, 1, 2, …, which could as well be a row.
     fn pass_numbered_headings(&mut self) -> Result<(), Flaw> {
         let mut fields = self.shape.fields();
-        let rows: Vec<Line> = self.rows().take(3).collect();
+        let rows: Vec<TextLine> = self.rows().take(3).collect();
         let headed = self
             .preamble
             .iter()
@@ -151,9 +151,9 @@ impl<'a> Table<'a> {
 
 /// The lines of a `header`, less any rows of the table that the caller has passed over with it. Those
 /// would part the headings and their units from the rest.
-fn without_rows<'a>(header: &'a str, shape: &Shape) -> Vec<Line<'a>> {
+fn without_rows<'a>(header: &'a str, shape: &RowShape) -> Vec<TextLine<'a>> {
     let (mut fields, mut follows_a_name) = (shape.fields(), false);
-    let is_kept = |line: &Line| {
+    let is_kept = |line: &TextLine| {
         let is_value = std::mem::replace(&mut follows_a_name, line.text.trim_end().ends_with(':'));
         let row = fields.split(line.text);
         is_value || !shape.fits(row) || row.iter().any(|cell| cell.starts_with(char::is_alphabetic))
@@ -176,7 +176,7 @@ fn without_closing_words(text: &str) -> (&str, Option<&str>) {
 }
 
 /// Whether a `line` that does not have the table's shape is a row all the same.
-fn is_spoilt_row(line: &str, above: &str, shape: &Shape) -> bool {
+fn is_spoilt_row(line: &str, above: &str, shape: &RowShape) -> bool {
     let mut fields = shape.fields();
     let column = shape.numeric[0];
     let under_heading = {
@@ -185,7 +185,7 @@ fn is_spoilt_row(line: &str, above: &str, shape: &Shape) -> bool {
         let words = above.iter().all(|cell| number(cell).is_none() && !is_stamp(cell));
         (label.is_time() || label.is_index()) && above.len() >= shape.width && words
     };
-    let row: &Fields = fields.split(line);
+    let row: &FieldSplitter = fields.split(line);
     let first = row.get(column);
     let rest_numeric = shape.numeric[1..].iter().any(|&column| number(row.get(column)).is_some());
     let numeric_start = first.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit());

@@ -12,12 +12,12 @@ pub(super) struct Text<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Line<'a> {
+pub(super) struct TextLine<'a> {
     pub number: usize,
     pub text: &'a str,
 }
 
-impl Line<'_> {
+impl TextLine<'_> {
     /// A spreadsheet's error value is damage, and no comment.
     pub fn is_comment(&self) -> bool {
         let text = self.text.trim_start();
@@ -69,16 +69,16 @@ fn all_lines(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// The lines that are not blank, of a text that starts on the line `first`.
-pub(super) fn lines(text: &str, first: usize) -> impl Iterator<Item = Line<'_>> {
+pub(super) fn lines(text: &str, first: usize) -> impl Iterator<Item = TextLine<'_>> {
     all_lines(text)
         .zip(first..)
-        .map(|(text, number)| Line { number, text })
+        .map(|(text, number)| TextLine { number, text })
         .filter(|line| !is_blank(line.text))
 }
 
 /// The same from the end, without their numbers and without comments.
 pub(super) fn last_lines(text: &str) -> impl Iterator<Item = &str> {
-    text.rsplit(['\n', '\r']).filter(|text| !is_blank(text) && !Line { number: 0, text }.is_comment())
+    text.rsplit(['\n', '\r']).filter(|text| !is_blank(text) && !TextLine { number: 0, text }.is_comment())
 }
 
 /// Where in `whole` its `part` begins.

@@ -1,10 +1,10 @@
 //! The times of the rows: as written, counted from an interval, or rebuilt where they were rounded.
 
 use super::Flaw;
-use super::columns::{Clock, describe};
-use super::layout::Layout;
+use super::columns::{TimeSource, describe};
+use super::layout::TableLayout;
 use super::options::Reader;
-use super::settings::Stated;
+use super::settings::StatedTime;
 use crate::model::reading::{FileChannel, in_unit};
 use crate::model::units;
 use crate::numerics::even::{Rounded, roundest};
@@ -21,7 +21,7 @@ const PATTERN: usize = 4;
 
 /// A channel as it is written.
 #[derive(Default)]
-pub(super) struct Written {
+pub(super) struct WrittenChannel {
     /// What the clock's column holds, or else the rows' places.
     pub ticks: Vec<f64>,
     pub values: Vec<f64>,
@@ -65,21 +65,21 @@ pub(super) fn falls(time: f64, before: f64) -> String {
 }
 
 pub(super) fn resolve(
-    layout: &Layout,
+    layout: &TableLayout,
     channel: &FileChannel,
-    clock: Clock,
+    clock: TimeSource,
     options: &Reader,
-    written: &mut Written,
+    written: &mut WrittenChannel,
 ) -> Result<Times, Flaw> {
     let (settings, place) = (&layout.header.settings, layout.place(channel));
-    let given = options.interval.map(|value| Stated {
+    let given = options.interval.map(|value| StatedTime {
         value,
         unit: options.time_unit.clone().or(Some("s".into())),
         line: layout.header.line,
     });
     let column = match clock {
-        Clock::Column(column) => column,
-        Clock::Counted(index) => {
+        TimeSource::Column(column) => column,
+        TimeSource::Counted(index) => {
             let step = given.map_or_else(|| settings.interval(place), |given| Ok(Some(given)))?;
             let step =
                 step.or(settings.unnamed_rate()).expect("a clock is counted only where there is an interval");
@@ -95,8 +95,9 @@ pub(super) fn resolve(
     let stated = settings.interval(place).ok().flatten();
     let mut unit = options.time_unit.clone().or(label.unit.clone());
     if unit.is_none() {
-        let fits =
-            |stated: &Stated| trend.even_step().is_some_and(|step| (step / stated.value - 1.0).abs() < 0.3);
+        let fits = |stated: &StatedTime| {
+            trend.even_step().is_some_and(|step| (step / stated.value - 1.0).abs() < 0.3)
+        };
         unit = settings.time_unit()?.or(stated.clone().filter(fits).and_then(|stated| stated.unit));
     }
     let mut origin = describe(column, &label);
@@ -138,7 +139,7 @@ pub(super) fn resolve(
 
 /// Some programs begin each column with its start and its step. If the second value is the `step`, and
 /// unlike a sample never occurs again, takes both out and returns the start.
-fn take_start_and_step(written: &mut Written, step: &Stated) -> Option<Stated> {
+fn take_start_and_step(written: &mut WrittenChannel, step: &StatedTime) -> Option<StatedTime> {
     let [start, second, ref samples @ ..] = written.values[..] else { return None };
     let is_step = |unit: &Option<String>| (second / step.value_in(unit.as_deref()) - 1.0).abs() < 1e-4;
     let unit = [step.unit.clone(), Some("s".into())].into_iter().find(is_step)?;
@@ -151,7 +152,7 @@ fn take_start_and_step(written: &mut Written, step: &Stated) -> Option<Stated> {
         "the first two values are the start and the step, and were left out; if they are samples, give `Reader::header_rows({})`",
         written.first_line - 1
     ));
-    Some(Stated { value: start, unit, line: written.first_line })
+    Some(StatedTime { value: start, unit, line: written.first_line })
 }
 
 fn spaced(start: f64, step: f64, count: usize) -> Vec<f64> {
@@ -159,12 +160,12 @@ fn spaced(start: f64, step: f64, count: usize) -> Vec<f64> {
 }
 
 fn counted(
-    layout: &Layout,
+    layout: &TableLayout,
     index: Option<usize>,
-    step: &Stated,
-    start: Option<Stated>,
+    step: &StatedTime,
+    start: Option<StatedTime>,
     options: &Reader,
-    written: &mut Written,
+    written: &mut WrittenChannel,
 ) -> Result<Times, Flaw> {
     let named = step.unit.clone().or(start.as_ref().and_then(|start| start.unit.clone()));
     let unit = match options.time_unit.clone().or(named) {
@@ -173,11 +174,11 @@ fn counted(
     };
     // A start with no unit of its own is in the header's, which need not be that of a rate.
     let start_unit =
-        |start: &Stated| start.unit.clone().or(layout.header.settings.time_unit().ok().flatten());
+        |start: &StatedTime| start.unit.clone().or(layout.header.settings.time_unit().ok().flatten());
     let from = start
         .as_ref()
-        .map(|start| Stated { unit: start_unit(start), ..start.clone() }.value_in(unit.as_deref()));
-    let unknown = |start: &&Stated| {
+        .map(|start| StatedTime { unit: start_unit(start), ..start.clone() }.value_in(unit.as_deref()));
+    let unknown = |start: &&StatedTime| {
         start.value != 0.0
             && start.unit != unit
             && start.unit.as_deref().is_some_and(|own| units::seconds(own).is_none())
@@ -224,8 +225,8 @@ fn counted(
 
 /// Makes times that repeat or were rounded into increasing ones, or says why that cannot be done.
 /// A file that this crate may have `saved` is taken at its word.
-fn mend(written: &mut Written, coarsest: f64, stated: Option<f64>, saved: bool) -> Result<(), Flaw> {
-    let Written { ticks: times, values, repeats, notes, .. } = written;
+fn mend(written: &mut WrittenChannel, coarsest: f64, stated: Option<f64>, saved: bool) -> Result<(), Flaw> {
+    let WrittenChannel { ticks: times, values, repeats, notes, .. } = written;
     let step = (times[times.len() - 1] - times[0]) / (times.len() - 1) as f64;
     let steps = || times.windows(2).map(|pair| pair[1] - pair[0]);
     let odd = steps().filter(|other| (other - step).abs() > 2.0 * VISIBLE * step).count();

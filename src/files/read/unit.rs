@@ -23,7 +23,7 @@ const LONG_TIMES: [&str; 7] = ["min", "mins", "minute", "minutes", "h", "hr", "h
 
 /// How a heading shows that a part of it is its unit.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(super) enum Evidence {
+pub(super) enum UnitEvidence {
     /// It stands in brackets, or in a row of units.
     #[default]
     Place,
@@ -35,10 +35,10 @@ pub(super) enum Evidence {
 
 /// A heading, taken apart.
 #[derive(Clone, Copy)]
-pub(super) struct Parts<'a> {
+pub(super) struct HeadingParts<'a> {
     pub name: &'a str,
     pub unit: &'a str,
-    pub evidence: Evidence,
+    pub evidence: UnitEvidence,
 }
 
 /// Whether `text` is a unit that an instrument might write.
@@ -128,26 +128,29 @@ fn is_telling(text: &str) -> bool {
 }
 
 /// A heading's name and its unit, if it has one.
-pub(super) fn parts(heading: &str) -> Option<Parts<'_>> {
+pub(super) fn parts(heading: &str) -> Option<HeadingParts<'_>> {
     let brackets = in_brackets(heading);
     let last = (heading.strip_suffix(CLOSE).and_then(|text| text.rsplit_once(OPEN)))
-        .map(|(name, unit)| Parts { name, unit: unit.trim(), evidence: Evidence::Place });
+        .map(|(name, unit)| HeadingParts { name, unit: unit.trim(), evidence: UnitEvidence::Place });
     let bracketed =
         |test: fn(&str) -> bool| last.iter().chain(&brackets).find(|part| test(part.unit)).copied();
 
     let endings = endings(heading);
-    let longest = |test: &dyn Fn(&Parts) -> bool| {
+    let longest = |test: &dyn Fn(&HeadingParts) -> bool| {
         endings.iter().filter(|part| test(part)).min_by_key(|part| Reverse(part.unit.len())).copied()
     };
-    let sized = |part: &Parts| {
+    let sized = |part: &HeadingParts| {
         let of_time = is_of_time(part.unit) && words(part.name).into_iter().any(hints_at_time);
         (is_telling(part.unit) && !is_plain_strain(part.unit)) || of_time || has_the_form(part.unit)
     };
     let is_timed = |(name, _): &(&str, &str)| hints_at_time(name);
     let announced = heading.split_once('/').or(heading.split_once(" in ").filter(is_timed));
-    let announced =
-        announced.map(|(name, unit)| Parts { name, unit: unit.trim(), evidence: Evidence::Doubtful });
-    let doubtful = brackets.first().copied().or(announced).filter(|Parts { name, unit, .. }| {
+    let announced = announced.map(|(name, unit)| HeadingParts {
+        name,
+        unit: unit.trim(),
+        evidence: UnitEvidence::Doubtful,
+    });
+    let doubtful = brackets.first().copied().or(announced).filter(|HeadingParts { name, unit, .. }| {
         // With a digit, as in "Dev1/ai0", it is a channel's address.
         let is_word = !key(unit).is_empty() && !unit.contains(|c: char| c.is_ascii_digit() || c == '\'');
         is_word && !key(name).is_empty() && !hints_at_time(unit)
@@ -156,18 +159,18 @@ pub(super) fn parts(heading: &str) -> Option<Parts<'_>> {
         .or_else(|| longest(&sized))
         .or_else(|| among_words(heading))
         .or_else(|| longest(&|part| is_telling(part.unit) && key(heading) != "strain"))
-        .or(doubtful.map(|part| Parts { evidence: Evidence::Doubtful, ..part }))
+        .or(doubtful.map(|part| HeadingParts { evidence: UnitEvidence::Doubtful, ..part }))
 }
 
 /// What stands in each pair of brackets, with all before the first as the name.
-fn in_brackets(heading: &str) -> Vec<Parts<'_>> {
+fn in_brackets(heading: &str) -> Vec<HeadingParts<'_>> {
     let Some((name, rest)) = heading.split_once(OPEN) else { return Vec::new() };
     let closed = rest.split(OPEN).filter_map(|rest| rest.split_once(CLOSE));
-    closed.map(|(unit, _)| Parts { name, unit: unit.trim(), evidence: Evidence::Place }).collect()
+    closed.map(|(unit, _)| HeadingParts { name, unit: unit.trim(), evidence: UnitEvidence::Place }).collect()
 }
 
 /// The ends of a heading that could be its unit: all of it, what follows a mark, and what is joined on as in CH1V.
-fn endings(heading: &str) -> Vec<Parts<'_>> {
+fn endings(heading: &str) -> Vec<HeadingParts<'_>> {
     let marks = [" in ", "/", "_", ",", " "];
     let from_left = marks.iter().filter_map(|mark| heading.split_once(mark));
     // A factor and its unit are two words, as in "1e-6 s".
@@ -181,11 +184,12 @@ fn endings(heading: &str) -> Vec<Parts<'_>> {
         .filter(|(name, _)| name.starts_with(char::is_alphabetic) && !name.ends_with(' '))
         .filter(|(name, unit)| *unit != "%" || name.ends_with(char::is_alphabetic));
     let all = [(heading, heading)].into_iter().chain(from_left).chain(from_right).chain(joined);
-    all.map(|(name, unit)| Parts { name, unit: unit.trim(), evidence: Evidence::Spelling }).collect()
+    all.map(|(name, unit)| HeadingParts { name, unit: unit.trim(), evidence: UnitEvidence::Spelling })
+        .collect()
 }
 
 /// A unit with more of the name after it, as in "near_ue_filtered".
-fn among_words(heading: &str) -> Option<Parts<'_>> {
+fn among_words(heading: &str) -> Option<HeadingParts<'_>> {
     let timed = words(heading).into_iter().any(hints_at_time);
     let is_the_unit = |word: &&str| {
         let sized = units::strain(word).is_some_and(|size| size != 1.0) || units::volts(word).is_some();
@@ -197,5 +201,5 @@ fn among_words(heading: &str) -> Option<Parts<'_>> {
     let known = intact.flat_map(|piece| [piece].into_iter().chain(words(piece))).find(is_the_unit);
     let per_cent = heading.strip_prefix('%').filter(|rest| key(rest).starts_with("strain")).map(|_| "%");
     let unit = known.or(per_cent).or_else(|| pieces().find(|piece| has_the_form(piece)))?;
-    Some(Parts { name: heading, unit, evidence: Evidence::Spelling })
+    Some(HeadingParts { name: heading, unit, evidence: UnitEvidence::Spelling })
 }

@@ -7,11 +7,11 @@ use calamine::{
     Data, DataRef, Reader as _, SheetType, SheetVisible, Xls, XlsError, XlsOptions, Xlsx, XlsxError,
 };
 
-use super::grid::Grid;
-use super::layout::Layout;
+use super::grid::CellGrid;
+use super::layout::TableLayout;
 use super::options::Choice;
 use super::sheet::{FormatUnit, Sheet};
-use super::source::{Source, XLSX};
+use super::source::{SourceFile, XLSX};
 use super::text::Text;
 use super::unit;
 use crate::error::{Error, Result};
@@ -28,14 +28,14 @@ enum Workbook<'a> {
 
 /// How near a sheet comes to holding a signal.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Holds {
+enum SheetContent {
     Nothing,
     Table,
     Signal,
 }
 
 /// The chosen sheet, or else the only one that holds a signal. Hidden ones count only if no other has a table.
-pub(super) fn text(source: &Source, bytes: &[u8]) -> Result<Text<'static>> {
+pub(super) fn text(source: &SourceFile, bytes: &[u8]) -> Result<Text<'static>> {
     let mut book = Workbook::open(source, bytes)?;
     let mut sheets = book.sheets();
     let refuse = |problem: String, names: &[String]| {
@@ -54,7 +54,7 @@ pub(super) fn text(source: &Source, bytes: &[u8]) -> Result<Text<'static>> {
         return book.text(source, sheets.swap_remove(found));
     }
     // If none holds a signal, the fullest is the one whose fault is worth telling.
-    let (mut best, mut signals, mut shows_a_table) = (None::<(Holds, Text)>, Vec::new(), false);
+    let (mut best, mut signals, mut shows_a_table) = (None::<(SheetContent, Text)>, Vec::new(), false);
     sheets.sort_by_key(|sheet| sheet.is_hidden);
     for sheet in sheets {
         let (name, is_hidden) = (sheet.name.clone(), sheet.is_hidden);
@@ -63,8 +63,8 @@ pub(super) fn text(source: &Source, bytes: &[u8]) -> Result<Text<'static>> {
         }
         let text = book.text(source, sheet)?;
         let holds = holds(&text, source);
-        shows_a_table |= !is_hidden && holds != Holds::Nothing;
-        signals.extend((holds == Holds::Signal).then_some(name));
+        shows_a_table |= !is_hidden && holds != SheetContent::Nothing;
+        signals.extend((holds == SheetContent::Signal).then_some(name));
         if best.as_ref().is_none_or(|(held, other)| (holds, text.text.len()) > (*held, other.text.len())) {
             best = Some((holds, text));
         }
@@ -76,21 +76,21 @@ pub(super) fn text(source: &Source, bytes: &[u8]) -> Result<Text<'static>> {
     }
 }
 
-fn holds(text: &Text, source: &Source) -> Holds {
-    match Layout::find(text, source.options) {
-        Ok(layout) if layout.has_times() => Holds::Signal,
-        Ok(layout) if layout.table.rows().nth(2).is_some() => Holds::Table,
-        _ if text.sheet.as_ref().is_some_and(|sheet| !sheet.uncalculated.is_empty()) => Holds::Table,
-        _ => Holds::Nothing,
+fn holds(text: &Text, source: &SourceFile) -> SheetContent {
+    match TableLayout::find(text, source.options) {
+        Ok(layout) if layout.has_times() => SheetContent::Signal,
+        Ok(layout) if layout.table.rows().nth(2).is_some() => SheetContent::Table,
+        _ if text.sheet.as_ref().is_some_and(|sheet| !sheet.uncalculated.is_empty()) => SheetContent::Table,
+        _ => SheetContent::Nothing,
     }
 }
 
-fn unreadable(source: &Source, cause: impl Display) -> Error {
+fn unreadable(source: &SourceFile, cause: impl Display) -> Error {
     source.flawed((1, format!("this cannot be read as a workbook ({cause}): save it again as .xlsx or CSV")))
 }
 
 impl<'a> Workbook<'a> {
-    fn open(source: &Source, bytes: &'a [u8]) -> Result<Self> {
+    fn open(source: &SourceFile, bytes: &'a [u8]) -> Result<Self> {
         if bytes.starts_with(XLSX) {
             // A part cannot unpack to more than it declares: the zip crate stops it there.
             let mut parts = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|e| unreadable(source, e))?;
@@ -121,9 +121,9 @@ impl<'a> Workbook<'a> {
         sheets.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).map(described).collect()
     }
 
-    fn text(&mut self, source: &Source, mut sheet: Sheet) -> Result<Text<'static>> {
-        let (mut grid, name) = (Grid::default(), &sheet.name);
-        let add = |grid: &mut Grid, place: (u32, u32), value: &Data| {
+    fn text(&mut self, source: &SourceFile, mut sheet: Sheet) -> Result<Text<'static>> {
+        let (mut grid, name) = (CellGrid::default(), &sheet.name);
+        let add = |grid: &mut CellGrid, place: (u32, u32), value: &Data| {
             grid.push(place, value).map_err(|cause| unreadable(source, cause))?;
             source.admit(UNPACKED, grid.bytes() as f64)
         };

@@ -6,7 +6,7 @@ use super::report::Calibration;
 use super::scatter::without_odd_shots;
 use super::series::SeriesFit;
 use crate::error::Result;
-use crate::laboratory::record::{PreparedShot, Purpose, Shot, outermost};
+use crate::laboratory::record::{PreparedShot, RecordUse, Shot, outermost};
 use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
 use crate::model::signal::Signal;
@@ -52,7 +52,7 @@ impl Specimen {
     /// From those of the gauges that are at these `places`, which are one or two.
     fn calibrate_at(&self, shots: &[Shot], places: &[f64], budget: &Budget) -> Result<Calibration> {
         let shots =
-            self.series(shots.len(), |index| self.pair(&shots[index].at(places), Purpose::Fit, None))?;
+            self.series(shots.len(), |index| self.pair(&shots[index].at(places), RecordUse::Fit, None))?;
         let (fit, odd) = without_odd_shots(&shots, true, |shots| SeriesFit::best(self, shots, budget))?;
         let mut calibration = Calibration::new(fit)?;
         let of_records = |shot: &PreparedShot| {

@@ -5,14 +5,14 @@ use crate::model::signal::Signal;
 use crate::numerics::basis::squares;
 
 /// A shot's far record beside what a model makes of it.
-pub(super) struct Match {
+pub(super) struct FarComparison {
     pub recorded: Signal,
     pub modelled: Signal,
     /// The root mean square of their difference from a given time on, over the recorded peak.
     pub misfit: f64,
 }
 
-impl Match {
+impl FarComparison {
     pub fn of(shot: &PreparedShot, modelled: Signal, from: f64) -> Self {
         let (recorded, arrival) = (shot.far.record.clone(), shot.far.arrival);
         let residuals = (&recorded.strains() - &modelled.strains()).to_vec();

@@ -17,6 +17,6 @@ mod series;
 pub(crate) use self::baseline::Baseline;
 pub use self::prediction::Prediction;
 pub use self::report::Calibration;
-pub(crate) use self::scatter::{Survey, without_odd_shots};
+pub(crate) use self::scatter::{ShotDifferences, without_odd_shots};
 pub(crate) use self::search::{ESTIMATES, STEPS, SoundFit, with_response};
 pub(crate) use self::series::{SeriesFit, without_response};

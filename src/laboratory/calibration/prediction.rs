@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use super::misfit::Match;
+use super::misfit::FarComparison;
 use super::report::Calibration;
 use crate::error::Result;
-use crate::laboratory::record::{Purpose, Shot};
+use crate::laboratory::record::{RecordUse, Shot};
 use crate::model::budget::Budget;
-use crate::model::notation::origin;
+use crate::model::notation::simulated_suffix;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
 use crate::numerics::number::rounded;
@@ -38,19 +38,19 @@ impl Calibration {
         if own.places() != places {
             shot.require_places(&places, "the calibration")?;
         }
-        let pair = bar.pair(&own, Purpose::Fit, Some(&baseline.pairs[0]))?;
+        let pair = bar.pair(&own, RecordUse::Fit, Some(&baseline.pairs[0]))?;
         let warnings = pair.warnings().chain(pair.beside(&baseline.pairs, false)?).collect();
         let shot = bar.prepared(pair, None)?;
         let fit = baseline.beside(&[&shot], &baseline.parameters, &Budget::new(bar.limits)?)?.fit;
-        let Match { recorded, modelled, misfit } =
-            Match::of(&shot, fit.model.fitted(&fit.parameters, 0)?, shot.far.arrival.quiet);
+        let FarComparison { recorded, modelled, misfit } =
+            FarComparison::of(&shot, fit.model.fitted(&fit.parameters, 0)?, shot.far.arrival.quiet);
         Ok(Prediction { recorded, predicted: modelled, error: misfit, warnings })
     }
 }
 
 impl Prediction {
     pub(crate) fn headline(&self) -> String {
-        let simulated = origin(self.recorded.is_simulated());
+        let simulated = simulated_suffix(self.recorded.is_simulated());
         format!("Predicted with an error of {}% of the peak{simulated}", rounded(100.0 * self.error, 2))
     }
 }

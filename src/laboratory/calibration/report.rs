@@ -5,12 +5,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::baseline::Baseline;
-use super::misfit::Match;
+use super::misfit::FarComparison;
 use super::search::{STEPS, SoundFit};
 use super::series::SeriesFit;
 use crate::error::Result;
 use crate::laboratory::comparison::{Comparison, limits_met};
-use crate::laboratory::fit::{Estimate, Fit, Parameter, Parameters, Quantity, students_t};
+use crate::laboratory::fit::{DerivedQuantity, Estimate, Fit, Parameter, Parameters, students_t};
 use crate::laboratory::forward::names::{
     DELAY, DRIFT, DRIVE_ERROR, END_SHIFT, NONLINEARITY, RESPONSE, SMOOTHING,
 };
@@ -18,7 +18,7 @@ use crate::laboratory::forward::{UnknownBar, steady_gain};
 use crate::laboratory::record::{PreparedShot, Shot};
 use crate::laboratory::specimen::Specimen;
 use crate::model::graph::Graph;
-use crate::model::notation::{Unit, origin};
+use crate::model::notation::{Unit, simulated_suffix};
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
 use crate::numerics::number::rounded;
@@ -112,22 +112,22 @@ impl Calibration {
         let held = found.contains(0.0).then_some(if found.contains(stated) { stated } else { 0.0 });
         let Fit { model, parameters, .. } = &reported(&fit, bar, held)?;
 
-        let estimate = |quantity: Quantity, rod_error: f64| {
+        let estimate = |quantity: DerivedQuantity, rod_error: f64| {
             let (value, share) = (quantity(parameters), if bar.stated.long_wave { 0.0 } else { rod_error });
             let interval = local.estimate(quantity, students_t(model.freedom())).widened(1.0, share * value);
             Estimate { value, ..interval.including(value) }
         };
         let matched = |(index, shot): (usize, &&PreparedShot)| {
-            Ok(Match::of(
+            Ok(FarComparison::of(
                 shot,
                 model.fitted(parameters, index)?,
                 shot.far.arrival.risen - shot.far.arrival.foot,
             ))
         };
-        let mut matches: Vec<Match> = shots.iter().enumerate().map(matched).collect::<Result<_>>()?;
+        let mut matches: Vec<FarComparison> = shots.iter().enumerate().map(matched).collect::<Result<_>>()?;
         let misfit =
             (matches.iter().map(|each| each.misfit.powi(2)).sum::<f64>() / matches.len() as f64).sqrt();
-        let Match { recorded, modelled: fitted, .. } = matches.swap_remove(0);
+        let FarComparison { recorded, modelled: fitted, .. } = matches.swap_remove(0);
 
         let mut warnings = driven.warnings(&parameters.without(&[NONLINEARITY]))?;
         warnings.extend(limits_met(&fit));
@@ -172,7 +172,7 @@ impl Calibration {
     }
 
     pub(crate) fn headline(&self) -> String {
-        let simulated = origin(self.recorded.is_simulated());
+        let simulated = simulated_suffix(self.recorded.is_simulated());
         let shots = match self.baseline.pairs.len() {
             1 => String::new(),
             count => format!(" on {count} shots"),

@@ -66,7 +66,7 @@ pub(crate) fn widened(changes: &Parameters, scatter: &[Scatter], share: f64) -> 
 
 /// A shot that is unlike the others of its fit.
 #[derive(Clone, Copy)]
-pub(crate) struct Odd {
+pub(crate) struct OddShot {
     index: usize,
     /// What is unlike.
     quantity: &'static str,
@@ -76,12 +76,12 @@ pub(crate) struct Odd {
 
 /// What a fit of several shots shows of their differences.
 #[derive(Default)]
-pub(crate) struct Survey {
+pub(crate) struct ShotDifferences {
     pub scatter: Vec<Scatter>,
-    pub odd: Option<Odd>,
+    pub odd: Option<OddShot>,
 }
 
-impl Survey {
+impl ShotDifferences {
     /// No shot is odd for its shape alone if the `fit` misses it by less than this `share` of the wave.
     pub fn of(fit: &Fit<Comparison>, share: f64) -> Result<Self> {
         let shots = fit.model.traces.len();
@@ -102,7 +102,7 @@ impl Survey {
         for (_, name) in suspects {
             let usual = fit.parameters[name.in_member(0)].prior.map_or(0.0, |prior| prior.deviation);
             let measurements = measured(with_prior(&strict, name, None), name)?;
-            odd.extend((0..shots).map(|index| Odd {
+            odd.extend((0..shots).map(|index| OddShot {
                 index,
                 quantity: name.label,
                 oddness: oddness(&measurements, index, usual, FALSE_ODDNESS),
@@ -139,14 +139,14 @@ fn measured(mut fit: Fit<Comparison>, name: Name) -> Result<Vec<Measurement>> {
 }
 
 /// How odd each shot is, if a fit misses them by these `shares` of the wave, and may well miss by the `least`.
-fn oddness_of_shapes(shares: &[f64], least: f64) -> Vec<Odd> {
+fn oddness_of_shapes(shares: &[f64], least: f64) -> Vec<OddShot> {
     let mut sorted = shares.to_vec();
     sorted.sort_by(f64::total_cmp);
     let allowed = least.max(WORSE * sorted[(shares.len() - 1) / 2]);
     shares
         .iter()
         .enumerate()
-        .map(|(index, share)| Odd { index, quantity: "shape", oddness: share / allowed })
+        .map(|(index, share)| OddShot { index, quantity: "shape", oddness: share / allowed })
         .collect()
 }
 
@@ -155,12 +155,12 @@ fn oddness_of_shapes(shares: &[f64], least: f64) -> Vec<Odd> {
 pub(crate) fn without_odd_shots<'a, T>(
     shots: &'a [PreparedShot],
     of_baseline: bool,
-    fit: impl Fn(&[&'a PreparedShot]) -> Result<(T, Option<Odd>)>,
+    fit: impl Fn(&[&'a PreparedShot]) -> Result<(T, Option<OddShot>)>,
 ) -> Result<(T, Vec<Warning>)> {
     let (mut kept, mut warnings) = (shots.iter().collect::<Vec<_>>(), Vec::new());
     loop {
         let (fitted, odd) = fit(&kept)?;
-        let Some(Odd { index, quantity, .. }) = odd else { return Ok((fitted, warnings)) };
+        let Some(OddShot { index, quantity, .. }) = odd else { return Ok((fitted, warnings)) };
         let left_out = 2 * (kept.len() - 1) > shots.len();
         warnings.push(Warning::OddShot { shot: kept[index].index + 1, of_baseline, quantity, left_out });
         if !left_out {

@@ -15,7 +15,7 @@ use crate::laboratory::fit::{
 };
 use crate::laboratory::forward::names::{BAR_SPEED, DISPERSION, END_SHIFT, LOG_GAIN, NONLINEARITY, POLARITY};
 use crate::laboratory::forward::{Driven, Experiment, LEAST_BETA, Predictor, Region, UnknownBar, gain};
-use crate::laboratory::record::{PreparedShot, Trace, slip_in_time};
+use crate::laboratory::record::{BinnedRecord, PreparedShot, slip_in_time};
 use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
 use crate::model::graph::Graph;
@@ -125,7 +125,12 @@ impl<'a> SoundFit<'a> {
 
 /// The far trace of a `shot`, which is one of so many. The near gauge's noise is carried along the bar, and counts with
 /// its own. So does the rod's error, which is alike in every shot and does not average out.
-fn far_trace(driven: &Driven, shot: &PreparedShot, parameters: &Parameters, count: usize) -> Result<Trace> {
+fn far_trace(
+    driven: &Driven,
+    shot: &PreparedShot,
+    parameters: &Parameters,
+    count: usize,
+) -> Result<BinnedRecord> {
     let (carried, gain) = (driven.power_carried(parameters, shot.delay())?, gain(parameters, 0));
     let short_waves = short_wave_error(&driven.bar, parameters, &shot.far);
     Ok(shot.far.with_more_noise(|frequency| {
@@ -135,7 +140,11 @@ fn far_trace(driven: &Driven, shot: &PreparedShot, parameters: &Parameters, coun
 }
 
 /// What the rod gets wrong of the shortest waves in a `trace`, as the spectral density of a noise.
-fn short_wave_error(bar: &UnknownBar, parameters: &Parameters, trace: &Trace) -> impl Fn(f64) -> f64 + use<> {
+fn short_wave_error(
+    bar: &UnknownBar,
+    parameters: &Parameters,
+    trace: &BinnedRecord,
+) -> impl Fn(f64) -> f64 + use<> {
     let limit = TAU * bar.speed(parameters) / (SHORTEST_WAVE * bar.breadth());
     let density = (SHORT_WAVE_ERROR * trace.arrival.peak).powi(2) * trace.width;
     move |frequency| density / (1.0 + (limit / frequency).powi(16))

@@ -2,7 +2,7 @@
 
 use super::baseline::Baseline;
 use super::priors;
-use super::scatter::{Odd, Scatter, Survey, departures, widened};
+use super::scatter::{OddShot, Scatter, ShotDifferences, departures, widened};
 use super::search::{STEPS, SoundFit, allowing_for_lack_of_fit, with_response};
 use crate::error::Result;
 use crate::laboratory::comparison::LEAST_ERROR;
@@ -58,11 +58,11 @@ impl<'a> SeriesFit<'a> {
         stated: &Specimen,
         shots: &[&'a PreparedShot],
         budget: &Budget,
-    ) -> Result<(Self, Option<Odd>)> {
+    ) -> Result<(Self, Option<OddShot>)> {
         let mut sound = without_response(stated, shots, budget)?;
         let smoothing = priors::smoothing(sound.bar(), shots[0], &sound.fit.parameters);
         sound.fit = with_response(sound.fit.moved_to(sound.fit.parameters.with(smoothing))?)?;
-        let Survey { scatter, odd } = Survey::of(&sound.fit, LEAST_ODD_MISFIT)?;
+        let ShotDifferences { scatter, odd } = ShotDifferences::of(&sound.fit, LEAST_ODD_MISFIT)?;
 
         let usual = priors::changes(sound.bar(), shots[0], 1.0);
         let changes = widened(&usual, &scatter, 1.0);

@@ -5,7 +5,7 @@
 
 use super::residuals::{Comparison, neighbourhood, whitened_wave};
 use crate::laboratory::fit::{Fit, critical_chi2};
-use crate::laboratory::record::{Bin, Trace};
+use crate::laboratory::record::{Bin, BinnedRecord};
 use crate::numerics::basis::squares;
 use crate::numerics::interpolate::index_of_largest;
 
@@ -25,7 +25,7 @@ pub(crate) struct LackOfFit {
 }
 
 /// The stretch of a trace in which a fit is worst.
-pub(crate) struct Failure {
+pub(crate) struct WorstStretch {
     pub from: f64,
     pub to: f64,
     /// The variance of the residuals there, over the noise's.
@@ -33,7 +33,7 @@ pub(crate) struct Failure {
 }
 
 /// The error around each bin of a `trace` that has these whitened `residuals`.
-fn errors(trace: &Trace, residuals: &[f64]) -> Vec<f64> {
+fn errors(trace: &BinnedRecord, residuals: &[f64]) -> Vec<f64> {
     let (count, mut errors) = (neighbourhood(trace, 0).len(), vec![0.0_f64; residuals.len()]);
     for block in [1, count.div_ceil(16)] {
         let sum = |i: usize| residuals[i..residuals.len().min(i + block)].iter().sum::<f64>() / block as f64;
@@ -79,7 +79,7 @@ impl LackOfFit {
 
     /// Of the bins around the worst that have half its error, from the first to the last that the `fit` misses by a third
     /// of the most.
-    pub fn worst(&self, Fit { model, parameters, .. }: &Fit<Comparison>) -> Failure {
+    pub fn worst(&self, Fit { model, parameters, .. }: &Fit<Comparison>) -> WorstStretch {
         let (mut worst, mut errors, mut sensor) = (index_of_largest(&self.errors), &self.errors[..], 0);
         while worst >= model.traces[sensor].bins.len() {
             let count = model.traces[sensor].bins.len();
@@ -92,7 +92,7 @@ impl LackOfFit {
         let (bins, miss) = (&trace.bins[first..=last], |bin: &Bin| (bin.mean - reading.at(bin.time)).abs());
         let most = bins.iter().map(miss).fold(0.0, f64::max);
         let times = || bins.iter().filter(|bin| miss(bin) >= most / 3.0).map(|bin| bin.time);
-        Failure {
+        WorstStretch {
             from: times().fold(f64::MAX, f64::min),
             to: times().fold(f64::MIN, f64::max),
             excess: 1.0 + errors[worst] / neighbourhood(trace, 0).len() as f64,

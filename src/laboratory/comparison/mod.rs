@@ -4,6 +4,6 @@ mod lack_of_fit;
 mod residuals;
 mod warnings;
 
-pub(crate) use self::lack_of_fit::{Failure, LackOfFit};
+pub(crate) use self::lack_of_fit::{LackOfFit, WorstStretch};
 pub(crate) use self::residuals::{Comparison, LEAST_ERROR, LINEAR};
 pub(crate) use self::warnings::limits_met;

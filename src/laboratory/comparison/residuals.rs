@@ -11,8 +11,8 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::laboratory::fit::{JointPrior, Model, Parameter, Parameters};
 use crate::laboratory::forward::names::DRIFT;
-use crate::laboratory::forward::{Channel, Predictor, Reading};
-use crate::laboratory::record::{BINS_A_WIDTH, Trace};
+use crate::laboratory::forward::{GaugeReading, Predictor, SensorWindow};
+use crate::laboratory::record::{BINS_A_WIDTH, BinnedRecord};
 use crate::model::graph::Graph;
 use crate::model::signal::Signal;
 use crate::numerics::basis::squares;
@@ -32,7 +32,7 @@ pub(crate) const LINEAR: f64 = 100.0;
 pub(crate) struct Comparison {
     pub predictor: Predictor,
     /// Those of the first shot's sensors, then those of the second, and so on.
-    pub traces: Arc<[Trace]>,
+    pub traces: Arc<[BinnedRecord]>,
     /// The angular frequency to which the gauge's response refers.
     pub frequency: f64,
     pub prior: Arc<JointPrior>,
@@ -44,20 +44,20 @@ pub(crate) struct Comparison {
 }
 
 /// The bins of a `trace` that lie within about two widths of bin `i`. There are as many at its ends.
-pub(super) fn neighbourhood(trace: &Trace, i: usize) -> Range<usize> {
+pub(super) fn neighbourhood(trace: &BinnedRecord, i: usize) -> Range<usize> {
     let count = ((4.0 * trace.width / trace.spacing) as usize).clamp(4, trace.bins.len());
     let first = i.saturating_sub(count / 2).min(trace.bins.len() - count);
     first..first + count
 }
 
 /// A trace's wave in units of its noise.
-pub(super) fn whitened_wave(trace: &Trace) -> Vec<f64> {
+pub(super) fn whitened_wave(trace: &BinnedRecord) -> Vec<f64> {
     trace.whitened(|bin| bin.mean - trace.arrival.level)
 }
 
 impl Comparison {
-    pub fn new(predictor: Predictor, traces: Vec<Trace>, frequency: f64, prior: JointPrior) -> Self {
-        let local_power = |trace: &Trace| {
+    pub fn new(predictor: Predictor, traces: Vec<BinnedRecord>, frequency: f64, prior: JointPrior) -> Self {
+        let local_power = |trace: &BinnedRecord| {
             let wave = whitened_wave(trace);
             (0..wave.len()).map(|i| squares(&wave[neighbourhood(trace, i)])).collect::<Vec<_>>()
         };
@@ -124,10 +124,10 @@ impl Comparison {
     }
 
     /// What the gauge of the trace with this `index` reads of the last run.
-    pub fn reading(&self, parameters: &Parameters, index: usize) -> Reading<'_> {
+    pub fn reading(&self, parameters: &Parameters, index: usize) -> GaugeReading<'_> {
         let ((first, last), (shot, sensor)) =
             (self.traces[index].record.extent(), self.shot_and_sensor(index));
-        let channel = Channel { sensor, first, last, frequency: self.frequency };
+        let channel = SensorWindow { sensor, first, last, frequency: self.frequency };
         channel.reading(&parameters.seen_by(shot), &self.predictor.signals(shot)[sensor])
     }
 

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::linearised::{Column, Linearised, Quantity, RIDGE};
+use super::linearised::{Column, DerivedQuantity, Linearised, RIDGE};
 use super::parameters::{Name, Parameter, Parameters};
 use crate::error::{Error, Result};
 use crate::numerics::basis::squares;
@@ -36,7 +36,7 @@ pub(crate) trait Model: Clone + Send + Sync {
 
 /// Why a search stopped.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Stop {
+pub(crate) enum Termination {
     Converged,
     /// No step lowered χ², although the derivatives say that one should.
     Stalled,
@@ -50,7 +50,7 @@ pub(crate) struct Fit<M> {
     pub model: M,
     pub parameters: Parameters,
     pub residuals: Vec<f64>,
-    pub stop: Stop,
+    pub stop: Termination,
     /// Those that were taken here, and those of nearly linear parameters that were taken earlier.
     fresh: HashMap<Name, Column>,
     kept: HashMap<Name, Column>,
@@ -67,7 +67,7 @@ impl<M: Model> Fit<M> {
         let residuals = model.residuals(&parameters)?;
         require_finite(squares(&residuals).is_finite())?;
         let (fresh, kept) = Default::default();
-        Ok(Self { model, parameters, residuals, stop: Stop::OutOfSteps, fresh, kept })
+        Ok(Self { model, parameters, residuals, stop: Termination::OutOfSteps, fresh, kept })
     }
 
     /// With the priors.
@@ -116,7 +116,7 @@ impl<M: Model> Fit<M> {
 
     /// The same point with other ranges or priors. The `parameters` must have the same values and scales.
     pub fn reconsidered(&self, parameters: Parameters) -> Self {
-        Self { parameters, stop: Stop::OutOfSteps, ..self.clone() }
+        Self { parameters, stop: Termination::OutOfSteps, ..self.clone() }
     }
 
     /// The same, but all its derivatives will be taken anew.
@@ -130,7 +130,7 @@ impl<M: Model> Fit<M> {
     }
 
     /// The same with one more residual, a `penalty`, which does not count in the result's χ².
-    pub fn minimised_with(mut self, penalty: Quantity, steps: usize) -> Result<Self> {
+    pub fn minimised_with(mut self, penalty: DerivedQuantity, steps: usize) -> Result<Self> {
         let cost = |fit: &Self| fit.chi2() + penalty(&fit.parameters).powi(2);
         let (mut radius, mut poor_tries) = (1.0, 0);
         for _ in 0..steps {
@@ -141,7 +141,7 @@ impl<M: Model> Fit<M> {
             let misfit = self.chi2() - 2.0 * self.residuals.len() as f64;
             let negligible = CONVERGED * (self.chi2() / 1e3).max(misfit / 30.0).max(1.0);
             if local.promised_fall() < negligible {
-                return Ok(Self { stop: Stop::Converged, ..self });
+                return Ok(Self { stop: Termination::Converged, ..self });
             }
             let (mut damping, mut better) = (RIDGE, None);
             for _ in 0..LENGTHS {
@@ -164,13 +164,13 @@ impl<M: Model> Fit<M> {
                 Some(better) if cost(&self) - cost(&better) > negligible / 4.0 => self = better,
                 // What is left to gain is less than a standard deviation, and is lost in the model's rounding.
                 _ if local.promised_fall() < negligible / CONVERGED => {
-                    return Ok(Self { stop: Stop::Converged, ..self });
+                    return Ok(Self { stop: Termination::Converged, ..self });
                 }
                 Some(better) => self = better,
-                None if self.kept.is_empty() => return Ok(Self { stop: Stop::Stalled, ..self }),
+                None if self.kept.is_empty() => return Ok(Self { stop: Termination::Stalled, ..self }),
                 None => poor_tries = POOR_TRIES,
             }
         }
-        Ok(Self { stop: Stop::OutOfSteps, ..self })
+        Ok(Self { stop: Termination::OutOfSteps, ..self })
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::estimate::Estimate;
 use super::parameters::{Name, Parameter, Parameters};
-use super::prior::{JointPrior, Row};
+use super::prior::{JointPrior, PriorRow};
 use crate::numerics::basis::squares;
 use crate::numerics::cholesky::Cholesky;
 use crate::numerics::interpolate::dot;
@@ -19,7 +19,7 @@ pub(super) const RIDGE: f64 = 0.01;
 const DIFFERENCE: f64 = 1e-6;
 
 /// Something that follows from the parameters without a run of the model.
-pub(crate) type Quantity<'a> = &'a (dyn Fn(&Parameters) -> f64 + Sync);
+pub(crate) type DerivedQuantity<'a> = &'a (dyn Fn(&Parameters) -> f64 + Sync);
 
 /// The derivative of the model's residuals by one parameter, times that one's scale.
 pub(super) type Column = Arc<[f64]>;
@@ -51,7 +51,7 @@ impl Linearised {
     }
 
     /// The same with one more `residual`.
-    pub(super) fn with_residual(mut self, residual: Quantity) -> Self {
+    pub(super) fn with_residual(mut self, residual: DerivedQuantity) -> Self {
         let (value, slopes) = (residual(&self.parameters), self.slopes(residual));
         for ((row, gradient), own) in self.hessian.iter_mut().zip(&mut self.gradient).zip(&slopes) {
             row.iter_mut().zip(&slopes).for_each(|(entry, other)| *entry += own * other);
@@ -137,7 +137,7 @@ impl Linearised {
         self.parameters.with(self.free.iter().zip(step).map(moved))
     }
 
-    fn slopes(&self, quantity: Quantity) -> Vec<f64> {
+    fn slopes(&self, quantity: DerivedQuantity) -> Vec<f64> {
         let (value, mut moved) = (quantity(&self.parameters), self.parameters.clone());
         let slope = |parameter: &Parameter| {
             moved[parameter.name].value += DIFFERENCE * parameter.scale;
@@ -149,18 +149,18 @@ impl Linearised {
     }
 
     /// The standard deviation of a `quantity`, from the covariance H⁻¹. It takes no account of the ranges.
-    pub fn deviation(&self, quantity: Quantity) -> f64 {
+    pub fn deviation(&self, quantity: DerivedQuantity) -> f64 {
         squares(&self.whole_factor().solve_lower(self.slopes(quantity))).sqrt()
     }
 
     /// A `quantity`, with an interval of so many standard `deviations` on each side.
-    pub fn estimate(&self, quantity: Quantity, deviations: f64) -> Estimate {
+    pub fn estimate(&self, quantity: DerivedQuantity, deviations: f64) -> Estimate {
         let (value, half) = (quantity(&self.parameters), deviations * self.deviation(quantity));
         Estimate { value, low: value - half, high: value + half }
     }
 
     /// The parameters that have a `quantity` higher by this `change`, at the least cost in χ².
-    pub fn with_changed(&self, quantity: Quantity, change: f64) -> Parameters {
+    pub fn with_changed(&self, quantity: DerivedQuantity, change: f64) -> Parameters {
         let slopes = self.slopes(quantity);
         let direction = self.whole_factor().solve(slopes.clone());
         let variance = dot(&direction, &slopes).max(f64::MIN_POSITIVE);
@@ -172,7 +172,7 @@ impl Linearised {
     }
 
     /// How far a `quantity` would move if the model's residuals had this `change`, and the fit were made again.
-    pub fn response(&self, quantity: Quantity, change: &[f64]) -> f64 {
+    pub fn response(&self, quantity: DerivedQuantity, change: &[f64]) -> f64 {
         -dot(&self.slopes(quantity), &self.whole_factor().solve(self.projected(change)))
     }
 
@@ -205,7 +205,7 @@ impl Linearised {
             let weight =
                 |j: usize| factor.rows()[j].get(i).map_or(0.0, |entry| entry / self.free[order[j]].scale);
             let weights: Vec<f64> = (others.len()..order.len()).map(weight).collect();
-            Row { target: dot(&weights, &values) - residuals[i], weights }
+            PriorRow { target: dot(&weights, &values) - residuals[i], weights }
         };
         let names = kept.iter().map(|&i| self.free[i].name).collect();
         JointPrior { names, rows: (others.len()..order.len()).map(row).collect() }

@@ -19,13 +19,13 @@ mod significance;
 mod tests;
 
 pub use self::estimate::Estimate;
-pub(crate) use self::least_squares::{Fit, Model, Stop};
-pub(crate) use self::linearised::{Linearised, Quantity};
+pub(crate) use self::least_squares::{Fit, Model, Termination};
+pub(crate) use self::linearised::{DerivedQuantity, Linearised};
 pub(crate) use self::multistart::{
     RIVAL, STEPS_A_ROUND, best_along, best_of, distinct, ranked, successive_halving,
 };
 pub(crate) use self::parameters::{Name, Normal, Parameter, Parameters};
 pub(crate) use self::prior::JointPrior;
-pub(crate) use self::profile::{End, Limit, ProfileLikelihood};
+pub(crate) use self::profile::{IntervalEnd, Limit, ProfileLikelihood};
 pub(crate) use self::scatter::{Measurement, excess_deviation, oddness};
 pub(crate) use self::significance::{critical_chi2, students_t};

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::least_squares::{Fit, Model, Stop};
+use super::least_squares::{Fit, Model, Termination};
 use super::parameters::{Name, Parameter};
 use crate::error::{Error, Result};
 
@@ -68,7 +68,7 @@ pub(crate) fn best_of<M: Model>(starts: Vec<Fit<M>>) -> Result<Fit<M>> {
 /// That fit, followed by its rivals. No fit is a rival whose χ² is above `most`.
 pub(crate) fn successive_halving<M: Model>(mut starts: Vec<Fit<M>>, most: f64) -> Result<Vec<Fit<M>>> {
     for _ in 0..ROUNDS {
-        let is_done = |fit: &Fit<M>| fit.stop != Stop::OutOfSteps;
+        let is_done = |fit: &Fit<M>| fit.stop != Termination::OutOfSteps;
         let advance = |fit: Fit<M>| if is_done(&fit) { Ok(fit) } else { fit.minimised(STEPS_A_ROUND) };
         starts = distinct(ranked(starts, advance)?, ALIKE);
         let rivals = starts.partition_point(|fit| fit.chi2() < most.min(starts[0].chi2() + RIVAL));

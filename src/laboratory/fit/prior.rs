@@ -8,12 +8,12 @@ use crate::numerics::interpolate::dot;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct JointPrior {
     pub names: Vec<Name>,
-    pub rows: Vec<Row>,
+    pub rows: Vec<PriorRow>,
 }
 
 /// The residual Σ `weights`ᵢ θᵢ − `target`.
 #[derive(Clone, Debug)]
-pub(crate) struct Row {
+pub(crate) struct PriorRow {
     pub weights: Vec<f64>,
     pub target: f64,
 }
@@ -24,19 +24,19 @@ impl JointPrior {
         let row = |i: usize| {
             let mut weights = vec![0.0; names.len()];
             (weights[i - 1], weights[i]) = (-1.0 / deviation, 1.0 / deviation);
-            Row { weights, target: 0.0 }
+            PriorRow { weights, target: 0.0 }
         };
         Self { rows: (1..names.len()).map(row).collect(), names }
     }
 
     /// The `names` sum to zero, to within this `deviation`.
     pub fn zero_sum(names: Vec<Name>, deviation: f64) -> Self {
-        Self { rows: vec![Row { weights: vec![1.0 / deviation; names.len()], target: 0.0 }], names }
+        Self { rows: vec![PriorRow { weights: vec![1.0 / deviation; names.len()], target: 0.0 }], names }
     }
 
     /// This prior, and an `other` that is independent of it.
     pub fn and(&self, other: &Self) -> Self {
-        let padded = |row: &Row, before: usize, after: usize| Row {
+        let padded = |row: &PriorRow, before: usize, after: usize| PriorRow {
             weights: [&vec![0.0; before][..], &row.weights, &vec![0.0; after]].concat(),
             target: row.target,
         };

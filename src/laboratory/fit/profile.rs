@@ -1,8 +1,8 @@
 //! Intervals by the profile likelihood. An end is the value of a quantity at which the least χ², with all else fitted
 //! again, has risen by the square of Student's t. The covariance serves only as the first guess.
 
-use super::least_squares::{Fit, Model, Stop};
-use super::linearised::Quantity;
+use super::least_squares::{Fit, Model, Termination};
+use super::linearised::DerivedQuantity;
 use super::parameters::Parameters;
 use crate::error::Result;
 
@@ -27,7 +27,7 @@ pub(crate) enum Limit {
     Unreached,
 }
 
-pub(crate) struct End {
+pub(crate) struct IntervalEnd {
     pub value: f64,
     pub limit: Limit,
     /// The points that were met on the way, and lie inside the interval.
@@ -43,7 +43,7 @@ pub(crate) struct ProfileLikelihood<'a, M> {
 
 /// A point of a profile.
 #[derive(Clone, Copy)]
-struct Point {
+struct ProfilePoint {
     /// The quantity times the sign of the side, and the root of the rise of χ².
     position: f64,
     rise: f64,
@@ -56,19 +56,22 @@ impl<M: Model> ProfileLikelihood<'_, M> {
 
     /// The upper end of a `quantity` if the `sign` is 1, and the lower if it is −1. It starts from the furthest minimum
     /// in the region, and advances by at most `stride` at a time.
-    pub fn end(&self, quantity: Quantity, sign: f64, stride: f64) -> Result<End> {
+    pub fn end(&self, quantity: DerivedQuantity, sign: f64, stride: f64) -> Result<IntervalEnd> {
         let position = |parameters: &Parameters| sign * quantity(parameters);
-        let point = |fit: &Fit<M>| Point { position: position(&fit.parameters), rise: self.rise_at(fit) };
+        let point =
+            |fit: &Fit<M>| ProfilePoint { position: position(&fit.parameters), rise: self.rise_at(fit) };
         let within = self.minima.iter().filter(|fit| self.rise_at(fit) < self.rise);
         let furthest = within.max_by(|a, b| point(a).position.total_cmp(&point(b).position));
         let mut last = furthest.unwrap_or(&self.minima[0]).clone();
-        let (mut inner, mut outer, mut inside) = (point(&last), None::<Point>, vec![last.parameters.clone()]);
+        let (mut inner, mut outer, mut inside) =
+            (point(&last), None::<ProfilePoint>, vec![last.parameters.clone()]);
         let mut local = last.linearised()?;
         let (start, mut previous) = (inner, inner);
         let mut advance =
             (local.deviation(quantity) * (self.rise.powi(2) - inner.rise.powi(2)).sqrt()).min(stride);
 
-        let end = |position: f64, limit: Limit, inside| Ok(End { value: sign * position, limit, inside });
+        let end =
+            |position: f64, limit: Limit, inside| Ok(IntervalEnd { value: sign * position, limit, inside });
         for _ in 0..MOST_FITS {
             let target = inner.position + advance;
             let penalty =
@@ -86,7 +89,7 @@ impl<M: Model> ProfileLikelihood<'_, M> {
             } else {
                 inside.push(fit.parameters.clone());
                 let is_stuck =
-                    found.position - inner.position < advance / 2.0 && fit.stop != Stop::OutOfSteps;
+                    found.position - inner.position < advance / 2.0 && fit.stop != Termination::OutOfSteps;
                 if is_stuck && outer.is_none() {
                     return end(found.position.max(inner.position), Limit::Range, inside);
                 }
@@ -116,7 +119,7 @@ impl<M: Model> ProfileLikelihood<'_, M> {
     }
 
     /// Where the line through two points has the wanted rise.
-    fn between(&self, a: Point, b: Point) -> f64 {
+    fn between(&self, a: ProfilePoint, b: ProfilePoint) -> f64 {
         a.position + (b.position - a.position) * (self.rise - a.rise) / (b.rise - a.rise)
     }
 }

@@ -2,7 +2,7 @@
 
 use rand::prelude::*;
 
-use super::least_squares::{Fit, Model, Stop};
+use super::least_squares::{Fit, Model, Termination};
 use super::multistart::{ranked, successive_halving};
 use super::parameters::{Name, Parameter, Parameters};
 use super::profile::{Limit, ProfileLikelihood};
@@ -67,7 +67,7 @@ fn a_line_has_the_textbooks_covariance_and_influence() {
 fn a_range_stops_one_parameter_and_the_other_makes_up_for_it() {
     for start in [-1.0, 0.2] {
         let fit = fitted(&[free(A, 0.0), free(B, start).within(-1.0, 0.2)], line);
-        assert!(fit.stop == Stop::Converged && fit.parameters[B].is_at_limit());
+        assert!(fit.stop == Termination::Converged && fit.parameters[B].is_at_limit());
         assert_close(fit.parameters[A].value, 1.8, 1e-3);
     }
     assert_close(fitted(&[free(A, 0.0), free(B, 0.0).within(0.0, 9.0)], line).parameters[B].value, 0.5, 1e-3);
@@ -99,7 +99,7 @@ fn a_posterior_as_a_prior_gives_the_fit_to_both_sets_of_data() {
 fn rosenbrocks_valley_is_followed_past_a_region_in_which_the_model_fails() {
     let valley = |a: f64, b: f64| vec![if b < -0.05 { f64::NAN } else { 1e3 * (b - a * a) }, 1e2 * (1.0 - a)];
     let fit = fitted(&[free(A, -1.2), free(B, 1.0)], valley);
-    assert_eq!(fit.stop, Stop::Converged);
+    assert_eq!(fit.stop, Termination::Converged);
     assert_close(fit.parameters[B].value, 1.0, 5e-3);
 }
 
@@ -107,9 +107,11 @@ fn rosenbrocks_valley_is_followed_past_a_region_in_which_the_model_fails() {
 fn a_search_says_if_it_stalls_or_runs_out_of_steps() {
     let far = Fit::new(Function(|a: f64, _| vec![a - 50.0]), [free(A, 0.0)].into_iter().collect()).unwrap();
     let short = far.minimised(3).unwrap();
-    assert!(short.stop == Stop::OutOfSteps && short.chi2() == (short.parameters[A].value - 50.0).powi(2));
+    assert!(
+        short.stop == Termination::OutOfSteps && short.chi2() == (short.parameters[A].value - 50.0).powi(2)
+    );
     let walled = fitted(&[free(A, 0.0)], |a, _| vec![if a > 2e-3 { f64::NAN } else { a - 50.0 }, 0.0, 0.0]);
-    assert!(walled.stop == Stop::Stalled && walled.parameters[A].value <= 2e-3);
+    assert!(walled.stop == Termination::Stalled && walled.parameters[A].value <= 2e-3);
 }
 
 #[test]

@@ -24,7 +24,7 @@ use crate::model::drive::Drive;
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::interpolate::uniform;
-use crate::theory::rod_error::{self, Passage};
+use crate::theory::rod_error::{self, LocalSignal};
 
 pub(crate) struct Driven {
     pub bar: UnknownBar,
@@ -90,7 +90,7 @@ impl Driven {
         let setup = self.setup(parameters, &[])?;
         let (x, step) = (setup.sensors[0], drive(&setup).step);
         let strains = &linear::strains(&setup)?;
-        let too_short = rod_error::warning(&setup, &Passage { x, strains, start: 0.0, step });
+        let too_short = rod_error::warning(&setup, &LocalSignal { x, strains, start: 0.0, step });
         Ok(setup.warnings.into_iter().chain(too_short).collect())
     }
 

@@ -26,7 +26,7 @@ const POINTS_A_LAG: usize = 4;
 
 /// One sensor, and the times for which it is read.
 #[derive(Clone, Copy)]
-pub(crate) struct Channel {
+pub(crate) struct SensorWindow {
     pub sensor: usize,
     pub first: f64,
     pub last: f64,
@@ -34,8 +34,8 @@ pub(crate) struct Channel {
     pub frequency: f64,
 }
 
-pub(crate) struct Reading<'a> {
-    channel: Channel,
+pub(crate) struct GaugeReading<'a> {
+    channel: SensorWindow,
     strain: &'a PredictedSignal,
     /// What the response adds to that strain.
     added: Option<PredictedSignal>,
@@ -55,14 +55,14 @@ pub(crate) fn steady_gain(parameters: &Parameters, sensor: usize) -> f64 {
     gain(parameters, sensor) * (1.0 + parameters.series(SMOOTHING).iter().sum::<f64>())
 }
 
-impl Channel {
-    pub fn reading<'a>(self, parameters: &Parameters, strain: &'a PredictedSignal) -> Reading<'a> {
+impl SensorWindow {
+    pub fn reading<'a>(self, parameters: &Parameters, strain: &'a PredictedSignal) -> GaugeReading<'a> {
         let (mut terms, delay) = (parameters.series(RESPONSE), parameters.value_or(DELAY, 0.0));
         for (j, smoothing) in parameters.series(SMOOTHING).into_iter().enumerate() {
             terms.resize(RESPONSE_TERMS, 0.0);
             terms[EARLY_TERMS - SMOOTHING_REACH + j] += smoothing;
         }
-        Reading {
+        GaugeReading {
             channel: self,
             strain,
             added: terms.iter().any(|&term| term != 0.0).then(|| self.filtered(strain, &terms, delay)),
@@ -88,7 +88,7 @@ impl Channel {
     }
 }
 
-impl Reading<'_> {
+impl GaugeReading<'_> {
     pub fn at(&self, t: f64) -> f64 {
         let added = self.added.as_ref().map_or(0.0, |added| added.at(t - self.delay));
         self.gain * (self.strain.at(t - self.delay) + added) + self.offset(t)
@@ -96,7 +96,7 @@ impl Reading<'_> {
 
     /// What it would read of no strain, by Clenshaw's recurrence.
     pub fn offset(&self, t: f64) -> f64 {
-        let Channel { first, last, .. } = self.channel;
+        let SensorWindow { first, last, .. } = self.channel;
         let x = (2.0 * t - first - last) / (last - first);
         let [sum, next] = self.drift.iter().rev().fold([0.0; 2], |[a, b], term| [term + 2.0 * x * a - b, a]);
         sum - x * next

@@ -1,7 +1,7 @@
 //! The waves that a laminate can be given, and what their numbers can be.
 
 use crate::error::Result;
-use crate::laboratory::record::{Gauge, Purpose, Record, Scales};
+use crate::laboratory::record::{Gauge, Record, RecordUse, Scales};
 use crate::laboratory::specimen::Laminate;
 use crate::model::bilayer::problem::BilayerProblem;
 use crate::model::drive::DrivenLayers;
@@ -43,7 +43,7 @@ impl Laminate {
 
     fn driven_at(&self, layers: DrivenLayers, x: f64, record: &Signal) -> Result<BilayerProblem> {
         let record =
-            Record::new(Gauge { name: "record", position: x }, record, Purpose::Run, Some(self.scales()?))?;
+            Record::new(Gauge { name: "record", position: x }, record, RecordUse::Run, Some(self.scales()?))?;
         let warnings = record.warnings();
         let mut problem = self.posed(Some(layers), |top| Problem::of_record(top, x, record.signal))?;
         problem.0.warnings.extend(warnings);

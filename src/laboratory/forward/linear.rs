@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::model::bar::Bar;
 use crate::model::drive::Drive;
 use crate::model::setup::Setup;
-use crate::theory::linear::{Source, Transfer};
+use crate::theory::linear::{GaugeSpectrum, Transfer};
 
 pub(super) fn drive(setup: &Setup) -> &Drive {
     setup.wave.drive().expect("the bar is driven")
@@ -16,9 +16,9 @@ pub(super) fn transfer(setup: &Setup, matched: Option<&Bar>) -> Transfer {
 }
 
 /// No wave travels above twice the cut-off of Love's theory.
-fn source(setup: &Setup) -> Result<Source> {
+fn source(setup: &Setup) -> Result<GaugeSpectrum> {
     let top = 2.0 * setup.bar.stress_law(setup.first_section()).cut_off();
-    let source = Source::new(&drive(setup).strains, drive(setup).step, top);
+    let source = GaugeSpectrum::new(&drive(setup).strains, drive(setup).step, top);
     setup.spend(source.cost(&setup.bar), "a fit").map(|()| source)
 }
 

@@ -18,7 +18,9 @@ mod unknown_bar;
 pub(crate) use self::defects::{LEAST_BETA, MOST_BETA, Region, Split};
 pub(crate) use self::driven::Driven;
 pub(crate) use self::experiment::Experiment;
-pub(crate) use self::gauge::{Channel, RESPONSE_TERMS, Reading, SMOOTHING_REACH, gain, steady_gain};
+pub(crate) use self::gauge::{
+    GaugeReading, RESPONSE_TERMS, SMOOTHING_REACH, SensorWindow, gain, steady_gain,
+};
 pub(crate) use self::predictor::Predictor;
-pub(crate) use self::soliton::Solitary;
+pub(crate) use self::soliton::SolitonExperiment;
 pub(crate) use self::unknown_bar::{BRANCHES, UnknownBar};

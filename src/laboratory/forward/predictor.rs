@@ -18,16 +18,16 @@ const OUTGROWN: f64 = 1.15;
 const SLIGHT: f64 = 1.005;
 
 /// A mesh, and what it was planned for: see [`Predictor::demands`].
-struct Mesh {
+struct PlannedMesh {
     plan: Plan,
     demands: Vec<f64>,
 }
 
-struct Run {
+struct CachedRun {
     /// The values of the parameters that are not of the gauges.
     values: Vec<(Name, f64)>,
     demands: Vec<f64>,
-    mesh: Option<Arc<Mesh>>,
+    mesh: Option<Arc<PlannedMesh>>,
     signals: Vec<PredictedSignal>,
 }
 
@@ -38,7 +38,7 @@ pub(crate) struct Predictor {
     pub region: Region,
     /// A run's error is about this share of the wave's amplitude, or less.
     pub accuracy: f64,
-    last: Vec<Arc<Run>>,
+    last: Vec<Arc<CachedRun>>,
 }
 
 impl Predictor {
@@ -71,7 +71,7 @@ impl Predictor {
         Ok(())
     }
 
-    fn run_of(&self, shot: usize, parameters: &Parameters) -> Result<Arc<Run>> {
+    fn run_of(&self, shot: usize, parameters: &Parameters) -> Result<Arc<CachedRun>> {
         let (experiment, last) = (&self.experiments[shot], self.last.get(shot));
         let of_bar = parameters.iter().filter(|parameter| !parameter.name.is_among(&OF_GAUGES));
         let values: Vec<_> = of_bar.map(|parameter| (parameter.name, parameter.value)).collect();
@@ -90,7 +90,7 @@ impl Predictor {
         let signal =
             |strains| Ok(PredictedSignal::new(&setup, &experiment.corrected(parameters, &setup, strains)?));
         let signals = strains.into_iter().map(signal).collect::<Result<_>>()?;
-        Ok(Arc::new(Run { values, demands, mesh, signals }))
+        Ok(Arc::new(CachedRun { values, demands, mesh, signals }))
     }
 
     fn plan(&self, setup: &Setup) -> Result<Plan> {
@@ -98,7 +98,12 @@ impl Predictor {
     }
 
     /// The `last` run's mesh if it meets these `demands`, and otherwise a new one.
-    fn mesh(&self, last: Option<&Arc<Run>>, setup: &Setup, demands: &[f64]) -> Result<Arc<Mesh>> {
+    fn mesh(
+        &self,
+        last: Option<&Arc<CachedRun>>,
+        setup: &Setup,
+        demands: &[f64],
+    ) -> Result<Arc<PlannedMesh>> {
         let is_within = |factor: f64, others: &[f64]| {
             others.len() == demands.len() && demands.iter().zip(others).all(|(new, old)| *new < factor * old)
         };
@@ -107,7 +112,10 @@ impl Predictor {
                 .clone()
                 .filter(|mesh| is_within(OUTGROWN, &mesh.demands) || is_within(SLIGHT, &run.demands))
         });
-        kept.map_or_else(|| Ok(Arc::new(Mesh { plan: self.plan(setup)?, demands: demands.to_vec() })), Ok)
+        kept.map_or_else(
+            || Ok(Arc::new(PlannedMesh { plan: self.plan(setup)?, demands: demands.to_vec() })),
+            Ok,
+        )
     }
 
     /// What calls for more elements as it grows: the length of each stretch between two interfaces or sensors, and for

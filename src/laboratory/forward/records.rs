@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::laboratory::record::{
-    Gauge, PreparedShot, Purpose, Record, RecordPair, Reflector, Scales, Shot, Station, gauges,
+    Gauge, PreparedShot, Record, RecordPair, RecordUse, Reflector, Scales, Shot, Station, gauges,
 };
 use crate::laboratory::specimen::Specimen;
 use crate::model::check::require_in;
@@ -26,7 +26,7 @@ impl Specimen {
     /// ```
     pub fn driven(&self, x: f64, record: &Signal) -> Result<Problem> {
         let gauge = Gauge { name: "record", position: x };
-        let record = Record::new(gauge, record, Purpose::Run, Some(self.scales_at(x)?))?;
+        let record = Record::new(gauge, record, RecordUse::Run, Some(self.scales_at(x)?))?;
         let warnings = record.warnings();
         let mut problem = self.driven_by(x, record.signal)?;
         problem.warnings.extend(warnings);
@@ -49,7 +49,7 @@ impl Specimen {
         &self,
         gauge: Gauge,
         station: &Station,
-        purpose: Purpose,
+        purpose: RecordUse,
         baseline: Option<&RecordPair>,
     ) -> Result<Record> {
         let scales =
@@ -65,13 +65,13 @@ impl Specimen {
     pub(crate) fn records(
         &self,
         shot: &Shot,
-        purpose: Purpose,
+        purpose: RecordUse,
         baseline: Option<&RecordPair>,
     ) -> Result<[Record; 2]> {
         let (near, far) = (&shot.stations[0], &shot.stations[1]);
         let gauges = gauges(near.position, far.position)?;
         Ok([
-            self.record(gauges[0], near, Purpose::Drive, baseline)?,
+            self.record(gauges[0], near, RecordUse::Drive, baseline)?,
             self.record(gauges[1], far, purpose, baseline)?,
         ])
     }
@@ -80,7 +80,7 @@ impl Specimen {
     pub(crate) fn pair(
         &self,
         shot: &Shot,
-        purpose: Purpose,
+        purpose: RecordUse,
         baseline: Option<&RecordPair>,
     ) -> Result<RecordPair> {
         let [station] = &shot.stations[..] else {
@@ -94,7 +94,7 @@ impl Specimen {
         let allowed = format!("beyond the gauge, at {}", Metre.short(gauge.position));
         require_in(Metre, "end of the bar", end, end > gauge.position, allowed)?;
         let (record, reflector) = (
-            self.record(gauge, station, Purpose::Drive, baseline)?,
+            self.record(gauge, station, RecordUse::Drive, baseline)?,
             Reflector { position: end, sign: kind.sign() },
         );
         RecordPair::of_echo(&record, reflector, 2.0 * self.travel(gauge.position, end)?)

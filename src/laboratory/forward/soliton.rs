@@ -18,7 +18,7 @@ use crate::numerics::interpolate::linspace;
 const SUPPORT: f64 = 8.0;
 
 /// The soliton and the end of a run are in the model's units, and the sensors in the caller's.
-pub(crate) struct Solitary {
+pub(crate) struct SolitonExperiment {
     pub epsilon: f64,
     pub wave: Soliton,
     pub units: Units,
@@ -27,7 +27,7 @@ pub(crate) struct Solitary {
     pub budget: Budget,
 }
 
-impl Solitary {
+impl SolitonExperiment {
     /// The wave's width at half height, in the model's units.
     pub fn width(&self) -> f64 {
         SECH2_WIDTH / self.wave.sharpness(self.epsilon)
@@ -44,7 +44,7 @@ impl Solitary {
     }
 }
 
-impl Experiment for Solitary {
+impl Experiment for SolitonExperiment {
     fn setup(&self, parameters: &Parameters, splits: &[Split]) -> Result<Setup> {
         let units = Units { time: self.units.time / parameters[SPEED_FACTOR].value, ..self.units };
         let wave = Soliton::new(self.wave.v() * parameters[AMPLITUDE_FACTOR].value, self.wave.centre());

@@ -21,7 +21,7 @@ pub(super) enum Search {
     Wide,
 }
 
-pub(super) struct Case {
+pub(super) struct InspectionCase {
     /// The sound bar as it is stated.
     pub stated: Fit,
     /// Some of its parameters with the wider ranges or priors that they get if the data contradict what is stated.
@@ -42,7 +42,7 @@ pub(super) struct Case {
     pub allowance: f64,
 }
 
-impl Case {
+impl InspectionCase {
     pub fn region(&self) -> Region {
         self.stated.model.predictor.region
     }

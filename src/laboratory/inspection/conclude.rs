@@ -1,13 +1,13 @@
 //! From a case to its report.
 
-use super::case::{Case, Fit};
+use super::case::{Fit, InspectionCase};
 use super::hypotheses::{Hypothesis, winner};
 use super::intervals;
 use super::limits::{sensitivities, smallest};
 use super::report::{Report, SensorFit, Verdict};
 use crate::error::Result;
-use crate::laboratory::comparison::{Failure, LEAST_ERROR, LackOfFit, limits_met};
-use crate::laboratory::fit::{Linearised, Parameter, Quantity, students_t};
+use crate::laboratory::comparison::{LEAST_ERROR, LackOfFit, WorstStretch, limits_met};
+use crate::laboratory::fit::{DerivedQuantity, Linearised, Parameter, students_t};
 use crate::laboratory::forward::names::{DELAY, OF_DEFECTS, RESPONSE};
 use crate::laboratory::forward::steady_gain;
 use crate::model::warning::{self, Warning};
@@ -17,14 +17,14 @@ use crate::solvers::progress::Progress;
 const RUNS: f64 = 400.0;
 
 /// What a report gives besides the defects, in the caller's units.
-pub(super) struct Extras<'a> {
-    pub amplitude: Option<Quantity<'a>>,
-    pub speed: Option<Quantity<'a>>,
+pub(super) struct ReportDetails<'a> {
+    pub amplitude: Option<DerivedQuantity<'a>>,
+    pub speed: Option<DerivedQuantity<'a>>,
     pub warnings: Vec<Warning>,
 }
 
 /// The report, and the fit that it rests on.
-pub(super) fn conclude(case: &Case, extras: Extras) -> Result<(Report, Fit)> {
+pub(super) fn conclude(case: &InspectionCase, extras: ReportDetails) -> Result<(Report, Fit)> {
     let region = case.region();
     let typical =
         region.with_splits(&case.stated.parameters, &[region.placed(0.0, region.span() / 2.0, 0.3)]);
@@ -48,7 +48,7 @@ pub(super) fn conclude(case: &Case, extras: Extras) -> Result<(Report, Fit)> {
     let mut warnings = if is_explained {
         [limits_met(best), changed(case, best, &local, winner.is_relaxed)].concat()
     } else {
-        let Failure { from, to, excess } = lack.worst(best);
+        let WorstStretch { from, to, excess } = lack.worst(best);
         vec![Warning::Misfit { excess, from, to, physical: setup.units.physical }]
     };
     warnings.append(&mut of_defects);
@@ -66,7 +66,7 @@ pub(super) fn conclude(case: &Case, extras: Extras) -> Result<(Report, Fit)> {
     let smallest = detectable.filter(|_| verdict == Verdict::Sound);
     warnings.extend((verdict == Verdict::Sound && smallest.is_none()).then_some(Warning::Blind));
     let of_bar_alone = LackOfFit::of(&best.moved_to(best.parameters.without(&[RESPONSE]))?);
-    let estimate = |quantity: Quantity| local.estimate(quantity, students_t(best.model.freedom()));
+    let estimate = |quantity: DerivedQuantity| local.estimate(quantity, students_t(best.model.freedom()));
     let report = Report {
         verdict,
         defect: worst.map(|i| defects[i]),
@@ -94,7 +94,7 @@ pub(super) fn conclude(case: &Case, extras: Extras) -> Result<(Report, Fit)> {
 
 /// A warning for each factor that is beyond doubt not as it was stated. If the fit `is_relaxed` although none of them
 /// is so by itself, there is one for each.
-fn changed(case: &Case, fit: &Fit, local: &Linearised, is_relaxed: bool) -> Vec<Warning> {
+fn changed(case: &InspectionCase, fit: &Fit, local: &Linearised, is_relaxed: bool) -> Vec<Warning> {
     let factors =
         case.relaxed.iter().filter(|factor| factor.name != DELAY).map(|factor| fit.parameters[factor.name]);
     let deviations =

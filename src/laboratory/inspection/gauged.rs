@@ -3,17 +3,17 @@
 use std::sync::Arc;
 
 use super::case::Fit;
-use super::conclude::{Extras, conclude};
+use super::conclude::{ReportDetails, conclude};
 use super::gauged_case::{RINGING, with_baseline, without_baseline};
 use super::options::Options;
 use super::report::{Basis, Report};
 use super::stretches;
 use crate::error::{Error, Result};
-use crate::laboratory::calibration::{Calibration, Survey, without_odd_shots};
+use crate::laboratory::calibration::{Calibration, ShotDifferences, without_odd_shots};
 use crate::laboratory::fit::Parameters;
 use crate::laboratory::forward::gain;
 use crate::laboratory::forward::names::NONLINEARITY;
-use crate::laboratory::record::{PreparedShot, Purpose, RecordPair, Shot, delay_between, outermost};
+use crate::laboratory::record::{PreparedShot, RecordPair, RecordUse, Shot, delay_between, outermost};
 use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
 use crate::model::warning::{self, Warning};
@@ -62,7 +62,7 @@ impl Gauged {
     /// The records of a `shot`, and the delay that puts the near one on the far one's clock.
     fn pair(&self, options: &Options, shot: &Shot) -> Result<(RecordPair, f64)> {
         let (bar, baseline) = (&self.specimen, self.baseline.as_ref().map(|known| &known.baseline.pairs[0]));
-        let purpose = if options.gain { Purpose::FitWithGain } else { Purpose::Fit };
+        let purpose = if options.gain { RecordUse::FitWithGain } else { RecordUse::Fit };
         if !options.delay {
             return Ok((bar.pair(shot, purpose, baseline)?, 0.0));
         }
@@ -93,7 +93,7 @@ impl Gauged {
             let (mut report, fit) = self.conclude(options, shots, budget)?;
             report.delay += delays[shots[0].index];
             report.sensors.iter_mut().zip(shots).for_each(|(sensor, shot)| sensor.shot = shot.index + 1);
-            Ok((report, Survey::of(&fit, RINGING)?.odd))
+            Ok((report, ShotDifferences::of(&fit, RINGING)?.odd))
         })?;
         report.warnings = warning::distinct(report.warnings.into_iter().chain(odd).chain(warnings));
         Ok(report)
@@ -118,7 +118,8 @@ impl Gauged {
             warnings.push(Warning::NoBaseline);
         }
         let speed = |parameters: &Parameters| driven.bar.speed(parameters);
-        let (mut report, fit) = conclude(&case, Extras { amplitude: None, speed: Some(&speed), warnings })?;
+        let (mut report, fit) =
+            conclude(&case, ReportDetails { amplitude: None, speed: Some(&speed), warnings })?;
         // A defect cannot go on past the bar's end.
         let end = shots[0].pair.reflector.map(|end| Warning::ReachesGauge { position: end.position });
         report.warnings.retain(|warning| Some(warning) != end.as_ref());

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::case::{Case, Fit, Search};
+use super::case::{Fit, InspectionCase, Search};
 use super::options::{Options, UNKNOWN_SPEED};
 use super::search::{self, quasi_random};
 use crate::error::Result;
@@ -38,7 +38,7 @@ pub(super) fn with_baseline(
     shots: &[&PreparedShot],
     options: &Options,
     budget: &Budget,
-) -> Result<(Case, Arc<Driven>)> {
+) -> Result<(InspectionCase, Arc<Driven>)> {
     let shot = shots[0];
     let [usual, unusual] = [1.0, UNUSUAL].map(|times| {
         baseline.allowing_for_scatter(&priors::changes(&baseline.bar, shot, times), shots.len())
@@ -65,14 +65,14 @@ pub(super) fn without_baseline(
     shots: &[&PreparedShot],
     options: &Options,
     budget: &Budget,
-) -> Result<(Case, Arc<Driven>)> {
+) -> Result<(InspectionCase, Arc<Driven>)> {
     let (case, driven) = case(without_response(stated, shots, budget)?, Parameters::default(), options)?;
     let split = with_response(search::one(&case, &case.stated, Search::First)?.swap_remove(0))?;
     let stated = split.moved_to(split.parameters.without(&OF_DEFECTS))?;
-    Ok((Case { stated, allowance: ALLOWANCE_WITHOUT_BASELINE, ..case }, driven))
+    Ok((InspectionCase { stated, allowance: ALLOWANCE_WITHOUT_BASELINE, ..case }, driven))
 }
 
-fn case(sound: SoundFit, relaxed: Parameters, options: &Options) -> Result<(Case, Arc<Driven>)> {
+fn case(sound: SoundFit, relaxed: Parameters, options: &Options) -> Result<(InspectionCase, Arc<Driven>)> {
     let SoundFit { shots, driven, fit } = sound;
     let (mut stated, bar, shot) = (fit.minimised(STEPS_A_ROUND)?, &driven.bar, shots[0]);
     let shift = |parameters: &Parameters| {
@@ -84,7 +84,7 @@ fn case(sound: SoundFit, relaxed: Parameters, options: &Options) -> Result<(Case
     let middle = shot.near.position.midpoint(shot.pair.reach());
     let heights =
         bar.stated.pieces.iter().map(|(_, piece)| piece.shape.breadth() * piece.shape.aspect().min(1.0));
-    let case = Case {
+    let case = InspectionCase {
         stated,
         relaxed,
         starts: Box::new(|sound, search| Ok(starts(sound, search))),

@@ -3,7 +3,7 @@
 //! Each step from one to the next must lower χ² by a threshold. As in any F-test, the variance that this is measured
 //! against comes from the closest fit of all.
 
-use super::case::{Case, Fit, Search};
+use super::case::{Fit, InspectionCase, Search};
 use super::search;
 use crate::error::Result;
 use crate::laboratory::calibration::{ESTIMATES, STEPS};
@@ -33,7 +33,7 @@ const SOUND_RELAXED: usize = 1;
 
 /// Those that have been fitted.
 struct Hypotheses<'a> {
-    case: &'a Case,
+    case: &'a InspectionCase,
     all: Vec<Hypothesis>,
 }
 
@@ -105,7 +105,7 @@ impl Hypotheses<'_> {
 
     /// A change that is pressed against its limit, and still leaves a misfit, explains nothing.
     fn drop_those_at_limits(&mut self) {
-        let Case { relaxed, expected_error, .. } = self.case;
+        let InspectionCase { relaxed, expected_error, .. } = self.case;
         self.all.retain(|Hypothesis { is_relaxed, fits }| {
             let is_pressed = relaxed.iter().any(|wide| fits[0].parameters[wide.name].is_at_limit());
             !(*is_relaxed && is_pressed && LackOfFit::of(&fits[0]).share > *expected_error)
@@ -128,7 +128,7 @@ impl Hypotheses<'_> {
 }
 
 /// Fits each hypothesis that is worth it, and returns the winner.
-pub(super) fn winner(case: &Case, progress: &Progress) -> Result<Hypothesis> {
+pub(super) fn winner(case: &InspectionCase, progress: &Progress) -> Result<Hypothesis> {
     let stated = search::sound(&case.stated)?;
     let mut hypotheses =
         Hypotheses { case, all: vec![Hypothesis { is_relaxed: false, fits: vec![stated.clone()] }] };

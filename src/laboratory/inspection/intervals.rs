@@ -2,14 +2,14 @@
 
 use rayon::prelude::*;
 
-use super::case::{Case, Fit};
+use super::case::{Fit, InspectionCase};
 use super::report::Defect;
 use crate::error::Result;
-use crate::laboratory::fit::{End, Estimate, Limit, Parameters, ProfileLikelihood, students_t};
+use crate::laboratory::fit::{Estimate, IntervalEnd, Limit, Parameters, ProfileLikelihood, students_t};
 use crate::laboratory::forward::{MOST_BETA, Region, Split};
 use crate::model::warning::Warning;
 
-/// One advance of a profile is at most this long, on the scales of [`Measure::scaled`].
+/// One advance of a profile is at most this long, on the scales of [`DefectMeasure::scaled`].
 const STRIDE: f64 = 0.4;
 
 /// A defect this share of the span from a gauge may reach it, and an interval that leaves out less of the room is no clue.
@@ -24,7 +24,7 @@ const START_ERROR: f64 = 0.8;
 const LENGTH_ERROR: f64 = 0.25;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Measure {
+pub(super) enum DefectMeasure {
     Start,
     Length,
     Beta,
@@ -32,7 +32,7 @@ pub(super) enum Measure {
     End,
 }
 
-impl Measure {
+impl DefectMeasure {
     pub fn of(self, split: &Split) -> f64 {
         match self {
             Self::Start => split.start,
@@ -79,20 +79,20 @@ pub(super) fn split(region: &Region, parameters: &Parameters, index: usize) -> S
 }
 
 /// One end of the interval of a measure.
-struct Side {
-    measure: Measure,
-    end: End,
+struct IntervalSide {
+    measure: DefectMeasure,
+    end: IntervalEnd,
 }
 
 /// The ends of the intervals of defect `index`. A fit that is not `explained` is not worth the runs of a profile.
-fn sides(case: &Case, fits: &[Fit], index: usize, is_explained: bool) -> Result<Vec<Side>> {
+fn sides(case: &InspectionCase, fits: &[Fit], index: usize, is_explained: bool) -> Result<Vec<IntervalSide>> {
     let (region, rise) = (&case.region(), students_t(fits[0].model.freedom()));
-    let mut measures = vec![Measure::Start, Measure::Length];
-    measures.extend(region.beta.map_or(&[Measure::Beta, Measure::Severity][..], |_| &[]));
+    let mut measures = vec![DefectMeasure::Start, DefectMeasure::Length];
+    measures.extend(region.beta.map_or(&[DefectMeasure::Beta, DefectMeasure::Severity][..], |_| &[]));
     let mut sides: Vec<_> =
         measures.into_iter().flat_map(|measure| [(measure, -1.0), (measure, 1.0)]).collect();
-    sides.extend((region.is_confined && case.shows_place).then_some((Measure::End, 1.0)));
-    let side = |(measure, sign): (Measure, f64)| {
+    sides.extend((region.is_confined && case.shows_place).then_some((DefectMeasure::End, 1.0)));
+    let side = |(measure, sign): (DefectMeasure, f64)| {
         let scaled =
             |parameters: &Parameters| measure.scaled(measure.of(&split(region, parameters, index)), region);
         let mut end = if is_explained {
@@ -100,7 +100,7 @@ fn sides(case: &Case, fits: &[Fit], index: usize, is_explained: bool) -> Result<
         } else {
             let value =
                 scaled(&fits[0].parameters) + sign * rise * fits[0].clone().linearised()?.deviation(&scaled);
-            End { value, limit: Limit::Data, inside: Vec::new() }
+            IntervalEnd { value, limit: Limit::Data, inside: Vec::new() }
         };
         let [low, high] = measure.range(region);
         let value = if end.limit == Limit::Unreached {
@@ -109,14 +109,14 @@ fn sides(case: &Case, fits: &[Fit], index: usize, is_explained: bool) -> Result<
             measure.unscaled(end.value, region)
         };
         end.value = value.clamp(low, high);
-        Ok(Side { measure, end })
+        Ok(IntervalSide { measure, end })
     };
     sides.into_par_iter().map(side).collect()
 }
 
 /// Defect `index` from the left in the best of the `fits`, and what must be said of its intervals.
 pub(super) fn defect(
-    case: &Case,
+    case: &InspectionCase,
     fits: &[Fit],
     index: usize,
     is_explained: bool,
@@ -126,14 +126,15 @@ pub(super) fn defect(
     // What one profile met on its way may lie in a valley that another did not reach.
     let met: Vec<Split> =
         sides.iter().flat_map(|side| &side.end.inside).map(|p| split(&region, p, index)).collect();
-    let interval = |measure: Measure| {
+    let interval = |measure: DefectMeasure| {
         let ends = sides.iter().filter(|side| side.measure == measure).map(|side| side.end.value);
         ends.chain(met.iter().map(|split| measure.of(split)))
             .fold(Estimate::exact(measure.of(&best)), Estimate::including)
     };
     let [start, mut length, beta, mut severity] =
-        [Measure::Start, Measure::Length, Measure::Beta, Measure::Severity].map(interval);
-    let mut open: Vec<Measure> =
+        [DefectMeasure::Start, DefectMeasure::Length, DefectMeasure::Beta, DefectMeasure::Severity]
+            .map(interval);
+    let mut open: Vec<DefectMeasure> =
         sides.iter().filter(|side| side.end.limit != Limit::Data).map(|side| side.measure).collect();
 
     // That a defect should end just at a soliton's sensor is a coincidence, and needs strong evidence.
@@ -147,7 +148,7 @@ pub(super) fn defect(
         severity = severity
             .including(least * (1.0 - beta.high))
             .including(f64::INFINITY * (1.0 - best.beta).signum());
-        open.push(Measure::Length);
+        open.push(DefectMeasure::Length);
     }
     let severity = region.beta.map_or(severity, |beta| length.times(1.0 - beta));
     let is_narrowed = start.high - start.low < (1.0 - 2.0 * NEAR) * (region.span() - length.low);
@@ -158,16 +159,19 @@ pub(super) fn defect(
     );
     if !located {
         defect = unplaced(defect, &region);
-        open.retain(|&measure| measure != Measure::Start);
-        open.extend(region.beta.map_or(&[Measure::Length, Measure::Beta][..], |_| &[]));
+        open.retain(|&measure| measure != DefectMeasure::Start);
+        open.extend(region.beta.map_or(&[DefectMeasure::Length, DefectMeasure::Beta][..], |_| &[]));
     }
 
-    let names = [(Measure::Start, "start"), (Measure::Length, "length"), (Measure::Beta, "beta")];
+    let names =
+        [(DefectMeasure::Start, "start"), (DefectMeasure::Length, "length"), (DefectMeasure::Beta, "beta")];
     let undetermined = names.into_iter().filter(|(measure, _)| open.contains(measure));
     let mut warnings: Vec<_> =
         undetermined.map(|(_, parameter)| Warning::Undetermined { parameter }).collect();
-    let gaps =
-        [(region.from, defect.start.low - region.from), (region.to, region.to - interval(Measure::End).high)];
+    let gaps = [
+        (region.from, defect.start.low - region.from),
+        (region.to, region.to - interval(DefectMeasure::End).high),
+    ];
     let reached =
         gaps.into_iter().filter(|&(_, gap)| region.is_confined && (!located || gap < NEAR * region.span()));
     warnings.extend(reached.map(|(position, _)| Warning::ReachesGauge { position }));
@@ -175,11 +179,11 @@ pub(super) fn defect(
 }
 
 /// A `defect`, allowing for what the rod leaves out of a real crack.
-fn with_crack_error(defect: Defect, case: &Case) -> Defect {
+fn with_crack_error(defect: Defect, case: &InspectionCase) -> Defect {
     if case.height == 0.0 {
         return defect;
     }
-    let widened = |estimate: Estimate, times: f64, deviation: f64, measure: Measure| {
+    let widened = |estimate: Estimate, times: f64, deviation: f64, measure: DefectMeasure| {
         let ([least, most], wide) = (measure.range(&case.region()), estimate.widened(times, deviation));
         estimate.including(wide.low.max(least)).including(wide.high.min(most))
     };
@@ -188,16 +192,21 @@ fn with_crack_error(defect: Defect, case: &Case) -> Defect {
     let from_beta = if is_beta_known { 0.0 } else { LENGTH_ERROR * length.value };
     let deviation = case.crack_error(length.value).hypot(from_beta);
     let defect = Defect {
-        start: widened(start, WIDENING, (WIDENING * deviation).hypot(START_ERROR * width), Measure::Start),
-        severity: widened(severity, 1.0, deficit * deviation, Measure::Severity),
+        start: widened(
+            start,
+            WIDENING,
+            (WIDENING * deviation).hypot(START_ERROR * width),
+            DefectMeasure::Start,
+        ),
+        severity: widened(severity, 1.0, deficit * deviation, DefectMeasure::Severity),
         ..defect
     };
     if is_beta_known {
-        return Defect { length: widened(length, 1.0, deviation, Measure::Length), ..defect };
+        return Defect { length: widened(length, 1.0, deviation, DefectMeasure::Length), ..defect };
     }
     Defect {
-        length: widened(length, WIDENING, deviation, Measure::Length),
-        beta: widened(beta, WIDENING, deficit * deviation / length.value, Measure::Beta),
+        length: widened(length, WIDENING, deviation, DefectMeasure::Length),
+        beta: widened(beta, WIDENING, deficit * deviation / length.value, DefectMeasure::Beta),
         ..defect
     }
 }

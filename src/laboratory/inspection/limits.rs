@@ -2,9 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::case::{Case, Fit};
+use super::case::{Fit, InspectionCase};
 use super::hypotheses::Hypothesis;
-use super::intervals::{Measure, split};
+use super::intervals::{DefectMeasure, split};
 use super::report::{Detectable, Sensitivity};
 use crate::error::Result;
 use crate::laboratory::fit::{Linearised, Parameter};
@@ -16,17 +16,17 @@ use crate::laboratory::forward::names::{
 const NEARLY_ALWAYS: f64 = 1.645;
 
 /// A sound bar that a defect must fit better than, and the √χ² that it must leave unexplained there.
-struct Rival {
+struct SoundAlternative {
     local: Linearised,
     needed: f64,
 }
 
 /// The shortest defect that would win over the `sound` bar in 95 trials of 100, at the worst of three places. None
 /// would if one that fills the region does not.
-pub(super) fn smallest(case: &Case, sound: &Hypothesis) -> Result<Option<Detectable>> {
+pub(super) fn smallest(case: &InspectionCase, sound: &Hypothesis) -> Result<Option<Detectable>> {
     let (region, fit, beta) = (case.region(), &sound.fits[0], case.sought_beta);
-    let rival = |mut fit: Fit, handicap: f64| -> Result<Rival> {
-        Ok(Rival {
+    let rival = |mut fit: Fit, handicap: f64| -> Result<SoundAlternative> {
+        Ok(SoundAlternative {
             local: fit.linearised()?,
             needed: (case.detection_threshold() - handicap).sqrt() + NEARLY_ALWAYS,
         })
@@ -65,7 +65,7 @@ pub(super) fn smallest(case: &Case, sound: &Hypothesis) -> Result<Option<Detecta
 
 /// How defect `index` would move, to first order, if each thing that was held or had a prior had been stated 1% higher.
 pub(super) fn sensitivities(
-    case: &Case,
+    case: &InspectionCase,
     fit: &Fit,
     local: &Linearised,
     index: usize,
@@ -79,9 +79,11 @@ pub(super) fn sensitivities(
         let change: Vec<f64> =
             fit.derivative(parameter)?.iter().map(|slope| 0.01 * slope / parameter.scale).collect();
         let [start, length, beta, severity] =
-            [Measure::Start, Measure::Length, Measure::Beta, Measure::Severity].map(|measure| {
-                local.response(&|parameters| measure.of(&split(&region, parameters, index)), &change)
-            });
+            [DefectMeasure::Start, DefectMeasure::Length, DefectMeasure::Beta, DefectMeasure::Severity].map(
+                |measure| {
+                    local.response(&|parameters| measure.of(&split(&region, parameters, index)), &change)
+                },
+            );
         Ok(Sensitivity { stated: parameter.name.label, start, length, beta, severity })
     };
     fit.parameters.iter().filter(is_stated).map(sensitivity).collect()

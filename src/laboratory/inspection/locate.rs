@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::gauged::Gauged;
 use super::options::Options;
 use super::report::Report;
-use super::soliton::Stated;
+use super::soliton::StatedSoliton;
 use crate::error::{Error, Result};
 use crate::laboratory::calibration::Calibration;
 use crate::laboratory::record::Shot;
@@ -33,14 +33,14 @@ use crate::model::wave::Soliton;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Inspection {
-    source: Source,
+    source: InspectedWave,
     options: Options,
     limits: Limits,
 }
 
 #[derive(Clone, Debug)]
-enum Source {
-    Soliton(Stated),
+enum InspectedWave {
+    Soliton(StatedSoliton),
     /// The `near` gauge's record is given first, and the far one's to `locate`.
     Gauge {
         bar: Arc<Gauged>,
@@ -57,7 +57,7 @@ impl Calibration {
     pub fn inspection(&self, near: &Signal) -> Inspection {
         let (pair, bar) = (&self.baseline.pairs[0], Arc::new(Gauged::with_baseline(self)));
         Inspection::of(
-            Source::Gauge { bar, near: Shot::new(pair.near.gauge.position, near) },
+            InspectedWave::Gauge { bar, near: Shot::new(pair.near.gauge.position, near) },
             Some(pair.reach()),
         )
     }
@@ -66,7 +66,7 @@ impl Calibration {
 impl Inspection {
     /// An inspection of a bar with this ε, into which `wave` is sent, by a sensor at `sensor`.
     pub fn new(epsilon: f64, wave: Soliton, sensor: f64) -> Self {
-        Self::of(Source::Soliton(Stated::Model { epsilon, wave }), Some(sensor))
+        Self::of(InspectedWave::Soliton(StatedSoliton::Model { epsilon, wave }), Some(sensor))
     }
 
     /// The same in SI units, for a soliton with peak strain `amplitude` that is at `centre` at
@@ -74,7 +74,7 @@ impl Inspection {
     /// Any delaminations that `specimen` describes are ignored.
     pub fn physical(specimen: &Specimen, amplitude: f64, centre: f64, sensor: f64) -> Self {
         Self::of(
-            Source::Soliton(Stated::Physical { specimen: specimen.clone(), amplitude, centre }),
+            InspectedWave::Soliton(StatedSoliton::Physical { specimen: specimen.clone(), amplitude, centre }),
             Some(sensor),
         )
     }
@@ -85,7 +85,7 @@ impl Inspection {
     /// that is right to about 0.02. Only a severe defect can then show.
     pub fn driven(specimen: &Specimen, near: (f64, &Signal), far: f64) -> Self {
         let bar = Arc::new(Gauged { specimen: specimen.clone(), baseline: None });
-        Self::of(Source::Gauge { bar, near: Shot::new(near.0, near.1) }, Some(far))
+        Self::of(InspectedWave::Gauge { bar, near: Shot::new(near.0, near.1) }, Some(far))
     }
 
     /// An inspection by [`Self::locate_shots`], of shots at the same gauges as those of a `calibration`. What may have
@@ -102,19 +102,19 @@ impl Inspection {
     /// # Ok::<(), delam::Error>(())
     /// ```
     pub fn with_baseline(calibration: &Calibration) -> Self {
-        Self::of(Source::Shots(Arc::new(Gauged::with_baseline(calibration))), None)
+        Self::of(InspectedWave::Shots(Arc::new(Gauged::with_baseline(calibration))), None)
     }
 
     /// The same with no baseline, which has the limits of [`Self::driven`].
     pub fn without_baseline(specimen: &Specimen) -> Self {
-        Self::of(Source::Shots(Arc::new(Gauged { specimen: specimen.clone(), baseline: None })), None)
+        Self::of(InspectedWave::Shots(Arc::new(Gauged { specimen: specimen.clone(), baseline: None })), None)
     }
 
-    fn of(source: Source, sensor: Option<f64>) -> Self {
+    fn of(source: InspectedWave, sensor: Option<f64>) -> Self {
         let limits = match &source {
-            Source::Soliton(Stated::Model { .. }) => Limits::default(),
-            Source::Soliton(Stated::Physical { specimen, .. }) => specimen.limits,
-            Source::Gauge { bar, .. } | Source::Shots(bar) => bar.specimen.limits,
+            InspectedWave::Soliton(StatedSoliton::Model { .. }) => Limits::default(),
+            InspectedWave::Soliton(StatedSoliton::Physical { specimen, .. }) => specimen.limits,
+            InspectedWave::Gauge { bar, .. } | InspectedWave::Shots(bar) => bar.specimen.limits,
         };
         Self {
             source,
@@ -191,15 +191,15 @@ impl Inspection {
             require("number of signals", signals.len() as f64, signals.len() == count, allowed)
         };
         budget.unless_refused(match &self.source {
-            Source::Soliton(stated) => {
+            InspectedWave::Soliton(stated) => {
                 require_one_each().and_then(|()| stated.locate(options, signals, &budget))
             }
-            Source::Gauge { bar, near } => {
+            InspectedWave::Gauge { bar, near } => {
                 require_one_each()?;
                 require("number of far gauges", count as f64, count == 1, "1: use `locate_shots` for more")?;
                 bar.locate(options, &[near.clone().gauge(options.sensors[0], &signals[0])], &budget)
             }
-            Source::Shots(_) => {
+            InspectedWave::Shots(_) => {
                 Err(Error::invalid("records", "signals", "whole shots, given to `locate_shots`"))
             }
         })
@@ -209,7 +209,7 @@ impl Inspection {
     /// [`Warning::OddShot`](crate::Warning::OddShot). With one gauge, the stretch from there to the bar's end is inspected.
     /// With more than two, [`Defect::between`](crate::Defect::between) says between which of them a defect lies.
     pub fn locate_shots(&self, shots: &[Shot]) -> Result<Report> {
-        let (Source::Shots(bar), []) = (&self.source, &self.options.sensors[..]) else {
+        let (InspectedWave::Shots(bar), []) = (&self.source, &self.options.sensors[..]) else {
             let allowed =
                 "made by `Inspection::with_baseline` or `without_baseline`, with no `sensor`, to take shots";
             return Err(Error::invalid("inspection", "one with a wave or a sensor of its own", allowed));
@@ -224,11 +224,11 @@ impl Inspection {
     pub(crate) fn sound(&self) -> Result<crate::Problem> {
         let sensors = &self.options.sensors;
         let problem = match &self.source {
-            Source::Soliton(stated) => stated.sound(sensors)?,
-            Source::Gauge { bar, near } => {
+            InspectedWave::Soliton(stated) => stated.sound(sensors)?,
+            InspectedWave::Gauge { bar, near } => {
                 bar.specimen.sound().driven(near.stations[0].position, &near.stations[0].signals[0])?
             }
-            Source::Shots(_) => {
+            InspectedWave::Shots(_) => {
                 let allowed = "one that has its gauges: draw a bar and a shot with `figure::gauges`";
                 return Err(Error::invalid("inspection", "one that waits for its shots", allowed));
             }

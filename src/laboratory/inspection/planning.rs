@@ -7,7 +7,7 @@ use super::options::Options;
 use super::report::Detectable;
 use crate::error::Result;
 use crate::laboratory::calibration::{Baseline, SeriesFit};
-use crate::laboratory::record::{Gauge, Purpose, Record, Shot, gauges};
+use crate::laboratory::record::{Gauge, Record, RecordUse, Shot, gauges};
 use crate::laboratory::specimen::Specimen;
 use crate::model::budget::Budget;
 use crate::model::check::{positive, require, require_in, within};
@@ -40,7 +40,7 @@ impl Specimen {
         let near = Record::new(
             Gauge { name: "pulse", ..gauge },
             pulse.1,
-            Purpose::Run,
+            RecordUse::Run,
             Some(bar.scales_at(pulse.0)?),
         )?
         .signal;
@@ -74,7 +74,7 @@ impl Specimen {
 
         // Over the wave's band, such noise does what white noise of this deviation would.
         let white = Some(deviation * ((1.0 + correlation) / (1.0 - correlation)).sqrt());
-        let pair = bar.pair(&Shot::new(pulse.0, &near).gauge(far, &read), Purpose::Fit, None)?;
+        let pair = bar.pair(&Shot::new(pulse.0, &near).gauge(far, &read), RecordUse::Fit, None)?;
         let shots = [&bar.prepared(pair, white)?];
         let plan = || {
             let baseline = Baseline::new(&mut SeriesFit::best(&bar, &shots, budget)?.0.sound, Vec::new())?;

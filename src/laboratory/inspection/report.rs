@@ -8,7 +8,7 @@ use crate::laboratory::fit::Estimate;
 use crate::laboratory::record::Shot;
 use crate::laboratory::specimen::Specimen;
 use crate::model::bar::Bar;
-use crate::model::notation::{Unit, origin};
+use crate::model::notation::{Unit, simulated_suffix};
 use crate::model::setup::Setup;
 use crate::model::signal::Signal;
 use crate::model::warning::{self, Warning};
@@ -177,7 +177,7 @@ impl Report {
             }
         };
         let simulated = self.sensors.iter().any(|sensor| sensor.recorded.is_simulated());
-        format!("{verdict}{}", origin(simulated))
+        format!("{verdict}{}", simulated_suffix(simulated))
     }
 
     /// `unit` if this report is in SI units, and otherwise none.

@@ -10,8 +10,8 @@ use super::case::{Fit, Search};
 use crate::error::Result;
 use crate::laboratory::fit::Parameters;
 use crate::laboratory::forward::names::{AMPLITUDE_FACTOR, DELAY, GAIN_FACTOR, SPEED_FACTOR};
-use crate::laboratory::forward::{LEAST_BETA, MOST_BETA, Region, Solitary, Split};
-use crate::laboratory::record::{Bin, Trace};
+use crate::laboratory::forward::{LEAST_BETA, MOST_BETA, Region, SolitonExperiment, Split};
+use crate::laboratory::record::{Bin, BinnedRecord};
 use crate::model::section::Section;
 use crate::model::wave::{Soliton, sech2};
 use crate::numerics::interpolate::{self, index_of_largest};
@@ -35,10 +35,10 @@ struct Scored {
 }
 
 struct Scan<'a> {
-    model: &'a Solitary,
+    model: &'a SolitonExperiment,
     region: Region,
     /// The furthest sensor's.
-    trace: &'a Trace,
+    trace: &'a BinnedRecord,
     bins: &'a [Bin],
     delay: f64,
     /// Whether the wave may come at any time, and have any size.
@@ -47,7 +47,7 @@ struct Scan<'a> {
 }
 
 /// The best defects of the grid that are unlike each other, given the best `sound` bar.
-pub(super) fn starts(model: &Solitary, sound: &Fit, search: Search) -> Result<Vec<Parameters>> {
+pub(super) fn starts(model: &SolitonExperiment, sound: &Fit, search: Search) -> Result<Vec<Parameters>> {
     let (region, parameters, traces) = (sound.model.predictor.region, &sound.parameters, &sound.model.traces);
     let sensor = traces.iter().position(|trace| trace.position == region.to).unwrap_or(0);
     let (trace, gain, delay) = (&traces[sensor], GAIN_FACTOR.of(sensor), parameters.get(DELAY));
@@ -98,7 +98,7 @@ pub(super) fn starts(model: &Solitary, sound: &Fit, search: Search) -> Result<Ve
 impl Scan<'_> {
     /// A grid of lengths and starts at one β, for the stated soliton times `amplitude`.
     fn march(&self, amplitude: f64, beta: f64) -> Result<Vec<Scored>> {
-        let (&Solitary { epsilon, units, .. }, region) = (self.model, self.region);
+        let (&SolitonExperiment { epsilon, units, .. }, region) = (self.model, self.region);
         let wave = Soliton::new(amplitude * self.model.wave.v(), self.model.wave.centre());
         let (v, sensor, span) = (wave.v(), region.to / units.length, region.span() / units.length);
         // The trace changes with distance on the scale 1/(εv^(3/2)).

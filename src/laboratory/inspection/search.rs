@@ -1,6 +1,6 @@
 //! The best bar with no defect, with one and with two. χ² has many minima, so each search has several starts.
 
-use super::case::{Case, Fit, Search};
+use super::case::{Fit, InspectionCase, Search};
 use crate::error::Result;
 use crate::laboratory::calibration::STEPS;
 use crate::laboratory::comparison::LackOfFit;
@@ -41,7 +41,7 @@ pub(super) fn sound(start: &Fit) -> Result<Fit> {
 }
 
 /// One defect, given the best `sound` bar.
-pub(super) fn one(case: &Case, sound: &Fit, search: Search) -> Result<Vec<Fit>> {
+pub(super) fn one(case: &InspectionCase, sound: &Fit, search: Search) -> Result<Vec<Fit>> {
     let (region, mut fits) = (case.region(), best_from((case.starts)(sound, search)?, sound)?);
     // A defect that ends at the sensor looks almost like one that goes on past it, but χ² has a ridge between the two.
     let split = region.splits(&fits[0].parameters)[0];
@@ -53,7 +53,7 @@ pub(super) fn one(case: &Case, sound: &Fit, search: Search) -> Result<Vec<Fit>> 
 }
 
 /// Two defects, given the `best` single one. The wave's delay roughly fixes their total severity.
-pub(super) fn two(case: &Case, best: &Fit) -> Result<Vec<Fit>> {
+pub(super) fn two(case: &InspectionCase, best: &Fit) -> Result<Vec<Fit>> {
     let region = case.region();
     let single = region.splits(&best.parameters)[0];
     let severity =
@@ -82,7 +82,7 @@ pub(super) fn two(case: &Case, best: &Fit) -> Result<Vec<Fit>> {
 }
 
 /// The more severe of the `two` defects of a fit by itself. The second may only have helped it to its place.
-pub(super) fn severer(case: &Case, two: &Fit) -> Result<Vec<Fit>> {
+pub(super) fn severer(case: &InspectionCase, two: &Fit) -> Result<Vec<Fit>> {
     let (region, mut splits) = (case.region(), case.region().splits(&two.parameters));
     splits.sort_by(|a, b| b.severity().abs().total_cmp(&a.severity().abs()));
     Ok(vec![

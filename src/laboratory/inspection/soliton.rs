@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::case::{Case, Fit};
-use super::conclude::{Extras, conclude};
+use super::case::{Fit, InspectionCase};
+use super::conclude::{ReportDetails, conclude};
 use super::options::{Options, UNKNOWN_SPEED};
 use super::report::Report;
 use super::scan;
@@ -11,9 +11,9 @@ use crate::error::{Error, Result};
 use crate::laboratory::comparison::Comparison;
 use crate::laboratory::fit::{JointPrior, Name, Parameter, Parameters};
 use crate::laboratory::forward::names::{AMPLITUDE_FACTOR, DELAY, GAIN_FACTOR, SPEED_FACTOR, WIDTH_FACTOR};
-use crate::laboratory::forward::{LEAST_BETA, Predictor, Region, Solitary};
+use crate::laboratory::forward::{LEAST_BETA, Predictor, Region, SolitonExperiment};
 use crate::laboratory::record::{
-    Arrival, BINS_A_WIDTH, Gauge, Purpose, RADIANS, Record, Trace, binned, slip_in_time,
+    Arrival, BINS_A_WIDTH, BinnedRecord, Gauge, RADIANS_A_WIDTH, Record, RecordUse, binned, slip_in_time,
 };
 use crate::laboratory::specimen::{Scaling, Specimen};
 use crate::model::budget::Budget;
@@ -39,12 +39,12 @@ const FALSE_ALARM: f64 = 1e-4;
 const AROUND: f64 = 130.0;
 
 #[derive(Clone, Debug)]
-pub(super) enum Stated {
+pub(super) enum StatedSoliton {
     Model { epsilon: f64, wave: Soliton },
     Physical { specimen: Specimen, amplitude: f64, centre: f64 },
 }
 
-impl Solitary {
+impl SolitonExperiment {
     fn region(&self, beta: Option<f64>) -> Result<Region> {
         let width = self.width() * self.units.length;
         let from = self.wave.centre() * self.units.length + 2.0 * width;
@@ -62,7 +62,7 @@ impl Solitary {
     }
 
     /// A sensor's `record` within `gone` of the `delay`, if it shows the wave.
-    fn trace(&self, record: &Record, delay: f64, gone: f64) -> Result<Trace> {
+    fn trace(&self, record: &Record, delay: f64, gone: f64) -> Result<BinnedRecord> {
         let (signal, width, physical) =
             (record.sound()?, self.width() * self.units.time, self.units.physical);
         let ((first, last), due) = (signal.extent(), delay + self.arrival(record.gauge.position));
@@ -80,7 +80,7 @@ impl Solitary {
             return Err(Error::invalid("times of the signal", times, allowed));
         }
         let around = signal.between(delay - gone - AROUND * width, delay + gone + AROUND * width)?;
-        let trace = Trace::new(record.gauge, &around, (delay - gone, delay + gone), width)?;
+        let trace = BinnedRecord::new(record.gauge, &around, (delay - gone, delay + gone), width)?;
         let near = trace.bins.iter().filter(|bin| (bin.time - due).abs() < 5.0 * width).count();
         let allowed = "at least 10 at distinct times: sample faster";
         require("samples within five widths of the wave", near as f64, near >= 10, allowed).map(|()| trace)
@@ -88,7 +88,7 @@ impl Solitary {
 
     /// The factors on what is stated that the `options` call unknown, and the others with the ranges that they get if the
     /// data contradict them. The wave takes so many `widths` to reach the furthest sensor.
-    fn factors(&self, options: &Options, traces: &[Trace], widths: f64) -> [Parameters; 2] {
+    fn factors(&self, options: &Options, traces: &[BinnedRecord], widths: f64) -> [Parameters; 2] {
         let factor =
             |name: Name, scale: f64, reach: f64| Parameter::new(name, 1.0, scale).plus_or_minus(reach);
         let (mut unknown, mut doubted) = (Vec::new(), Vec::new());
@@ -111,7 +111,7 @@ impl Solitary {
     }
 }
 
-impl Stated {
+impl StatedSoliton {
     fn scaling(&self) -> Result<(Scaling, Soliton)> {
         let (scaling, centre) = match self {
             Self::Model { epsilon, wave } => {
@@ -144,7 +144,7 @@ impl Stated {
                 Some(specimen.scales_at(*centre)?.expecting(amplitude.abs()))
             }
         };
-        let purpose = if options.gain { Purpose::FitWithGain } else { Purpose::Fit };
+        let purpose = if options.gain { RecordUse::FitWithGain } else { RecordUse::Fit };
         let mut records: Vec<Record> = Vec::new();
         for (signal, &position) in signals.iter().zip(&options.sensors) {
             let record = Record::new(Gauge { name: "signal", position }, signal, purpose, scales)?;
@@ -176,7 +176,7 @@ impl Stated {
     pub fn locate(&self, options: &Options, signals: &[Signal], budget: &Budget) -> Result<Report> {
         let (scaling @ Scaling { epsilon, units, .. }, wave) = self.scaling()?;
         let (sensors, budget) = (options.sensors.clone(), budget.clone());
-        let mut model = Solitary { epsilon, wave, units, sensors, end: 0.0, budget };
+        let mut model = SolitonExperiment { epsilon, wave, units, sensors, end: 0.0, budget };
         let records = self.records(options, signals)?;
         let region = model.region(options.beta)?;
 
@@ -189,11 +189,11 @@ impl Stated {
         }
         // By this time the solitons and most of the radiation have gone by.
         let gone = 1.3 * travel + 12.0 * width;
-        let traces: Vec<Trace> =
+        let traces: Vec<BinnedRecord> =
             records.iter().map(|record| model.trace(record, delay.value, gone)).collect::<Result<_>>()?;
         let peak = model.peak();
         // A noisy trace may seem to peak either way.
-        let is_turned = |trace: &Trace| {
+        let is_turned = |trace: &BinnedRecord| {
             trace.arrival.peak / peak < -0.5 && trace.arrival.sign * peak < 0.0 && trace.roughness() < 0.1
         };
         if !options.gain && traces.iter().any(is_turned) {
@@ -216,13 +216,14 @@ impl Stated {
             Self::Model { .. } => Section::delaminated(2, 1.0),
         };
         // A run's error should be well below the noise of the best-known bin.
-        let accuracy = (0.3 * traces.iter().map(Trace::roughness).fold(f64::MAX, f64::min)).clamp(1e-4, 3e-3);
+        let accuracy =
+            (0.3 * traces.iter().map(BinnedRecord::roughness).fold(f64::MAX, f64::min)).clamp(1e-4, 3e-3);
         let model = Arc::new(model);
         let predictor = Predictor::new(vec![model.clone()], region, accuracy);
-        let comparison = Comparison::new(predictor, traces, RADIANS / width, JointPrior::default());
+        let comparison = Comparison::new(predictor, traces, RADIANS_A_WIDTH / width, JointPrior::default());
         let held = doubted.iter().map(|factor| factor.held()).chain(options.delay.then_some(delay));
         let parameters = unknown.with(held.chain(comparison.drifts()));
-        let case = Case {
+        let case = InspectionCase {
             stated: Fit::new(comparison, parameters)?,
             relaxed: doubted,
             starts: Box::new(move |sound, search| scan::starts(&model, sound, search)),
@@ -237,7 +238,7 @@ impl Stated {
         let speed = |parameters: &Parameters| units.length / units.time * parameters[SPEED_FACTOR].value;
         let (amplitude, speed) =
             (options.amplitude.then_some(&amplitude as _), options.speed.then_some(&speed as _));
-        let (mut report, _) = conclude(&case, Extras { amplitude, speed, warnings })?;
+        let (mut report, _) = conclude(&case, ReportDetails { amplitude, speed, warnings })?;
         if units.physical {
             // With no defect found, ask whether the mildest one could have shown in this bar.
             let beta = options.beta.or(report.defect.map(|defect| defect.beta.value));

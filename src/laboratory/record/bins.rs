@@ -12,7 +12,7 @@ use crate::model::signal::Signal;
 pub(crate) const BINS_A_WIDTH: f64 = 16.0;
 
 /// A wave lasts this many radians of its middle frequency, at half height.
-pub(crate) const RADIANS: f64 = 2.5;
+pub(crate) const RADIANS_A_WIDTH: f64 = 2.5;
 
 #[derive(Clone)]
 pub(crate) struct Bin {

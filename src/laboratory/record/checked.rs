@@ -17,7 +17,7 @@ const VISIBLE: f64 = 0.01;
 
 /// What is to be done with a record.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Purpose {
+pub(crate) enum RecordUse {
     /// It drives a solver as it is, spikes and all.
     Run,
     /// It drives the bar in a fit.
@@ -49,20 +49,21 @@ pub(crate) struct Record {
 
 impl Record {
     /// With no `scales`, the bar is dimensionless and the numbers are taken as written.
-    pub fn new(gauge: Gauge, signal: &Signal, purpose: Purpose, scales: Option<Scales>) -> Result<Self> {
+    pub fn new(gauge: Gauge, signal: &Signal, purpose: RecordUse, scales: Option<Scales>) -> Result<Self> {
         let mut signal = match (scales, purpose) {
             (None, _) => signal.clone(),
-            (_, Purpose::FitWithGain) => signal.to_si().or_else(|_| signal.in_seconds())?,
+            (_, RecordUse::FitWithGain) => signal.to_si().or_else(|_| signal.in_seconds())?,
             _ => signal.to_si()?,
         };
         plausibility::require_workable(gauge.name, &signal)?;
         let (mut faults, mut gaps) = Default::default();
-        if purpose != Purpose::Run {
-            faults = if purpose == Purpose::Drive { Faults::of_drive(&signal) } else { Faults::of(&signal) };
+        if purpose != RecordUse::Run {
+            faults =
+                if purpose == RecordUse::Drive { Faults::of_drive(&signal) } else { Faults::of(&signal) };
             signal = faults.mended(&signal)?;
             gaps = sampling::gaps(&signal.times, &signal.strains);
         }
-        let is_strain = purpose != Purpose::FitWithGain;
+        let is_strain = purpose != RecordUse::FitWithGain;
         let slips = scales.map(|scales| scales.judge(gauge.name, &signal, is_strain)).transpose()?;
         Ok(Self { gauge, signal, faults, gaps, slips: slips.unwrap_or_default(), physical: scales.is_some() })
     }

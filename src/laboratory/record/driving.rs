@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::checked::Record;
 use super::gate::gated;
-use super::trace::Trace;
+use super::trace::BinnedRecord;
 use crate::error::Result;
 use crate::model::graph::Graph;
 use crate::model::signal::Signal;
@@ -44,7 +44,7 @@ struct LeadIn {
 }
 
 impl LeadIn {
-    fn of(trace: &Trace) -> Self {
+    fn of(trace: &BinnedRecord) -> Self {
         let quiet = trace.bins.partition_point(|bin| bin.time < trace.arrival.quiet);
         let (bins, (first, last)) = (&trace.bins[..quiet.max(1)], trace.record.extent());
         let mean = |of: &dyn Fn(f64, f64) -> f64| {
@@ -67,7 +67,7 @@ impl LeadIn {
 
 impl DrivingRecord {
     /// From a `record` and its `trace`. If it ends before the time `until`, it keeps its last value.
-    pub fn new(record: &Record, trace: &Trace, until: f64) -> Result<Self> {
+    pub fn new(record: &Record, trace: &BinnedRecord, until: f64) -> Result<Self> {
         let LeadIn { middle, level, level_error, slope, slope_error } = LeadIn::of(trace);
         let samples = trace.record.times.iter().zip(&trace.record.strains);
         let mut signal =
@@ -102,7 +102,7 @@ impl DrivingRecord {
 
 /// The bridge over a peak that was clipped between two times may be out in its height, its lean and its breadth, each by
 /// about half of what it adds.
-fn errors_of_clipping(signal: &Signal, trace: &Trace, from: f64, to: f64) -> [ErrorShape; 3] {
+fn errors_of_clipping(signal: &Signal, trace: &BinnedRecord, from: f64, to: f64) -> [ErrorShape; 3] {
     let (centre, reach) = (from.midpoint(to), (0.3 * (to - from)).max(trace.spacing / BAND));
     let size = 0.5 * (signal.value(centre) - signal.value(from)).abs() + 0.01 * trace.arrival.peak.abs();
     [0, 1, 2].map(|power| -> ErrorShape {

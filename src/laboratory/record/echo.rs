@@ -11,8 +11,8 @@ use crate::model::warning::Warning;
 /// A passage begins at the first of these shares of the peak. It is over once the record has stayed below the second for
 /// the share `PAUSE` of the echo's expected delay, which is far longer than a ringing tail or a tone stays there.
 /// These are working figures, tried on shots from `Solid` and on a measured rod.
-const BEGINS: f64 = 0.5;
-const LASTS: f64 = 0.25;
+const START_OF_TRANSIT: f64 = 0.5;
+const END_OF_TRANSIT: f64 = 0.25;
 const PAUSE: f64 = 0.1;
 
 /// The pause also lasts this many times the pulse's foot. Two bells are then below 1% of their peaks half way between them.
@@ -27,21 +27,21 @@ pub(crate) struct Reflector {
 }
 
 /// One passage of the wave under the gauge.
-struct Passage {
+struct Transit {
     begins: f64,
     ends: f64,
     peak: f64,
 }
 
-impl Passage {
+impl Transit {
     /// The first after the time `from`, in a `signal` with this `level`. There is none if the signal is not quiet at `from`.
     fn after(from: f64, signal: &Signal, level: f64, pause: f64) -> Option<Self> {
         let first = signal.times.partition_point(|&t| t < from);
         let sizes =
             || signal.times.iter().zip(&signal.strains).skip(first).map(|(&t, e)| (t, (e - level).abs()));
         let peak = sizes().map(|(_, size)| size).reduce(f64::max)?;
-        let (begins, _) = sizes().find(|&(_, size)| size >= BEGINS * peak)?;
-        let loud = sizes().filter(|&(t, size)| t > begins && size >= LASTS * peak);
+        let (begins, _) = sizes().find(|&(_, size)| size >= START_OF_TRANSIT * peak)?;
+        let loud = sizes().filter(|&(t, size)| t > begins && size >= END_OF_TRANSIT * peak);
         let ends = loud.fold(begins, |last, (t, _)| if t <= last + pause { t } else { last });
         (begins > signal.times[first]).then_some(Self { begins, ends, peak })
     }
@@ -60,8 +60,8 @@ impl PulseAndEcho {
         let (signal, (first, last)) = (&record.signal, record.signal.extent());
         let Arrival { level, foot, .. } = Arrival::of_samples(signal);
         let pause = (PAUSE * travel).max(FEET * foot);
-        let following = |before: &Passage| Passage::after(before.ends + pause, signal, level, pause);
-        let pulse = Passage::after(first, signal, level, pause);
+        let following = |before: &Transit| Transit::after(before.ends + pause, signal, level, pause);
+        let pulse = Transit::after(first, signal, level, pause);
         let Some((echo, pulse)) = pulse.as_ref().and_then(following).zip(pulse) else {
             let allowed = format!(
                 "quiet at first, then hold the pulse, a pause, and its echo about {} later: record for longer, shorten the pulse, or use two gauges",
@@ -74,7 +74,7 @@ impl PulseAndEcho {
             ));
         };
         let (cut, delay) = (pulse.ends.midpoint(echo.begins), echo.begins - pulse.begins);
-        let next = following(&echo).filter(|next| next.peak > LASTS * echo.peak);
+        let next = following(&echo).filter(|next| next.peak > END_OF_TRANSIT * echo.peak);
         let end = next.map_or(last, |next| echo.ends.midpoint(next.begins)).min(cut + delay);
         let needed = echo.begins + (pulse.ends - pulse.begins);
         Ok(Self {

@@ -46,7 +46,7 @@ pub(crate) fn resolution(values: &[f64]) -> f64 {
     steps.filter(|&step| step > 0.0).reduce(f64::min).unwrap_or(0.0)
 }
 
-struct Samples {
+struct FaultSearch {
     times: Vec<f64>,
     values: Vec<f64>,
     level: f64,
@@ -56,7 +56,7 @@ struct Samples {
     scatter: f64,
 }
 
-impl Samples {
+impl FaultSearch {
     fn new(signal: &Signal) -> Self {
         let (times, values) = (signal.times().to_vec(), signal.strains().to_vec());
         let level = quantile(values.clone(), 0.5);
@@ -163,7 +163,7 @@ impl Faults {
         if signal.times().len() <= 2 * AROUND {
             return Self::default();
         }
-        let mut samples = Samples::new(signal);
+        let mut samples = FaultSearch::new(signal);
         let mut spikes = samples.spikes();
         let times = |indices: &[usize]| indices.iter().map(|&i| samples.times[i]).collect();
         let mut peaks = Vec::new();

@@ -6,7 +6,7 @@
 
 use std::f64::consts::PI;
 
-use super::trace::Trace;
+use super::trace::BinnedRecord;
 use crate::error::Result;
 use crate::model::graph::Graph;
 use crate::model::signal::Signal;
@@ -26,7 +26,7 @@ fn below(edge: f64, frequency: f64) -> f64 {
 }
 
 /// That part of `record`, whose noise is that of `trace`.
-pub(super) fn gated(record: &Signal, trace: &Trace) -> Result<Signal> {
+pub(super) fn gated(record: &Signal, trace: &BinnedRecord) -> Result<Signal> {
     let (first, last) = record.extent();
     let times = linspace(first, last, (2.0 * (last - first) / trace.spacing) as usize);
     let (step, values): (f64, Vec<f64>) =

@@ -23,8 +23,8 @@ mod tests;
 mod trace;
 
 pub(crate) use self::arrival::Arrival;
-pub(crate) use self::bins::{BINS_A_WIDTH, Bin, RADIANS, binned};
-pub(crate) use self::checked::{Gauge, Purpose, Record};
+pub(crate) use self::bins::{BINS_A_WIDTH, Bin, RADIANS_A_WIDTH, binned};
+pub(crate) use self::checked::{Gauge, Record, RecordUse};
 pub(crate) use self::driving::ErrorShape;
 pub(crate) use self::echo::Reflector;
 pub(crate) use self::pair::{RecordPair, delay_between, gauges};
@@ -32,4 +32,4 @@ pub(crate) use self::plausibility::{Scales, slip_in_time};
 pub(crate) use self::prepared::PreparedShot;
 pub use self::shot::Shot;
 pub(crate) use self::shot::{Station, outermost};
-pub(crate) use self::trace::Trace;
+pub(crate) use self::trace::BinnedRecord;

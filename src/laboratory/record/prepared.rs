@@ -1,12 +1,12 @@
 //! A shot as a fit takes it: with the wave's frequency, each gauge's trace, and the record that drives the bar.
 
 use super::arrival::Arrival;
-use super::bins::RADIANS;
+use super::bins::RADIANS_A_WIDTH;
 use super::checked::Record;
 use super::driving::DrivingRecord;
 use super::noise::Noise;
 use super::pair::RecordPair;
-use super::trace::Trace;
+use super::trace::BinnedRecord;
 use crate::error::{Error, Result};
 use crate::model::graph::Graph;
 use crate::model::signal::Signal;
@@ -28,8 +28,8 @@ pub(crate) struct PreparedShot {
     pub index: usize,
     /// The angular frequency in the middle of the wave's band.
     pub frequency: f64,
-    pub near: Trace,
-    pub far: Trace,
+    pub near: BinnedRecord,
+    pub far: BinnedRecord,
     pub drive: DrivingRecord,
 }
 
@@ -42,7 +42,8 @@ impl PreparedShot {
         require_a_wave(&pair.far, far.peak != 0.0, far.peak)?;
         let frequency = middle_frequency(&pair.near.signal, near.level, cut_off);
         let trace = |record: &Record, samples: &Signal| {
-            let mut trace = Trace::new(record.gauge, samples, samples.extent(), RADIANS / frequency)?;
+            let mut trace =
+                BinnedRecord::new(record.gauge, samples, samples.extent(), RADIANS_A_WIDTH / frequency)?;
             let steps = trace.bins.windows(2).map(|pair| (pair[1].mean - pair[0].mean).abs()).collect();
             let Arrival { begun, peak, .. } = trace.arrival;
             require_a_wave(record, begun.is_some() && peak.abs() > CLEAR * quantile(steps, 0.5), peak)?;

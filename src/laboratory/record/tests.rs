@@ -2,7 +2,7 @@
 
 use rand::prelude::*;
 
-use super::checked::{Purpose, Record};
+use super::checked::{Record, RecordUse};
 use super::pair::{RecordPair, gauges};
 use super::prepared::PreparedShot;
 use crate::model::graph::Graph;
@@ -15,16 +15,16 @@ fn bell(t: f64) -> f64 {
 /// Bells at t = 100 and 400, with offsets of 0.2 and white noise of 0.01, every 0.25. `extra` is added to the near one.
 fn prepared(duration: f64, extra: impl Fn(f64) -> f64) -> PreparedShot {
     let times: Vec<f64> = (0..(4.0 * duration) as u32).map(|i| 0.25 * f64::from(i)).collect();
-    let record = |gauge: usize, wave: &dyn Fn(f64) -> f64, purpose: Purpose| {
+    let record = |gauge: usize, wave: &dyn Fn(f64) -> f64, purpose: RecordUse| {
         let noise = StdRng::seed_from_u64(gauge as u64).sample_iter::<f64, _>(rand_distr::StandardNormal);
         let strains: Vec<f64> =
             times.iter().zip(noise).map(|(&t, noise)| 0.2 + wave(t) + 0.01 * noise).collect();
         let signal = Signal::new(times.clone(), strains).unwrap();
         Record::new(gauges(0.0, 1.0).unwrap()[gauge], &signal, purpose, None).unwrap()
     };
-    let near = record(0, &|t| bell(t - 100.0) + extra(t), Purpose::Drive);
+    let near = record(0, &|t| bell(t - 100.0) + extra(t), RecordUse::Drive);
     PreparedShot::new(
-        RecordPair::new(near, record(1, &|t| -0.5 * bell(t - 400.0), Purpose::Fit), 300.0).unwrap(),
+        RecordPair::new(near, record(1, &|t| -0.5 * bell(t - 400.0), RecordUse::Fit), 300.0).unwrap(),
         2.0,
         None,
     )

@@ -29,7 +29,7 @@ const MOST_SAMPLES: usize = 50_000;
 
 /// The noise of a record's samples.
 #[derive(Clone, Copy)]
-pub(crate) struct Scatter {
+pub(crate) struct SampleNoise {
     /// The standard deviation of one.
     pub deviation: f64,
     /// The correlation between neighbours.
@@ -37,7 +37,7 @@ pub(crate) struct Scatter {
 }
 
 #[derive(Clone)]
-pub(crate) struct Trace {
+pub(crate) struct BinnedRecord {
     pub position: f64,
     /// The samples that are fitted.
     pub record: Signal,
@@ -47,7 +47,7 @@ pub(crate) struct Trace {
     pub arrival: Arrival,
     /// That of the bins' means times their weights.
     pub noise: Noise,
-    pub scatter: Scatter,
+    pub scatter: SampleNoise,
     /// The usual time between bins, and their usual weight.
     pub spacing: f64,
     pub weight: f64,
@@ -55,7 +55,7 @@ pub(crate) struct Trace {
     runs: Vec<Range<usize>>,
 }
 
-impl Trace {
+impl BinnedRecord {
     /// The part of `signal`, which has samples of a `gauge`, in a `window` of time. The noise is measured on the whole.
     pub fn new(gauge: Gauge, signal: &Signal, window: (f64, f64), width: f64) -> Result<Self> {
         let Gauge { name, position } = gauge;
@@ -133,7 +133,7 @@ impl Trace {
 }
 
 /// The noise of the bins of `signal`, and that of its samples.
-fn noise(signal: &Signal, arrival: &Arrival, width: f64, floor: f64) -> (Noise, Scatter) {
+fn noise(signal: &Signal, arrival: &Arrival, width: f64, floor: f64) -> (Noise, SampleNoise) {
     let (bins, times, values) = (binned(signal, width / BINS_A_WIDTH), &signal.times, &signal.strains);
     let Quiet { stretches, has_lead_in } = Quiet::new(arrival, &bins, width);
     let of_bins = |stretch: &Range<usize>| {
@@ -152,13 +152,13 @@ fn noise(signal: &Signal, arrival: &Arrival, width: f64, floor: f64) -> (Noise, 
         let deviation = roughness(times, values);
         return (
             Noise::white(deviation.hypot(floor), bins.len() as f64 / 2.0),
-            Scatter { deviation, correlation: 0.0 },
+            SampleNoise { deviation, correlation: 0.0 },
         );
     }
     let samples: Vec<Vec<f64>> = stretches.iter().map(of_samples).collect();
     (
         Noise::of(&quiet, floor),
-        Scatter { deviation: covariance(&samples, 0).sqrt(), correlation: correlation(&samples) },
+        SampleNoise { deviation: covariance(&samples, 0).sqrt(), correlation: correlation(&samples) },
     )
 }
 

@@ -23,7 +23,7 @@ struct Monomial {
 }
 
 /// One term of the displacement.
-struct Trial {
+struct TrialFunction {
     /// The axis along which it moves: 0, 1 or 2 for x, y or z.
     direction: usize,
     displacement: Monomial,
@@ -32,12 +32,12 @@ struct Trial {
 pub(crate) struct FirstMode {
     elasticity: Elasticity,
     breadth: f64,
-    trials: Vec<Trial>,
+    trials: Vec<TrialFunction>,
     /// The means of y²ⁱ z²ʲ, with the breadth as the unit of length.
     moments: Array2<f64>,
 }
 
-impl Trial {
+impl TrialFunction {
     /// The slope of its displacement along an `axis`.
     fn slope(&self, axis: usize, wavenumber: f64) -> Monomial {
         let Monomial { i, j, .. } = self.displacement;
@@ -56,7 +56,7 @@ impl FirstMode {
         let shape = body.cross_section.per(breadth);
         let trial = |direction: usize, i: usize, j: usize| {
             let (i, j) = (2 * i + usize::from(direction == 1), 2 * j + usize::from(direction == 2));
-            Trial { direction, displacement: Monomial { factor: 1.0, i, j } }
+            TrialFunction { direction, displacement: Monomial { factor: 1.0, i, j } }
         };
         let powers = (0..=degree).flat_map(|i| (0..=degree - i).map(move |j| (i, j)));
         Self {
@@ -72,7 +72,7 @@ impl FirstMode {
     }
 
     /// The mean of λ div u div v + μ ∇u : (∇v + ∇vᵀ), for two trials u and v.
-    fn stiffness(&self, u: &Trial, v: &Trial, wavenumber: f64) -> f64 {
+    fn stiffness(&self, u: &TrialFunction, v: &TrialFunction, wavenumber: f64) -> f64 {
         let product = |a: usize, b: usize| self.mean_product(u.slope(a, wavenumber), v.slope(b, wavenumber));
         let gradients: f64 =
             if u.direction == v.direction { (0..3).map(|axis| product(axis, axis)).sum() } else { 0.0 };

@@ -26,7 +26,7 @@ const FILLS: [&str; 9] =
 
 /// A point of the upper half, in metres: where it lies at rest, and how far it has moved.
 #[derive(Clone, Copy)]
-struct Point {
+struct MaterialPoint {
     x: f64,
     z: f64,
     along: f64,
@@ -34,14 +34,14 @@ struct Point {
 }
 
 /// The piece of bar between two fibres and two columns.
-struct Cell {
+struct Patch {
     /// Anticlockwise from the lower left.
-    corners: [Point; 4],
+    corners: [MaterialPoint; 4],
     strain: f64,
 }
 
-impl Cell {
-    fn new(corners: [Point; 4]) -> Self {
+impl Patch {
+    fn new(corners: [MaterialPoint; 4]) -> Self {
         let [a, b, c, d] = corners;
         Self { corners, strain: (b.along - a.along + c.along - d.along) / (2.0 * (b.x - a.x)) }
     }
@@ -56,25 +56,26 @@ pub fn deformed(profile: &Profile, from: f64, to: f64) -> Result<Plot> {
     let fibres = &profile.fields.deformation.as_ref().ok_or_else(missing)?.0;
     let (unit, (from, to)) = (profile.units.length, overlap(profile, from, to)?);
     let columns = linspace(from, to, COLUMNS);
-    let row = |fibre: &Fibre| -> Vec<Point> {
+    let row = |fibre: &Fibre| -> Vec<MaterialPoint> {
         let point = |&x: &f64| {
             let [along, upwards] = fibre.displacement(x / unit).map(|component| component * unit);
-            Point { x, z: fibre.height * unit, along, upwards }
+            MaterialPoint { x, z: fibre.height * unit, along, upwards }
         };
         columns.iter().map(point).collect()
     };
-    let rows: Vec<Vec<Point>> = fibres.iter().map(row).collect();
+    let rows: Vec<Vec<MaterialPoint>> = fibres.iter().map(row).collect();
     let bands = rows.windows(2).filter(|pair| pair[1][0].z > pair[0][0].z);
-    let cell =
-        |pair: &[Vec<Point>], i: usize| Cell::new([pair[0][i], pair[0][i + 1], pair[1][i + 1], pair[1][i]]);
-    let cells: Vec<Cell> = bands.flat_map(|pair| (0..COLUMNS).map(move |i| cell(pair, i))).collect();
+    let cell = |pair: &[Vec<MaterialPoint>], i: usize| {
+        Patch::new([pair[0][i], pair[0][i + 1], pair[1][i + 1], pair[1][i]])
+    };
+    let cells: Vec<Patch> = bands.flat_map(|pair| (0..COLUMNS).map(move |i| cell(pair, i))).collect();
 
     let largest = cells.iter().map(|cell| cell.strain.abs()).fold(0.0, f64::max);
     // The middle of the view stays where it is.
     let (shift, top) = (rows[0][COLUMNS / 2].along, rows[rows.len() - 1][0].z);
     let most = rows.iter().flatten().map(|point| point.upwards.abs() / top).fold(largest, f64::max);
     let magnified = if most > 0.0 { nearest(SHOWN / most, 1) } else { 1.0 };
-    let drawn = |point: &Point, side: f64| {
+    let drawn = |point: &MaterialPoint, side: f64| {
         let (x, z) =
             (point.x + magnified * (point.along - shift), side * (point.z + magnified * point.upwards));
         (quantised(x, 2e-4 * (to - from)), quantised(z, 2e-3 * top))
@@ -82,9 +83,9 @@ pub fn deformed(profile: &Profile, from: f64, to: f64) -> Result<Plot> {
     let mut plot = plot(layout("", ""));
     let (middle, step) = (FILLS.len() / 2, largest.max(f64::MIN_POSITIVE) / (FILLS.len() as f64 / 2.0));
     let fill_of =
-        |cell: &Cell| ((cell.strain / step).round() + middle as f64).min((FILLS.len() - 1) as f64) as usize;
+        |cell: &Patch| ((cell.strain / step).round() + middle as f64).min((FILLS.len() - 1) as f64) as usize;
     for (i, fill) in FILLS.into_iter().enumerate() {
-        let outline = |cell: &Cell, side: f64| {
+        let outline = |cell: &Patch, side: f64| {
             [0, 1, 2, 3, 0].map(|corner| drawn(&cell.corners[corner], side)).to_vec()
         };
         let own = cells.iter().filter(|cell| fill_of(cell) == i);
@@ -121,7 +122,7 @@ pub fn deformed(profile: &Profile, from: f64, to: f64) -> Result<Plot> {
 }
 
 /// The stretches of the `rows` that are free faces: the top, and wherever a row has parted from its twin or from the axis.
-fn faces(rows: &[Vec<Point>]) -> impl Iterator<Item = &[Point]> {
+fn faces(rows: &[Vec<MaterialPoint>]) -> impl Iterator<Item = &[MaterialPoint]> {
     (0..rows.len()).flat_map(move |k| {
         let twin = [k.wrapping_sub(1), k + 1]
             .into_iter()

@@ -10,7 +10,7 @@ use plotly::{HeatMap, Layout, Plot, Traces};
 use serde_json::json;
 
 use super::axis::{PREFIXED, viewing};
-use super::style::{Marks, label, layout, line, note, origin, plot, section_marks};
+use super::style::{Marks, label, layout, legend_name, line, note, plot, section_marks};
 use super::thin::{dense, quantised, thinned, view};
 use crate::error::Result;
 use crate::model::check::{finite, require};
@@ -28,7 +28,7 @@ const MOST_FRAMES: usize = 60;
 const VISIBLE: f64 = 0.05;
 
 /// Snapshots, seen from a frame that moves at `speed`.
-struct History<'a> {
+struct Snapshots<'a> {
     profiles: Vec<&'a Profile>,
     speed: f64,
     view: (f64, f64),
@@ -36,7 +36,7 @@ struct History<'a> {
     along: Axis,
 }
 
-impl<'a> History<'a> {
+impl<'a> Snapshots<'a> {
     fn new(solution: &'a Solution, speed: f64, most: usize) -> Result<Self> {
         let all = solution.profiles();
         finite("frame speed times the end time", speed * solution.profile().time())?;
@@ -71,7 +71,7 @@ impl<'a> History<'a> {
 /// The strain as colour over x − `frame_speed`·t and t, with the sections marked. A speed of 0 shows
 /// the bar as it lies; the speed of sound follows the wave and shows its solitons part.
 pub fn space_time(solution: &Solution, frame_speed: f64) -> Result<Plot> {
-    let history = History::new(solution, frame_speed, MOST_ROWS)?;
+    let history = Snapshots::new(solution, frame_speed, MOST_ROWS)?;
     let (left, right) = history.view;
     let width = (right - left) / COLUMNS as f64;
     let x: Vec<f64> = (0..COLUMNS).map(|i| left + width * (i as f64 + 0.5)).collect();
@@ -108,7 +108,7 @@ pub fn space_time(solution: &Solution, frame_speed: f64) -> Result<Plot> {
         .zmin(-size)
         .zmax(size)
         .color_bar(bar)
-        .name(origin(&solution.recording));
+        .name(legend_name(&solution.recording));
 
     let second = solution.unit(Unit::Second);
     let time = viewing(if second == Unit::None { "t" } else { "t (s)" }, second, (first, last));
@@ -122,7 +122,7 @@ pub fn space_time(solution: &Solution, frame_speed: f64) -> Result<Plot> {
 fn mark_interfaces(
     mut layout: Layout,
     solution: &Solution,
-    history: &History,
+    history: &Snapshots,
     (first, last): (f64, f64),
 ) -> Layout {
     let (bar, speed, (left, right)) = (solution.bar(), history.speed, history.view);
@@ -162,7 +162,7 @@ fn mark_interfaces(
 /// The snapshots as a film with a time slider, in a frame that moves at `frame_speed`. It opens at
 /// the end time.
 pub fn animation(solution: &Solution, frame_speed: f64) -> Result<Plot> {
-    let history = History::new(solution, frame_speed, MOST_FRAMES)?;
+    let history = Snapshots::new(solution, frame_speed, MOST_FRAMES)?;
     let curves: Vec<_> =
         history.profiles.iter().map(|profile| thinned(history.points(profile), 400)).collect();
     let (low, high) = curves
@@ -208,10 +208,10 @@ pub fn animation(solution: &Solution, frame_speed: f64) -> Result<Plot> {
     let marked =
         |layout: Layout, marks: &Marks| layout.shapes(marks.bands.clone()).annotations(marks.names.clone());
     let mut plot = plot(marked(layout, &sections[sections.len() - 1]));
-    plot.add_trace(line(0, &origin(&solution.recording), curves[curves.len() - 1].clone()));
+    plot.add_trace(line(0, &legend_name(&solution.recording), curves[curves.len() - 1].clone()));
     for (i, (curve, marks)) in curves.into_iter().zip(&sections).enumerate() {
         let mut data = Traces::new();
-        data.push(line(0, &origin(&solution.recording), curve));
+        data.push(line(0, &legend_name(&solution.recording), curve));
         plot.add_frame(Frame::new().name(i.to_string()).data(data).layout(marked(Layout::new(), marks)));
     }
     Ok(plot)
@@ -219,7 +219,7 @@ pub fn animation(solution: &Solution, frame_speed: f64) -> Result<Plot> {
 
 /// The sections' marks in each frame. plotly merges a frame's marks into those that are showing, one by one,
 /// and removes none. So all frames have equally many, and each says whether it is visible.
-fn frame_marks(solution: &Solution, history: &History) -> Vec<Marks> {
+fn frame_marks(solution: &Solution, history: &Snapshots) -> Vec<Marks> {
     let marks = |profile: &&Profile| section_marks(solution, history.view, history.speed * profile.time());
     let frames: Vec<Marks> = history.profiles.iter().map(marks).collect();
     let most = frames.iter().map(|marks| marks.bands.len().max(marks.names.len())).max().unwrap_or(0);

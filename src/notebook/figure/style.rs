@@ -98,7 +98,7 @@ pub(super) fn label(solution: &Solution, i: usize) -> (String, bool) {
 }
 
 /// How a legend names a solution.
-pub(super) fn origin(recording: &Recording) -> String {
+pub(super) fn legend_name(recording: &Recording) -> String {
     recording.layer.as_ref().map_or("simulated".into(), |(name, _)| format!("simulated {name} layer"))
 }
 

@@ -8,7 +8,7 @@ use plotly::layout::Axis;
 use plotly::{Layout, Plot, Scatter};
 
 use super::axis::{measured, viewing};
-use super::style::{colour, layout, line, origin, plot, section_marks};
+use super::style::{colour, layout, legend_name, line, plot, section_marks};
 use super::thin::{Points, dense, thinned, view};
 use crate::error::{Error, Result};
 use crate::model::check::require;
@@ -26,7 +26,7 @@ pub fn profile(solution: &Solution) -> Plot {
     let profile = solution.profile();
     let view = view([(profile as &dyn Curve, 0.0)], VISIBLE);
     let time = solution.unit(Unit::Second).short(profile.time());
-    let mut plot = draw(&[(&format!("{}, t = {time}", origin(&solution.recording)), profile)], view);
+    let mut plot = draw(&[(&format!("{}, t = {time}", legend_name(&solution.recording)), profile)], view);
     let marks = section_marks(solution, view, 0.0);
     plot.set_layout(plot.layout().clone().shapes(marks.bands).annotations(marks.names));
     plot
@@ -60,7 +60,7 @@ impl<P: Deref<Target: Recorded>> Recorded for P {
 /// The strain against time at each sensor, of a [`Solution`] or a [`Recording`].
 pub fn signals(run: &impl Recorded) -> Result<Plot> {
     let recording = run.recorded();
-    let name = |x: &f64| format!("{}, x = {}", origin(recording), recording.unit(Unit::Metre).short(*x));
+    let name = |x: &f64| format!("{}, x = {}", legend_name(recording), recording.unit(Unit::Metre).short(*x));
     let names: Vec<String> = recording.sensors().iter().map(name).collect();
     require("number of sensors", names.len() as f64, !names.is_empty(), "at least 1: see `Problem::sensor`")?;
     curves(

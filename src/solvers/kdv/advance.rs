@@ -3,14 +3,14 @@
 use rustfft::num_complex::Complex64;
 
 use super::equation::Equation;
-use super::exponential::{Effort, Integrator, Journey, Purpose};
+use super::exponential::{Domain, Effort, Integrator, Journey};
 use super::meter::Meter;
 use crate::error::Result;
 use crate::model::budget::Cost;
 use crate::numerics::fourier::{Series, quick_size};
 use crate::numerics::interpolate::largest;
 use crate::numerics::transform::Planner;
-use crate::solution::outcome::Gap;
+use crate::solution::outcome::Discrepancy;
 use crate::solvers::progress::Progress;
 use crate::solvers::refine::{Refine, Refined, refine};
 
@@ -24,9 +24,9 @@ const FIRST_AIM: f64 = 5.0;
 const COARSEST: f64 = 1e-3;
 
 /// Everywhere on its way, a run's steps are at most this share of those of the run before. Its error, of order four, is
-/// then under a fifteenth of their gap. The share that is taken for it leaves a margin.
+/// then under a fifteenth of their discrepancy. The share that is taken for it leaves a margin.
 const SHORTER_STEPS: f64 = 0.5;
-const SHARE_OF_GAP: f64 = 0.2;
+const SHARE_OF_DISCREPANCY: f64 = 0.2;
 
 /// It aims at this share of what the run before did, or less.
 const TIGHTER: f64 = 0.25;
@@ -98,11 +98,11 @@ struct Passes {
     meter: Meter,
     progress: Progress,
     /// Those of the latest run.
-    leaps: Vec<Taken>,
+    leaps: Vec<PastLeap>,
 }
 
 /// The distance that was left when a leap began, and the length of its steps.
-struct Taken {
+struct PastLeap {
     left: f64,
     step: f64,
 }
@@ -113,7 +113,7 @@ impl Passes {
         self.progress.next_pass();
         self.meter.begin_pass(effort.work_to_follow());
         let floor = self.floor.max(LEAST_FLOOR * journey.amplitude);
-        let mut integrator = Integrator::new(equation, Purpose::Periodic, effort, floor, journey);
+        let mut integrator = Integrator::new(equation, Domain::Periodic, effort, floor, journey);
         let (mut wave, mut left) = (self.ripple.clone(), journey.distance);
         let coarser = std::mem::take(&mut self.leaps);
         // The first leaps are short, since the step is least well known then.
@@ -124,7 +124,7 @@ impl Passes {
                 integrator.step = integrator.step.min(SHORTER_STEPS * before.step);
             }
             let leap = integrator.leap(&mut wave, left, steps, &mut self.meter)?;
-            self.leaps.push(Taken { left, step: leap.step });
+            self.leaps.push(PastLeap { left, step: leap.step });
             left -= leap.step * leap.steps as f64;
             wave.shift(leap.frame * leap.step * leap.steps as f64);
             steps = STEPS_A_LEAP.min(2 * steps);
@@ -138,17 +138,17 @@ impl Refine for Passes {
     type Run = Series;
     const MOST_RUNS: usize = 7;
 
-    fn finer(&mut self, _: &mut Series, gap: Option<f64>) -> Result<Series> {
-        self.effort = self.effort.finer(gap, self.tolerance, TIGHTER);
+    fn finer(&mut self, _: &mut Series, discrepancy: Option<f64>) -> Result<Series> {
+        self.effort = self.effort.finer(discrepancy, self.tolerance, TIGHTER);
         self.floor *= LOWER_FLOOR;
         self.run()
     }
 
-    fn gap(&mut self, fine: &Series, coarse: &Series) -> Gap {
+    fn discrepancy(&mut self, fine: &Series, coarse: &Series) -> Discrepancy {
         let points = quick_size(2.0 * fine.modes.len().max(coarse.modes.len()) as f64);
         let mut difference = fine.resized(points);
         difference.modes.iter_mut().zip(&coarse.modes).for_each(|(mode, other)| *mode -= other);
-        let largest = SHARE_OF_GAP * largest(&difference.values(&mut Planner::new(), points));
-        Gap { largest, stretch: (0.0, fine.period) }
+        let largest = SHARE_OF_DISCREPANCY * largest(&difference.values(&mut Planner::new(), points));
+        Discrepancy { largest, stretch: (0.0, fine.period) }
     }
 }

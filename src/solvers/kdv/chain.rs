@@ -71,9 +71,9 @@ impl Chain<'_> {
             for &(section, direction) in &order {
                 let entry = self.entry(section, direction);
                 let latest = self.run.horizon.latest(self.path(section, direction).origin);
-                let gap = entry.gap(&self.crossings[section][direction].entry, latest);
-                if gap > 3.0 * floor {
-                    change = change.max(gap);
+                let discrepancy = entry.discrepancy(&self.crossings[section][direction].entry, latest);
+                if discrepancy > 3.0 * floor {
+                    change = change.max(discrepancy);
                     self.cross(section, direction, entry)?;
                 }
             }

@@ -20,7 +20,7 @@ const COST: f64 = 8.0;
 /// A leap that has been sent back this often is not going to pass.
 const MOST_TRIES: usize = 60;
 
-/// No pass multiplies its aim by less than this, so that one freak gap does not make the next run dear.
+/// No pass multiplies its aim by less than this, so that one freak discrepancy does not make the next run dear.
 const MOST_TIGHTENING: f64 = 0.01;
 
 /// Each pass shortens by this every step that its aim does not set, cutting the error fourfold.
@@ -62,8 +62,9 @@ impl Effort {
 
     /// The next pass, given how the last comparison stood to the `tolerance`. Its aim falls by the factor `tighter`
     /// at least.
-    pub fn finer(self, gap: Option<f64>, tolerance: f64, tighter: f64) -> Self {
-        let factor = gap.map_or(1.0, |gap| tolerance / gap).clamp(MOST_TIGHTENING, tighter);
+    pub fn finer(self, discrepancy: Option<f64>, tolerance: f64, tighter: f64) -> Self {
+        let factor =
+            discrepancy.map_or(1.0, |discrepancy| tolerance / discrepancy).clamp(MOST_TIGHTENING, tighter);
         Self { aim: self.aim * factor, pass: self.pass + 1 }
     }
 
@@ -83,7 +84,7 @@ impl Effort {
 
 /// What a run is for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Purpose {
+pub(super) enum Domain {
     /// A wave in a window that its radiation leaves. The grid and the steps are fine enough to
     /// interpolate between, and every level is returned.
     Dense,
@@ -91,7 +92,7 @@ pub(super) enum Purpose {
     Periodic,
 }
 
-impl Purpose {
+impl Domain {
     /// Points for each mode that matters, when a leap begins and at least when it ends.
     fn oversampling(self) -> (f64, f64) {
         if self == Self::Dense { (2.7, 2.4) } else { (2.2, 2.05) }
@@ -121,7 +122,7 @@ impl Journey {
 pub(super) struct Integrator {
     pub planner: Planner,
     equation: Equation,
-    purpose: Purpose,
+    domain: Domain,
     effort: Effort,
     journey: Journey,
     /// What is left of the journey's distance, and the work so far.
@@ -147,13 +148,13 @@ pub(super) struct Leap {
 }
 
 impl Integrator {
-    pub fn new(equation: Equation, purpose: Purpose, effort: Effort, floor: f64, journey: Journey) -> Self {
+    pub fn new(equation: Equation, domain: Domain, effort: Effort, floor: f64, journey: Journey) -> Self {
         let k = 2.0 * journey.wavenumber;
         let rate = equation.turning(k).abs() + equation.a.abs() * journey.amplitude * k;
         Self {
             planner: Planner::new(),
             equation,
-            purpose,
+            domain,
             effort,
             journey,
             distance_left: journey.distance,
@@ -172,17 +173,17 @@ impl Integrator {
         most_steps: usize,
         meter: &mut Meter,
     ) -> Result<Leap> {
-        let dense = self.purpose == Purpose::Dense;
+        let dense = self.domain == Domain::Dense;
         let mut start = Balance::new(&mut self.planner, self.equation, wave);
         let frame = start.steadiest_frame();
         self.step = self.step.min(self.longest_step(&mut start, frame));
-        let (at_first, at_last) = self.purpose.oversampling();
+        let (at_first, at_last) = self.domain.oversampling();
         let reach = distance.min(most_steps as f64 * self.step);
         let mut points = self.effort.grid(at_first * start.bandwidth(reach, self.floor) as f64);
         for _ in 0..MOST_TRIES {
             let distance = distance.min(most_steps as f64 * self.step);
             let steps =
-                (distance / self.step - 1e-9).max(self.purpose.least_steps() / self.effort.pace()).ceil();
+                (distance / self.step - 1e-9).max(self.domain.least_steps() / self.effort.pace()).ceil();
             let (step, steps) = (distance / steps, steps as usize);
             let arrays = if dense { steps + 40 } else { 40 };
             let cost =
@@ -237,14 +238,14 @@ impl Integrator {
     fn longest_step(&self, start: &mut Balance, frame: f64) -> f64 {
         let steepening = self.equation.a.abs() * self.journey.wavenumber;
         let stable = self.effort.pace() * MOST_STEEPENING / (steepening * start.amplitude);
-        match self.purpose {
-            Purpose::Dense => stable.min(self.step_for_interpolation(&start.wave)),
-            Purpose::Periodic
+        match self.domain {
+            Domain::Dense => stable.min(self.step_for_interpolation(&start.wave)),
+            Domain::Periodic
                 if RESONANT_GROWTH * steepening * start.bulk * self.journey.distance > HARMLESS =>
             {
                 stable.min(0.9 * TAU / start.settle(frame, self.floor))
             }
-            Purpose::Periodic => stable,
+            Domain::Periodic => stable,
         }
     }
 

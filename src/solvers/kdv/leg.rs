@@ -6,7 +6,7 @@
 //! different X at every x, so it is read off the levels of each leap as they pass.
 
 use super::equation::{Equation, Medium};
-use super::exponential::{Effort, Integrator, Journey, Purpose};
+use super::exponential::{Domain, Effort, Integrator, Journey};
 use super::meter::Meter;
 use super::ssprk;
 use super::train::Train;
@@ -88,7 +88,7 @@ impl Leg {
         let effort =
             if let Scheme::Spectral(effort) = scheme { effort } else { Effort::first(scheme.floor()) };
         let journey = Journey { amplitude, wavenumber: train.frequency(), distance };
-        let integrator = Integrator::new(equation, Purpose::Dense, effort, scheme.floor(), journey);
+        let integrator = Integrator::new(equation, Domain::Dense, effort, scheme.floor(), journey);
         Self {
             train,
             travelled: 0.0,

@@ -39,7 +39,8 @@ pub(super) fn estimate(setup: &Setup, kdv: &mut Outcome) {
     let weight = 1.0 / kdv.warnings.iter().map(excess).fold(1.0, f64::max);
     let peak = kdv.largest_strain(setup);
     // A wave that is wholly out of place is wrong by its own size. So is one that cannot be judged.
-    let error = gap(setup, kdv, weight).map_or(peak, |gap| (gap / weight).min(peak).max(gap));
+    let error = discrepancy(setup, kdv, weight)
+        .map_or(peak, |discrepancy| (discrepancy / weight).min(peak).max(discrepancy));
     kdv.state_model_error(setup, error, error / peak, LARGE);
 }
 
@@ -49,20 +50,20 @@ pub(super) fn expected(setup: &Setup) -> f64 {
 }
 
 /// The largest difference that the terms of second order make, at this `weight`.
-fn gap(setup: &Setup, kdv: &Outcome, weight: f64) -> Result<f64> {
+fn discrepancy(setup: &Setup, kdv: &Outcome, weight: f64) -> Result<f64> {
     let (meter, progress) =
         (&mut Meter::new(setup.budget.clone(), String::new()), &Progress::new("KdV's own error"));
     let size = setup.wave.amplitude;
-    let mut gap = weight * expected(setup);
+    let mut discrepancy = weight * expected(setup);
     for _ in 0..MOST_RUNS {
-        let aim = (SHARE * gap).clamp(AIMS.0 * size, AIMS.1 * size);
+        let aim = (SHARE * discrepancy).clamp(AIMS.0 * size, AIMS.1 * size);
         let better =
             chain::solve(Run::new(setup, Scheme::Spectral(Effort::first(aim)), weight, meter, progress))?;
-        let one_way = |a: &Outcome, b: &Outcome| a.gap(b, setup, f64::INFINITY).largest;
-        gap = one_way(kdv, &better).max(one_way(&better, kdv));
-        if gap > 3.0 * aim {
+        let one_way = |a: &Outcome, b: &Outcome| a.discrepancy(b, setup, f64::INFINITY).largest;
+        discrepancy = one_way(kdv, &better).max(one_way(&better, kdv));
+        if discrepancy > 3.0 * aim {
             break;
         }
     }
-    Ok(gap)
+    Ok(discrepancy)
 }

@@ -44,14 +44,15 @@ pub(super) fn solve(setup: &Setup, tolerance: f64, name: &str) -> Result<Outcome
     let roughly = (ROUGHLY * model_error::expected(setup)).clamp(AIMS.0 * size, AIMS.1 * size);
     // The second order is closer by a further factor ε. What it says of its own error counts as well.
     let better = at_order(setup, Order::Second, roughly, name).ok();
-    let gap = |mine: &Outcome, theirs: &Outcome| mine.gap(theirs, setup, f64::INFINITY).largest;
+    let discrepancy =
+        |mine: &Outcome, theirs: &Outcome| mine.discrepancy(theirs, setup, f64::INFINITY).largest;
     let error = better.as_ref().map(|better| {
-        let gaps = outcomes
+        let discrepancies = outcomes
             .layers
             .iter()
             .zip(&better.layers)
-            .map(|(mine, theirs)| gap(mine, theirs).max(gap(theirs, mine)));
-        gaps.fold(0.0, f64::max).hypot(better.layers[0].model_error.unwrap_or(0.0))
+            .map(|(mine, theirs)| discrepancy(mine, theirs).max(discrepancy(theirs, mine)));
+        discrepancies.fold(0.0, f64::max).hypot(better.layers[0].model_error.unwrap_or(0.0))
     });
     let peak = outcomes.largest_strain(setup);
     // A wave that cannot be judged is taken to be wrong by its own size.

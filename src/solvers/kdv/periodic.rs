@@ -18,7 +18,7 @@ use crate::model::warning::{self, Warning};
 use crate::numerics::fourier::Series;
 use crate::numerics::interpolate::{largest, linspace};
 use crate::numerics::number::{exact, rounded, short};
-use crate::numerics::resolution::Doubt;
+use crate::numerics::resolution::SamplingError;
 use crate::numerics::transform::Planner;
 use crate::solvers::input::{INPUT_SHARE, VISIBLE, left_for_runs};
 use crate::solvers::refine::Refined;
@@ -55,7 +55,7 @@ pub struct Kdv {
     /// That of the advances alone.
     error: f64,
     /// That of the wave as it was given.
-    doubt: Doubt,
+    sampling_error: SamplingError,
     /// What that has grown to here.
     inherited: f64,
     warning: Option<Warning>,
@@ -72,14 +72,20 @@ impl Kdv {
         require("number of values", values.len() as f64, values.len() >= 2, "at least 2")?;
         all_finite("values", values)?;
         require("largest value", largest(values), largest(values) < 1e100, "below 1e100")?;
-        let (series, doubt) = sampling::from_samples(from, to - from, values);
-        Ok(Self::starting(section, from, values.len(), series, doubt))
+        let (series, sampling_error) = sampling::from_samples(from, to - from, values);
+        Ok(Self::starting(section, from, values.len(), series, sampling_error))
     }
 
-    fn starting(section: Section, from: f64, points: usize, series: Series, doubt: Doubt) -> Self {
+    fn starting(
+        section: Section,
+        from: f64,
+        points: usize,
+        series: Series,
+        sampling_error: SamplingError,
+    ) -> Self {
         let (distance, error, limits) = (0.0, 0.0, Limits::default());
         let size = journey(&series, 0.0).amplitude;
-        let warning = Warning::unresolved(doubt, size, VISIBLE * size, false);
+        let warning = Warning::unresolved(sampling_error, size, VISIBLE * size, false);
         Self {
             section,
             from,
@@ -87,8 +93,8 @@ impl Kdv {
             series,
             distance,
             error,
-            doubt,
-            inherited: doubt.error,
+            sampling_error,
+            inherited: sampling_error.error,
             warning,
             limits,
         }
@@ -107,7 +113,9 @@ impl Kdv {
         let values: Vec<f64> = linspace(from, to, points)[..points].iter().map(|&xi| strain(xi)).collect();
         let sampled = Self::new(section, from, to, &values)?;
         let probed = sampling::from_fn(from, to, points, strain);
-        Ok(probed.map_or(sampled, |(series, doubt)| Self::starting(section, from, points, series, doubt)))
+        Ok(probed.map_or(sampled, |(series, sampling_error)| {
+            Self::starting(section, from, points, series, sampling_error)
+        }))
     }
 
     limit_setters!();
@@ -121,9 +129,10 @@ impl Kdv {
         positive("tolerance", tolerance)?;
         let (equation, journey) = (Equation::in_space(self.section), journey(&self.series, distance));
         attainable(tolerance, journey.amplitude.max(self.series.modes[0].re.abs()))?;
-        let inherited = self.inherited + DRIFT * self.doubt.error * journey.nonlinear_lengths(equation);
+        let inherited =
+            self.inherited + DRIFT * self.sampling_error.error * journey.nonlinear_lengths(equation);
         let warning = Warning::unresolved(
-            Doubt { error: inherited, ..self.doubt },
+            SamplingError { error: inherited, ..self.sampling_error },
             journey.amplitude,
             INPUT_SHARE * tolerance,
             false,

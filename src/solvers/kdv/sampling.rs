@@ -2,7 +2,7 @@
 
 use crate::numerics::fourier::Series;
 use crate::numerics::interpolate::{largest, linspace};
-use crate::numerics::resolution::{Doubt, MARGIN, ROUNDING};
+use crate::numerics::resolution::{MARGIN, ROUNDING, SamplingError};
 use crate::numerics::transform::Planner;
 
 /// A function is probed at four times the caller's points, and at no fewer and no more than these.
@@ -11,11 +11,12 @@ const PROBES: (usize, usize) = (1 << 14, 1 << 22);
 /// What the probes miss may be as large as what they find.
 const UNSEEN: f64 = 2.0;
 
-pub(super) fn from_samples(from: f64, period: f64, values: &[f64]) -> (Series, Doubt) {
+pub(super) fn from_samples(from: f64, period: f64, values: &[f64]) -> (Series, SamplingError) {
     let count = values.len();
     let wrapped = values.iter().copied().cycle().skip(count - MARGIN % count).take(count + 2 * MARGIN);
-    let doubt = Doubt::of(wrapped.collect(), from, period / count as f64).beyond_rounding(largest(values));
-    (Series::through(&mut Planner::new(), values.to_vec(), period), doubt)
+    let sampling_error =
+        SamplingError::of(wrapped.collect(), from, period / count as f64).beyond_rounding(largest(values));
+    (Series::through(&mut Planner::new(), values.to_vec(), period), sampling_error)
 }
 
 /// The series through the function at `points` points or, where that pays, at 2, 4, … times as many,
@@ -27,7 +28,7 @@ pub(super) fn from_fn(
     to: f64,
     points: usize,
     strain: impl Fn(f64) -> f64,
-) -> Option<(Series, Doubt)> {
+) -> Option<(Series, SamplingError)> {
     let count = points * PROBES.0.div_ceil(points).next_power_of_two().max(4);
     if count > PROBES.1 {
         return None;
@@ -37,21 +38,23 @@ pub(super) fn from_fn(
         return None;
     }
     let (period, size, mut planner) = (to - from, largest(&probes), Planner::new());
-    let mut best: Option<(f64, Series, Doubt)> = None;
+    let mut best: Option<(f64, Series, SamplingError)> = None;
     for kept in (0..).map(|doublings| points << doublings).take_while(|&kept| kept < count) {
         let series =
             Series::through(&mut planner, probes.iter().copied().step_by(count / kept).collect(), period);
         let mut errors = series.values(&mut planner, count);
         errors.iter_mut().zip(&probes).for_each(|(error, e)| *error = UNSEEN * (*error - e));
-        let doubt =
-            Doubt { spacing: period / kept as f64, ..Doubt::largest(&errors, from, period / count as f64) };
-        let cost = doubt.error * (kept as f64).powi(3);
+        let sampling_error = SamplingError {
+            spacing: period / kept as f64,
+            ..SamplingError::largest(&errors, from, period / count as f64)
+        };
+        let cost = sampling_error.error * (kept as f64).powi(3);
         if best.as_ref().is_none_or(|best| cost < best.0) {
-            best = Some((cost, series, doubt));
+            best = Some((cost, series, sampling_error));
         }
-        if doubt.error <= ROUNDING * size {
+        if sampling_error.error <= ROUNDING * size {
             break;
         }
     }
-    best.map(|(_, series, doubt)| (series, doubt.beyond_rounding(size)))
+    best.map(|(_, series, sampling_error)| (series, sampling_error.beyond_rounding(size)))
 }

@@ -12,10 +12,10 @@ use crate::model::check::{positive, require, stable};
 use crate::model::setup::Setup;
 use crate::model::wave::Form;
 use crate::numerics::number::exact;
-use crate::numerics::resolution::Doubt;
+use crate::numerics::resolution::SamplingError;
 use crate::solution::Solution;
 use crate::solution::bilayer::BilayerSolution;
-use crate::solution::outcome::{Gap, Outcome};
+use crate::solution::outcome::{Discrepancy, Outcome};
 use crate::solvers::input::{allow_for, allowed, left_for_runs};
 use crate::solvers::method::{FOR_TWO_LAYERS, Solver};
 use crate::solvers::progress::Progress;
@@ -26,7 +26,7 @@ use crate::theory::scales::{Scale, check_grid, reach, scales};
 /// The first run aims at this share of the tolerance, so that the first comparison usually passes.
 const FIRST_AIM: f64 = 0.5;
 
-/// Each later run aims at this share of the one before or less, so that the gap is the coarser run's error.
+/// Each later run aims at this share of the one before or less, so that the discrepancy is the coarser run's error.
 const TIGHTER: f64 = 0.12;
 
 /// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
@@ -39,10 +39,10 @@ const FINEST: f64 = 1e-12;
 /// O(ε), whatever the numerical accuracy, and grows along the bar. [`Solution::model_error`]
 /// estimates it, with a warning when it passes 5% of the largest strain.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct SemiAnalytical(Choice);
+pub struct SemiAnalytical(Discretisation);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Choice {
+enum Discretisation {
     Ssprk { h: f64, d_x: f64 },
     Spectral { tolerance: f64 },
 }
@@ -51,7 +51,7 @@ impl SemiAnalytical {
     /// The paper's scheme, with spacing `h` in ξ = x − ct and step `d_x` in X = εx. An unstable step
     /// is refused. In a physical problem both are in metres, and `d_x` is a step in x itself.
     pub const fn ssprk(h: f64, d_x: f64) -> Self {
-        Self(Choice::Ssprk { h, d_x })
+        Self(Discretisation::Ssprk { h, d_x })
     }
 
     /// Fourier series and an exponential integrator, which solve the KdV equations to `tolerance`
@@ -61,7 +61,7 @@ impl SemiAnalytical {
     /// equations are singular for the mean of the slip's wave. That mean is kept, and not removed: the solution is the
     /// one that is at rest before the wave comes, in which the mean falls behind as a long, low tail.
     pub const fn spectral(tolerance: f64) -> Self {
-        Self(Choice::Spectral { tolerance })
+        Self(Discretisation::Spectral { tolerance })
     }
 }
 
@@ -72,21 +72,27 @@ impl Solver for SemiAnalytical {
 
     fn run(&self, setup: &Setup) -> Result<Solution> {
         let name = match self.0 {
-            Choice::Ssprk { h, d_x } => format!("KdV by SSPRK(5,4) (h = {}, dX = {})", exact(h), exact(d_x)),
-            Choice::Spectral { tolerance } => format!("spectral KdV (tolerance {})", exact(tolerance)),
+            Discretisation::Ssprk { h, d_x } => {
+                format!("KdV by SSPRK(5,4) (h = {}, dX = {})", exact(h), exact(d_x))
+            }
+            Discretisation::Spectral { tolerance } => {
+                format!("spectral KdV (tolerance {})", exact(tolerance))
+            }
         };
         check(setup)?;
         let mut meter = Meter::new(setup.budget.clone(), setup.size(&name));
         let (mut outcome, solved) = match self.0 {
-            Choice::Ssprk { h, d_x } => by_ssprk(setup, h, d_x, &mut meter)?,
-            Choice::Spectral { tolerance } => to_tolerance(setup, setup.tolerance(tolerance)?, &mut meter)?,
+            Discretisation::Ssprk { h, d_x } => by_ssprk(setup, h, d_x, &mut meter)?,
+            Discretisation::Spectral { tolerance } => {
+                to_tolerance(setup, setup.tolerance(tolerance)?, &mut meter)?
+            }
         };
         model_error::estimate(&solved, &mut outcome);
         Ok(Solution::new(name, setup, outcome))
     }
 
     fn run_bilayer(&self, setup: &Setup) -> Result<BilayerSolution> {
-        let Choice::Spectral { tolerance } = self.0 else {
+        let Discretisation::Spectral { tolerance } = self.0 else {
             return Err(Error::invalid("method", "`SemiAnalytical::ssprk`", FOR_TWO_LAYERS));
         };
         check(setup)?;
@@ -104,18 +110,19 @@ fn check(setup: &Setup) -> Result<()> {
     require("epsilon·v", product, (1e-12..0.5).contains(&product), allowed)
 }
 
-/// The setup to solve, and the doubt in its wave on a grid of spacing `h`. A pulse that has to be
+/// The setup to solve, and the sampling error of its wave on a grid of spacing `h`. A pulse that has to be
 /// warned of is smoothed, since its noise or its jump would be all of the cost.
-fn prepared(setup: &Setup, h: f64, tolerance: Option<f64>) -> (Setup, Doubt) {
-    let (mut setup, mut doubt) = (setup.clone(), setup.wave.doubt(h));
-    if doubt.error > allowed(tolerance, &setup)
+fn prepared(setup: &Setup, h: f64, tolerance: Option<f64>) -> (Setup, SamplingError) {
+    let (mut setup, mut sampling_error) = (setup.clone(), setup.wave.sampling_error(h));
+    if sampling_error.error > allowed(tolerance, &setup)
         && let Form::Pulse(shape) = &mut setup.wave.form
     {
         let smoothed = launch::smoothed(shape, setup.bar.epsilon());
-        doubt.error += smoothed.iter().zip(&shape.strain).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+        sampling_error.error +=
+            smoothed.iter().zip(&shape.strain).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
         shape.strain = smoothed;
     }
-    (setup, doubt)
+    (setup, sampling_error)
 }
 
 /// The outcome, and the setup that it is of.
@@ -132,11 +139,11 @@ fn by_ssprk(setup: &Setup, h: f64, d_x: f64, meter: &mut Meter) -> Result<(Outco
     };
     let limit = setup.bar.pieces(reach(setup, &scales)).into_iter().map(limit).fold(f64::INFINITY, f64::min);
     stable("d_x", d_x, limit * step_unit)?;
-    let (setup, doubt) = prepared(setup, h, None);
+    let (setup, sampling_error) = prepared(setup, h, None);
     let scheme = Scheme::Ssprk { h, step, floor: 1e-8 * setup.wave.amplitude };
     let mut outcome = chain::solve(Run::new(&setup, scheme, 0.0, meter, &Progress::new("KdV")))?;
     outcome.warnings.extend(warnings);
-    allow_for(doubt, None, &setup, &mut outcome);
+    allow_for(sampling_error, None, &setup, &mut outcome);
     Ok((outcome, setup))
 }
 
@@ -144,14 +151,14 @@ pub(super) fn to_tolerance(setup: &Setup, tolerance: f64, meter: &mut Meter) -> 
     foresee(setup, &scales(setup), meter, |equation, scale| {
         (1.0 / scale.sharpness, 1.0 / (equation.a.abs() * scale.amplitude * scale.sharpness))
     })?;
-    let (setup, doubt) = prepared(setup, 0.0, Some(tolerance));
-    let numerical = left_for_runs(tolerance, doubt.error);
+    let (setup, sampling_error) = prepared(setup, 0.0, Some(tolerance));
+    let numerical = left_for_runs(tolerance, sampling_error.error);
     let effort = Effort::first(FIRST_AIM * numerical.min(COARSEST * setup.wave.amplitude));
     let mut passes =
         Passes { setup: &setup, tolerance: numerical, effort, meter, progress: Progress::new("KdV") };
     let first = passes.run()?;
     let mut outcome = refine(&mut passes, first, numerical)?.into_outcome(&setup);
-    allow_for(doubt, Some(tolerance), &setup, &mut outcome);
+    allow_for(sampling_error, Some(tolerance), &setup, &mut outcome);
     Ok((outcome, setup))
 }
 
@@ -176,13 +183,13 @@ impl Refine for Passes<'_> {
     type Run = Outcome;
     const MOST_RUNS: usize = 5;
 
-    fn finer(&mut self, _: &mut Outcome, gap: Option<f64>) -> Result<Outcome> {
-        self.effort = self.effort.finer(gap, self.tolerance, TIGHTER);
+    fn finer(&mut self, _: &mut Outcome, discrepancy: Option<f64>) -> Result<Outcome> {
+        self.effort = self.effort.finer(discrepancy, self.tolerance, TIGHTER);
         self.run()
     }
 
-    fn gap(&mut self, fine: &Outcome, coarse: &Outcome) -> Gap {
-        fine.gap(coarse, self.setup, self.tolerance)
+    fn discrepancy(&mut self, fine: &Outcome, coarse: &Outcome) -> Discrepancy {
+        fine.discrepancy(coarse, self.setup, self.tolerance)
     }
 
     fn is_spent(&self) -> bool {

@@ -141,7 +141,7 @@ impl Train {
     }
 
     /// The largest difference from `other` up to time `horizon`.
-    pub fn gap(&self, other: &Self, horizon: f64) -> f64 {
+    pub fn discrepancy(&self, other: &Self, horizon: f64) -> f64 {
         let one_way = |a: &Self, b: &Self| {
             let samples = a.values.iter().enumerate().map(|(i, e)| (a.time(i), e));
             samples.take_while(|&(t, _)| t <= horizon).map(|(t, e)| (e - b.at(t)).abs()).fold(0.0, f64::max)

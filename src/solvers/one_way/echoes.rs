@@ -9,7 +9,7 @@ use rustfft::num_complex::Complex64;
 
 use super::equation::Equation;
 use super::interface::Scattering;
-use super::window::Window;
+use super::window::TimeWindow;
 use crate::model::setup::Setup;
 use crate::numerics::exponential::Modes;
 use crate::numerics::matrix::Vector;
@@ -18,11 +18,11 @@ use crate::numerics::matrix::Vector;
 #[derive(Clone, Copy)]
 pub(super) struct Stop {
     pub x: f64,
-    pub window: Window,
+    pub window: TimeWindow,
 }
 
 /// What a run leaves of its way through one section.
-pub(super) struct Passage<const LAYERS: usize> {
+pub(super) struct Crossing<const LAYERS: usize> {
     pub equation: Equation<LAYERS>,
     /// From left to right. There is at least one.
     pub stops: Vec<Stop>,
@@ -39,7 +39,7 @@ struct InSection<const LAYERS: usize> {
     backward: Vector<LAYERS>,
 }
 
-impl<const LAYERS: usize> Passage<LAYERS> {
+impl<const LAYERS: usize> Crossing<LAYERS> {
     pub fn entry(&self) -> Stop {
         self.stops[0]
     }
@@ -68,26 +68,26 @@ impl<const LAYERS: usize> Passage<LAYERS> {
 pub(super) struct Echoes<const LAYERS: usize>(Vec<Vec<InSection<LAYERS>>>);
 
 impl<const LAYERS: usize> Echoes<LAYERS> {
-    pub fn new(setup: &Setup, passages: &[Passage<LAYERS>]) -> Self {
-        let modes = passages.iter().map(|passage| passage.equation.modes()).max().unwrap_or(0);
-        Self((0..modes).map(|mode| scattered(setup, passages, mode)).collect())
+    pub fn new(setup: &Setup, crossings: &[Crossing<LAYERS>]) -> Self {
+        let modes = crossings.iter().map(|crossing| crossing.equation.modes()).max().unwrap_or(0);
+        Self((0..modes).map(|mode| scattered(setup, crossings, mode)).collect())
     }
 
-    /// Their largest strain at a `stop` of the passage with this `index`, before the time `end`.
-    pub fn heard(&self, index: usize, passage: &mut Passage<LAYERS>, stop: Stop, end: f64) -> f64 {
-        let strains = passage.equation.gathered(|mode| {
+    /// Their largest strain at a `stop` of the crossing with this `index`, before the time `end`.
+    pub fn heard(&self, index: usize, crossing: &mut Crossing<LAYERS>, stop: Stop, end: f64) -> f64 {
+        let strains = crossing.equation.gathered(|mode| {
             let InSection { forward, backward } = self.0[mode][index];
-            let forward = passage.carried(forward, mode, passage.entry(), stop);
-            let backward = passage.carried(backward, mode, passage.exit(), stop);
-            passage.equation.waves[mode].linear_strains(from_fn(|branch| forward[branch] + backward[branch]))
+            let forward = crossing.carried(forward, mode, crossing.entry(), stop);
+            let backward = crossing.carried(backward, mode, crossing.exit(), stop);
+            crossing.equation.waves[mode].linear_strains(from_fn(|branch| forward[branch] + backward[branch]))
         });
-        passage.equation.largest_before(end, &strains, stop.window)
+        crossing.equation.largest_before(end, &strains, stop.window)
     }
 
-    /// The most that the wave is delayed in that passage by running through its own echo: 3εα/c² times the integral of the
+    /// The most that the wave is delayed in that crossing by running through its own echo: 3εα/c² times the integral of the
     /// echo's strain over time.
-    pub fn delay(&self, index: usize, passage: &mut Passage<LAYERS>, end: f64) -> f64 {
-        let (equation, window) = (&passage.equation, passage.exit().window);
+    pub fn delay(&self, index: usize, crossing: &mut Crossing<LAYERS>, end: f64) -> f64 {
+        let (equation, window) = (&crossing.equation, crossing.exit().window);
         let delays = equation.gathered(|mode| {
             let strains = equation.waves[mode].linear_strains(self.0[mode][index].backward);
             from_fn(|layer| {
@@ -95,20 +95,20 @@ impl<const LAYERS: usize> Echoes<LAYERS> {
                     / (Complex64::I * window.shifted(mode))
             })
         });
-        passage.equation.largest_before(end, &delays, window)
+        crossing.equation.largest_before(end, &delays, window)
     }
 }
 
 /// One `mode` of the echoes in each section.
 fn scattered<const LAYERS: usize>(
     setup: &Setup,
-    passages: &[Passage<LAYERS>],
+    crossings: &[Crossing<LAYERS>],
     mode: usize,
 ) -> Vec<InSection<LAYERS>> {
     let zero = [Complex64::ZERO; LAYERS];
-    let mut echoes = vec![InSection { forward: zero, backward: zero }; passages.len()];
-    for i in (1..passages.len()).rev() {
-        let (behind, ahead) = (&passages[i - 1], &passages[i]);
+    let mut echoes = vec![InSection { forward: zero, backward: zero }; crossings.len()];
+    for i in (1..crossings.len()).rev() {
+        let (behind, ahead) = (&crossings[i - 1], &crossings[i]);
         let free = ahead.carried(echoes[i].backward, mode, ahead.exit(), ahead.entry());
         let bound = ahead.dragged(&ahead.nonlinear_at_entry, mode);
         let returning = from_fn(|branch| free[branch] + bound[branch]);
@@ -122,14 +122,14 @@ fn scattered<const LAYERS: usize>(
     }
     if setup.wave.drive().is_some() {
         // A record fixes the force at its gauge, which therefore reflects as a free end does.
-        let first = &passages[0];
+        let first = &crossings[0];
         echoes[0].forward =
             first.carried(echoes[0].backward, mode, first.exit(), first.entry()).map(|echo| -echo);
     }
-    for i in 1..passages.len() {
-        let behind = &passages[i - 1];
+    for i in 1..crossings.len() {
+        let behind = &crossings[i - 1];
         let arriving = behind.carried(echoes[i - 1].forward, mode, behind.entry(), behind.exit());
-        let passed = Scattering::new(&behind.equation, &passages[i].equation, mode).transmission * arriving;
+        let passed = Scattering::new(&behind.equation, &crossings[i].equation, mode).transmission * arriving;
         echoes[i].forward = from_fn(|branch| echoes[i].forward[branch] + passed[branch]);
     }
     echoes

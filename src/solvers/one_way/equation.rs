@@ -9,7 +9,7 @@ use rustfft::num_complex::Complex64;
 
 use super::field::Field;
 use super::waves::{Medium, Order, Shares, Waves};
-use super::window::Window;
+use super::window::TimeWindow;
 use crate::numerics::combine::combine;
 use crate::numerics::exponential::Modes;
 use crate::numerics::fourier::quick_size;
@@ -55,7 +55,7 @@ struct Mixing<const LAYERS: usize> {
 }
 
 /// The window's points, and the way to them from a signal's modes and back.
-pub(super) struct Grid {
+pub(super) struct TimeGrid {
     transform: Transform,
     /// At each point.
     sponge: Vec<f64>,
@@ -70,14 +70,14 @@ pub(super) struct Equation<const LAYERS: usize> {
     pub waves: Vec<Waves<LAYERS>>,
     /// The largest 6ε|αe|/c² of any layer, after each step so far.
     pub strengths: Vec<f64>,
-    pub grid: Grid,
+    pub grid: TimeGrid,
     /// The shares of â and of n̂ in each layer's strain.
     strain_of_wave: Matrices<LAYERS>,
     strain_of_nonlinear: Matrices<LAYERS>,
     mixing: Option<Mixing<LAYERS>>,
 }
 
-impl Grid {
+impl TimeGrid {
     pub fn points(&self) -> usize {
         self.values.len()
     }
@@ -106,7 +106,7 @@ impl Grid {
 
 impl<const LAYERS: usize> Equation<LAYERS> {
     /// With the modes up to the frequency `top`.
-    pub fn new(medium: Medium<LAYERS>, window: Window, top: f64, planner: &mut Planner) -> Self {
+    pub fn new(medium: Medium<LAYERS>, window: TimeWindow, top: f64, planner: &mut Planner) -> Self {
         let count = (top / window.frequency(1)) as usize + 1;
         let waves: Vec<_> = (0..count).map(|mode| medium.waves(window.shifted(mode))).collect();
         let strain = |mode: usize, layer: usize, branch: usize| {
@@ -119,7 +119,7 @@ impl<const LAYERS: usize> Equation<LAYERS> {
         });
         // With three points a mode, no square is aliased into them.
         let points = quick_size(3.0 * count as f64);
-        let grid = Grid {
+        let grid = TimeGrid {
             transform: Transform::new(planner, points),
             sponge: window.times(points).map(|since| window.kept(since) / points as f64).collect(),
             growth: window.times(points).map(|since| window.growth(since)).collect(),
@@ -166,14 +166,14 @@ impl<const LAYERS: usize> Equation<LAYERS> {
     }
 
     /// The shares of one `branch` and `mode` in a `field`.
-    pub fn shares(&self, field: Field, window: Window, branch: usize, mode: usize) -> Shares {
+    pub fn shares(&self, field: Field, window: TimeWindow, branch: usize, mode: usize) -> Shares {
         let shares = self.medium.shares(field, &self.waves[mode], branch, window.shifted(mode));
         let kept = if LAYERS > 1 { roll_off(mode as f64 / self.modes() as f64) } else { 1.0 };
         Shares { of_wave: kept * shares.of_wave, of_nonlinear: kept * shares.of_nonlinear }
     }
 
     /// The largest size before the time `end` of the signals with these `modes`, which are listed as amplitudes are.
-    pub fn largest_before(&mut self, end: f64, modes: &[Complex64], window: Window) -> f64 {
+    pub fn largest_before(&mut self, end: f64, modes: &[Complex64], window: TimeWindow) -> f64 {
         let share = (end - window.opens).min(window.period - window.sponge) / window.period;
         modes.chunks(self.modes()).map(|modes| self.grid.size(modes, share)).fold(0.0, f64::max)
     }
@@ -246,7 +246,7 @@ fn roll_off(share: f64) -> f64 {
 
 /// Replaces each value y of a grid by `softening`·e² over the number of points, where e = y + `feedback`·e².
 struct Square<'a> {
-    grid: &'a mut Grid,
+    grid: &'a mut TimeGrid,
     softening: f64,
     feedback: f64,
 }

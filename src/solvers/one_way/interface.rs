@@ -5,7 +5,7 @@ use std::array::from_fn;
 use rustfft::num_complex::Complex64;
 
 use super::equation::Equation;
-use super::window::Window;
+use super::window::TimeWindow;
 use crate::model::setup::Setup;
 use crate::numerics::exponential::Modes;
 use crate::numerics::matrix::{Matrix, Vector};
@@ -47,7 +47,7 @@ pub(super) fn echo<const LAYERS: usize>(
     setup: &Setup,
     (behind, ahead): (&mut Equation<LAYERS>, Option<&Equation<LAYERS>>),
     a: &[Complex64],
-    window: Window,
+    window: TimeWindow,
 ) -> f64 {
     // What lies near a cut-off is mostly bound to a steep wave, and goes through with it.
     let layers = ahead.iter().flat_map(|ahead| ahead.medium.layers).chain(behind.medium.layers);

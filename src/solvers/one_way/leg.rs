@@ -3,7 +3,7 @@
 use rustfft::num_complex::Complex64;
 
 use super::equation::Equation;
-use super::window::Window;
+use super::window::TimeWindow;
 use crate::numerics::exponential::Rates;
 use crate::numerics::interpolate::FINE;
 
@@ -27,7 +27,7 @@ impl Leg {
     pub fn rates<const LAYERS: usize>(
         &self,
         equation: &Equation<LAYERS>,
-        window: Window,
+        window: TimeWindow,
     ) -> impl ExactSizeIterator<Item = Rates> {
         equation.indices().map(move |(branch, mode)| {
             let (rate, waves) = (-Complex64::I * window.shifted(mode), &equation.waves[mode]);

@@ -1,6 +1,6 @@
 //! One run, from the first signal to the last place that the wave reaches.
 
-use super::echoes::{Passage, Stop};
+use super::echoes::{Crossing, Stop};
 use super::equation::Equation;
 use super::field::Field;
 use super::interface::{echo, transmitted};
@@ -8,7 +8,7 @@ use super::plan::{Plan, Route};
 use super::start::{before, entering};
 use super::steps::cross;
 use super::waves::Medium;
-use super::window::Window;
+use super::window::TimeWindow;
 use crate::model::warning::Warning;
 use crate::numerics::exponential::Modes;
 use crate::numerics::fourier::Series;
@@ -27,7 +27,7 @@ const ECHO: f64 = 0.03;
 pub(super) struct Run<const LAYERS: usize> {
     pub outcomes: Outcomes,
     /// The way through each section. A single bar's are not kept.
-    pub passages: Vec<Passage<LAYERS>>,
+    pub crossings: Vec<Crossing<LAYERS>>,
     /// The largest strain of any echo, where it sets out.
     pub loudest_echo: f64,
 }
@@ -44,7 +44,7 @@ impl<const LAYERS: usize> March<'_, LAYERS> {
     pub fn run(&mut self, route: &Route) -> Option<Run<LAYERS>> {
         let (setup, start) = (self.plan.setup, Stop { x: route.start, window: route.window });
         let mut run =
-            Run { outcomes: before(setup, start.x, self.fields), passages: Vec::new(), loudest_echo: 0.0 };
+            Run { outcomes: before(setup, start.x, self.fields), crossings: Vec::new(), loudest_echo: 0.0 };
         let furthest =
             route.sections.iter().flat_map(|(_, legs)| legs).map(|leg| leg.to).fold(start.x, f64::max);
         let equation = self.equation(setup.first_section(), start.window);
@@ -56,7 +56,7 @@ impl<const LAYERS: usize> March<'_, LAYERS> {
                 self.note_echo(&mut here, Some(&next), &mut run);
                 let (entry, wave) = (here.exit(), transmitted(&here.equation, &next, &here.wave));
                 let behind = std::mem::replace(&mut here, begin(next, entry, wave));
-                run.passages.extend((LAYERS > 1).then_some(behind));
+                run.crossings.extend((LAYERS > 1).then_some(behind));
             }
             for leg in legs {
                 self.listen(&here, &mut run.outcomes);
@@ -82,19 +82,19 @@ impl<const LAYERS: usize> March<'_, LAYERS> {
             self.listen(&here, &mut run.outcomes);
             self.note_echo(&mut here, None, &mut run);
         }
-        run.passages.extend((LAYERS > 1).then_some(here));
+        run.crossings.extend((LAYERS > 1).then_some(here));
         Some(run)
     }
 
-    fn equation(&mut self, section: usize, window: Window) -> Equation<LAYERS> {
+    fn equation(&mut self, section: usize, window: TimeWindow) -> Equation<LAYERS> {
         let medium = Medium::new(self.plan.setup, section, self.plan.order);
         Equation::new(medium, window, self.plan.band(section), self.planner)
     }
 
-    /// Takes in the echo at the exit of a passage: from the section `ahead`, or with none from an end.
+    /// Takes in the echo at the exit of a crossing: from the section `ahead`, or with none from an end.
     fn note_echo(
         &self,
-        behind: &mut Passage<LAYERS>,
+        behind: &mut Crossing<LAYERS>,
         ahead: Option<&Equation<LAYERS>>,
         run: &mut Run<LAYERS>,
     ) {
@@ -113,8 +113,8 @@ impl<const LAYERS: usize> March<'_, LAYERS> {
         }));
     }
 
-    /// Fills in the signals of the sensors at the latest stop of a passage.
-    fn listen(&mut self, here: &Passage<LAYERS>, outcomes: &mut Outcomes) {
+    /// Fills in the signals of the sensors at the latest stop of a crossing.
+    fn listen(&mut self, here: &Crossing<LAYERS>, outcomes: &mut Outcomes) {
         let sensors = self.plan.setup.sensors.iter().enumerate();
         for (sensor, _) in sensors.filter(|(_, x)| **x == here.exit().x) {
             for &field in self.fields {
@@ -125,7 +125,7 @@ impl<const LAYERS: usize> March<'_, LAYERS> {
         }
     }
 
-    fn signal(&mut self, here: &Passage<LAYERS>, field: Field) -> Samples {
+    fn signal(&mut self, here: &Crossing<LAYERS>, field: Field) -> Samples {
         let (equation, window, end) = (&here.equation, here.exit().window, self.plan.setup.end);
         let mut modes = vec![Default::default(); equation.modes()];
         for ((branch, mode), (a, n)) in equation.indices().zip(here.wave.iter().zip(&here.nonlinear)) {
@@ -148,9 +148,9 @@ impl<const LAYERS: usize> March<'_, LAYERS> {
     }
 }
 
-/// The passage of a `wave` that has just come to the `entry` of a section.
-fn begin<const LAYERS: usize>(mut equation: Equation<LAYERS>, entry: Stop, wave: Modes) -> Passage<LAYERS> {
+/// The crossing of a `wave` that has just come to the `entry` of a section.
+fn begin<const LAYERS: usize>(mut equation: Equation<LAYERS>, entry: Stop, wave: Modes) -> Crossing<LAYERS> {
     let mut nonlinear = wave.clone();
     equation.nonlinear(&wave, &mut nonlinear);
-    Passage { equation, stops: vec![entry], nonlinear_at_entry: nonlinear.clone(), wave, nonlinear }
+    Crossing { equation, stops: vec![entry], nonlinear_at_entry: nonlinear.clone(), wave, nonlinear }
 }

@@ -110,14 +110,14 @@ fn to_tolerance<const LAYERS: usize>(
     tolerance: f64,
     name: &str,
 ) -> Result<Run<LAYERS>> {
-    let doubt = setup.wave.doubt(0.0);
-    let numerical = left_for_runs(tolerance, doubt.error);
+    let sampling_error = setup.wave.sampling_error(0.0);
+    let numerical = left_for_runs(tolerance, sampling_error.error);
     let mut passes = Passes::new(setup, order, numerical, name);
     let first = passes.first()?;
     let Refined { mut run, error, missed } = refine(&mut passes, first, numerical)?;
     let judged = |run: Outcome| {
         let mut outcome = Refined { run, error, missed }.into_outcome(setup);
-        allow_for(doubt, Some(tolerance), setup, &mut outcome);
+        allow_for(sampling_error, Some(tolerance), setup, &mut outcome);
         outcome
     };
     run.outcomes.layers = run.outcomes.layers.into_iter().map(judged).collect();

@@ -3,7 +3,7 @@
 //! The estimate has three parts. One is the echoes themselves. The other two are shifts in time, which add up along the
 //! way: that from running through the echoes, and that from the terms of third order.
 
-use super::echoes::{Echoes, Passage};
+use super::echoes::{Crossing, Echoes};
 use super::march::Run;
 use crate::model::setup::Setup;
 
@@ -18,54 +18,55 @@ const OF_COLLISIONS: f64 = 0.35;
 const OF_THIRD_ORDER: f64 = 0.13;
 
 /// An estimated error, and the strain that it is to be held against.
-struct Estimate {
+struct LocalError {
     error: f64,
     peak: f64,
 }
 
 /// Gives both layers of `run` the estimate, and a warning if that is large.
 pub(super) fn state(setup: &Setup, run: &mut Run<2>) {
-    let echoes = Echoes::new(setup, &run.passages);
+    let echoes = Echoes::new(setup, &run.crossings);
     let (mut estimates, mut shift) = (Vec::new(), 0.0);
-    for (index, passage) in run.passages.iter_mut().enumerate() {
-        let (frequency, entry) = (mean_frequency(passage), passage.entry().x);
-        let collision = OF_COLLISIONS * frequency * echoes.delay(index, passage, setup.end);
-        let drift = OF_THIRD_ORDER * frequency * third_order_slowness(passage);
+    for (index, crossing) in run.crossings.iter_mut().enumerate() {
+        let (frequency, entry) = (mean_frequency(crossing), crossing.entry().x);
+        let collision = OF_COLLISIONS * frequency * echoes.delay(index, crossing, setup.end);
+        let drift = OF_THIRD_ORDER * frequency * third_order_slowness(crossing);
         for (sensor, &x) in setup.sensors.iter().enumerate() {
             // A sensor before the first stop is taken to hear all that passes there.
-            let stop = passage.stops.iter().find(|stop| stop.x == x || (index == 0 && x < entry));
+            let stop = crossing.stops.iter().find(|stop| stop.x == x || (index == 0 && x < entry));
             let Some(&stop) = stop else { continue };
             let peak =
                 run.outcomes.layers.iter().map(|layer| layer.signals[sensor].largest()).fold(0.0, f64::max);
-            let heard = echoes.heard(index, passage, stop, setup.end);
+            let heard = echoes.heard(index, crossing, stop, setup.end);
             let error = heard + peak * (shift + drift * (stop.x - entry));
-            estimates.push(Estimate { error, peak: peak.max(QUIET * setup.wave.amplitude) });
+            estimates.push(LocalError { error, peak: peak.max(QUIET * setup.wave.amplitude) });
         }
-        shift += collision + drift * (passage.exit().x - entry);
+        shift += collision + drift * (crossing.exit().x - entry);
     }
     if setup.wants_profiles() {
         let peak = run.outcomes.largest_strain(setup);
-        estimates.push(Estimate { error: run.loudest_echo + peak * shift, peak });
+        estimates.push(LocalError { error: run.loudest_echo + peak * shift, peak });
     }
     let error = estimates.iter().map(|estimate| estimate.error).fold(0.0, f64::max);
     let share = estimates.iter().map(|estimate| estimate.error / estimate.peak).fold(0.0, f64::max);
     run.outcomes.layers.iter_mut().for_each(|layer| layer.state_model_error(setup, error, share, WARNED));
 }
 
-/// The root-mean-square frequency of the wave at the end of a `passage`.
-fn mean_frequency(passage: &Passage<2>) -> f64 {
-    let (equation, window) = (&passage.equation, passage.exit().window);
+/// The root-mean-square frequency of the wave at the end of a `crossing`.
+fn mean_frequency(crossing: &Crossing<2>) -> f64 {
+    let (equation, window) = (&crossing.equation, crossing.exit().window);
     let (mut power, mut moment) = (f64::MIN_POSITIVE, 0.0);
     for (mode, waves) in equation.waves.iter().enumerate() {
-        let own: f64 = (waves.shapes * equation.mode(&passage.wave, mode)).iter().map(|a| a.norm_sqr()).sum();
+        let own: f64 =
+            (waves.shapes * equation.mode(&crossing.wave, mode)).iter().map(|a| a.norm_sqr()).sum();
         (power, moment) = (power + own, moment + own * window.frequency(mode).powi(2));
     }
     (moment / power).sqrt()
 }
 
 /// The size of the terms of third order in the wave's slowness: the mean of (6ε|αe|/c²)³/c.
-fn third_order_slowness(passage: &Passage<2>) -> f64 {
-    let (strengths, layers) = (&passage.equation.strengths, passage.equation.medium.layers);
+fn third_order_slowness(crossing: &Crossing<2>) -> f64 {
+    let (strengths, layers) = (&crossing.equation.strengths, crossing.equation.medium.layers);
     let mean_cube =
         strengths.iter().map(|strength| strength.powi(3)).sum::<f64>() / strengths.len().max(1) as f64;
     mean_cube / layers[0].c().min(layers[1].c())

@@ -7,7 +7,7 @@ use super::waves::Order;
 use crate::error::{Error, Result};
 use crate::model::setup::Setup;
 use crate::numerics::transform::Planner;
-use crate::solution::outcome::Gap;
+use crate::solution::outcome::Discrepancy;
 use crate::solvers::progress::Progress;
 use crate::solvers::refine::{CHEAP, MOST_GROWTH, Refine};
 
@@ -15,7 +15,7 @@ use crate::solvers::refine::{CHEAP, MOST_GROWTH, Refine};
 const LEAST_MORE_STEPS: f64 = 1.4;
 const MOST_MORE_STEPS: f64 = 4.0;
 
-/// What the sponge leaves falls slowly from run to run, so the error is taken as this many times their gap.
+/// What the sponge leaves falls slowly from run to run, so the error is taken as this many times their discrepancy.
 const CAUTION: f64 = 2.0;
 
 pub(super) struct Passes<'a, const LAYERS: usize> {
@@ -67,17 +67,18 @@ impl<const LAYERS: usize> Refine for Passes<'_, LAYERS> {
     type Run = Run<LAYERS>;
     const MOST_RUNS: usize = 7;
 
-    fn finer(&mut self, _: &mut Self::Run, gap: Option<f64>) -> Result<Self::Run> {
+    fn finer(&mut self, _: &mut Self::Run, discrepancy: Option<f64>) -> Result<Self::Run> {
         // The steps' error, of order four, should come down to half the tolerance.
-        let more = (2.0 * gap.map_or(1.0, |gap| gap / self.tolerance)).powf(0.25);
+        let more = (2.0 * discrepancy.map_or(1.0, |discrepancy| discrepancy / self.tolerance)).powf(0.25);
         self.plan = self.plan.finer(more.clamp(LEAST_MORE_STEPS, MOST_MORE_STEPS));
         // At first order the velocity and the stress say nothing that the strain does not.
         self.run(&if self.plan.order == Order::First { Field::compared(LAYERS) } else { Field::all(LAYERS) })
     }
 
-    fn gap(&mut self, fine: &Self::Run, coarse: &Self::Run) -> Gap {
-        let gap = fine.outcomes.gap(&coarse.outcomes, self.plan.setup, self.tolerance / CAUTION);
-        Gap { largest: CAUTION * gap.largest, ..gap }
+    fn discrepancy(&mut self, fine: &Self::Run, coarse: &Self::Run) -> Discrepancy {
+        let discrepancy =
+            fine.outcomes.discrepancy(&coarse.outcomes, self.plan.setup, self.tolerance / CAUTION);
+        Discrepancy { largest: CAUTION * discrepancy.largest, ..discrepancy }
     }
 
     fn is_spent(&self) -> bool {

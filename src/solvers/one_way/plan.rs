@@ -6,7 +6,7 @@ use std::iter::successors;
 use super::equation::ROLL_OFF;
 use super::leg::Leg;
 use super::waves::Order;
-use super::window::Window;
+use super::window::TimeWindow;
 use crate::model::bilayer::Bilayer;
 use crate::model::budget::Cost;
 use crate::model::drive::Drive;
@@ -64,7 +64,7 @@ struct NearEdge {
 pub(super) struct Route {
     /// Where the march begins, and its window there.
     pub start: f64,
-    pub window: Window,
+    pub window: TimeWindow,
     /// Each section that is crossed, with its legs, which end at the sensors.
     pub sections: Vec<(usize, Vec<Leg>)>,
     pub cost: Cost,
@@ -114,7 +114,7 @@ impl<'a> Plan<'a> {
     }
 
     /// The stretch of section `i` from `from` to `to`.
-    fn leg(&self, i: usize, (from, to): (f64, f64), window: Window) -> Leg {
+    fn leg(&self, i: usize, (from, to): (f64, f64), window: TimeWindow) -> Leg {
         let (scale, epsilon, top) = (self.scales[i], self.setup.bar.epsilon(), self.top(i));
         let (mut change, mut shortest, mut speeds) = (0.0_f64, f64::INFINITY, Vec::new());
         let (slowest, fastest) = self
@@ -187,7 +187,7 @@ impl<'a> Plan<'a> {
     }
 
     /// The legs of section `i` from `from` to `to`.
-    fn legs(&self, (i, from, to): (usize, f64, f64), window: Window) -> Vec<Leg> {
+    fn legs(&self, (i, from, to): (usize, f64, f64), window: TimeWindow) -> Vec<Leg> {
         let near_edge = self.near_edge(i);
         let stops = self.setup.sensors.iter().copied().chain(near_edge.iter().map(|near| from + near.reach));
         let mut stops: Vec<f64> = stops.filter(|&x| from < x && x < to).chain([from, to]).collect();
@@ -259,7 +259,7 @@ impl<'a> Plan<'a> {
         let radians = if setup.wave.drive().map_or(0.0, last) > UNFINISHED.0 { UNFINISHED.1 } else { SPONGE };
         let sponge = self.width * (radians / slowest).max(0.1 * (closing - arrival));
         let mut window =
-            Window { opens: arrival - self.width * FRONT / slowest, period: 0.0, sponge, decay: 0.0 };
+            TimeWindow { opens: arrival - self.width * FRONT / slowest, period: 0.0, sponge, decay: 0.0 };
         let sections: Vec<_> = pieces.into_iter().map(|piece| (piece.0, self.legs(piece, window))).collect();
         let all = || sections.iter().flat_map(|(i, legs)| legs.iter().map(move |leg| (*i, leg)));
         // The fastest waves gain on the window.

@@ -12,7 +12,7 @@ use super::equation::Equation;
 use super::field::Field;
 use super::leg::Leg;
 use super::pack::Pack;
-use super::window::Window;
+use super::window::TimeWindow;
 use crate::numerics::exponential::{Rates, phi};
 use crate::numerics::interpolate::{FINE, Stencil, uniform};
 use crate::numerics::lanes::{LANES, Lanes};
@@ -22,7 +22,7 @@ use crate::numerics::simd::arch;
 const NODES_AN_ELEMENT: usize = 6;
 
 /// exp(iωt) for each of `count` modes.
-fn turns(window: Window, t: f64, count: usize) -> Vec<Complex64> {
+fn turns(window: TimeWindow, t: f64, count: usize) -> Vec<Complex64> {
     let (first, next) = (Complex64::from(window.growth(t)), Complex64::cis(window.frequency(1) * t));
     std::iter::successors(Some(first), |turn| Some(turn * next)).take(count).collect()
 }
@@ -60,7 +60,7 @@ impl<'a> Profiles<'a> {
     pub fn new<const LAYERS: usize>(
         leg: &'a Leg,
         equation: &Equation<LAYERS>,
-        window: Window,
+        window: TimeWindow,
         times: &'a [f64],
         fields: &'a [Field],
     ) -> Self {

@@ -4,7 +4,7 @@ use super::equation::Equation;
 use super::field::Field;
 use super::leg::Leg;
 use super::profiles::Profiles;
-use super::window::Window;
+use super::window::TimeWindow;
 use crate::numerics::exponential::{Coefficients, Modes, Stages};
 use crate::numerics::legendre::Element;
 
@@ -14,7 +14,7 @@ pub(super) fn cross<const LAYERS: usize>(
     leg: &Leg,
     equation: &mut Equation<LAYERS>,
     [a, n]: [&mut Modes; 2],
-    window: &mut Window,
+    window: &mut TimeWindow,
     times: &[f64],
     fields: &[Field],
 ) -> Vec<Vec<Vec<Element>>> {

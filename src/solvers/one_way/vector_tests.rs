@@ -9,13 +9,13 @@ use super::field::Field;
 use super::leg::Leg;
 use super::profiles::Profiles;
 use super::waves::{Medium, Order, Shares};
-use super::window::Window;
+use super::window::TimeWindow;
 use crate::numerics::exponential::{Modes, Rates};
 use crate::numerics::simd::testing::{assert_same, at_each_width, numbers};
 use crate::numerics::transform::Planner;
 use crate::{Bar, Bilayer, Bond, Problem, Section, Soliton};
 
-const WINDOW: Window = Window { opens: -20.0, period: 200.0, sponge: 30.0, decay: 0.0 };
+const WINDOW: TimeWindow = TimeWindow { opens: -20.0, period: 200.0, sponge: 30.0, decay: 0.0 };
 
 fn equation(count: usize) -> Equation<1> {
     let setup = Problem::new(Bar::bonded(0.05), Soliton::new(0.5, 0.0), 1.0).check().unwrap();
@@ -69,7 +69,8 @@ fn the_profiles_are_sums_over_the_modes() {
     let setup = glued.problem(Soliton::new(0.5, 0.0), 1.0).0.check().unwrap();
     for count in 1..=26 {
         assert_profiles(&equation(count), WINDOW);
-        let (window, top) = (Window { decay: 0.01, ..WINDOW }, WINDOW.frequency(1) * (count as f64 - 0.5));
+        let (window, top) =
+            (TimeWindow { decay: 0.01, ..WINDOW }, WINDOW.frequency(1) * (count as f64 - 0.5));
         assert_profiles(
             &Equation::<2>::new(Medium::new(&setup, 0, Order::Second), window, top, &mut Planner::new()),
             window,
@@ -78,7 +79,7 @@ fn the_profiles_are_sums_over_the_modes() {
 }
 
 /// With n̂ fixed in the window, â has a closed form.
-fn assert_profiles<const LAYERS: usize>(equation: &Equation<LAYERS>, window: Window) {
+fn assert_profiles<const LAYERS: usize>(equation: &Equation<LAYERS>, window: TimeWindow) {
     let (leg, times) = (Leg { from: 0.0, to: 3.0, steps: 1, spacing: 0.1, speed: 1.1 }, [5.0, 40.0]);
     let (count, fields) = (LAYERS * equation.modes(), Field::all(LAYERS));
     let (a, n) = (modes(count, count), modes(100 + count, count));

@@ -18,7 +18,7 @@ const DEPTH: f64 = 6.0;
 const FAR: f64 = 6.5;
 
 #[derive(Clone, Copy)]
-pub(super) struct Window {
+pub(super) struct TimeWindow {
     /// The time at which it opens, at the place that the march has reached.
     pub opens: f64,
     pub period: f64,
@@ -27,7 +27,7 @@ pub(super) struct Window {
     pub decay: f64,
 }
 
-impl Window {
+impl TimeWindow {
     pub fn frequency(&self, mode: usize) -> f64 {
         TAU * mode as f64 / self.period
     }

@@ -14,14 +14,14 @@ use self::well::Well;
 use crate::error::{Error, Result};
 use crate::model::check::{all_finite, positive, require};
 use crate::numerics::number::{exact, rounded};
-use crate::numerics::resolution::Doubt;
+use crate::numerics::resolution::SamplingError;
 
 /// The error in any state, over the deepest wavenumber, at which the samples are refused: the likely
 /// error when none is stated, and the stated one when it could no longer be relied on.
 const MOST_UNSTATED: f64 = 1e-3;
 const MOST_STATED: f64 = 0.1;
 
-/// A state this many times deeper than the most error that is allowed is there, whatever its doubt.
+/// A state this many times deeper than the most error that is allowed is there, whatever its sampling error.
 const SURE: f64 = 3.0;
 
 /// A bound state, and how well its samples fix it.
@@ -86,11 +86,11 @@ fn checked(potential: &[f64], spacing: f64) -> Result<Option<Well>> {
     potential.iter().any(|&u| u < 0.0).then(|| Well::new(potential, spacing)).transpose()
 }
 
-/// The states that are deeper than the doubt in them, with the spacing as the unit of length, unless
-/// this `share` of the doubt in one is above `most` of the deepest.
+/// The states that are deeper than their sampling error, with the spacing as the unit of length, unless
+/// this `share` of the sampling error of one is above `most` of the deepest.
 fn vouched(well: &Well, spacing: f64, share: f64, most: f64) -> Result<Vec<BoundState>> {
     let shooter = well.shooter(well.steps);
-    let state = |k: f64| BoundState { wavenumber: k, error: well.doubt(&shooter, k) };
+    let state = |k: f64| BoundState { wavenumber: k, error: well.sampling_error(&shooter, k) };
     let worst = |states: &[BoundState]| states.iter().map(|state| state.error).fold(0.0, f64::max);
     let states: Vec<BoundState> = well.wavenumbers(&shooter).into_iter().map(state).collect();
     let error = worst(&states);
@@ -105,7 +105,7 @@ fn vouched(well: &Well, spacing: f64, share: f64, most: f64) -> Result<Vec<Bound
     if let Some(kept) = accepted(share, most) {
         return Ok(kept);
     }
-    let better = Doubt { error, position: 0.0, spacing }.spacing_for(MOST_UNSTATED * scale, scale);
+    let better = SamplingError { error, position: 0.0, spacing }.spacing_for(MOST_UNSTATED * scale, scale);
     let other_way =
         accepted(1.0, MOST_STATED).map_or("", |_| "; `bound_states_with_errors` takes it as it is");
     let allowed = format!(

@@ -3,13 +3,13 @@
 //! Only the counts of deeper states decide where a root is, and it is accepted only when its bracket
 //! is narrow. The mismatch merely suggests where to shoot next.
 
-use super::shooter::{Shooter, Shot};
+use super::shooter::{Shooter, Trajectory};
 
 /// The width of a final bracket, over its wavenumber.
 pub(super) const PRECISION: f64 = 1e-12;
 
 /// Appends the wavenumbers between two shots, largest first.
-pub(super) fn isolate(shooter: &Shooter, low: Shot, high: Shot, found: &mut Vec<f64>) {
+pub(super) fn isolate(shooter: &Shooter, low: Trajectory, high: Trajectory, found: &mut Vec<f64>) {
     let count = low.deeper.saturating_sub(high.deeper);
     if count == 1 {
         found.push(root(shooter, low, high));
@@ -27,8 +27,8 @@ pub(super) fn isolate(shooter: &Shooter, low: Shot, high: Shot, found: &mut Vec<
 /// The one root between two shots, by Dekker's method: the secant through the last two, or else the
 /// middle of the bracket. As in Brent's, secant steps must halve every second time, since a barrier
 /// can make the mismatch so steep that they creep.
-fn root(shooter: &Shooter, low: Shot, high: Shot) -> f64 {
-    let above = |shot: &Shot| shot.deeper <= high.deeper;
+fn root(shooter: &Shooter, low: Trajectory, high: Trajectory) -> f64 {
+    let above = |shot: &Trajectory| shot.deeper <= high.deeper;
     let (mut bracket, mut shots, mut steps) = ([low.k, high.k], [low, high], [f64::INFINITY; 2]);
     loop {
         let (middle, margin) = ((bracket[0] + bracket[1]) / 2.0, PRECISION * bracket[1] / 2.0);

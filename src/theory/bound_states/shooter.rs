@@ -23,7 +23,7 @@ pub(super) struct Shooter {
 
 /// The solution that decays to the left, as it arrives on the right.
 #[derive(Clone, Copy)]
-pub(super) struct Shot {
+pub(super) struct Trajectory {
     pub k: f64,
     /// The number of states with a wavenumber above `k`.
     pub deeper: usize,
@@ -48,7 +48,7 @@ impl Shooter {
         Self { step, halves }
     }
 
-    pub fn shoot(&self, k: f64) -> Shot {
+    pub fn shoot(&self, k: f64) -> Trajectory {
         self.sweep(k, |_, _| {})
     }
 
@@ -77,14 +77,20 @@ impl Shooter {
     }
 
     /// `visit` is given ψ after each step, and the logarithm of what has been divided out of it.
-    fn sweep(&self, k: f64, mut visit: impl FnMut(f64, f64)) -> Shot {
+    fn sweep(&self, k: f64, mut visit: impl FnMut(f64, f64)) -> Trajectory {
         // The slope is measured a half step, and the growth e^(kx) is divided out as it comes.
         let kh = k * self.step / 2.0;
         let decay = (-kh).exp();
         let (mut psi, mut slope, mut zeros, mut log_scale) = (1.0, kh, 0, 0.0);
         let (steps, mut matrices) = (self.halves[0][0].len(), [[0.0; BATCH]; 4]);
         for batch in (0..steps).step_by(BATCH).map(|first| first..steps.min(first + BATCH)) {
-            arch().dispatch(Matrices { shooter: self, batch: batch.clone(), kh, decay, out: &mut matrices });
+            arch().dispatch(StepMatrices {
+                shooter: self,
+                batch: batch.clone(),
+                kh,
+                decay,
+                out: &mut matrices,
+            });
             let [m0, m1, m2, m3] = &matrices;
             for i in 0..batch.len() {
                 let next = m0[i] * psi + m1[i] * slope;
@@ -101,12 +107,12 @@ impl Shooter {
         let mismatch = slope + kh * psi;
         // Beyond the samples ψ crosses zero once more if its growing part has the other sign.
         let deeper = zeros + usize::from((mismatch < 0.0) != (psi < 0.0));
-        Shot { k, deeper, log_mismatch: mismatch.abs().ln() + log_scale }
+        Trajectory { k, deeper, log_mismatch: mismatch.abs().ln() + log_scale }
     }
 }
 
 /// The matrices of a batch of steps. `kh` is k times half a step, and `decay` is e^(−kh).
-struct Matrices<'a> {
+struct StepMatrices<'a> {
     shooter: &'a Shooter,
     batch: Range<usize>,
     kh: f64,
@@ -114,7 +120,7 @@ struct Matrices<'a> {
     out: &'a mut [[f64; BATCH]; 4],
 }
 
-impl WithSimd for Matrices<'_> {
+impl WithSimd for StepMatrices<'_> {
     type Output = ();
 
     #[inline(always)]

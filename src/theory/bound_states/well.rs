@@ -27,9 +27,9 @@ const SHALLOWEST: f64 = 1e-7;
 /// it is misplaced by half a spacing. So this factor allows four times either.
 const SAFETY: f64 = 12.0;
 
-/// The doubt treats all roughness as noise. What is only the tail of a smooth well's spectrum does far
+/// The sampling error treats all roughness as noise. What is only the tail of a smooth well's spectrum does far
 /// less harm, and is known by how much it falls from the sixth difference to the 24th: to about a
-/// half for noise or a jump. The error is likely to be within this times the fall squared of the doubt.
+/// half for noise or a jump. The error is likely to be within this times the fall squared of the sampling error.
 const LIKELY: f64 = 2.0;
 
 /// Roughness is taken to spread this many samples each way, since a ripple has zeros.
@@ -43,7 +43,7 @@ pub(super) struct Well {
     pub depth: f64,
     /// At each sample, the size of what is not resolved.
     roughness: Vec<f64>,
-    /// The share of a state's doubt that its error is likely to be.
+    /// The share of a state's sampling error that its error is likely to be.
     pub likely: f64,
     pub steps: usize,
 }
@@ -92,7 +92,7 @@ impl Well {
     }
 
     /// How far what the samples do not resolve could move the state of wavenumber `k`.
-    pub fn doubt(&self, shooter: &Shooter, k: f64) -> f64 {
+    pub fn sampling_error(&self, shooter: &Shooter, k: f64) -> f64 {
         // ∫ψ⁴ dx is below √depth, which is often all that need be known.
         let bound = SAFETY * largest(&self.roughness) * self.size.powf(0.25) / (2.0 * k);
         if bound < AIM * k / 10.0 {

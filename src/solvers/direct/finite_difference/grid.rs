@@ -37,7 +37,7 @@ pub(super) struct Grid {
 
 /// A moment inside the step just taken.
 #[derive(Clone, Copy)]
-pub(super) struct Between<'a> {
+pub(super) struct MidStep<'a> {
     /// The change of strain as it was before that step.
     pub before: &'a [f64],
     pub weight: f64,
@@ -162,10 +162,10 @@ impl Grid {
     }
 
     /// The state now, or at a moment `between` the last two levels on the parabola through three.
-    pub fn state(&self, active: Range<usize>, between: Option<Between>) -> State {
+    pub fn state(&self, active: Range<usize>, between: Option<MidStep>) -> State {
         let cell = |i: usize| match between {
             None => (self.strain[i], self.change[i] / self.dt),
-            Some(Between { before, weight, fraction: s }) => {
+            Some(MidStep { before, weight, fraction: s }) => {
                 let curvature = (self.change[i] - before[i]) / weight;
                 let slope = self.change[i] - curvature / 2.0;
                 let strain = self.strain[i] - self.change[i] + s * (slope + s * curvature / 2.0);

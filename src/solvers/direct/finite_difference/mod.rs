@@ -207,7 +207,7 @@ impl FiniteDifference {
             let weight = if n == 0 { 0.5 } else { 1.0 };
             grid.step(active.clone(), weight);
             while let Some(level) = due.next_if(is_due) {
-                let between = grid::Between { before: &before, weight, fraction: level - n as f64 };
+                let between = grid::MidStep { before: &before, weight, fraction: level - n as f64 };
                 let state = grid.state(active.clone(), Some(between));
                 if due.peek().is_none() {
                     outcome.balance = Some(start.balance(&state.invariants(&setup.bar), Default::default()));
@@ -246,11 +246,11 @@ impl Solver for FiniteDifference {
         let mut outcome = self.march(&setup, &scales, bounds, 1)?;
         outcome.warnings.extend(warnings.into_iter().chain(trapped_waves(&setup, bounds)));
         if self.estimate {
-            // At second order the error is 4/3 of the gap; 2 leaves room for the next term.
+            // At second order the error is 4/3 of the discrepancy; 2 leaves room for the next term.
             let finer = self.march(&setup, &scales, bounds, 2)?;
-            outcome.error = Some(2.0 * outcome.gap(&finer, &setup, f64::INFINITY).largest);
+            outcome.error = Some(2.0 * outcome.discrepancy(&finer, &setup, f64::INFINITY).largest);
         }
-        allow_for(setup.wave.doubt(h), None, &setup, &mut outcome);
+        allow_for(setup.wave.sampling_error(h), None, &setup, &mut outcome);
         Ok(Solution::new(self.name(), &setup, outcome))
     }
 }

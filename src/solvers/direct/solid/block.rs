@@ -12,16 +12,16 @@ use crate::numerics::lanes::{LANES, Lanes, get, set};
 pub(super) type Nodes = [Lanes; NODES];
 
 /// The three components of a vector on a line.
-pub(super) type Line = [Nodes; 3];
+pub(super) type VectorLine = [Nodes; 3];
 
 pub(super) struct Block {
     pub places: [Place; LANES],
     /// Each of these has one entry for each line of the mesh. The velocity is that of half a step earlier.
-    pub displacement: Vec<Line>,
-    pub velocity: Vec<Line>,
-    pub acceleration: Vec<Line>,
+    pub displacement: Vec<VectorLine>,
+    pub velocity: Vec<VectorLine>,
+    pub acceleration: Vec<VectorLine>,
     /// u + Δt² u_tt/12, at which a step's second force is taken.
-    pub corrected: Vec<Line>,
+    pub corrected: Vec<VectorLine>,
     /// For each line and then each node, the tensors that the Maxwell branches need.
     pub memory: Vec<Stored>,
     /// All the work that has been done on those.
@@ -42,7 +42,7 @@ impl Block {
             f64::from([element, other].iter().all(|&element| mesh.is_cracked(mesh.place(element).layers, k)))
         };
         let crack = |k: usize| (k, from_fn(|node| Lanes(from_fn(|lane| open(k, node, first + lane)))));
-        let zero = vec![Line::default(); mesh.lines()];
+        let zero = vec![VectorLine::default(); mesh.lines()];
         Self {
             places: from_fn(|lane| mesh.place(first + lane)),
             displacement: zero.clone(),
@@ -154,7 +154,7 @@ struct Seam<'a> {
 impl Seam<'_> {
     /// Gives a `line` and its twin their mean, or keeps it in its plane, except where a crack is open.
     #[inline(always)]
-    fn close<S: Simd>(&self, simd: S, lines: &mut [Line], line: usize) {
+    fn close<S: Simd>(&self, simd: S, lines: &mut [VectorLine], line: usize) {
         let (before, after) = lines.split_at_mut(line);
         for (node, part) in
             (0..NODES).flat_map(|node| (0..LANES / S::F64_LANES).map(move |part| (node, part)))

@@ -5,25 +5,25 @@ use std::array::from_fn;
 use pulp::{Simd, WithSimd};
 
 use super::axis::Node;
-use super::block::{Block, Line};
-use super::material::{Material, Relaxation, Tensor};
+use super::block::{Block, VectorLine};
+use super::material::{ConstitutiveLaw, Relaxation, Tensor};
 use super::mesh::{ALONG, Mesh, NODES};
 use crate::numerics::lanes::{LANES, Lanes, get, set};
 
-/// One vector's worth of a [`Line`].
+/// One vector's worth of a [`VectorLine`].
 type Part<S> = [[<S as Simd>::f64s; NODES]; 3];
 
 /// Weights for each pair of nodes along the bar.
-type Matrix = [[f64; NODES]; NODES];
+type NodeWeights = [[f64; NODES]; NODES];
 
 /// What all the blocks of a run share.
 pub(super) struct Scheme {
     pub mesh: Mesh,
-    pub material: Material,
+    pub material: ConstitutiveLaw,
     pub relaxation: Relaxation,
     pub dt: f64,
-    slope: Matrix,
-    weak_slope: Matrix,
+    slope: NodeWeights,
+    weak_slope: NodeWeights,
 }
 
 /// The two halves of a time step. Each ends by finding a force.
@@ -37,7 +37,7 @@ pub(super) enum Stage {
 
 /// Room for the stress on the planes across y and across z, on each line.
 #[derive(Default)]
-pub(super) struct Stresses([Vec<Line>; 2]);
+pub(super) struct Stresses([Vec<VectorLine>; 2]);
 
 /// One stage of one block.
 pub(super) struct Step<'a> {
@@ -48,7 +48,7 @@ pub(super) struct Step<'a> {
 }
 
 impl Scheme {
-    pub fn new(mesh: Mesh, material: Material, relaxation: Relaxation, dt: f64) -> Self {
+    pub fn new(mesh: Mesh, material: ConstitutiveLaw, relaxation: Relaxation, dt: f64) -> Self {
         let [slope, weak_slope] =
             [&ALONG.slope, &ALONG.weak_slope].map(|rows| from_fn(|i| from_fn(|j| rows[i][j])));
         Self { mesh, material, relaxation, dt, slope, weak_slope }
@@ -59,7 +59,7 @@ impl Scheme {
     pub fn slopes<S: Simd>(
         &self,
         simd: S,
-        field: &[Line],
+        field: &[VectorLine],
         line: usize,
         scale: &Lanes,
         part: usize,
@@ -153,7 +153,7 @@ impl WithSimd for Step<'_> {
     fn with_simd<S: Simd>(mut self, simd: S) {
         let (Scheme { mesh, dt, .. }, scale) = (self.scheme, self.block.scale());
         let halves = Lanes(self.block.places.map(|place| place.length() / 2.0));
-        self.stresses.0.iter_mut().for_each(|stresses| stresses.resize(mesh.lines(), Line::default()));
+        self.stresses.0.iter_mut().for_each(|stresses| stresses.resize(mesh.lines(), VectorLine::default()));
         // The parts of a line lie side by side in memory, so they are taken one after the other.
         let parts = LANES / S::F64_LANES;
         for line in 0..mesh.lines() {
@@ -187,7 +187,7 @@ fn sum<S: Simd>(
     simd: S,
     mut total: Part<S>,
     shares: &[f64],
-    lines: &[Line],
+    lines: &[VectorLine],
     stride: usize,
     part: usize,
 ) -> Part<S> {
@@ -204,7 +204,7 @@ fn sum<S: Simd>(
 
 /// `scale` times the product of `matrix` with each component of `values`.
 #[inline(always)]
-fn along<S: Simd>(simd: S, matrix: &Matrix, values: &Part<S>, scale: S::f64s) -> Part<S> {
+fn along<S: Simd>(simd: S, matrix: &NodeWeights, values: &Part<S>, scale: S::f64s) -> Part<S> {
     let mut product = *values;
     for c in 0..3 {
         for (node, shares) in matrix.iter().enumerate() {
@@ -219,7 +219,7 @@ fn along<S: Simd>(simd: S, matrix: &Matrix, values: &Part<S>, scale: S::f64s) ->
 }
 
 #[inline(always)]
-fn store<S: Simd>(line: &mut Line, part: usize, values: &Part<S>) {
+fn store<S: Simd>(line: &mut VectorLine, part: usize, values: &Part<S>) {
     for c in 0..3 {
         for node in 0..NODES {
             set::<S>(&mut line[c][node], part, values[c][node]);

@@ -24,7 +24,7 @@ type Symmetric<S> = [<S as Simd>::f64s; 6];
 /// A symmetric tensor at one node of each element of a block.
 pub(super) type Stored = [Lanes; 6];
 
-pub(super) struct Material {
+pub(super) struct ConstitutiveLaw {
     pub lambda: f64,
     pub shear: f64,
     pub murnaghan: Option<Murnaghan>,
@@ -75,7 +75,7 @@ impl Relaxation {
     }
 }
 
-impl Material {
+impl ConstitutiveLaw {
     /// Of this `elasticity`, whose Young's modulus over the density is `young`.
     pub fn new(elasticity: &Elasticity, young: f64) -> Self {
         let murnaghan = elasticity.murnaghan.map(|moduli| moduli.times(young));

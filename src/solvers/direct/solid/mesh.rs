@@ -22,12 +22,12 @@ pub(super) struct Mesh {
     pub across: Axis,
     pub upwards: Axis,
     /// From left to right. A long bar has few of them, however many elements it has.
-    pub stretches: Vec<Stretch>,
+    pub stretches: Vec<ElementRow>,
 }
 
 /// Equal elements in a row.
 #[derive(Clone, Copy)]
-pub(super) struct Stretch {
+pub(super) struct ElementRow {
     pub from: f64,
     pub to: f64,
     pub count: usize,
@@ -53,7 +53,7 @@ impl Place {
     }
 }
 
-impl Stretch {
+impl ElementRow {
     /// The stretches that fill `from..to` with elements of the `usual` length. Those at each end shrink to its `least`.
     pub fn graded((from, to): (f64, f64), layers: u32, usual: f64, least: [f64; 2]) -> Vec<Self> {
         let (mut inner, mut sizes, mut ends) = ([from, to], least, [Vec::new(), Vec::new()]);
@@ -117,13 +117,13 @@ impl Mesh {
             }
             element -= stretch.count;
         }
-        let Stretch { to, layers, .. } = self.stretches[self.stretches.len() - 1];
+        let ElementRow { to, layers, .. } = self.stretches[self.stretches.len() - 1];
         Place { left: to, right: to, layers }
     }
 
     /// The element that holds `x`, or the nearest. An edge belongs to the one on its right.
     pub fn element_at(&self, x: f64) -> usize {
-        let passed = |stretch: &Stretch| match x >= stretch.to {
+        let passed = |stretch: &ElementRow| match x >= stretch.to {
             true => stretch.count,
             false => (((x - stretch.from) / stretch.element_length()) as usize).min(stretch.count - 1),
         };
@@ -139,7 +139,7 @@ impl Mesh {
 
     /// A bound on the sum of the squares of the wavenumbers in the three directions.
     pub fn largest_eigenvalue(&self) -> f64 {
-        let shortest = self.stretches.iter().map(Stretch::element_length).fold(f64::INFINITY, f64::min);
+        let shortest = self.stretches.iter().map(ElementRow::element_length).fold(f64::INFINITY, f64::min);
         ALONG.largest_eigenvalue(shortest) + self.across.largest_eigenvalue + self.upwards.largest_eigenvalue
     }
 }

@@ -106,12 +106,12 @@ impl Solver for Solid {
     fn run(&self, setup: &Setup) -> Result<Solution> {
         let (name, strain_unit) = (self.name(), setup.units.strain.abs());
         attainable(self.tolerance, setup.wave.amplitude * strain_unit)?;
-        let (tolerance, doubt) = (self.tolerance / strain_unit, setup.wave.doubt(0.0));
-        let numerical = left_for_runs(tolerance, doubt.error);
+        let (tolerance, sampling_error) = (self.tolerance / strain_unit, setup.wave.sampling_error(0.0));
+        let numerical = left_for_runs(tolerance, sampling_error.error);
         let mut passes = Passes::new(setup, numerical, self.face, &name)?;
         let first = passes.first()?;
         let mut outcome = refine(&mut passes, first, numerical)?.into_outcome(setup);
-        allow_for(doubt, Some(tolerance), setup, &mut outcome);
+        allow_for(sampling_error, Some(tolerance), setup, &mut outcome);
         Ok(Solution::new(name.clone(), setup, outcome))
     }
 }

@@ -6,7 +6,7 @@ use super::plan::{FIRST_DEGREE, Plan};
 use super::prism::Prism;
 use crate::error::Result;
 use crate::model::setup::Setup;
-use crate::solution::outcome::{Gap, Outcome};
+use crate::solution::outcome::{Discrepancy, Outcome};
 use crate::solvers::progress::Progress;
 use crate::solvers::refine::{CHEAP, COARSEST, MOST_GROWTH, Refine};
 use crate::theory::scales::{Scale, scales};
@@ -14,7 +14,7 @@ use crate::theory::scales::{Scale, scales};
 /// Profiles are not compared within this share of the bar's breadth from a crack's tip.
 const TIP: f64 = 0.25;
 
-/// The first two runs are too coarse to converge regularly. On random bars the finer one's error was up to twice their gap.
+/// The first two runs are too coarse to converge regularly. On random bars the finer one's error was up to twice their discrepancy.
 const LEAST_CAUTION: f64 = 2.0;
 
 /// A pass costs about this times the one before.
@@ -89,19 +89,19 @@ impl Refine for Passes<'_> {
         self.run()
     }
 
-    fn gap(&mut self, fine: &Outcome, coarse: &Outcome) -> Gap {
+    fn discrepancy(&mut self, fine: &Outcome, coarse: &Outcome) -> Discrepancy {
         // The stress is singular at a crack's tip, so the error that comes from there falls only as 1/p², with the degree p.
-        // The finer run's is then below (p − 1)/2 times the gap between two runs.
+        // The finer run's is then below (p − 1)/2 times the discrepancy between two runs.
         let caution = (f64::from(FIRST_DEGREE + self.pass - 2) / 2.0).max(LEAST_CAUTION);
-        let (setup, mut gap) = (self.setup, Gap::NONE);
+        let (setup, mut discrepancy) = (self.setup, Discrepancy::NONE);
         let is_at_a_tip =
             |x: f64| setup.bar.interfaces().iter().any(|tip| (x - tip).abs() < TIP * self.prism.breadth());
         fine.compare(coarse, setup, |x, difference| {
             if !is_at_a_tip(x) || setup.sensors.contains(&x) {
-                gap.note(x, caution * difference, self.tolerance);
+                discrepancy.note(x, caution * difference, self.tolerance);
             }
         });
-        gap
+        discrepancy
     }
 
     fn is_spent(&self) -> bool {

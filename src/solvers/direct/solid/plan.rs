@@ -4,8 +4,8 @@ use std::f64::consts::{FRAC_2_PI, TAU};
 
 use super::axis::Axis;
 use super::forces::Scheme;
-use super::material::{Material, Relaxation};
-use super::mesh::{ALONG, Mesh, NODES, Stretch};
+use super::material::{ConstitutiveLaw, Relaxation};
+use super::mesh::{ALONG, ElementRow, Mesh, NODES};
 use super::prism::{Prism, layers};
 use crate::model::budget::Cost;
 use crate::model::setup::Setup;
@@ -93,7 +93,12 @@ fn mesh(setup: &Setup, prism: &Prism, pieces: &[(usize, f64, f64)], wavenumbers:
             if count > 1 { (top * 12_f64.sqrt() * f64::from(count) / prism.height).sqrt() } else { 0.0 };
         let usual = SHORTER.powi(pass) * (ALONG_AN_ELEMENT / top).min(OF_BENDING / bending);
         let is_edge = |x: f64| x == bar.ends(i).0 || x == bar.ends(i).1 || x == setup.wave.centre;
-        Stretch::graded((from, to), count, usual, [from, to].map(|x| if is_edge(x) { least } else { usual }))
+        ElementRow::graded(
+            (from, to),
+            count,
+            usual,
+            [from, to].map(|x| if is_edge(x) { least } else { usual }),
+        )
     };
     Mesh { across, upwards, stretches: pieces.iter().zip(wavenumbers).flat_map(graded).collect() }
 }
@@ -116,7 +121,7 @@ impl Plan {
         let wavenumbers: Vec<f64> = pieces.iter().map(top).collect();
         let mesh = mesh(setup, prism, &pieces, &wavenumbers, pass);
 
-        let material = Material::new(&prism.elasticity, speed * speed);
+        let material = ConstitutiveLaw::new(&prism.elasticity, speed * speed);
         let amplitude = scales[setup.first_section()].amplitude * setup.units.strain.abs();
         let squared_frequency = mesh.largest_eigenvalue() * material.stiffest(amplitude);
         let stable = |stiffening: f64| (STABLE / (squared_frequency * stiffening)).sqrt();
@@ -147,7 +152,7 @@ impl Plan {
         let (nodes, elements, steps) =
             ((NODES * mesh.lines()) as f64, counts.iter().sum::<f64>(), setup.end / dt);
         // Up to two blocks at each end are stepped besides, as are the sponges.
-        let usual = mesh.stretches.iter().map(Stretch::element_length).fold(0.0, f64::max);
+        let usual = mesh.stretches.iter().map(ElementRow::element_length).fold(0.0, f64::max);
         let spare = (4 * LANES) as f64 + 2.0 * self.sponge / usual;
         let stepped = (load.point_time / dt + spare * steps).min(elements * steps);
         let work = nodes * (WORK + WORK_A_BRANCH * relaxation.branches.len() as f64) * stepped

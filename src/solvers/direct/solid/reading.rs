@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::Face;
-use super::block::{Block, Line};
+use super::block::{Block, VectorLine};
 use super::forces::{Scheme, gradient};
 use super::mesh::{ALONG, Mesh, NODES, Place};
 use super::window::Window;
@@ -41,7 +41,7 @@ pub(super) struct Motion {
 impl Motion {
     /// That of a `probe` in one `lane` of a `block`, a time `later` than the present step.
     pub fn new(block: &Block, lane: usize, probe: &Probe, component: usize, dt: f64, later: f64) -> Self {
-        let mean = |field: &[Line]| -> [f64; NODES] {
+        let mean = |field: &[VectorLine]| -> [f64; NODES] {
             from_fn(|node| {
                 probe.0.iter().map(|&(line, weight)| weight * field[line][component][node].0[lane]).sum()
             })

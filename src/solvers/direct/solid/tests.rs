@@ -5,10 +5,10 @@ use std::f64::consts::PI;
 use nalgebra::{Rotation3, Vector3};
 
 use super::axis::Axis;
-use super::block::{Block, Line};
+use super::block::{Block, VectorLine};
 use super::forces::{Scheme, Stage, Step, Stresses, gradient};
-use super::material::{Material, Relaxation, Stored};
-use super::mesh::{Mesh, NODES, Stretch};
+use super::material::{ConstitutiveLaw, Relaxation, Stored};
+use super::mesh::{ElementRow, Mesh, NODES};
 use crate::model::body::elasticity::{Elasticity, Murnaghan};
 use crate::model::loss::Loss;
 use crate::numerics::lanes::{LANES, Lanes};
@@ -21,13 +21,13 @@ const ELASTICITY: Elasticity = Elasticity { poisson: 0.31, murnaghan: Some(MODUL
 
 /// One block with a lane to spare, on a bar 1.4 by 2 that is split in `layers` in its middle.
 fn scheme(elasticity: &Elasticity, loss: &Loss, layers: u32) -> Scheme {
-    let stretch = |from: f64, to: f64, count: usize, layers: u32| Stretch { from, to, count, layers };
+    let stretch = |from: f64, to: f64, count: usize, layers: u32| ElementRow { from, to, count, layers };
     let mesh = Mesh {
         across: Axis::new(&[0.0, 0.2, 0.7], |size| if size < 0.3 { 2 } else { 3 }),
         upwards: Axis::new(&[0.0, 0.5, 1.0], |_| 3),
         stretches: vec![stretch(-1.0, 0.0, 2, 1), stretch(0.0, 2.4, 3, layers), stretch(2.4, 4.4, 2, 1)],
     };
-    Scheme::new(mesh, Material::new(elasticity, 1.0), Relaxation::new(loss, 0.01, 1.0), 0.01)
+    Scheme::new(mesh, ConstitutiveLaw::new(elasticity, 1.0), Relaxation::new(loss, 0.01, 1.0), 0.01)
 }
 
 /// Each node's line, its index along that, and its lane.
@@ -46,7 +46,7 @@ fn displaced(scheme: &Scheme, field: impl Fn(Vector3<f64>) -> Vector3<f64>) -> B
     block
 }
 
-fn flat(mesh: &Mesh, field: &[Line]) -> Vec<f64> {
+fn flat(mesh: &Mesh, field: &[VectorLine]) -> Vec<f64> {
     nodes(mesh).flat_map(|(line, node, lane)| field[line].map(|component| component[node].0[lane])).collect()
 }
 
@@ -181,7 +181,7 @@ fn only_a_crack_lets_two_layers_part_and_not_at_its_tips() {
 
 #[test]
 fn the_branches_have_their_modulus_and_never_give_back_more_than_they_take() {
-    let (material, simd) = (Material::new(&ELASTICITY, 1.0), pulp::Scalar::new());
+    let (material, simd) = (ConstitutiveLaw::new(&ELASTICITY, 1.0), pulp::Scalar::new());
     // What the branch adds to the modulus, at this angle for each step.
     let modulus = |time: f64, angle: f64| {
         let relaxation = Relaxation::new(&Loss::NONE.with(0.5, time), 1.0, angle);

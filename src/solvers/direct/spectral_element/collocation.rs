@@ -12,12 +12,12 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use super::glue::{Glue, Sums};
-use super::kernel::{Block, Ends, Kernel, Modes, plus};
-use super::layer::Layer;
+use super::glue::{GlueForces, Sums};
+use super::kernel::{Block, BlockModes, Ends, Kernel, plus};
+use super::layer::LayerState;
 use super::memory::{Internal, Memory};
 use super::mesh::Place;
-use super::table::Table;
+use super::table::MemoryWeights;
 use crate::model::bar::End;
 use crate::model::drive::Drive;
 use crate::model::section::Section;
@@ -49,9 +49,9 @@ pub(super) fn stable_step(section: &Section, epsilon: f64, wavenumber: f64, ampl
 /// A block's values within a step.
 #[derive(Clone, Copy, Default)]
 struct Stages {
-    accelerations: [Modes; NODES],
+    accelerations: [BlockModes; NODES],
     /// The part of the branches' and the oscillator's stress at each node that is known at the start.
-    known: [Modes; NODES],
+    known: [BlockModes; NODES],
 }
 
 /// The scheme for one layer.
@@ -63,7 +63,7 @@ pub(super) struct Collocation<'a> {
     dt: f64,
     strain: [Weights; NODES],
     rate: [[f64; NODES]; NODES],
-    tables: Vec<Table>,
+    tables: Vec<MemoryWeights>,
     /// For each block: its table, its elements' masses, and its stages.
     blocks: Vec<(usize, Lanes, Stages)>,
     /// At each node: the force on the left end, its acceleration, and the force on the right end.
@@ -79,7 +79,7 @@ impl<'a> Collocation<'a> {
             let mass = |i: usize| bar.sections()[sections[i]].mass() * block[i].length();
             let masses = Lanes(std::array::from_fn(mass));
             if last.replace(sections) != Some(sections) {
-                tables.push(Table::new(bar, sections, dt));
+                tables.push(MemoryWeights::new(bar, sections, dt));
             }
             blocks.push((tables.len() - 1, masses, Stages::default()));
         }
@@ -92,8 +92,8 @@ impl<'a> Collocation<'a> {
 
     /// The memory of a bar whose branches are relaxed.
     pub fn relaxed(&self) -> Memory {
-        let internal = |table: &Table| Internal {
-            branches: vec![Modes::default(); table.branches.len()],
+        let internal = |table: &MemoryWeights| Internal {
+            branches: vec![BlockModes::default(); table.branches.len()],
             oscillator: table.oscillator.as_ref().map(|_| Box::default()),
         };
         let blocks = self.blocks.iter().map(|block| internal(&self.tables[block.0]));
@@ -104,14 +104,14 @@ impl<'a> Collocation<'a> {
 /// Advances the blocks in `run` of one layer, or of two with `glue`, from the time `t`. `primed` is as for the symplectic step.
 pub(super) fn step(
     schemes: &mut [Collocation],
-    layers: &mut [Layer],
-    glue: Option<&Glue>,
+    layers: &mut [LayerState],
+    glue: Option<&GlueForces>,
     run: Range<usize>,
     t: f64,
     primed: bool,
 ) {
     let mut layers =
-        schemes.iter_mut().zip(layers).map(|(scheme, Layer { kernel, elements, memory, .. })| {
+        schemes.iter_mut().zip(layers).map(|(scheme, LayerState { kernel, elements, memory, .. })| {
             let drive = scheme.drive.filter(|_| run.start == 0);
             let forces = TIMES.map(|c| drive.map(|drive| drive.force(scheme.layer, t + c * scheme.dt)));
             LayerStep { scheme, kernel, blocks: &mut elements.blocks, memory, forces }
@@ -126,7 +126,7 @@ pub(super) fn step(
 /// The number of layers is a constant, so that a single bar's step is compiled without the glue.
 struct Step<'a, 'b, const LAYERS: usize> {
     layers: [LayerStep<'a, 'b>; LAYERS],
-    glue: Option<&'a Glue>,
+    glue: Option<&'a GlueForces>,
     run: Range<usize>,
     primed: bool,
 }
@@ -143,8 +143,8 @@ struct LayerStep<'a, 'b> {
 /// A block's strain at one node, and its stress there besides the elastic one.
 #[derive(Clone, Copy, Default)]
 struct AtNode {
-    strain: Modes,
-    stress: Modes,
+    strain: BlockModes,
+    stress: BlockModes,
 }
 
 /// `first` plus each of `values` times its weight.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustfft::num_complex::Complex64;
 
-use super::kernel::{Block, Kernel, Modes};
+use super::kernel::{Block, BlockModes, Kernel};
 use super::memory::Memory;
 use super::mesh::{Mesh, Place};
 use crate::model::bar::Bar;
@@ -14,7 +14,7 @@ use crate::model::setup::Setup;
 use crate::numerics::lanes::LANES;
 use crate::numerics::legendre::{Element, GAUSS, MODES};
 use crate::numerics::range::hull;
-use crate::numerics::resolution::Doubt;
+use crate::numerics::resolution::SamplingError;
 use crate::solvers::direct::record::{State, fault};
 
 /// The strain and its rate at t = 0, on each of `places` that the wave touches, with its index.
@@ -31,7 +31,7 @@ fn at_start(
 
 /// For each element that a pulse touches, its index and how far it starts from the pulse's samples. Its own nodes
 /// could all miss a spike or a jump, and so could those of a finer mesh.
-pub(super) fn misfits(setup: &Setup, mesh: &Mesh) -> Vec<(usize, Doubt)> {
+pub(super) fn misfits(setup: &Setup, mesh: &Mesh) -> Vec<(usize, SamplingError)> {
     let Some(shape) = setup.wave.shape() else { return Vec::new() };
     let misfit = |(i, [strain, rate]): (usize, [Element; 2])| {
         let spacing = (strain.right - strain.left) / MODES as f64;
@@ -57,11 +57,11 @@ pub(super) struct Elements<'a> {
 }
 
 /// One of a block's two fields.
-pub(super) type Field = fn(&Block) -> &Modes;
+pub(super) type BlockField = fn(&Block) -> &BlockModes;
 
 /// The integral of a field up to the start of a block. It only ever moves to the right.
 pub(super) struct RunningIntegral {
-    pub field: Field,
+    pub field: BlockField,
     pub block: usize,
     pub sum: f64,
 }
@@ -83,7 +83,7 @@ impl<'a> Elements<'a> {
         }
     }
 
-    fn element(&self, modes: &Modes, i: usize) -> Element {
+    fn element(&self, modes: &BlockModes, i: usize) -> Element {
         let Place { left, right, .. } = self.places[i];
         Element { left, right, modes: modes.each_ref().map(|m| m.0[i % LANES]) }
     }
@@ -106,13 +106,13 @@ impl<'a> Elements<'a> {
     }
 
     /// The integral of a `field` over the first `lanes` elements of block `b`.
-    fn across(&self, field: Field, b: usize, lanes: usize) -> f64 {
+    fn across(&self, field: BlockField, b: usize, lanes: usize) -> f64 {
         let places = &self.places[b * LANES..][..lanes];
         field(&self.blocks[b])[0].0.iter().zip(places).map(|(mean, place)| mean * place.length()).sum()
     }
 
     /// The integral of a `field` over these `blocks`.
-    pub fn total(&self, field: Field, blocks: Range<usize>) -> f64 {
+    pub fn total(&self, field: BlockField, blocks: Range<usize>) -> f64 {
         blocks.map(|b| self.across(field, b, LANES)).sum()
     }
 

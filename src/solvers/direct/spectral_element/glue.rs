@@ -10,13 +10,13 @@
 //! exactly, and the energy is that of a Galerkin method still. Both integrals start at the left of the blocks
 //! in motion. Nothing has moved there, unless that is the gauge of a drive.
 
-use super::kernel::Modes;
+use super::kernel::BlockModes;
 use super::mesh::Place;
 use crate::model::bilayer::Bilayer;
 use crate::numerics::lanes::{LANES, Lanes};
 use crate::numerics::legendre::{Element, MODES, Piecewise};
 
-pub(super) struct Glue {
+pub(super) struct GlueForces {
     /// For each block, its elements' half-lengths and their 2εδ.
     blocks: Vec<(Lanes, Lanes)>,
     ratio: f64,
@@ -39,7 +39,7 @@ impl Sums {
     }
 }
 
-impl Glue {
+impl GlueForces {
     pub fn new(bilayer: &Bilayer, places: &[Place]) -> Self {
         let block = |block: &[Place]| {
             let halves = std::array::from_fn(|i| block[i].length() / 2.0);
@@ -61,7 +61,7 @@ impl Glue {
 
     /// The stress in each layer on block `b`, from their strains. `sums` move from its left to its right.
     #[inline(always)]
-    pub fn stresses(&self, b: usize, [top, bottom]: [&Modes; 2], sums: &mut Sums) -> [Modes; 2] {
+    pub fn stresses(&self, b: usize, [top, bottom]: [&BlockModes; 2], sums: &mut Sums) -> [BlockModes; 2] {
         let (half, pull) = &self.blocks[b];
         let mut shear = [Lanes::default(); MODES + 2];
         for j in 0..MODES {
@@ -75,7 +75,7 @@ impl Glue {
                 mode.0[lane] *= half.0[lane] * pull.0[lane];
             }
         }
-        let total: Modes = integral(&force, &Lanes::default(), &mut sums.pull);
+        let total: BlockModes = integral(&force, &Lanes::default(), &mut sums.pull);
         let mut stresses = [total; 2];
         for (stress, share) in stresses.iter_mut().zip([-1.0, self.ratio]) {
             for mode in stress {

@@ -33,11 +33,11 @@ macro_rules! for_each_mode {
 }
 pub(super) use for_each_mode;
 
-pub(super) type Modes = [Lanes; MODES];
+pub(super) type BlockModes = [Lanes; MODES];
 
 /// `a` plus `factor` times `b`.
 #[inline(always)]
-pub(super) fn plus(a: &Modes, factor: f64, b: &Modes) -> Modes {
+pub(super) fn plus(a: &BlockModes, factor: f64, b: &BlockModes) -> BlockModes {
     let mut sum = *a;
     for j in 0..MODES {
         for lane in 0..LANES {
@@ -50,8 +50,8 @@ pub(super) fn plus(a: &Modes, factor: f64, b: &Modes) -> Modes {
 /// The strain and its rate on a block.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Block {
-    pub strain: Modes,
-    pub rate: Modes,
+    pub strain: BlockModes,
+    pub rate: BlockModes,
 }
 
 /// A block's coefficients.
@@ -63,7 +63,7 @@ struct Operator {
     half_squared: Lanes,
     inverse_length: Lanes,
     /// Minus the reciprocal of each chain's pivots.
-    pivot: Modes,
+    pivot: BlockModes,
 }
 
 /// The two ends of a run of blocks. Each is held unless this says otherwise.
@@ -78,7 +78,7 @@ pub(super) struct Ends {
 pub(super) struct Kernel {
     operators: Vec<Operator>,
     /// zⱼ of the latest strain.
-    condensed: Vec<Modes>,
+    condensed: Vec<BlockModes>,
     /// What each element puts on its left and its right vertex.
     loads: Vec<[Lanes; 2]>,
     /// The vertex system's factors L D Lᵀ: minus L's entry left of each vertex, and 1/D.
@@ -122,7 +122,7 @@ impl Kernel {
         inverse_pivot[elements.len()] = 1.0 / carried;
         Self {
             operators,
-            condensed: vec![Modes::default(); blocks],
+            condensed: vec![BlockModes::default(); blocks],
             loads: vec![Default::default(); blocks],
             acceleration: vec![0.0; lower.len()],
             lower,
@@ -143,7 +143,7 @@ impl Kernel {
         &mut self,
         simd: S,
         gauss: &Gauss,
-        (strain, other): (&Modes, Option<&Modes>),
+        (strain, other): (&BlockModes, Option<&BlockModes>),
         b: usize,
         part: usize,
     ) {

@@ -155,7 +155,7 @@ fn the_glue_acts_as_a_body_force_at_every_length_and_width() {
             .enumerate()
             .map(|(i, (length, _))| Place { section: i % 3, left: 0.0, right: *length })
             .collect();
-        let glue = Glue::new(&bilayer, &places);
+        let glue = GlueForces::new(&bilayer, &places);
         at_each_width(|| {
             let ([mut first, mut second], mut blocks) =
                 ([&top, &bottom].map(|e| Kernel::new(e)), pack(&start));

@@ -12,7 +12,7 @@ use crate::model::section::StressLaw;
 use crate::numerics::lanes::LANES;
 use crate::solvers::direct::record::State;
 
-pub(super) struct Layer<'a> {
+pub(super) struct LayerState<'a> {
     pub elements: Elements<'a>,
     pub kernel: Kernel,
     pub memory: Memory,
@@ -26,7 +26,7 @@ pub(super) struct Layer<'a> {
     safe: Vec<f64>,
 }
 
-impl<'a> Layer<'a> {
+impl<'a> LayerState<'a> {
     /// At rest.
     pub fn new(bar: &'a Bar, places: Vec<Place>, memory: Memory) -> Self {
         let elements = Elements::new(bar, places);
@@ -72,6 +72,6 @@ impl<'a> Layer<'a> {
 }
 
 /// The slip at the left end of the mesh. It is zero for a single layer.
-pub(super) fn slip_at_left(layers: &[Layer]) -> f64 {
+pub(super) fn slip_at_left(layers: &[LayerState]) -> f64 {
     layers[0].memory.displacement - layers[layers.len() - 1].memory.displacement
 }

@@ -15,9 +15,9 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use super::glue::{Glue, integral};
-use super::kernel::{Modes, plus};
-use super::layer::{Layer, slip_at_left};
+use super::glue::{GlueForces, integral};
+use super::kernel::{BlockModes, plus};
+use super::layer::{LayerState, slip_at_left};
 use super::mesh::Place;
 use crate::numerics::lanes::{LANES, Lanes};
 use crate::numerics::legendre::{GAUSS, MODES};
@@ -38,8 +38,8 @@ pub(super) struct Mask {
 
 struct BlockFactors {
     /// g and g′ at the Gauss nodes.
-    values: Modes,
-    slopes: Modes,
+    values: BlockModes,
+    slopes: BlockModes,
     /// g at each element's left end and its right.
     ends: [Lanes; 2],
     halves: Lanes,
@@ -65,7 +65,7 @@ impl Mask {
     }
 
     /// Applies it to those of its blocks that are `disturbed`. All others must be at rest.
-    pub fn apply(&self, disturbed: &Range<usize>, layers: &mut [Layer], glue: Option<&mut Glue>) {
+    pub fn apply(&self, disturbed: &Range<usize>, layers: &mut [LayerState], glue: Option<&mut GlueForces>) {
         arch().dispatch(Apply { mask: self, disturbed, layers, glue });
     }
 }
@@ -73,8 +73,8 @@ impl Mask {
 struct Apply<'a, 'b> {
     mask: &'a Mask,
     disturbed: &'a Range<usize>,
-    layers: &'a mut [Layer<'b>],
-    glue: Option<&'a mut Glue>,
+    layers: &'a mut [LayerState<'b>],
+    glue: Option<&'a mut GlueForces>,
 }
 
 impl WithSimd for Apply<'_, '_> {
@@ -87,15 +87,16 @@ impl WithSimd for Apply<'_, '_> {
         let before = disturbed.start..run.start;
         // Each layer's velocity and displacement at the left of the block in hand.
         let (mut velocities, mut displacements) = ([0.0; 2], [0.0; 2]);
-        for (i, Layer { elements, memory, .. }) in layers.iter().enumerate().filter(|_| !run.is_empty()) {
+        for (i, LayerState { elements, memory, .. }) in layers.iter().enumerate().filter(|_| !run.is_empty())
+        {
             velocities[i] = memory.velocity + elements.total(|block| &block.rate, before.clone());
             displacements[i] = elements.total(|block| &block.strain, before.clone());
         }
         let mut slip = slip_at_left(layers) + displacements[0] - displacements[1];
         for b in run.clone() {
             let factors = &mask.factors[b - mask.blocks.start];
-            let mut old = [Modes::default(); 2];
-            for (i, Layer { elements, memory, .. }) in layers.iter_mut().enumerate() {
+            let mut old = [BlockModes::default(); 2];
+            for (i, LayerState { elements, memory, .. }) in layers.iter_mut().enumerate() {
                 if b == disturbed.start {
                     memory.velocity *= factors.ends[0].0[0];
                     memory.displacement *= factors.ends[0].0[0];
@@ -136,7 +137,7 @@ impl WithSimd for Apply<'_, '_> {
 impl BlockFactors {
     /// The weakened `strain`, where each element has this `softening` n.
     #[inline(always)]
-    fn strain(&self, strain: &Modes, softening: [f64; LANES]) -> Modes {
+    fn strain(&self, strain: &BlockModes, softening: [f64; LANES]) -> BlockModes {
         let mut values = at_nodes(strain);
         for (values, g) in values.iter_mut().zip(&self.values) {
             for ((e, g), n) in values.0.iter_mut().zip(g.0).zip(softening) {
@@ -148,7 +149,7 @@ impl BlockFactors {
 
     /// (gF)′, where F has the slope `field` and jumps by `offsets`. `running` moves F from the block's left to its right.
     #[inline(always)]
-    fn slope_of_product(&self, field: &Modes, offsets: &Lanes, running: &mut f64) -> Modes {
+    fn slope_of_product(&self, field: &BlockModes, offsets: &Lanes, running: &mut f64) -> BlockModes {
         let mut scaled = [Lanes::default(); MODES + 1];
         for j in 0..MODES {
             for lane in 0..LANES {
@@ -156,7 +157,7 @@ impl BlockFactors {
             }
         }
         // The mode that this leaves out of F is zero at the Gauss nodes.
-        let antiderivative: Modes = integral(&scaled, offsets, running);
+        let antiderivative: BlockModes = integral(&scaled, offsets, running);
         let (mut values, integrals) = (at_nodes(field), at_nodes(&antiderivative));
         for q in 0..MODES {
             for lane in 0..LANES {
@@ -177,21 +178,21 @@ impl BlockFactors {
 }
 
 #[inline(always)]
-fn at_nodes(modes: &Modes) -> Modes {
+fn at_nodes(modes: &BlockModes) -> BlockModes {
     let matrix = &GAUSS.to_nodes;
     transformed(modes, |q, j| matrix[q][j])
 }
 
 #[inline(always)]
-fn through_nodes(values: &Modes) -> Modes {
+fn through_nodes(values: &BlockModes) -> BlockModes {
     let matrix = &GAUSS.to_modes;
     transformed(values, |j, q| matrix[q][j])
 }
 
 /// The product with the matrix that has this `entry` in each row and column.
 #[inline(always)]
-fn transformed(input: &Modes, entry: impl Fn(usize, usize) -> f64) -> Modes {
-    let mut output = Modes::default();
+fn transformed(input: &BlockModes, entry: impl Fn(usize, usize) -> f64) -> BlockModes {
+    let mut output = BlockModes::default();
     for (row, output) in output.iter_mut().enumerate() {
         for (column, input) in input.iter().enumerate() {
             for lane in 0..LANES {

@@ -1,6 +1,6 @@
 //! What a layer with loss, a drive or an end holds besides its strain and the rate of that.
 
-use super::kernel::Modes;
+use super::kernel::BlockModes;
 use crate::solvers::direct::record::Exchange;
 
 #[derive(Clone, Default)]
@@ -18,14 +18,14 @@ pub(super) struct Memory {
 #[derive(Clone, Default)]
 pub(super) struct Internal {
     /// qⱼ of each Maxwell branch.
-    pub branches: Vec<Modes>,
+    pub branches: Vec<BlockModes>,
     /// The real and the imaginary part of the state of any oscillator.
-    pub oscillator: Option<Box<[Modes; 2]>>,
+    pub oscillator: Option<Box<[BlockModes; 2]>>,
 }
 
 impl Internal {
     pub fn relax(&mut self) {
-        self.branches.fill(Modes::default());
-        self.oscillator.iter_mut().for_each(|state| state.fill(Modes::default()));
+        self.branches.fill(BlockModes::default());
+        self.oscillator.iter_mut().for_each(|state| state.fill(BlockModes::default()));
     }
 }

@@ -79,14 +79,14 @@ impl SpectralElement {
     fn solve(&self, setup: &Setup) -> Result<Outcomes> {
         let tolerance = setup.tolerance(self.tolerance)?;
         let (name, scales) = (self.name(), scales(setup));
-        let doubt = setup.wave.doubt(0.0);
-        let numerical = left_for_runs(tolerance, doubt.error);
+        let sampling_error = setup.wave.sampling_error(0.0);
+        let numerical = left_for_runs(tolerance, sampling_error.error);
         let mut passes = Passes::new(setup, &scales, numerical, &name)?;
         let first = passes.first()?;
         let Refined { run: Run { outcomes, .. }, error, missed } = refine(&mut passes, first, numerical)?;
         let judge = |run: Outcome| {
             let mut outcome = Refined { run, error, missed }.into_outcome(setup);
-            allow_for(doubt, Some(tolerance), setup, &mut outcome);
+            allow_for(sampling_error, Some(tolerance), setup, &mut outcome);
             outcome.warnings.extend(trapped_waves(setup, reach(setup, &scales)));
             outcome
         };

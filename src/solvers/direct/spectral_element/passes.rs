@@ -8,7 +8,7 @@ use super::plan::{MARGIN, Plan};
 use crate::error::{Error, Result};
 use crate::model::budget::Cost;
 use crate::model::setup::Setup;
-use crate::solution::outcome::Gap;
+use crate::solution::outcome::Discrepancy;
 use crate::solvers::progress::Progress;
 use crate::solvers::refine::{CHEAP, COARSEST, MOST_GROWTH, Refine};
 use crate::theory::horizon::Horizon;
@@ -25,16 +25,16 @@ const SHORT_RUN: f64 = 10.0;
 const FINEST_FOR_LENGTH: f64 = 3e-6;
 
 /// What each pass multiplies the aim by; the length of an element that matters, at most; and the
-/// strain below which the bar is not stepped. Each error then falls severalfold, so that the gap
+/// strain below which the bar is not stepped. Each error then falls severalfold, so that the discrepancy
 /// between two runs is mostly the coarser one's.
 const TIGHTER: f64 = 0.3;
 const SHORTER: f64 = 0.8;
 const QUIETER: f64 = 0.15;
 
-/// The step shrinks by a factor in this range: by more where it was to blame for the last gap.
+/// The step shrinks by a factor in this range: by more where it was to blame for the last discrepancy.
 const STEP_FACTORS: (f64, f64) = (0.3, 0.8);
 
-/// A gap this many times the largest top mode is not the mesh's doing.
+/// A discrepancy this many times the largest top mode is not the mesh's doing.
 const BEYOND_THE_MESH: f64 = 5.0;
 
 /// A mesh whose top modes pass the aim by these factors is mended before it is compared. Modes that
@@ -178,11 +178,12 @@ impl Refine for Passes<'_> {
     type Run = Run;
     const MOST_RUNS: usize = 6;
 
-    fn finer(&mut self, coarse: &mut Run, gap: Option<f64>) -> Result<Run> {
-        self.mend(coarse, if gap.is_some() { EXCESS } else { GROSS_EXCESS })?;
-        let of_the_step = gap.filter(|&gap| gap > BEYOND_THE_MESH * self.compared_tail);
+    fn finer(&mut self, coarse: &mut Run, discrepancy: Option<f64>) -> Result<Run> {
+        self.mend(coarse, if discrepancy.is_some() { EXCESS } else { GROSS_EXCESS })?;
+        let of_the_step =
+            discrepancy.filter(|&discrepancy| discrepancy > BEYOND_THE_MESH * self.compared_tail);
         // The step's error, of order six, should come down to half the tolerance.
-        let shortfall = 2.0 * of_the_step.map_or(1.0, |gap| gap / self.tolerance);
+        let shortfall = 2.0 * of_the_step.map_or(1.0, |discrepancy| discrepancy / self.tolerance);
         let step = self.plan.step * shortfall.powf(-1.0 / 6.0).clamp(STEP_FACTORS.0, STEP_FACTORS.1);
         self.aim *= TIGHTER;
         let mesh = self.plan.mesh.refined(&coarse.tails, self.aim, SHORTER);
@@ -194,16 +195,16 @@ impl Refine for Passes<'_> {
         self.run()
     }
 
-    fn gap(&mut self, fine: &Run, coarse: &Run) -> Gap {
+    fn discrepancy(&mut self, fine: &Run, coarse: &Run) -> Discrepancy {
         self.compared_tail = coarse.largest_tail();
-        let mut gap = fine.outcomes.gap(&coarse.outcomes, self.setup, self.tolerance);
+        let mut discrepancy = fine.outcomes.discrepancy(&coarse.outcomes, self.setup, self.tolerance);
         for (fine, coarse) in fine.at_interfaces.iter().zip(&coarse.at_interfaces) {
-            gap.note(fine.x, AT_INTERFACES * (fine.value - coarse.value).norm(), self.tolerance);
+            discrepancy.note(fine.x, AT_INTERFACES * (fine.value - coarse.value).norm(), self.tolerance);
         }
         for (_, misfit) in misfits(self.setup, &self.plan.mesh) {
-            gap.note(misfit.position, misfit.error, self.tolerance);
+            discrepancy.note(misfit.position, misfit.error, self.tolerance);
         }
-        gap
+        discrepancy
     }
 
     fn is_spent(&self) -> bool {

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::collocation::{self, Collocation};
-use super::glue::Glue;
-use super::layer::Layer;
+use super::glue::GlueForces;
+use super::layer::LayerState;
 use super::memory::Memory;
 use super::mesh::Place;
 use super::symplectic;
@@ -13,7 +13,7 @@ use crate::model::setup::Setup;
 pub(super) struct Scheme<'a> {
     /// One for each layer, or none if the step is symplectic.
     collocations: Vec<Collocation<'a>>,
-    pub glue: Option<Glue>,
+    pub glue: Option<GlueForces>,
 }
 
 impl<'a> Scheme<'a> {
@@ -22,7 +22,7 @@ impl<'a> Scheme<'a> {
         let layers = 0..if setup.is_conservative() { 0 } else { setup.bars().len() };
         Self {
             collocations: layers.map(|layer| Collocation::new(setup, layer, places, dt)).collect(),
-            glue: setup.bilayer.as_ref().map(|bilayer| Glue::new(bilayer, places)),
+            glue: setup.bilayer.as_ref().map(|bilayer| GlueForces::new(bilayer, places)),
         }
     }
 
@@ -37,7 +37,13 @@ impl<'a> Scheme<'a> {
     }
 
     /// One step of each of `runs`.
-    pub fn step(&mut self, layers: &mut [Layer], runs: &[Range<usize>], (t, dt): (f64, f64), primed: bool) {
+    pub fn step(
+        &mut self,
+        layers: &mut [LayerState],
+        runs: &[Range<usize>],
+        (t, dt): (f64, f64),
+        primed: bool,
+    ) {
         for run in runs.iter().cloned() {
             match (&mut *layers, &self.glue) {
                 (layers, glue) if !self.collocations.is_empty() => {

@@ -1,6 +1,6 @@
 //! Reading the sensors at each step, and their signals between the steps.
 
-use super::elements::{Field, RunningIntegral};
+use super::elements::{BlockField, RunningIntegral};
 use super::layer::slip_at_left;
 use super::window::Window;
 use crate::model::setup::Setup;
@@ -50,7 +50,8 @@ impl Sensors {
 
     /// Adds a step. The velocity and the displacement are integrals from the left, so one sweep gives them all.
     pub fn read(&mut self, window: &Window) {
-        let running = |field: Field, sum: f64| RunningIntegral { field, block: window.disturbed.start, sum };
+        let running =
+            |field: BlockField, sum: f64| RunningIntegral { field, block: window.disturbed.start, sum };
         let at_left = |layer: usize| window.layers.get(layer).map_or(0.0, |layer| layer.memory.velocity);
         let mut velocities = [0, 1].map(|layer| running(|block| &block.rate, at_left(layer)));
         let mut displacements = [(); 2].map(|()| running(|block| &block.strain, 0.0));

@@ -22,16 +22,16 @@ pub(super) struct Sizes {
 
 /// Fills in the `sizes` of `blocks`, for a step of `dt`.
 pub(super) fn measure(blocks: &[Block], dt: f64, sizes: &mut [Sizes]) {
-    arch().dispatch(Measure { blocks, dt, sizes });
+    arch().dispatch(MeasureSizes { blocks, dt, sizes });
 }
 
-struct Measure<'a> {
+struct MeasureSizes<'a> {
     blocks: &'a [Block],
     dt: f64,
     sizes: &'a mut [Sizes],
 }
 
-impl WithSimd for Measure<'_> {
+impl WithSimd for MeasureSizes<'_> {
     type Output = ();
 
     #[inline(always)]

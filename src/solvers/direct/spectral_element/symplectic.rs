@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use super::glue::{Glue, Sums};
+use super::glue::{GlueForces, Sums};
 use super::kernel::{Block, Ends, Kernel, for_each_mode};
 use crate::numerics::lanes::{LANES, get, set};
 use crate::numerics::legendre::{GAUSS, MODES};
@@ -39,7 +39,7 @@ pub(super) fn step(kernel: &mut Kernel, blocks: &mut [Block], run: Range<usize>,
 /// The same for two layers with `glue` between them. Nothing to the left of `run` may have moved.
 pub(super) fn step_pair(
     layers: [(&mut Kernel, &mut [Block]); 2],
-    glue: &Glue,
+    glue: &GlueForces,
     run: Range<usize>,
     dt: f64,
     primed: bool,
@@ -71,7 +71,7 @@ fn advance<S: Simd>(simd: S, y: [S::f64s; MODES], block: &mut Block, part: usize
 /// The number of layers is a constant, so that a single bar's step is compiled without the glue.
 struct Step<'a, const LAYERS: usize> {
     layers: [(&'a mut Kernel, &'a mut [Block]); LAYERS],
-    glue: Option<&'a Glue>,
+    glue: Option<&'a GlueForces>,
     run: Range<usize>,
     dt: f64,
     primed: bool,

@@ -33,7 +33,7 @@ pub(super) struct OscillatorTable {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Table {
+pub(super) struct MemoryWeights {
     /// For each branch: its weights for the whole step, and the share of its first q in each node's stress.
     pub branches: Vec<(LaneWeights, [Lanes; NODES])>,
     pub oscillator: Option<OscillatorTable>,
@@ -41,7 +41,7 @@ pub(super) struct Table {
     pub stress: [LaneWeights; NODES],
 }
 
-impl Table {
+impl MemoryWeights {
     /// For a step of `dt`, on a block whose elements lie in these `sections` of `bar`.
     pub fn new(bar: &Bar, sections: [usize; LANES], dt: f64) -> Self {
         let count = sections.iter().map(|&i| bar.sections()[i].loss.branches().len()).max().unwrap_or(0);

@@ -7,7 +7,7 @@ mod cut_off;
 
 use std::ops::Range;
 
-use super::layer::Layer;
+use super::layer::LayerState;
 use super::mask::Mask;
 use super::mesh::Place;
 use super::plan::Plan;
@@ -38,7 +38,7 @@ pub(super) struct Window<'a> {
     plan: &'a Plan,
     /// Its blocks, counted from the left end of the mesh.
     span: Range<usize>,
-    pub layers: Vec<Layer<'a>>,
+    pub layers: Vec<LayerState<'a>>,
     pub scheme: Scheme<'a>,
     /// The runs of blocks that are being stepped.
     pub awake: Vec<Range<usize>>,
@@ -90,7 +90,7 @@ impl<'a> Window<'a> {
                 .bars()
                 .iter()
                 .enumerate()
-                .map(|(i, bar)| Layer::new(bar, places.clone(), scheme.relaxed(i)))
+                .map(|(i, bar)| LayerState::new(bar, places.clone(), scheme.relaxed(i)))
                 .collect(),
             scheme,
             awake: Vec::new(),
@@ -225,7 +225,7 @@ impl<'a> Window<'a> {
         }
         let left_behind =
             self.disturbed.start..span.start.saturating_sub(self.span.start).min(self.disturbed.end);
-        for (layer, Layer { elements, memory, checkpoint_velocity, .. }) in
+        for (layer, LayerState { elements, memory, checkpoint_velocity, .. }) in
             next.layers.iter_mut().zip(&self.layers)
         {
             layer.memory.velocity =
