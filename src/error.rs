@@ -65,7 +65,7 @@ pub enum Error {
     #[error(
         "the run stopped at x = {}, t = {}{}: {cause}; the error's `last_good` holds the solution up to t = {}",
         last_good.unit(Unit::Metre).short(*x), last_good.unit(Unit::Second).short(*t),
-        last_good.recording.layer.as_ref().map_or(String::new(), |(name, _)| format!(", in the {name} layer")),
+        last_good.recording.layer.as_ref().map_or(String::new(), |layer| format!(", in the {} layer", layer.name)),
         last_good.unit(Unit::Second).short(last_good.profile().time())
     )]
     #[non_exhaustive]

@@ -26,6 +26,13 @@ impl End {
     }
 }
 
+/// Where and how a bar ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct BarEnd {
+    pub x: f64,
+    pub kind: End,
+}
+
 /// A bar: bonded from −∞ up to its first interface, then any number of sections. It goes on for ever
 /// unless it is given an end.
 ///
@@ -39,7 +46,7 @@ pub struct Bar {
     epsilon: f64,
     interfaces: Vec<f64>,
     sections: Vec<Section>,
-    pub(crate) end: Option<(f64, End)>,
+    pub(crate) end: Option<BarEnd>,
     /// What the positions are shown in: metres for the bar of a specimen or of its solution.
     pub(crate) unit: Unit,
 }
@@ -70,13 +77,13 @@ impl Bar {
     /// The same bar, with an end at `x` that is free of stress.
     #[must_use]
     pub fn free_end(self, x: f64) -> Self {
-        Self { end: Some((x, End::Free)), ..self }
+        Self { end: Some(BarEnd { x, kind: End::Free }), ..self }
     }
 
     /// The same bar, with an end at `x` that cannot move.
     #[must_use]
     pub fn fixed_end(self, x: f64) -> Self {
-        Self { end: Some((x, End::Fixed)), ..self }
+        Self { end: Some(BarEnd { x, kind: End::Fixed }), ..self }
     }
 
     /// The amplitude parameter ε.
@@ -103,12 +110,14 @@ impl Bar {
             require("interface", pair[1], pair[1] > pair[0], allowed)
         })?;
         let last = self.interfaces.last().copied().unwrap_or(f64::MIN);
-        self.end.map_or(Ok(()), |(x, _)| require("end", x, x > last, "finite and beyond every interface"))
+        self.end.map_or(Ok(()), |BarEnd { x, .. }| {
+            require("end", x, x > last, "finite and beyond every interface")
+        })
     }
 
     /// Where the bar ends, which may be at infinity.
     pub(crate) fn right(&self) -> f64 {
-        self.end.map_or(f64::INFINITY, |(x, _)| x)
+        self.end.map_or(f64::INFINITY, |end| end.x)
     }
 
     pub(crate) fn is_lossy(&self) -> bool {
@@ -140,7 +149,7 @@ impl Bar {
     /// The bar continued beyond its end by its mirror image, in which a wave goes on as its echo would come back. A free
     /// end reverses the strain, so there the image has the opposite nonlinearity instead.
     pub(crate) fn unfolded(&self) -> Self {
-        let Some((end, kind)) = self.end else { return self.clone() };
+        let Some(BarEnd { x: end, kind }) = self.end else { return self.clone() };
         let image = |(i, section): (usize, &Section)| {
             let mirrored = section.with(section.c(), kind.sign() * section.alpha(), section.beta());
             (2.0 * end - self.ends(i).1, mirrored)
@@ -194,7 +203,7 @@ impl Bar {
     /// The same bar with its lengths in the caller's `units`.
     pub(crate) fn in_units(&self, units: Units) -> Self {
         let interfaces = self.interfaces.iter().map(|x| x * units.length).collect();
-        let end = self.end.map(|(x, kind)| (x * units.length, kind));
+        let end = self.end.map(|end| BarEnd { x: end.x * units.length, ..end });
         Self { interfaces, end, unit: Unit::Metre.when(units.physical), ..self.clone() }
     }
 }

@@ -44,8 +44,16 @@ pub(crate) struct Budget {
 #[derive(Debug, Default)]
 struct Account {
     spent: f64,
-    /// The first request that was refused, with all the work before it, and what made it so large.
-    refused: Option<(Cost, String)>,
+    /// The first request that was refused.
+    refused: Option<Refused>,
+}
+
+#[derive(Debug)]
+struct Refused {
+    /// Its cost, with all the work before it.
+    total: Cost,
+    /// What made it so large.
+    cause: String,
 }
 
 impl Budget {
@@ -85,7 +93,7 @@ impl Budget {
         match self.limits.refusal(total, &cause) {
             None => Ok(account),
             Some(error) => {
-                account.refused.get_or_insert_with(|| (total, cause()));
+                account.refused.get_or_insert_with(|| Refused { total, cause: cause() });
                 Err(error)
             }
         }
@@ -94,7 +102,7 @@ impl Budget {
     /// The result of a `search` that draws on this budget, unless one of its runs was refused. A search goes on
     /// past a run that fails, so it would otherwise report on a part of its work as if that were the whole.
     pub fn unless_refused<T>(&self, search: Result<T>) -> Result<T> {
-        let refusal = |(total, cause): &(Cost, String)| self.limits.refusal(*total, &|| cause.clone());
+        let refusal = |Refused { total, cause }: &Refused| self.limits.refusal(*total, &|| cause.clone());
         self.account().refused.as_ref().and_then(refusal).map_or(search, Err)
     }
 }

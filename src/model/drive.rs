@@ -26,8 +26,11 @@ use crate::numerics::sampling::Gap;
 use crate::numerics::transform::Planner;
 
 /// The filter's gain falls through a half at this share of the cut-off, or of the sampling's limit if
-/// that is lower, as an error function of this width. It is 1 − 1e-4 at a half and 1e-4 at 0.94.
-const EDGE: (f64, f64) = (0.72, 0.06);
+/// that is lower.
+const EDGE: f64 = 0.72;
+
+/// It falls as an error function of this width. So it is 1 − 1e-4 at a half, and 1e-4 at 0.94.
+const EDGE_WIDTH: f64 = 0.06;
 
 /// Its response to one sample is below 1e-10 after this many times the reciprocal of that width.
 const RINGING: f64 = 6.5;
@@ -39,7 +42,8 @@ const SPACING: f64 = 0.4;
 const SMOOTH: f64 = 1e-5;
 
 /// It also varies by less than this share in at least one of so many stretches, as noise does not.
-const QUIET: (f64, usize) = (1e-5, 32);
+const QUIET: f64 = 1e-5;
+const STRETCHES: usize = 32;
 
 /// Fewer samples than this are not thinned.
 const FEWEST: usize = 200;
@@ -74,8 +78,9 @@ pub(crate) struct Drive {
     pub band: f64,
     /// Where the record had no samples, in the caller's times and strains.
     pub gaps: Arc<[Gap]>,
-    /// The share of the strain's square that lies at each multiple of a frequency.
-    spectrum: (Vec<f64>, f64),
+    /// The share of the strain's square that lies at each multiple of `fundamental`.
+    powers: Vec<f64>,
+    fundamental: f64,
 }
 
 impl Drive {
@@ -109,8 +114,8 @@ impl Drive {
         let mut powers: Vec<f64> = series.modes.iter().map(Complex64::norm_sqr).collect();
         powers[0] /= 2.0;
         let total: f64 = powers.iter().sum();
-        drive.spectrum =
-            (powers.iter().map(|power| power / total).collect(), series.wavenumber(1) / drive.step);
+        drive.powers = powers.iter().map(|power| power / total).collect();
+        drive.fundamental = series.wavenumber(1) / drive.step;
         drive
     }
 
@@ -139,15 +144,16 @@ impl Drive {
             sampling_error: 0.0,
             band,
             gaps: Arc::default(),
-            spectrum: Default::default(),
+            powers: Vec::new(),
+            fundamental: 0.0,
         }
     }
 
     /// The record itself, thinned as far as loses nothing, if it is smooth.
     fn whole(record: &[f64], step: f64, top: f64) -> Option<Self> {
         let (peak, last) = (largest(record), record.len() - 1);
-        let varies = |stretch: &[f64]| stretch.iter().any(|e| (e - stretch[0]).abs() > QUIET.0 * peak);
-        if record.chunks_exact((last / QUIET.1).max(2)).all(varies) {
+        let varies = |stretch: &[f64]| stretch.iter().any(|e| (e - stretch[0]).abs() > QUIET * peak);
+        if record.chunks_exact((last / STRETCHES).max(2)).all(varies) {
             return None;
         }
         let thinned = |stride: usize| -> Vec<f64> {
@@ -169,7 +175,7 @@ impl Drive {
 
     /// The record without what lies near `top` or above it.
     fn limited(record: &[f64], step: f64, top: f64) -> Result<Self> {
-        let (last, reach) = (record.len() - 1, RINGING / (EDGE.1 * top * step));
+        let (last, reach) = (record.len() - 1, RINGING / (EDGE_WIDTH * top * step));
         let periods = last as f64 * step * top / (2.0 * PI);
         if periods <= 1.0 {
             let found = format!("{} of the shortest wave that it and the bar can carry", rounded(periods, 2));
@@ -179,7 +185,7 @@ impl Drive {
         let before = reach.ceil() as usize;
         let planner = &mut Planner::new();
         let series = filter::from_rest(planner, record, before, before);
-        let gain = |frequency: f64| erfc((frequency / (top * step) - EDGE.0) / (SQRT_2 * EDGE.1)) / 2.0;
+        let gain = |frequency: f64| erfc((frequency / (top * step) - EDGE) / (SQRT_2 * EDGE_WIDTH)) / 2.0;
         let kept = series.modes.len().min((1.2 * top * step / series.wavenumber(1)) as usize + 2);
         let mut limited =
             Series { period: series.period, modes: series.modes[..kept].to_vec() }.filtered(gain);
@@ -193,7 +199,7 @@ impl Drive {
         let (values, spacing) = (limited.values(planner, points), series.period / points as f64);
         let count = ((before + last) as f64 / spacing) as usize;
         let strains = (0..=count).map(|i| values[(points - count + i) % points]).collect();
-        Ok(Self::of(strains, spacing * step, last as f64 * step, cut, EDGE.0 * top))
+        Ok(Self::of(strains, spacing * step, last as f64 * step, cut, EDGE * top))
     }
 
     /// The time of the record's last sample.
@@ -224,11 +230,10 @@ impl Drive {
 
     /// What is left of the strain, in root mean square, when each frequency is multiplied by its `weight`.
     pub fn share(&self, weight: impl Fn(f64) -> f64) -> f64 {
-        let (powers, first) = &self.spectrum;
-        powers
+        self.powers
             .iter()
             .enumerate()
-            .map(|(j, power)| power * weight(first * j as f64).powi(2))
+            .map(|(j, power)| power * weight(self.fundamental * j as f64).powi(2))
             .sum::<f64>()
             .sqrt()
     }

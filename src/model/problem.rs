@@ -21,7 +21,8 @@ use crate::numerics::interpolate::largest;
 use crate::numerics::sampling::Even;
 
 /// A record should start below this share of its peak: in its first sample, or in the mean of this many.
-const AT_REST: (f64, usize) = (0.02, 8);
+const AT_REST: f64 = 0.02;
+const FIRST_SAMPLES: usize = 8;
 
 /// A position in SI units is warned of if it is this many times further off than sound travels in the run.
 const OUT_OF_REACH: f64 = 10.0;
@@ -123,7 +124,7 @@ impl Problem {
         units.origin = span.0 - wave.drive().map_or(0.0, |drive| drive.lead) * units.time;
         let (end, width) = (wave.drive().map_or(span.1 / units.time, Drive::end), 1.0 / wave.sharpness);
         let edges: Vec<f64> =
-            self.bar.interfaces().iter().copied().chain(self.bar.end.map(|end| end.0)).collect();
+            self.bar.interfaces().iter().copied().chain(self.bar.end.map(|end| end.x)).collect();
         for pair in edges.windows(2) {
             let allowed =
                 format!("at least {}, or rounding would swamp it", metre.short(1e-10 * width * units.length));
@@ -187,7 +188,7 @@ impl Problem {
         let next = self.bar.interfaces().iter().find(|&&x| x > start);
         let places = (self.sensors.iter().map(|x| ("sensor", x / length)))
             .chain(next.map(|&x| ("position of the first delamination or joint", x)))
-            .chain(self.bar.end.map(|(x, _)| ("position of the end", x)));
+            .chain(self.bar.end.map(|end| ("position of the end", end.x)));
         let (name, x) =
             places.filter(|_| self.units.physical).find(|(_, x)| x - start > OUT_OF_REACH * travel)?;
         let reach = Metre.rounded((start + travel) * length, 2);
@@ -267,10 +268,10 @@ impl Problem {
         drive.sampling_error =
             drive.gaps.iter().map(|gap| gap.error / units.strain.abs()).fold(0.0, f64::max);
 
-        let start = &strains[..AT_REST.1.min(1 + strains.len() / 100)];
+        let start = &strains[..FIRST_SAMPLES.min(1 + strains.len() / 100)];
         let fraction =
             (start.iter().sum::<f64>() / start.len() as f64).abs().min(start[0].abs()) / largest(&strains);
-        warnings.extend((fraction > AT_REST.0).then_some(Warning::DriveNotAtRest { fraction }));
+        warnings.extend((fraction > AT_REST).then_some(Warning::DriveNotAtRest { fraction }));
 
         let wave = Incident::driven(drive, gauge, bar.sections()[first].c());
         let allowed = "within 1e7 widths of the wave from x = 0, or rounding would blur it";

@@ -38,7 +38,8 @@ pub(crate) struct FileReading {
     /// The number of rows that were read.
     pub rows: usize,
     /// The first and the last of their lines.
-    pub lines: (usize, usize),
+    pub first_line: usize,
+    pub last_line: usize,
     /// Each thing that was inferred, converted or left out.
     pub notes: Vec<String>,
     /// The times go up by one, and nothing says that they are more than row numbers.
@@ -56,7 +57,11 @@ impl FileReading {
 
 impl fmt::Display for FileReading {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} rows from lines {} to {} of {:?}", self.rows, self.lines.0, self.lines.1, self.file)?;
+        write!(
+            f,
+            "{} rows from lines {} to {} of {:?}",
+            self.rows, self.first_line, self.last_line, self.file
+        )?;
         if let Some(sheet) = &self.sheet {
             write!(f, ", sheet {sheet:?}")?;
         }

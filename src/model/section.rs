@@ -29,12 +29,20 @@ pub struct Section {
     pub(crate) density: f64,
     pub(crate) area: f64,
     pub(crate) loss: Loss,
-    /// The (n, k) that β came from, kept so that an error can name them and a figure draw them.
-    pub(crate) layers: Option<(u32, f64)>,
+    /// What β came from, kept so that an error can name it and a figure draw it.
+    pub(crate) layers: Option<Layering>,
     /// What it is in three dimensions, if it is part of a real bar.
     pub(crate) body: Option<Body>,
     /// What makes its dispersion the true one. Without it that is Love's.
     pub(crate) resonance: Option<Resonance>,
+}
+
+/// A bar that has split into equal layers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layering {
+    pub count: u32,
+    /// The whole bar's height over its width.
+    aspect: f64,
 }
 
 impl Section {
@@ -47,11 +55,14 @@ impl Section {
         Self { c, alpha, beta, density, area, loss, layers: None, body: None, resonance: None }
     }
 
-    /// The bonded bar split into `n` equal layers, where `k` is its height over its width:
-    /// c = α = 1 and β = (n² + k²)/(n²(1 + k²)).
-    pub fn delaminated(n: u32, k: f64) -> Self {
-        let (n2, k2) = (f64::from(n).powi(2), k * k);
-        Self { layers: Some((n, k)), ..Self::new(1.0, 1.0, (n2 + k2) / (n2 * (1.0 + k2))) }
+    /// The bonded bar split into `n` equal layers, where `aspect` is its height over its width. It has c = α = 1
+    /// and β = (n² + aspect²)/(n²(1 + aspect²)). The paper calls the aspect ratio k.
+    pub fn delaminated(n: u32, aspect: f64) -> Self {
+        let (n2, squared) = (f64::from(n).powi(2), aspect * aspect);
+        Self {
+            layers: Some(Layering { count: n, aspect }),
+            ..Self::new(1.0, 1.0, (n2 + squared) / (n2 * (1.0 + squared)))
+        }
     }
 
     /// The same with this density, over the bonded section's. Its speed stays c.
@@ -126,9 +137,9 @@ impl Section {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        if let Some((n, k)) = self.layers {
-            require("n", n.into(), n >= 1, "at least 1")?;
-            positive("k", k)?;
+        if let Some(Layering { count, aspect }) = self.layers {
+            require("n", count.into(), count >= 1, "at least 1")?;
+            require("k", aspect, aspect > 0.0, "positive and finite, as the bar's height over its width")?;
         }
         positive("c", self.c)?;
         finite("alpha", self.alpha)?;
@@ -188,7 +199,7 @@ impl Section {
             .loss
             .branches()
             .iter()
-            .map(|&(share, time)| (share, Weights::new(NODES - 1, step, time), 0.0))
+            .map(|branch| (branch.modulus, Weights::new(NODES - 1, step, branch.time), 0.0))
             .collect();
         let mut oscillator = law.oscillator.map(|oscillator| {
             (oscillator.gain(), OscillatorWeights::new(NODES - 1, step, oscillator.rate), Complex64::ZERO)

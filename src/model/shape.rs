@@ -34,7 +34,8 @@ pub(crate) struct Shape {
     /// That of a pulse set moving rigidly.
     pub speed: Option<f64>,
     /// The position and the size of the largest sample.
-    pub peak: (f64, f64),
+    pub centre: f64,
+    pub amplitude: f64,
     /// κ of the sech² κx that has the same root-mean-square frequency. Short waves, such as noise,
     /// count for little in it, since their frequency is bounded.
     pub sharpness: f64,
@@ -47,7 +48,7 @@ impl Shape {
     /// From `samples` that are `spacing` apart, and begin at `from` in a section that has this `law`.
     pub(super) fn new(from: f64, spacing: f64, samples: &[f64], speed: Option<f64>, law: StressLaw) -> Self {
         let (c, mu, top) = (law.c2.sqrt(), law.mu, index_of_largest(samples));
-        let peak = (from + top as f64 * spacing, samples[top].abs());
+        let (centre, amplitude) = (from + top as f64 * spacing, samples[top].abs());
         // The velocity reaches a little beyond the strain, over a few √μ.
         let pad = ((40.0 * mu.sqrt() / spacing) as usize).clamp(RINGING, MOST_PADDING);
         let (start, count) = (from - pad as f64 * spacing, samples.len() + 2 * pad);
@@ -60,15 +61,15 @@ impl Shape {
         let beside = interpolate::padded(samples, (sampling_error.position - from) / spacing).abs()
             + sampling_error.error;
         let short = (1.0 + mu * (PI / spacing).powi(2)).sqrt();
-        sampling_error = sampling_error.beyond_rounding(peak.1);
+        sampling_error = sampling_error.beyond_rounding(amplitude);
         sampling_error.error *=
             speed.map_or(1.0 + law.nu.abs() / law.c2 * beside * short, |speed| (speed / c * short).max(1.0));
 
-        let smooth = largest(&roughness(padded.clone(), WIDE)) <= ROUNDING * peak.1;
+        let smooth = largest(&roughness(padded.clone(), WIDE)) <= ROUNDING * amplitude;
         let (finer, mut planner) = (if smooth { 1 } else { FINER }, Planner::new());
         let (period, points) = (padded.len() as f64 * spacing, finer * padded.len());
         let mut series = Series::through(&mut planner, padded.clone(), period);
-        let sharpness = sharpness(&series, peak.1, mu);
+        let sharpness = sharpness(&series, amplitude, mu);
         let mut strain = padded;
         if !smooth {
             series = series.rolled_off();
@@ -97,7 +98,8 @@ impl Shape {
             strain,
             rate,
             speed,
-            peak,
+            centre,
+            amplitude,
             sharpness,
             sampling_error,
             mu,

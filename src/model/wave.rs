@@ -131,7 +131,7 @@ impl Incident {
         match wave {
             Wave::Pulse(pulse) => {
                 let shape = pulse.shape(section.stress_law(epsilon), units)?;
-                let Shape { peak: (centre, amplitude), sharpness, .. } = shape;
+                let Shape { centre, amplitude, sharpness, .. } = shape;
                 Ok(Self {
                     centre,
                     support: (shape.start, shape.end()),

@@ -23,7 +23,8 @@ const SPACINGS: [f64; 4] = [0.25, 0.5, 1.0, 2.0];
 const PEAKS_AFTER: f64 = 9.0;
 const RECORD_LENGTH: f64 = 24.0;
 
-/// A plan's far gauge is at least this share of the spacing short of the bar's end.
+/// A plan's far gauge is at least this share of the spacing short of the bar's end. It only keeps a gauge from landing
+/// on the end itself, and is not tuned.
 const CLEARANCE: f64 = 0.01;
 
 /// The table's columns.
@@ -62,7 +63,7 @@ impl Plans {
         let spacings = SPACINGS.map(|share| nearest(share * (to - from), 6));
         let spacings = spacings
             .into_iter()
-            .filter(|spacing| bar.end.is_none_or(|(end, _)| from + (1.0 + CLEARANCE) * spacing < end));
+            .filter(|spacing| bar.end.is_none_or(|end| from + (1.0 + CLEARANCE) * spacing < end.x));
         let table =
             sweep([(SPACING, spacings.collect()), (DURATION, durations.to_vec())], |[spacing, duration]| {
                 let pulse = bell(peak, 1e-6 * duration, step)?;

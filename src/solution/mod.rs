@@ -50,13 +50,20 @@ pub struct Energy {
     pub lost: f64,
 }
 
+/// What a direct method says of the quantities that should be conserved.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Conservation {
+    pub drift: Drift,
+    pub energy: Energy,
+}
+
 /// The profiles and signals that a [`Problem`](crate::Problem) asked for, and how far to trust them.
 #[derive(Clone)]
 pub struct Solution {
     pub(crate) recording: Recording,
     /// Empty only on the way to [`Problem::record`](crate::Problem::record), which keeps the recording alone.
     profiles: Vec<Profile>,
-    balance: Option<(Drift, Energy)>,
+    balance: Option<Conservation>,
 }
 
 impl Solution {
@@ -70,7 +77,9 @@ impl Solution {
         let profiles = std::mem::take(&mut outcome.profiles).into_iter().zip(&setup.labels);
         Self {
             profiles: profiles.map(|(fields, &t)| Profile::new(t, setup.extent, fields, units)).collect(),
-            balance: outcome.balance.map(|(drift, energy)| (drift, in_units(energy))),
+            balance: outcome
+                .balance
+                .map(|balance| Conservation { energy: in_units(balance.energy), ..balance }),
             recording: Recording::new(method, setup, outcome),
         }
     }
@@ -144,12 +153,12 @@ impl Solution {
 
     /// The drift of energy and momentum, for the direct methods.
     pub fn drift(&self) -> Option<Drift> {
-        self.balance.map(|balance| balance.0)
+        self.balance.map(|balance| balance.drift)
     }
 
     /// The balance of energy, for the direct methods.
     pub fn energy(&self) -> Option<Energy> {
-        self.balance.map(|balance| balance.1)
+        self.balance.map(|balance| balance.energy)
     }
 
     /// For a driven bar, the share of the record that was cut in limiting its band, in root mean square.

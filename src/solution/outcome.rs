@@ -1,8 +1,8 @@
 //! A solver's raw result, and the comparison of two that estimates an error.
 
+use super::Conservation;
 use super::profile::Fields;
 use super::samples::Samples;
-use super::{Drift, Energy};
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 
@@ -17,7 +17,7 @@ pub(crate) struct Outcome {
     pub velocities: Vec<Samples>,
     pub error: Option<f64>,
     pub model_error: Option<f64>,
-    pub balance: Option<(Drift, Energy)>,
+    pub balance: Option<Conservation>,
     pub warnings: Vec<Warning>,
 }
 

@@ -19,8 +19,7 @@ use crate::model::warning::{self, Warning};
 pub struct Recording {
     method: String,
     bar: Bar,
-    /// Which layer of a pair this is, and the bond in each section.
-    pub(crate) layer: Option<(&'static str, Vec<Bond>)>,
+    pub(crate) layer: Option<LayerOfPair>,
     /// The end time, as the caller wrote it.
     pub(crate) end: f64,
     physical: bool,
@@ -33,6 +32,15 @@ pub struct Recording {
     pub(crate) warnings: Vec<Warning>,
 }
 
+/// Which layer of a pair a recording is of.
+#[derive(Clone)]
+pub(crate) struct LayerOfPair {
+    pub name: &'static str,
+    /// The bond in each section.
+    #[cfg_attr(not(feature = "notebook"), expect(dead_code, reason = "only a figure reads it"))]
+    pub bonds: Vec<Bond>,
+}
+
 impl Recording {
     /// From all of `outcome` but its profiles and its balance of energy.
     pub(super) fn new(method: String, setup: &Setup, outcome: Outcome) -> Self {
@@ -40,9 +48,16 @@ impl Recording {
         let mut velocities = outcome.velocities.into_iter();
         let history = |(sensor, strains)| SensorHistory::new(setup, sensor, strains, velocities.next());
         let histories: Vec<SensorHistory> = outcome.signals.into_iter().enumerate().map(history).collect();
-        let layer = setup.bilayer.as_ref().map(|bilayer| (LAYERS[setup.layer], bilayer.bonds().to_vec()));
+        let layer = setup
+            .bilayer
+            .as_ref()
+            .map(|bilayer| LayerOfPair { name: LAYERS[setup.layer], bonds: bilayer.bonds().to_vec() });
         Self {
-            method: if let Some((name, _)) = layer { format!("{method}, {name} layer") } else { method },
+            method: if let Some(LayerOfPair { name, .. }) = layer {
+                format!("{method}, {name} layer")
+            } else {
+                method
+            },
             layer,
             bar: setup.bar.in_units(units),
             end: setup.labels[setup.labels.len() - 1],

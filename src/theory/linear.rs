@@ -46,7 +46,7 @@ impl Transfer {
         };
         let (before, beyond) = (bar.pieces((gauge, sensor)), bar.pieces((sensor, f64::INFINITY)));
         let stretches = before.iter().copied().chain(beyond).map(stretch).collect();
-        Self { epsilon: bar.epsilon(), end: bar.end.map(|(_, kind)| kind), stretches, before: before.len() }
+        Self { epsilon: bar.epsilon(), end: bar.end.map(|end| end.kind), stretches, before: before.len() }
     }
 
     /// The strain at the sensor over that at the gauge.

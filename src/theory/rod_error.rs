@@ -103,7 +103,7 @@ impl<'a> Way<'a> {
     /// Nothing if the bar is not a real one, or the wave has not come to the passage from elsewhere.
     fn new(setup: &'a Setup, passage: &'a LocalSignal) -> Option<Self> {
         let (bar, source) = (&setup.bar, setup.wave.centre);
-        let furthest = bar.end.map_or(source.max(passage.x), |(end, _)| end);
+        let furthest = bar.end.map_or(source.max(passage.x), |end| end.x);
         let mut legs: Vec<PathPart> = Vec::new();
         for (i, from, to) in bar.pieces((source.min(passage.x), furthest)) {
             let (rod, mut solid, body) = (bar.sections()[i], bar.sections()[i], bar.sections()[i].body?);

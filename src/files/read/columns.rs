@@ -4,6 +4,7 @@ use super::Flaw;
 use super::header::Header;
 use super::label::Label;
 use super::options::{Choice, Reader};
+use super::settings::ChannelIndex;
 use super::settings::is_setting;
 use super::table::FileTable;
 use super::trend::Trend;
@@ -144,7 +145,7 @@ impl<'a> Columns<'a> {
 
     /// Whether a column goes up by the header's interval, in some unit, or there is no interval.
     fn follows_the_header(&self, column: usize) -> bool {
-        let stated = self.header.settings.interval((0, 1)).ok().flatten();
+        let stated = self.header.settings.interval(ChannelIndex { place: 0, channels: 1 }).ok().flatten();
         stated.zip(self.trend(column).even_step()).is_none_or(|(stated, step)| {
             let thousands = (step / stated.value).log10() / 3.0;
             (thousands - thousands.round()).abs() < 0.03
@@ -310,7 +311,10 @@ impl<'a> Columns<'a> {
         let numeric: Vec<usize> =
             columns.iter().copied().filter(|&column| self.trend(column).has_numbers()).collect();
         let unit = |column: usize| {
-            let place = numeric.binary_search(&column).ok().map(|place| (place, numeric.len()));
+            let place = numeric
+                .binary_search(&column)
+                .ok()
+                .map(|place| ChannelIndex { place, channels: numeric.len() });
             self.labels[column].channel_unit(|| self.header.settings.channel_unit(column, place?))
         };
         (columns.iter().zip(names).zip(1..))

@@ -52,7 +52,8 @@ impl<'a> TableLayout<'a> {
     }
 
     pub fn place(&self, channel: &FileChannel) -> ChannelIndex {
-        (self.listed().position(|other| other == channel).unwrap_or(0), self.listed().count())
+        let place = self.listed().position(|other| other == channel).unwrap_or(0);
+        ChannelIndex { place, channels: self.listed().count() }
     }
 
     /// The channel that was asked for, and its own times.

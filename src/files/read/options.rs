@@ -69,8 +69,15 @@ pub struct Reader {
     pub(super) separator: Option<char>,
     pub(super) time_unit: Option<String>,
     pub(super) strain_unit: Option<String>,
-    pub(super) scale: Option<(f64, String)>,
+    pub(super) scale: Option<GaugeScale>,
     pub(super) max_bytes: u64,
+}
+
+/// So much `strain` for each of the unit `per`.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct GaugeScale {
+    pub strain: f64,
+    pub per: String,
 }
 
 impl Default for Reader {
@@ -146,7 +153,7 @@ impl Reader {
     /// Turns the channel into plain strain, at `strain` for each `unit`: `scale(2e-3, "V")`. A channel
     /// in mV or µV is allowed for, one with no unit is taken to be in `unit`, and any other is an error.
     pub fn scale(&self, strain: f64, unit: &str) -> Self {
-        Self { scale: Some((strain, unit.to_owned())), ..self.clone() }
+        Self { scale: Some(GaugeScale { strain, per: unit.to_owned() }), ..self.clone() }
     }
 
     /// Takes files, and workbooks as they unpack, of up to this size in place of [`Signal::MAX_FILE_BYTES`].
@@ -156,7 +163,7 @@ impl Reader {
 
     pub(super) fn check(&self) -> Result<()> {
         self.interval.map_or(Ok(()), |step| positive("interval", step))?;
-        if let Some((strain, _)) = self.scale {
+        if let Some(GaugeScale { strain, .. }) = self.scale {
             require("scale", strain, strain != 0.0, "finite and not zero")?;
         }
         let is_mark = |c: &char| (c.is_ascii_punctuation() && !"\"+-.".contains(*c)) || " \t".contains(*c);

@@ -5,6 +5,7 @@ use super::columns::{TimeSource, describe};
 use super::dialect::{FieldSplitter, NumberFormat};
 use super::ending::refuse_a_cut_end;
 use super::layout::TableLayout;
+use super::options::GaugeScale;
 use super::options::Reader;
 use super::text::{self, TextLine};
 use super::times::{self, WrittenChannel};
@@ -56,7 +57,8 @@ pub(super) fn signal(layout: &TableLayout, options: &Reader, file: &str) -> Resu
         times: times.origin,
         channel: channel.clone(),
         rows,
-        lines: (written.first_line, written.last_line),
+        first_line: written.first_line,
+        last_line: written.last_line,
         notes: [layout.table.notes.clone(), written.notes].concat(),
         may_be_counts: times.may_be_counts,
     }));
@@ -102,7 +104,7 @@ fn scale(
     written
         .notes
         .extend(options.strain_unit.iter().map(|unit| format!("the channel was given the unit {unit}")));
-    let Some((strain, per)) = &options.scale else { return Ok(unit) };
+    let Some(GaugeScale { strain, per }) = &options.scale else { return Ok(unit) };
     let unit = unit.as_deref().unwrap_or(per);
     let ratio = [units::volts, units::strain].iter().find_map(|size| Some(size(unit)? / size(per)?));
     let ratio = ratio.or((unit == per).then_some(1.0)).ok_or_else(|| {

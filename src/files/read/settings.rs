@@ -105,7 +105,7 @@ struct Setting {
 #[derive(Default)]
 pub(super) struct Settings {
     numbers: Vec<Setting>,
-    time_units: Vec<(String, usize)>,
+    time_units: Vec<NamedUnit>,
     channel_units: Vec<ChannelUnit>,
     /// The intervals that follow from frequencies which have no name, as in "at 400 kHz".
     unnamed_rates: Vec<StatedTime>,
@@ -117,8 +117,18 @@ struct ChannelUnit {
     column: Option<usize>,
 }
 
-/// A channel's place among those that hold numbers, and how many do.
-pub(super) type ChannelIndex = (usize, usize);
+/// A unit, and the line that names it.
+struct NamedUnit {
+    name: String,
+    line: usize,
+}
+
+/// A channel's `place` among the `channels` that hold numbers.
+#[derive(Clone, Copy)]
+pub(super) struct ChannelIndex {
+    pub place: usize,
+    pub channels: usize,
+}
 
 impl Settings {
     /// Notes each "name = value", "name: value" or "name,value" in a line, and says if there was one.
@@ -164,7 +174,7 @@ impl Settings {
             let unknown = unit::has_the_form(name) && !unit::is_known(name);
             let sized = units::strain(name).is_some_and(|size| size != 1.0) && !unit::is_like_a_name(name);
             if alone && !is_strain && (units::seconds(name).is_some() || unknown) {
-                self.time_units.push((name.to_owned(), line));
+                self.time_units.push(NamedUnit { name: name.to_owned(), line });
             } else if alone && is_strain && (sized || unknown) {
                 self.note_unit(name.to_owned());
             }
@@ -208,7 +218,8 @@ impl Settings {
             let at = text::offset(text, name);
             (count, column, counted) = (count + 1, column + text[counted..at].matches(separator).count(), at);
             if kind == SettingKind::TimeUnit || (kind == SettingKind::Units && unit::is_of_time(name)) {
-                self.time_units.extend((is_sure || count == 1).then(|| (name.to_owned(), line)));
+                self.time_units
+                    .extend((is_sure || count == 1).then(|| NamedUnit { name: name.to_owned(), line }));
             } else {
                 self.channel_units
                     .push(ChannelUnit { name: name.to_owned(), column: in_columns.then_some(column) });
@@ -269,7 +280,11 @@ impl Settings {
     }
 
     /// The one value of this `kind` for a channel.
-    fn stated(&self, kind: SettingKind, (place, channels): ChannelIndex) -> Result<Option<StatedTime>, Flaw> {
+    fn stated(
+        &self,
+        kind: SettingKind,
+        ChannelIndex { place, channels }: ChannelIndex,
+    ) -> Result<Option<StatedTime>, Flaw> {
         let mut found: Option<StatedTime> = None;
         for setting in self.numbers.iter().filter(|setting| setting.kind == kind) {
             let refuse = |cause: String| {
@@ -322,13 +337,11 @@ impl Settings {
     }
 
     pub fn time_unit(&self) -> Result<Option<String>, Flaw> {
-        let Some((first, _)) = self.time_units.first() else { return Ok(None) };
-        match self
-            .time_units
-            .iter()
-            .find(|(other, _)| unit::conflict(other, first) || unit::is_known(other) != unit::is_known(first))
-        {
-            Some((other, line)) => Err((
+        let Some(NamedUnit { name: first, .. }) = self.time_units.first() else { return Ok(None) };
+        match self.time_units.iter().find(|NamedUnit { name: other, .. }| {
+            unit::conflict(other, first) || unit::is_known(other) != unit::is_known(first)
+        }) {
+            Some(NamedUnit { name: other, line }) => Err((
                 *line,
                 format!("the header gives time in both {first} and {other}: choose with `Reader::time_unit`"),
             )),
@@ -339,7 +352,11 @@ impl Settings {
     /// The unit of the channel in a `column`. One unit by itself holds for all the channels, unless the header
     /// gives its other settings for each. Units that differ and cannot be shared out are all kept, so that
     /// none is applied by mistake.
-    pub fn channel_unit(&self, column: usize, (place, channels): ChannelIndex) -> Option<String> {
+    pub fn channel_unit(
+        &self,
+        column: usize,
+        ChannelIndex { place, channels }: ChannelIndex,
+    ) -> Option<String> {
         let units = &self.channel_units;
         if units.len() == channels {
             return Some(units[place].name.clone());

@@ -43,16 +43,22 @@ pub(super) struct Times {
 #[derive(Default)]
 pub(super) struct Repeats {
     count: usize,
-    /// The line and the time of the first, and of the first whose value is not the same too.
-    first: Option<(usize, f64)>,
-    differing: Option<(usize, f64)>,
+    first: Option<Repeat>,
+    /// The first whose value is not the same too.
+    differing: Option<Repeat>,
+}
+
+#[derive(Clone, Copy)]
+struct Repeat {
+    line: usize,
+    time: f64,
 }
 
 impl Repeats {
     pub fn note(&mut self, line: usize, time: f64, same_value: bool) {
         self.count += 1;
-        self.first = self.first.or(Some((line, time)));
-        self.differing = self.differing.or((!same_value).then_some((line, time)));
+        self.first = self.first.or(Some(Repeat { line, time }));
+        self.differing = self.differing.or((!same_value).then_some(Repeat { line, time }));
     }
 }
 
@@ -196,7 +202,9 @@ fn counted(
         && from.is_some()
         && label.as_ref().is_some_and(|label| !label.is_index());
     let broken = counts.iter().find(|count| count.fract() != 0.0).or(stray.then_some(&first));
-    if let Some((line, count)) = broken.map(|&count| (written.first_line, count)).or(written.repeats.first) {
+    if let Some(Repeat { line, time: count }) =
+        broken.map(|&time| Repeat { line: written.first_line, time }).or(written.repeats.first)
+    {
         return Err((
             line,
             format!(
@@ -251,7 +259,7 @@ fn mend(written: &mut WrittenChannel, coarsest: f64, stated: Option<f64>, saved:
         ));
         return Ok(());
     }
-    let Some((line, time)) = repeats.differing.or(repeats.first) else { return Ok(()) };
+    let Some(Repeat { line, time }) = repeats.differing.or(repeats.first) else { return Ok(()) };
     let few_digits = range.is_some() && repeats.count > 1;
     if repeats.differing.is_none() && !few_digits && times.len() > repeats.count + 1 {
         let mut kept = times.iter().enumerate().map(|(i, &time)| i == 0 || time > times[i - 1]);

@@ -5,6 +5,7 @@ use crate::laboratory::fit::{JointPrior, Normal, Parameter, Parameters};
 use crate::laboratory::forward::names::*;
 use crate::laboratory::forward::{BRANCHES, RESPONSE_TERMS, SMOOTHING_REACH, UnknownBar};
 use crate::laboratory::record::PreparedShot;
+use crate::model::bar::BarEnd;
 use crate::model::graph::Graph;
 
 /// A stated Poisson's ratio, and the stated place of an end in metres.
@@ -74,8 +75,8 @@ pub(super) fn linear_bar(bar: &UnknownBar, shot: &PreparedShot, speed: f64) -> P
         Parameter::new(BRANCH_LOSS.term(j), FIRST_LOSS, 3.0 * radian).within(0.0, 0.5).nearly_linear()
     };
     // The end stays beyond the far gauge and the last joint.
-    let last_place = bar.stated.pieces.iter().map(|piece| piece.0).fold(shot.far.position, f64::max);
-    let end = bar.stated.end.map(|(x, _)| {
+    let last_place = bar.stated.pieces.iter().map(|piece| piece.start).fold(shot.far.position, f64::max);
+    let end = bar.stated.end.map(|BarEnd { x, .. }| {
         let radian_long = speed * (bar.material.young / bar.material.density).sqrt() / shot.frequency;
         let (room, within) = (0.9 * (x - last_place).max(0.0), bar.stated.end_within.unwrap_or(0.0).max(0.0));
         let shift = Parameter::new(END_SHIFT, 0.0, 0.3 * radian_long).known_to(END.max(within / 2.0));

@@ -17,6 +17,7 @@ use crate::laboratory::forward::names::{
 use crate::laboratory::forward::{UnknownBar, steady_gain};
 use crate::laboratory::record::{PreparedShot, Shot};
 use crate::laboratory::specimen::Specimen;
+use crate::model::bar::BarEnd;
 use crate::model::graph::Graph;
 use crate::model::notation::{Unit, simulated_suffix};
 use crate::model::signal::Signal;
@@ -106,8 +107,8 @@ impl Calibration {
         let (local, bar, shot) = (fit.linearised()?, &driven.bar, shots[0]);
         let modulus = |parameters: &Parameters| bar.stiffening(parameters) * bar.young(parameters);
         let found = local.estimate(&modulus, SHOWN);
-        let piece = bar.stated.pieces.iter().find(|(_, piece)| piece.material == bar.material);
-        let stated = piece.map_or(Ok(None), |(_, piece)| piece.nonlinearity())?.unwrap_or(0.0);
+        let piece = bar.stated.pieces.iter().find(|piece| piece.material == bar.material);
+        let stated = piece.map_or(Ok(None), |piece| piece.nonlinearity())?.unwrap_or(0.0);
 
         let held = found.contains(0.0).then_some(if found.contains(stated) { stated } else { 0.0 });
         let Fit { model, parameters, .. } = &reported(&fit, bar, held)?;
@@ -147,7 +148,10 @@ impl Calibration {
             parameters.get(END_SHIFT).filter(|shift| !shift.is_free()).and_then(|shift| shift.prior);
         let end_error = held_end.map_or(0.0, |prior| prior.deviation);
         let speed = estimate(&|parameters| bar.speed(parameters), SPEED_ERROR);
-        let end = bar.stated.end.map(|(x, _)| estimate(&|parameters| x + parameters[END_SHIFT].value, 0.0));
+        let end = bar
+            .stated
+            .end
+            .map(|BarEnd { x, .. }| estimate(&|parameters| x + parameters[END_SHIFT].value, 0.0));
         Ok(Self {
             frequency: bar.frequency / TAU,
             speed: speed.widened(1.0, speed.value * end_error / (shot.pair.reach() - shot.near.position)),

@@ -156,7 +156,7 @@ fn unknown_bar(bar: Specimen, shot: &PreparedShot) -> Result<(UnknownBar, f64)> 
     let (passes, delay) = (if shot.pair.reflector.is_some() { 2.0 } else { 1.0 }, shot.delay());
     let times: Vec<f64> =
         bar.crossings((shot.near.position, shot.pair.reach()))?.iter().map(|time| passes * time).collect();
-    let materials = || bar.pieces.iter().map(|(_, piece)| piece.material);
+    let materials = || bar.pieces.iter().map(|piece| piece.material);
     let time_in = |material| {
         materials().zip(&times).filter(|(other, _)| *other == material).map(|(_, time)| time).sum::<f64>()
     };

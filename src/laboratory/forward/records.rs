@@ -5,6 +5,7 @@ use crate::laboratory::record::{
     Gauge, PreparedShot, Record, RecordPair, RecordUse, Reflector, Scales, Shot, Station, gauges,
 };
 use crate::laboratory::specimen::Specimen;
+use crate::model::bar::BarEnd;
 use crate::model::check::require_in;
 use crate::model::notation::Unit::Metre;
 use crate::model::problem::Problem;
@@ -35,7 +36,7 @@ impl Specimen {
 
     /// What the record of a gauge at `x` is held against. At the strain E/|B| the stress has lost all meaning.
     pub(crate) fn scales_at(&self, x: f64) -> Result<Scales> {
-        let piece = self.pieces[self.piece_at(x)].1;
+        let piece = self.pieces[self.piece_at(x)];
         Ok(Scales {
             impossible_strain: piece.material.young / piece.nonlinearity()?.unwrap_or(0.0).abs(),
             speed: piece.material.sound_speed()?,
@@ -89,7 +90,8 @@ impl Specimen {
             return RecordPair::new(near, far, travel);
         };
         let allowed = "stated for a shot at one gauge, which needs its echo: see `Specimen::free_end`";
-        let (end, kind) = self.end.ok_or_else(|| Error::invalid("end of the bar", "none", allowed))?;
+        let BarEnd { x: end, kind } =
+            self.end.ok_or_else(|| Error::invalid("end of the bar", "none", allowed))?;
         let gauge = Gauge { name: "gauge's record", position: station.position };
         let allowed = format!("beyond the gauge, at {}", Metre.short(gauge.position));
         require_in(Metre, "end of the bar", end, end > gauge.position, allowed)?;
@@ -121,7 +123,7 @@ impl Specimen {
 
     /// A `shot` on this bar, ready for a fit. See [`PreparedShot::new`] for the `noise`.
     pub(crate) fn prepared(&self, shot: RecordPair, noise: Option<f64>) -> Result<PreparedShot> {
-        let piece = self.pieces[self.piece_at(shot.near.gauge.position)].1;
+        let piece = self.pieces[self.piece_at(shot.near.gauge.position)];
         let cut_off = piece.material.sound_speed()? / piece.dispersion()?.sqrt();
         PreparedShot::new(shot, cut_off, noise)
     }

@@ -11,7 +11,8 @@ use super::names::{
 };
 use crate::laboratory::fit::Parameters;
 use crate::laboratory::specimen::{LEAST_BRANCH, LEAST_MURNAGHAN, Material, Specimen};
-use crate::model::loss::Loss;
+use crate::model::bar::BarEnd;
+use crate::model::loss::{Loss, MaxwellBranch};
 
 /// The branches, and how many of them relax faster than the wave's frequency.
 pub(crate) const BRANCHES: usize = 8;
@@ -39,7 +40,7 @@ impl UnknownBar {
 
     /// That of its broadest piece.
     pub fn breadth(&self) -> f64 {
-        self.stated.pieces.iter().map(|(_, piece)| piece.shape.breadth()).fold(0.0, f64::max)
+        self.stated.pieces.iter().map(|piece| piece.shape.breadth()).fold(0.0, f64::max)
     }
 
     pub fn loss_angle(&self, parameters: &Parameters) -> f64 {
@@ -74,17 +75,17 @@ impl UnknownBar {
         // A material refuses a modulus so small that it seems to be in other units.
         let modulus = if stiffening.abs() > 2.0 * LEAST_MURNAGHAN { stiffening * young } else { 0.0 };
         let mut material = Material::new(self.material.density, young, poisson).nonlinearity(modulus);
-        for &(share, time) in
-            self.loss(parameters).branches().iter().filter(|branch| branch.0 > 2.0 * LEAST_BRANCH)
+        for &MaxwellBranch { modulus: share, time } in
+            self.loss(parameters).branches().iter().filter(|branch| branch.modulus > 2.0 * LEAST_BRANCH)
         {
             material = material.relaxation(share * young, time);
         }
 
         let mut bar = self.stated.clone();
-        for (_, piece) in bar.pieces.iter_mut().filter(|(_, piece)| piece.material == self.material) {
+        for piece in bar.pieces.iter_mut().filter(|piece| piece.material == self.material) {
             (piece.material, piece.soliton) = (material, None);
         }
-        bar.end = bar.end.map(|(x, kind)| (x + parameters.value_or(END_SHIFT, 0.0), kind));
+        bar.end = bar.end.map(|end| BarEnd { x: end.x + parameters.value_or(END_SHIFT, 0.0), ..end });
         bar
     }
 }

@@ -82,8 +82,7 @@ fn case(sound: SoundFit, relaxed: Parameters, options: &Options) -> Result<(Insp
     let region = &mut stated.model.predictor.region;
     (region.beta, region.least_beta) = (options.beta, bar.stated.least_beta().clamp(LEAST_BETA, 0.9));
     let middle = shot.near.position.midpoint(shot.pair.reach());
-    let heights =
-        bar.stated.pieces.iter().map(|(_, piece)| piece.shape.breadth() * piece.shape.aspect().min(1.0));
+    let heights = bar.stated.pieces.iter().map(|piece| piece.shape.breadth() * piece.shape.aspect().min(1.0));
     let case = InspectionCase {
         stated,
         relaxed,

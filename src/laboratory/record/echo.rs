@@ -8,7 +8,7 @@ use crate::model::notation::Unit::Second;
 use crate::model::signal::Signal;
 use crate::model::warning::Warning;
 
-/// A passage begins at the first of these shares of the peak. It is over once the record has stayed below the second for
+/// A transit of the wave under the gauge begins at the first of these shares of the peak. It is over once the record has stayed below the second for
 /// the share `PAUSE` of the echo's expected delay, which is far longer than a ringing tail or a tone stays there.
 /// These are working figures, tried on shots from `Solid` and on a measured rod.
 const START_OF_TRANSIT: f64 = 0.5;

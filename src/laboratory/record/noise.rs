@@ -25,15 +25,22 @@ const RIDGE: f64 = 0.05;
 
 #[derive(Clone)]
 pub(crate) struct Noise {
-    /// For each order from 0, the coefficients and the standard deviation of what they leave.
-    orders: Vec<(Vec<f64>, f64)>,
+    /// One for each order from 0.
+    orders: Vec<Autoregression>,
     /// The degrees of freedom with which the spectrum is known at one frequency.
     pub freedom: f64,
 }
 
+#[derive(Clone)]
+struct Autoregression {
+    coefficients: Vec<f64>,
+    /// The standard deviation of what they leave.
+    deviation: f64,
+}
+
 impl Noise {
     pub fn white(deviation: f64, freedom: f64) -> Self {
-        Self { orders: vec![(Vec::new(), deviation)], freedom }
+        Self { orders: vec![Autoregression { coefficients: Vec::new(), deviation }], freedom }
     }
 
     /// From `stretches` of noise alone, to which white noise with the deviation `floor` is added.
@@ -44,7 +51,7 @@ impl Noise {
         covariances[0] += RIDGE * covariances[1].abs() + floor * floor;
 
         let (mut orders, count) = (levinson(&covariances), count as f64);
-        let criterion = |order: usize| 2.0 * count * orders[order].1.ln() + order as f64 * count.ln();
+        let criterion = |order: usize| 2.0 * count * orders[order].deviation.ln() + order as f64 * count.ln();
         let best = (1..=highest).min_by(|&a, &b| criterion(a).total_cmp(&criterion(b))).unwrap_or(1);
         orders.truncate(best + 1);
         Self { orders, freedom: (count / (1 + 2 * best) as f64).max(5.0) }
@@ -62,12 +69,12 @@ impl Noise {
 
     /// The standard deviation of one value.
     pub fn deviation(&self) -> f64 {
-        self.orders[0].1
+        self.orders[0].deviation
     }
 
     /// The spectrum at a `frequency` in radians a bin. That of white noise is its variance.
     pub fn spectrum(&self, frequency: f64) -> f64 {
-        let (coefficients, deviation) = &self.orders[self.orders.len() - 1];
+        let Autoregression { coefficients, deviation } = &self.orders[self.orders.len() - 1];
         let turned =
             coefficients.iter().zip(1..).map(|(a, lag)| a * Complex64::cis(frequency * f64::from(lag)));
         deviation.powi(2) / (1.0 - turned.sum::<Complex64>()).norm_sqr()
@@ -75,7 +82,8 @@ impl Noise {
 
     /// What is predicted from the values `before`, and the deviation from that.
     fn predicted(&self, before: &[f64]) -> (f64, f64) {
-        let (coefficients, deviation) = &self.orders[before.len().min(self.orders.len() - 1)];
+        let Autoregression { coefficients, deviation } =
+            &self.orders[before.len().min(self.orders.len() - 1)];
         (coefficients.iter().zip(before.iter().rev()).map(|(a, y)| a * y).sum(), *deviation)
     }
 
@@ -90,14 +98,17 @@ impl Noise {
 }
 
 /// The autoregression of each order that has these `covariances`, from lag 0 on.
-fn levinson(covariances: &[f64]) -> Vec<(Vec<f64>, f64)> {
-    let mut orders = vec![(Vec::new(), covariances[0].sqrt())];
+fn levinson(covariances: &[f64]) -> Vec<Autoregression> {
+    let mut orders = vec![Autoregression { coefficients: Vec::new(), deviation: covariances[0].sqrt() }];
     for order in 1..covariances.len() {
-        let (last, deviation) = &orders[order - 1];
+        let Autoregression { coefficients: last, deviation } = &orders[order - 1];
         let predicted: f64 = last.iter().zip(covariances[..order].iter().rev()).map(|(a, c)| a * c).sum();
         let reflection = (covariances[order] - predicted) / deviation.powi(2);
         let next = last.iter().zip(last.iter().rev()).map(|(a, b)| a - reflection * b);
-        orders.push((next.chain([reflection]).collect(), deviation * (1.0 - reflection.powi(2)).sqrt()));
+        orders.push(Autoregression {
+            coefficients: next.chain([reflection]).collect(),
+            deviation: deviation * (1.0 - reflection.powi(2)).sqrt(),
+        });
     }
     orders
 }

@@ -5,9 +5,9 @@
 //! √(D/(2ε)), √(E/ρ) and −12εE/B. No physical result depends on ε.
 
 use super::material::Material;
-use super::piece::{Piece, Standard};
+use super::piece::{MeasuredSoliton, Piece, Standard};
 use crate::error::{Error, Result};
-use crate::model::bar::{Bar, End};
+use crate::model::bar::{Bar, BarEnd, End};
 use crate::model::body::cross_section::CrossSection;
 use crate::model::check::{finite, positive, require, require_in};
 use crate::model::limits::{Limits, limit_setters};
@@ -41,20 +41,40 @@ pub(super) const DRIVEN_EPSILON: f64 = 0.5;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Specimen {
-    /// Each with the place at which it starts.
-    pub(crate) pieces: Vec<(f64, Piece)>,
-    /// Start, length and number of layers.
-    delaminations: Vec<(f64, f64, u32)>,
-    pub(crate) end: Option<(f64, End)>,
+    pub(crate) pieces: Vec<Piece>,
+    delaminations: Vec<Delamination>,
+    pub(crate) end: Option<BarEnd>,
     /// How far that end may be from its stated place, if this is known only roughly.
     pub(crate) end_within: Option<f64>,
     epsilon: Option<f64>,
     /// Whether a driven bar has Love's dispersion, in place of the true one.
     pub(crate) long_wave: bool,
-    /// A joint that was given something which lies before it, and that place.
-    misplaced: Option<(f64, f64)>,
+    misplaced: Option<Misplaced>,
     /// Those of its problems, calibrations and inspections.
     pub(crate) limits: Limits,
+}
+
+/// A delamination as the caller gave it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Delamination {
+    start: f64,
+    length: f64,
+    layers: u32,
+}
+
+/// One that has passed its checks.
+#[derive(Clone, Copy)]
+struct SplitStretch {
+    from: f64,
+    to: f64,
+    layers: u32,
+}
+
+/// A `joint` whose bar has a delamination that starts before it, at `start`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Misplaced {
+    joint: f64,
+    start: f64,
 }
 
 /// The dimensionless description of a specimen that carries a given soliton.
@@ -76,7 +96,7 @@ impl Specimen {
     }
 
     fn of(material: Material, shape: CrossSection) -> Self {
-        let pieces = vec![(f64::NEG_INFINITY, Piece { material, shape, soliton: None })];
+        let pieces = vec![Piece { start: f64::NEG_INFINITY, material, shape, soliton: None }];
         Self {
             pieces,
             delaminations: Vec::new(),
@@ -93,7 +113,7 @@ impl Specimen {
     /// to right; they may touch. One of length zero changes nothing.
     #[must_use]
     pub fn delamination(mut self, start: f64, length: f64, layers: u32) -> Self {
-        self.delaminations.push((start, length, layers));
+        self.delaminations.push(Delamination { start, length, layers });
         self
     }
 
@@ -101,9 +121,10 @@ impl Specimen {
     /// joints and end of `next` keep their positions, and must lie beyond `x`.
     #[must_use]
     pub fn joined(mut self, x: f64, mut next: Self) -> Self {
-        let early = next.delaminations.iter().map(|split| split.0).find(|&start| start < x);
-        self.misplaced = self.misplaced.or(next.misplaced).or(early.map(|start| (x, start)));
-        next.pieces[0].0 = x;
+        let early = next.delaminations.iter().map(|split| split.start).find(|&start| start < x);
+        self.misplaced =
+            self.misplaced.or(next.misplaced).or(early.map(|start| Misplaced { joint: x, start }));
+        next.pieces[0].start = x;
         self.pieces.append(&mut next.pieces);
         self.delaminations.append(&mut next.delaminations);
         let end_within = next.end_within.or(self.end_within);
@@ -113,13 +134,13 @@ impl Specimen {
     /// Ends the bar at `x`, free of stress.
     #[must_use]
     pub fn free_end(self, x: f64) -> Self {
-        Self { end: Some((x, End::Free)), ..self }
+        Self { end: Some(BarEnd { x, kind: End::Free }), ..self }
     }
 
     /// Ends the bar at `x`, held still.
     #[must_use]
     pub fn fixed_end(self, x: f64) -> Self {
-        Self { end: Some((x, End::Fixed)), ..self }
+        Self { end: Some(BarEnd { x, kind: End::Fixed }), ..self }
     }
 
     /// Says that the place of the end is known only to within this `distance`, so that a calibration searches that far
@@ -133,7 +154,7 @@ impl Specimen {
     /// width at half height, in place of Murnaghan's moduli.
     #[must_use]
     pub fn calibrated(mut self, amplitude: f64, width: f64) -> Self {
-        self.pieces[0].1.soliton = Some((amplitude, width));
+        self.pieces[0].soliton = Some(MeasuredSoliton { amplitude, width });
         self
     }
 
@@ -194,8 +215,10 @@ impl Specimen {
         let wave = Soliton::new(scaling.v, centre / standard.units.length);
         let bar = self.long_wave_bar(&standard)?;
         let mut problem = self.in_units(Problem::new(bar, wave, duration), &standard, centre)?;
-        for (start, end, layers) in self.splits()?.into_iter().filter(|split| self.piece_at(split.0) == 0) {
-            problem.warnings.extend(scaling.too_short(end - start, self.section(layers))?);
+        for SplitStretch { from, to, layers } in
+            self.splits()?.into_iter().filter(|split| self.piece_at(split.from) == 0)
+        {
+            problem.warnings.extend(scaling.too_short(to - from, self.section(layers))?);
         }
         Ok(problem)
     }
@@ -221,7 +244,7 @@ impl Specimen {
     /// `problem` in this bar's units, with warnings of the pieces from `x` on.
     fn in_units(&self, mut problem: Problem, standard: &Standard, x: f64) -> Result<Problem> {
         (problem.units, problem.limits) = (standard.units, self.limits);
-        let pieces = || self.pieces[self.piece_at(x)..].iter().map(|(_, piece)| piece);
+        let pieces = || self.pieces[self.piece_at(x)..].iter();
         let stated: Result<Vec<_>> = pieces().map(Piece::nonlinearity).collect();
         problem.warnings.extend(stated?.contains(&None).then_some(Warning::TakenAsLinear));
         problem.warnings.extend(pieces().find_map(|piece| piece.implausible_breadth()));
@@ -229,12 +252,12 @@ impl Specimen {
     }
 
     pub(crate) fn first(&self) -> &Piece {
-        &self.pieces[0].1
+        &self.pieces[0]
     }
 
     /// The piece that holds `x`. A joint belongs to the one on its right.
     pub(crate) fn piece_at(&self, x: f64) -> usize {
-        self.pieces[1..].iter().take_while(|(start, _)| *start <= x).count()
+        self.pieces[1..].iter().take_while(|piece| piece.start <= x).count()
     }
 
     /// The same bar with no delamination.
@@ -244,7 +267,7 @@ impl Specimen {
 
     /// The β of a split in two at `x`, over that of the sound bar there.
     pub(crate) fn split_beta(&self, x: f64) -> f64 {
-        Section::delaminated(2, self.pieces[self.piece_at(x)].1.shape.aspect()).beta()
+        Section::delaminated(2, self.pieces[self.piece_at(x)].shape.aspect()).beta()
     }
 
     /// The β that ever more layers come near, in the piece where that is least. The paper's equation and a round rod
@@ -254,14 +277,14 @@ impl Specimen {
             CrossSection::Rectangle { .. } if !self.long_wave => 1.0 / (1.0 + shape.aspect().powi(2)),
             _ => 0.0,
         };
-        self.pieces.iter().map(|(_, piece)| least(piece.shape)).fold(1.0, f64::min)
+        self.pieces.iter().map(|piece| least(piece.shape)).fold(1.0, f64::min)
     }
 
     /// The time that sound spends in each piece on its way between two places.
     pub(crate) fn crossings(&self, (from, to): (f64, f64)) -> Result<Vec<f64>> {
         let crossing = |i: usize| {
-            let end = self.pieces.get(i + 1).map_or(to, |next| next.0.min(to));
-            Ok((end - self.pieces[i].0.max(from)).max(0.0) / self.pieces[i].1.material.sound_speed()?)
+            let end = self.pieces.get(i + 1).map_or(to, |next| next.start.min(to));
+            Ok((end - self.pieces[i].start.max(from)).max(0.0) / self.pieces[i].material.sound_speed()?)
         };
         (0..self.pieces.len()).map(crossing).collect()
     }
@@ -297,36 +320,39 @@ impl Specimen {
     }
 
     fn long_wave_bar(&self, standard: &Standard) -> Result<Bar> {
-        let (splits, end) = (self.splits()?, self.end.map_or(f64::INFINITY, |end| end.0));
+        let (splits, end) = (self.splits()?, self.end.map_or(f64::INFINITY, |end| end.x));
         let joints = self.joints(end)?;
         // A delamination that ends at a joint or at the end, but for rounding, ends there.
         let snapped = |x: f64| {
             joints.iter().copied().chain([end]).find(|at| (at - x).abs() <= TOUCHING * x.abs()).unwrap_or(x)
         };
-        let splits: Vec<_> =
-            splits.into_iter().map(|(from, to, layers)| (snapped(from), snapped(to), layers)).collect();
+        let splits: Vec<_> = splits
+            .into_iter()
+            .map(|split| SplitStretch { from: snapped(split.from), to: snapped(split.to), ..split })
+            .collect();
         let allowed = format!("within the bar, which ends at {}", Metre.rounded(end, 7));
         splits.iter().try_for_each(|split| {
-            require_in(Metre, "end of a delamination", split.1, split.1 <= end, &allowed)
+            require_in(Metre, "end of a delamination", split.to, split.to <= end, &allowed)
         })?;
         let mut places: Vec<f64> =
-            splits.iter().flat_map(|split| [split.0, split.1]).chain(joints.clone()).collect();
+            splits.iter().flat_map(|split| [split.from, split.to]).chain(joints.clone()).collect();
         places.sort_by(f64::total_cmp);
         places.dedup();
 
         let unit = standard.units.length;
         let mut bar = Bar::uniform(standard.epsilon, self.first().section(standard, None)?);
         for x in places.into_iter().filter(|&x| x < end) {
-            let layers = splits.iter().find(|split| (split.0..split.1).contains(&x)).map(|split| split.2);
-            bar = bar.then(x / unit, self.pieces[self.piece_at(x)].1.section(standard, layers)?);
+            let layers =
+                splits.iter().find(|split| (split.from..split.to).contains(&x)).map(|split| split.layers);
+            bar = bar.then(x / unit, self.pieces[self.piece_at(x)].section(standard, layers)?);
         }
-        bar.end = self.end.map(|(x, kind)| (x / unit, kind));
+        bar.end = self.end.map(|end| BarEnd { x: end.x / unit, ..end });
         Ok(bar)
     }
 
     /// The places of the joints, which must be in order and before the `end`.
     fn joints(&self, end: f64) -> Result<Vec<f64>> {
-        self.end.map_or(Ok(()), |(x, _)| finite("end", x))?;
+        self.end.map_or(Ok(()), |end| finite("end", end.x))?;
         if let Some(distance) = self.end_within {
             let holds = distance > 0.0 && self.end.is_some();
             require_in(
@@ -337,7 +363,7 @@ impl Specimen {
                 "positive, and given for a bar that has an end",
             )?;
         }
-        if let Some((joint, start)) = self.misplaced {
+        if let Some(Misplaced { joint, start }) = self.misplaced {
             let allowed = format!(
                 "at or beyond {}, where its bar is joined on: all positions are along the whole bar",
                 Metre.rounded(joint, 7)
@@ -346,16 +372,22 @@ impl Specimen {
         }
         for pair in self.pieces.windows(2) {
             let allowed = "beyond any joint before it, and before any end";
-            require_in(Metre, "joint", pair[1].0, pair[0].0 < pair[1].0 && pair[1].0 < end, allowed)?;
+            require_in(
+                Metre,
+                "joint",
+                pair[1].start,
+                pair[0].start < pair[1].start && pair[1].start < end,
+                allowed,
+            )?;
         }
-        Ok(self.pieces[1..].iter().map(|piece| piece.0).collect())
+        Ok(self.pieces[1..].iter().map(|piece| piece.start).collect())
     }
 
-    /// The start, end and layers of each delamination. Two that touch but for rounding are made to
+    /// The delaminations, checked. Two that touch but for rounding are made to
     /// touch exactly, and to be one if they have the same layers.
-    fn splits(&self) -> Result<Vec<(f64, f64, u32)>> {
-        let mut splits: Vec<(f64, f64, u32)> = Vec::new();
-        for &(start, length, layers) in &self.delaminations {
+    fn splits(&self) -> Result<Vec<SplitStretch>> {
+        let mut splits: Vec<SplitStretch> = Vec::new();
+        for &Delamination { start, length, layers } in &self.delaminations {
             finite("start of a delamination", start)?;
             require("length of a delamination", length, length >= 0.0, "finite and not negative")?;
             if length == 0.0 {
@@ -368,18 +400,18 @@ impl Specimen {
                 "more than the rounding of its start",
             )?;
             if let Some(last) = splits.last_mut() {
-                let slack = TOUCHING * (last.0.abs() + last.1.abs());
+                let slack = TOUCHING * (last.from.abs() + last.to.abs());
                 let allowed =
-                    format!("at or beyond the end of the one before it, {}", Metre.rounded(last.1, 9));
-                require_in(Metre, "start of a delamination", start, start >= last.1 - slack, allowed)?;
-                if start <= last.1 + slack && layers == last.2 {
-                    last.1 = start + length;
+                    format!("at or beyond the end of the one before it, {}", Metre.rounded(last.to, 9));
+                require_in(Metre, "start of a delamination", start, start >= last.to - slack, allowed)?;
+                if start <= last.to + slack && layers == last.layers {
+                    last.to = start + length;
                     continue;
-                } else if start <= last.1 + slack {
-                    last.1 = start;
+                } else if start <= last.to + slack {
+                    last.to = start;
                 }
             }
-            splits.push((start, start + length, layers));
+            splits.push(SplitStretch { from: start, to: start + length, layers });
         }
         Ok(splits)
     }

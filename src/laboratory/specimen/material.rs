@@ -9,7 +9,8 @@ use crate::numerics::number::short;
 
 /// The speeds of sound that a bar can have, in m/s: a soft silicone's is about 7 and diamond's
 /// 18,000. A metal's or a polymer's falls outside if its modulus is in MPa or its density in g/cm³.
-const SOUND_SPEEDS: (f64, f64) = (6.0, 2e4);
+const SLOWEST_SOUND: f64 = 6.0;
+const FASTEST_SOUND: f64 = 2e4;
 
 /// No bar is softer than this, in Pa, and none is as stiff as this many GPa.
 pub(super) const SOFTEST: f64 = 1e4;
@@ -97,7 +98,7 @@ impl Material {
     /// The branches, unless they cannot be in SI units.
     pub(crate) fn loss(&self) -> Result<Loss> {
         self.loss.check()?;
-        let total: f64 = self.loss.branches().iter().map(|branch| branch.0).sum();
+        let total: f64 = self.loss.branches().iter().map(|branch| branch.modulus).sum();
         let plausible = total == 0.0 || total >= LEAST_BRANCH * self.young;
         require(
             "modulus of the Maxwell branches",
@@ -113,13 +114,14 @@ impl Material {
         positive("density", self.density)?;
         let allowed = format!("in Pa, and so at least {SOFTEST:e}: 3.7 GPa is 3.7e9");
         require("Young's modulus", self.young, self.young >= SOFTEST, allowed)?;
-        let (speed, (slowest, fastest)) = ((self.young / self.density).sqrt(), SOUND_SPEEDS);
+        let speed = (self.young / self.density).sqrt();
         let allowed = format!(
-            "from {slowest} to {fastest} m/s: give Young's modulus, {}, in Pa and the density, {}, in kg/m³",
+            "from {SLOWEST_SOUND} to {FASTEST_SOUND} m/s: give Young's modulus, {}, in Pa and the density, {}, in kg/m³",
             short(self.young),
             short(self.density)
         );
-        require("sound speed", speed, (slowest..=fastest).contains(&speed), allowed).map(|()| speed)
+        require("sound speed", speed, (SLOWEST_SOUND..=FASTEST_SOUND).contains(&speed), allowed)
+            .map(|()| speed)
     }
 
     /// B, if it is stated.

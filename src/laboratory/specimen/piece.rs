@@ -15,10 +15,18 @@ use crate::model::wave::SECH2_WIDTH;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Piece {
+    /// The place at which it starts. That of a bar's first piece is −∞.
+    pub start: f64,
     pub material: Material,
     pub shape: CrossSection,
-    /// A measured soliton's amplitude and width.
-    pub soliton: Option<(f64, f64)>,
+    pub soliton: Option<MeasuredSoliton>,
+}
+
+/// A soliton's peak strain, and its width at half height.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct MeasuredSoliton {
+    pub amplitude: f64,
+    pub width: f64,
 }
 
 /// What the model's sections are measured against: the bonded one, in SI units.
@@ -46,7 +54,9 @@ impl Piece {
     pub fn nonlinearity(&self) -> Result<Option<f64>> {
         self.material.sound_speed()?;
         let dispersion = self.dispersion()?;
-        let Some((amplitude, width)) = self.soliton else { return self.material.nonlinear_modulus() };
+        let Some(MeasuredSoliton { amplitude, width }) = self.soliton else {
+            return self.material.nonlinear_modulus();
+        };
         require("measured amplitude", amplitude, amplitude != 0.0, "finite and not zero")?;
         let narrowest = 2.0 * SECH2_WIDTH * dispersion.sqrt();
         let allowed = format!("above {}, the narrowest soliton of this bar", Metre.short(narrowest));

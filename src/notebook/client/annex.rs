@@ -97,14 +97,15 @@ fn stated(basis: &Basis) -> Value {
     let bar = basis.baseline.as_ref().map_or(&basis.specimen, |known| &known.baseline.bar.stated);
     let size = |length: f64| short(1e3 * length);
     let mut rows = Vec::new();
-    for (start, piece) in &bar.pieces {
+    for piece in &bar.pieces {
         let shape = match piece.shape {
             CrossSection::Rectangle { width, height } => {
                 format!("{} mm wide, and {} mm across the layers", size(width), size(height))
             }
             CrossSection::Circle { diameter } => format!("round, {} mm in diameter", size(diameter)),
         };
-        let from = if start.is_finite() { format!(" from {} mm", size(*start)) } else { String::new() };
+        let from =
+            if piece.start.is_finite() { format!(" from {} mm", size(piece.start)) } else { String::new() };
         rows.extend([
             vec![format!("cross-section{from}"), shape],
             vec![format!("density{from}"), format!("{} kg/m³", short(piece.material.density))],
@@ -112,7 +113,7 @@ fn stated(basis: &Basis) -> Value {
         ]);
     }
     let kind = |end: End| if end == End::Free { "free end" } else { "fixed end" };
-    rows.extend(bar.end.map(|(x, end)| vec![kind(end).into(), format!("at {} mm", size(x))]));
+    rows.extend(bar.end.map(|end| vec![kind(end.kind).into(), format!("at {} mm", size(end.x))]));
     let sought = match basis.beta {
         Some(beta) => format!("layers that keep {}% of the bar's dispersion", rounded(100.0 * beta, 3)),
         None => "any number of layers; what could have been missed is for two".into(),

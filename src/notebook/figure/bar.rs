@@ -11,7 +11,7 @@ use super::style::{
 };
 use super::thin::Points;
 use crate::error::Result;
-use crate::model::bar::End;
+use crate::model::bar::{BarEnd, End};
 use crate::model::body::cross_section::CrossSection;
 use crate::model::notation::Unit;
 use crate::model::setup::Setup;
@@ -40,9 +40,15 @@ pub struct Drawing {
     driver: Option<f64>,
     /// The strain at t = 0.
     wave: Points,
-    found: Option<(Verdict, Vec<Defect>)>,
+    found: Option<Findings>,
     /// Whether a section is named by its coefficients.
     names_sections: bool,
+}
+
+/// What an inspection found.
+struct Findings {
+    verdict: Verdict,
+    defects: Vec<Defect>,
 }
 
 /// What [`bar`] can draw. It cannot be named outside the crate.
@@ -129,7 +135,7 @@ impl Drawn for Inspection {
 impl Drawn for Report {
     fn drawing(&self) -> Result<Drawing> {
         Ok(Drawing {
-            found: self.defect.map(|_| (self.verdict, self.defects.clone())),
+            found: self.defect.map(|_| Findings { verdict: self.verdict, defects: self.defects.clone() }),
             ..self.setup.drawing()?
         })
     }
@@ -212,7 +218,7 @@ fn split(section: Section, first: Section) -> Option<u32> {
         && (section.c(), section.alpha()) == (first.c(), first.alpha());
     let fewest = (same && section.beta() < first.beta())
         .then(|| ((first.beta() / section.beta()).sqrt() + 1.0) as u32);
-    section.layers.map(|(n, _)| n).filter(|&n| n > 1).or(fewest)
+    section.layers.map(|layers| layers.count).filter(|&n| n > 1).or(fewest)
 }
 
 impl Drawing {
@@ -222,7 +228,7 @@ impl Drawing {
         let last =
             self.found.as_ref().and(self.gauges.iter().copied().reduce(f64::max)).unwrap_or(f64::INFINITY);
         let interfaces = self.bar.interfaces().iter().filter(|&&x| x <= last);
-        let end = self.bar.end.map(|end| end.0);
+        let end = self.bar.end.map(|end| end.x);
         let places = || {
             interfaces.clone().chain(&self.gauges).chain(&self.driver).chain(&self.wave.0).copied().chain(end)
         };
@@ -239,7 +245,12 @@ impl Drawing {
         let holds = |defect: &&Defect| {
             defect.located && (0.0..defect.length.value).contains(&(x - defect.start.value))
         };
-        self.found.as_ref()?.1.iter().find(holds).map(|defect| Section::new(1.0, 1.0, defect.beta.value))
+        self.found
+            .as_ref()?
+            .defects
+            .iter()
+            .find(holds)
+            .map(|defect| Section::new(1.0, 1.0, defect.beta.value))
     }
 
     /// Draws the sections, and returns their names.
@@ -278,12 +289,13 @@ impl Drawing {
             }
             let has_room = right - left > 0.08 * (view.1 - view.0) || self.bar.sections().len() <= 3;
             if self.names_sections && section != first && has_room {
-                let layers = section.layers.map_or(String::new(), |(n, _)| format!("{n} layers, "));
+                let layers =
+                    section.layers.map_or(String::new(), |layers| format!("{} layers, ", layers.count));
                 let name = note(&format!("{layers}{}", describe(found.unwrap_or(section))));
                 notes.push(name.x((left + right) / 2.0).y(-0.2).y_anchor(Anchor::Top));
             }
         }
-        let doubtful = matches!(self.found, Some((Verdict::Unexplained, _)));
+        let doubtful = matches!(self.found, Some(Findings { verdict: Verdict::Unexplained, .. }));
         let split_name = if doubtful { "nearest fit, not to be relied on" } else { "delaminated" };
         fill(plot, &bonded, if is_round(first) { "round rod" } else { "bonded" }, BONDED);
         fill(plot, &apart, split_name, APART);
@@ -330,7 +342,7 @@ impl Drawing {
 
     /// Draws the wall that holds a fixed end, and returns the name of any end.
     fn end(&self, plot: &mut Plot, view: (f64, f64)) -> Option<Annotation> {
-        let (x, kind) = self.bar.end?;
+        let BarEnd { x, kind } = self.bar.end?;
         if kind == End::Fixed {
             let wall = trace(&[vec![(x, -0.12), (x, 1.12)]], Line::new().color("#222").width(5.0));
             plot.add_trace(wall.show_legend(false));
@@ -342,7 +354,7 @@ impl Drawing {
     /// Marks how well the start of each defect is known, or else the stretch that holds it, and returns a note on that.
     fn starts(&self, plot: &mut Plot) -> Option<Annotation> {
         let (placed, unplaced): (Vec<&Defect>, _) =
-            self.found.as_ref()?.1.iter().partition(|defect| defect.located);
+            self.found.as_ref()?.defects.iter().partition(|defect| defect.located);
         if !placed.is_empty() {
             let each =
                 |of: fn(Estimate) -> f64| placed.iter().map(|defect| of(defect.start)).collect::<Vec<_>>();

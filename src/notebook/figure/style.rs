@@ -89,7 +89,7 @@ pub(super) fn describe(section: Section) -> String {
 pub(super) fn label(solution: &Solution, i: usize) -> (String, bool) {
     let sections = solution.bar().sections();
     let is_real = solution.bar().unit == Unit::Metre;
-    match solution.recording.layer.as_ref().map(|(_, bonds)| (bonds[i], bonds[0])) {
+    match solution.recording.layer.as_ref().map(|layer| (layer.bonds[i], layer.bonds[0])) {
         None => (describe(sections[i]), sections[i] != sections[0]),
         Some((Bond::NONE, _)) => ("no glue".into(), i > 0),
         Some((bond, sound)) if is_real && bond != sound => ("weak glue".into(), true),
@@ -99,7 +99,7 @@ pub(super) fn label(solution: &Solution, i: usize) -> (String, bool) {
 
 /// How a legend names a solution.
 pub(super) fn legend_name(recording: &Recording) -> String {
-    recording.layer.as_ref().map_or("simulated".into(), |(name, _)| format!("simulated {name} layer"))
+    recording.layer.as_ref().map_or("simulated".into(), |layer| format!("simulated {} layer", layer.name))
 }
 
 pub(super) fn note(text: &str) -> Annotation {

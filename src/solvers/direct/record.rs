@@ -13,7 +13,7 @@ use crate::numerics::legendre::{Element, GAUSS, MODES, Piecewise};
 use crate::solution::outcome::Outcome;
 use crate::solution::profile::Fields;
 use crate::solution::samples::Samples;
-use crate::solution::{Drift, Energy, Solution};
+use crate::solution::{Conservation, Drift, Energy, Solution};
 
 /// The strain and its time derivative on the same elements, from left to right.
 #[derive(Default)]
@@ -114,7 +114,7 @@ impl Invariants {
         }
     }
 
-    pub fn balance(&self, end: &Self, exchange: Exchange) -> (Drift, Energy) {
+    pub fn balance(&self, end: &Self, exchange: Exchange) -> Conservation {
         let Exchange { supplied, impulse, pushing, lost, internal } = exchange;
         let (initial, stored) = (self.energy, end.energy + internal);
         let relative = |change: f64, scale: f64| change.abs() / scale.max(f64::MIN_POSITIVE);
@@ -122,7 +122,7 @@ impl Invariants {
             energy: relative(stored + lost - initial - supplied, largest(&[initial, supplied, stored, lost])),
             momentum: relative(end.momentum - self.momentum - impulse, self.motion + pushing),
         };
-        (drift, Energy { initial, supplied, stored, lost })
+        Conservation { drift, energy: Energy { initial, supplied, stored, lost } }
     }
 }
 

@@ -140,7 +140,7 @@ impl Chain<'_> {
         let recorded =
             self.crossings.iter().flatten().chain([&self.shed]).flat_map(|crossing| &crossing.signals);
         let trains: Vec<&Train> =
-            recorded.filter(|(i, train)| *i == sensor && !train.is_empty()).map(|s| &s.1).collect();
+            recorded.filter(|at| at.sensor == sensor && !at.train.is_empty()).map(|at| &at.train).collect();
         let spacing = trains.iter().map(|train| train.spacing / 4.0).fold(end / 16.0, f64::min);
         self.run.meter.hold(self.run.setup.cost_of_signals(end / spacing).memory)?;
         let times = linspace(0.0, end, (end / spacing).ceil() as usize);

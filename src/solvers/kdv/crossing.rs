@@ -27,8 +27,15 @@ pub(super) struct Crossing {
     pub amplitude: f64,
     /// For each of the setup's times.
     pub profiles: Vec<Vec<Element>>,
-    /// For each sensor on the path, with its index.
-    pub signals: Vec<(usize, Train)>,
+    /// One for each sensor on the path.
+    pub signals: Vec<AtSensor>,
+}
+
+/// A wave at the sensor with this index.
+#[derive(Clone)]
+pub(super) struct AtSensor {
+    pub sensor: usize,
+    pub train: Train,
 }
 
 /// What all the crossings of one run share.
@@ -91,7 +98,7 @@ impl<'a> Run<'a> {
                 self.meter.hold(profiles.iter().map(|p| 3.0 * size_of_val(&p[..]) as f64).sum())?;
                 self.progress.report(leg.train.start / end);
             }
-            signals.extend(sensor.map(|i| (i, leg.train.clone())));
+            signals.extend(sensor.map(|sensor| AtSensor { sensor, train: leg.train.clone() }));
         }
         Ok(Crossing { path, entry, exit: leg.train, amplitude: leg.amplitude, profiles, signals })
     }
@@ -113,7 +120,7 @@ impl Crossing {
                 });
             }
         }
-        for (sensor, train) in &mut self.signals {
+        for AtSensor { sensor, train } in &mut self.signals {
             let (x, own) = (setup.sensors[*sensor], train.passings());
             *train = train.with(|i| medium.strain(own[i], met(x, train.time(i))));
         }

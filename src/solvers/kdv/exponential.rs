@@ -35,7 +35,8 @@ const MOST_STEEPENING: f64 = 0.6;
 
 /// A leap is sent back if the error of its first, or of its last, two steps is this many times the
 /// share allowed to them. An error that large at the end has been so only briefly.
-const MOST_EXCESS: (f64, f64) = (2.0, 6.0);
+const MOST_EXCESS_AT_START: f64 = 2.0;
+const MOST_EXCESS_AT_END: f64 = 6.0;
 
 /// KdV keeps ∫e². A leap that changes it by this share has blown up.
 const BLOWN_UP: f64 = 0.1;
@@ -201,14 +202,14 @@ impl Integrator {
             let allowed = 2.0 * step * self.error_rate + rounding;
             // A wave may steepen on the way, so the last two steps are judged as well as the first.
             let mut excess = stepper.two_steps(&mut next.modes, dense.then_some(&mut levels)) / allowed;
-            if excess <= MOST_EXCESS.0 {
+            if excess <= MOST_EXCESS_AT_START {
                 (4..steps).for_each(|_| stepper.step(&mut next.modes, dense.then_some(&mut levels)));
                 let last = stepper.two_steps(&mut next.modes, dense.then_some(&mut levels)) / allowed;
-                excess = excess.max(last * MOST_EXCESS.0 / MOST_EXCESS.1);
+                excess = excess.max(last * MOST_EXCESS_AT_START / MOST_EXCESS_AT_END);
             }
             // The error comes and goes as the modes beat, so small samples earn little growth.
             let factor = (0.9 * excess.powf(-0.25)).clamp(0.2, if excess < 1e-2 { 2.0 } else { 1.15 });
-            if excess > MOST_EXCESS.0 {
+            if excess > MOST_EXCESS_AT_START {
                 self.step = step * factor;
                 continue;
             }

@@ -26,7 +26,8 @@ const MOST_DISPERSIVE: f64 = 0.15;
 /// KdV's error is usually about ε(|e| + κ²) of the amplitude. The first run aims at `SHARE` of that,
 /// within these shares of the amplitude. If it finds much less, the next aims at `SHARE` of that.
 const SHARE: f64 = 0.05;
-pub(super) const AIMS: (f64, f64) = (1e-11, 1e-3);
+pub(super) const FINEST_AIM: f64 = 1e-11;
+pub(super) const COARSEST_AIM: f64 = 1e-3;
 const MOST_RUNS: usize = 3;
 
 /// Gives `kdv` its model error, and a warning if that is large.
@@ -56,7 +57,7 @@ fn discrepancy(setup: &Setup, kdv: &Outcome, weight: f64) -> Result<f64> {
     let size = setup.wave.amplitude;
     let mut discrepancy = weight * expected(setup);
     for _ in 0..MOST_RUNS {
-        let aim = (SHARE * discrepancy).clamp(AIMS.0 * size, AIMS.1 * size);
+        let aim = (SHARE * discrepancy).clamp(FINEST_AIM * size, COARSEST_AIM * size);
         let better =
             chain::solve(Run::new(setup, Scheme::Spectral(Effort::first(aim)), weight, meter, progress))?;
         let one_way = |a: &Outcome, b: &Outcome| a.discrepancy(b, setup, f64::INFINITY).largest;

@@ -18,7 +18,7 @@ use super::crossing::Run;
 use super::exponential::Effort;
 use super::leg::Scheme;
 use super::meter::Meter;
-use super::model_error::{self, AIMS};
+use super::model_error::{self, COARSEST_AIM, FINEST_AIM};
 use super::semi_analytical;
 use crate::error::{Error, Result};
 use crate::model::bar::Bar;
@@ -41,7 +41,7 @@ pub(super) fn solve(setup: &Setup, tolerance: f64, name: &str) -> Result<Outcome
     }
     let mut outcomes = at_order(setup, Order::First, tolerance, name)?;
     let size = setup.wave.amplitude;
-    let roughly = (ROUGHLY * model_error::expected(setup)).clamp(AIMS.0 * size, AIMS.1 * size);
+    let roughly = (ROUGHLY * model_error::expected(setup)).clamp(FINEST_AIM * size, COARSEST_AIM * size);
     // The second order is closer by a further factor ε. What it says of its own error counts as well.
     let better = at_order(setup, Order::Second, roughly, name).ok();
     let discrepancy =

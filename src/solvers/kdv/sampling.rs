@@ -6,7 +6,8 @@ use crate::numerics::resolution::{MARGIN, ROUNDING, SamplingError};
 use crate::numerics::transform::Planner;
 
 /// A function is probed at four times the caller's points, and at no fewer and no more than these.
-const PROBES: (usize, usize) = (1 << 14, 1 << 22);
+const FEWEST_PROBES: usize = 1 << 14;
+const MOST_PROBES: usize = 1 << 22;
 
 /// What the probes miss may be as large as what they find.
 const UNSEEN: f64 = 2.0;
@@ -29,8 +30,8 @@ pub(super) fn from_fn(
     points: usize,
     strain: impl Fn(f64) -> f64,
 ) -> Option<(Series, SamplingError)> {
-    let count = points * PROBES.0.div_ceil(points).next_power_of_two().max(4);
-    if count > PROBES.1 {
+    let count = points * FEWEST_PROBES.div_ceil(points).next_power_of_two().max(4);
+    if count > MOST_PROBES {
         return None;
     }
     let probes: Vec<f64> = linspace(from, to, count)[..count].iter().map(|&xi| strain(xi)).collect();

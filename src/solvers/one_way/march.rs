@@ -4,7 +4,7 @@ use super::echoes::{Crossing, Stop};
 use super::equation::Equation;
 use super::field::Field;
 use super::interface::{echo, transmitted};
-use super::plan::{Plan, Route};
+use super::plan::{Legs, Plan, Route};
 use super::start::{before, entering};
 use super::steps::cross;
 use super::waves::Medium;
@@ -46,11 +46,11 @@ impl<const LAYERS: usize> March<'_, LAYERS> {
         let mut run =
             Run { outcomes: before(setup, start.x, self.fields), crossings: Vec::new(), loudest_echo: 0.0 };
         let furthest =
-            route.sections.iter().flat_map(|(_, legs)| legs).map(|leg| leg.to).fold(start.x, f64::max);
+            route.sections.iter().flat_map(|way| &way.legs).map(|leg| leg.to).fold(start.x, f64::max);
         let equation = self.equation(setup.first_section(), start.window);
         let wave = entering(self.plan, route, &equation, self.planner);
         let mut here = begin(equation, start, wave);
-        for &(section, ref legs) in &route.sections {
+        for &Legs { section, ref legs } in &route.sections {
             if section != setup.first_section() {
                 let next = self.equation(section, here.exit().window);
                 self.note_echo(&mut here, Some(&next), &mut run);

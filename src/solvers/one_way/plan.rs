@@ -30,7 +30,8 @@ const FRONT: f64 = 30.0;
 
 /// The sponge cuts a sharp edge into a wave that stays in it. So for a record that ends above this
 /// share of its peak, it lasts this many radians.
-const UNFINISHED: (f64, f64) = (0.03, 360.0);
+const UNFINISHED: f64 = 0.03;
+const LONG_SPONGE: f64 = 360.0;
 
 /// What each pass multiplies the window's margins, the band and the profiles' nodes by.
 const WIDER: f64 = 1.2;
@@ -65,9 +66,14 @@ pub(super) struct Route {
     /// Where the march begins, and its window there.
     pub start: f64,
     pub window: TimeWindow,
-    /// Each section that is crossed, with its legs, which end at the sensors.
-    pub sections: Vec<(usize, Vec<Leg>)>,
+    pub sections: Vec<Legs>,
     pub cost: Cost,
+}
+
+/// The way through one section, in legs that end at the sensors.
+pub(super) struct Legs {
+    pub section: usize,
+    pub legs: Vec<Leg>,
 }
 
 #[derive(Clone)]
@@ -256,12 +262,15 @@ impl<'a> Plan<'a> {
             let count = drive.strains.len() - ((setup.end - closing) / drive.step) as usize;
             largest(&drive.strains[count * 7 / 8..count]) / setup.wave.amplitude
         };
-        let radians = if setup.wave.drive().map_or(0.0, last) > UNFINISHED.0 { UNFINISHED.1 } else { SPONGE };
+        let radians = if setup.wave.drive().map_or(0.0, last) > UNFINISHED { LONG_SPONGE } else { SPONGE };
         let sponge = self.width * (radians / slowest).max(0.1 * (closing - arrival));
         let mut window =
             TimeWindow { opens: arrival - self.width * FRONT / slowest, period: 0.0, sponge, decay: 0.0 };
-        let sections: Vec<_> = pieces.into_iter().map(|piece| (piece.0, self.legs(piece, window))).collect();
-        let all = || sections.iter().flat_map(|(i, legs)| legs.iter().map(move |leg| (*i, leg)));
+        let sections: Vec<_> = pieces
+            .into_iter()
+            .map(|piece| Legs { section: piece.0, legs: self.legs(piece, window) })
+            .collect();
+        let all = || sections.iter().flat_map(|way| way.legs.iter().map(|leg| (way.section, leg)));
         // The fastest waves gain on the window.
         window.opens -= all()
             .map(|(i, leg)| (leg.to - leg.from) * (1.0 / leg.speed - 1.0 / self.scales[i].speed))

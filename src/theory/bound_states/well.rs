@@ -11,10 +11,11 @@ use crate::numerics::resolution::roughness;
 const QUIET: f64 = 1e-12;
 
 /// A wavenumber's error is about this times rate·(step·rate)⁶, where `rate` is the potential's
-/// and `step` is Magnus's. It aims at `AIM` in the caller's units, with step·rate within `STEPS`.
+/// and `step` is Magnus's. It aims at `AIM` in the caller's units, with step·rate from `SHORTEST_STEP` to `LONGEST_STEP`.
 const ERROR_CONSTANT: f64 = 2e-6;
 const AIM: f64 = 2e-9;
-const STEPS: (f64, f64) = (0.05, 0.4);
+const SHORTEST_STEP: f64 = 0.05;
+const LONGEST_STEP: f64 = 0.4;
 
 /// The most Magnus steps, summed over one pass for each state.
 const MOST_WORK: f64 = 5e7;
@@ -63,7 +64,9 @@ impl Well {
 
         let sixth = 64.0 * largest(&roughness(samples[WIDE - 3..samples.len() - WIDE + 3].to_vec(), 6));
         let rate = (1.5 * size.sqrt()).max((sixth / size).powf(1.0 / 6.0));
-        let step = (AIM * spacing / (ERROR_CONSTANT * rate)).powf(1.0 / 6.0).clamp(STEPS.0, STEPS.1) / rate;
+        let step =
+            (AIM * spacing / (ERROR_CONSTANT * rate)).powf(1.0 / 6.0).clamp(SHORTEST_STEP, LONGEST_STEP)
+                / rate;
         let steps = ((kept.len() - 1) as f64 / (2.0 * step)).ceil().max(4.0);
         let states = 1.0 + inside.iter().map(|u| (-u).max(0.0).sqrt()).sum::<f64>() / std::f64::consts::PI;
         let allowed = "few enough to search in under a minute: pass a shorter stretch of the wave";

@@ -28,8 +28,15 @@ pub(super) struct Block {
     pub work: f64,
     /// What each step multiplies the velocity by, if the block lies in a sponge.
     pub sponge: Option<Nodes>,
-    /// For each cell's lowest z node: its index, and 1 where there is a crack at its height or 0 where there is none.
-    cracks: Vec<(usize, Nodes)>,
+    cracks: Vec<CrackPlane>,
+}
+
+/// The plane at the bottom of a cell.
+struct CrackPlane {
+    /// The index of its node in z.
+    level: usize,
+    /// 1 where it has a crack, and 0 where it has none.
+    open: Nodes,
 }
 
 impl Block {
@@ -41,7 +48,10 @@ impl Block {
             let other = if node == 0 { element.saturating_sub(1) } else { element + node / (NODES - 1) };
             f64::from([element, other].iter().all(|&element| mesh.is_cracked(mesh.place(element).layers, k)))
         };
-        let crack = |k: usize| (k, from_fn(|node| Lanes(from_fn(|lane| open(k, node, first + lane)))));
+        let crack = |k: usize| CrackPlane {
+            level: k,
+            open: from_fn(|node| Lanes(from_fn(|lane| open(k, node, first + lane)))),
+        };
         let zero = vec![VectorLine::default(); mesh.lines()];
         Self {
             places: from_fn(|lane| mesh.place(first + lane)),
@@ -115,7 +125,7 @@ impl Block {
                 seam.close(simd, &mut self.acceleration, line);
             }
         }
-        for &(k, ref open) in &self.cracks {
+        for &CrackPlane { level: k, ref open } in &self.cracks {
             let seam = Seam { normal: 2, stride: row, share: mesh.upwards.share_of_twin(k), open };
             for line in k * row..(k + 1) * row {
                 seam.close(simd, &mut self.acceleration, line);

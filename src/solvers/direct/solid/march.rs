@@ -12,7 +12,7 @@ use crate::numerics::lanes::LANES;
 use crate::solution::outcome::Outcome;
 use crate::solution::profile::Fields;
 use crate::solution::samples::Samples;
-use crate::solution::{Drift, Energy};
+use crate::solution::{Conservation, Energy};
 use crate::solvers::direct::record::{Breakdown, Exchange, Invariants, fault, so_far};
 use crate::solvers::progress::Progress;
 use crate::theory::horizon::{Horizon, Strained};
@@ -49,7 +49,8 @@ pub(super) struct March<'a> {
     /// What has crossed the ends, for a unit of mass per length.
     exchange: Exchange,
     /// The time at which the bar was last found sound, and its mean motion then.
-    checkpoint: (f64, Vec<Motion>),
+    checkpoint_time: f64,
+    checkpoint: Vec<Motion>,
 }
 
 impl<'a> March<'a> {
@@ -83,7 +84,8 @@ impl<'a> March<'a> {
             sensors: setup.sensors.iter().map(sensor).collect(),
             profiles: Vec::new(),
             exchange: Exchange::default(),
-            checkpoint: (0.0, Vec::new()),
+            checkpoint_time: 0.0,
+            checkpoint: Vec::new(),
         }
     }
 
@@ -179,12 +181,12 @@ impl<'a> March<'a> {
                 return Err(self.failure(Breakdown { cause, x: place.left.midpoint(place.right), t }));
             }
         }
-        self.checkpoint = (t, motions);
+        (self.checkpoint_time, self.checkpoint) = (t, motions);
         Ok(())
     }
 
     fn failure(&self, breakdown: Breakdown) -> Error {
-        let last = (self.checkpoint.0, state(&self.checkpoint.1, self.setup.units.strain));
+        let last = (self.checkpoint_time, state(&self.checkpoint, self.setup.units.strain));
         let last_good =
             so_far(self.method.into(), self.setup, last, self.profiles.clone(), |end| self.signals(end));
         breakdown.into_error(self.setup, last_good, None)
@@ -195,7 +197,7 @@ impl<'a> March<'a> {
         let (setup, unit) = (self.setup, self.setup.units.strain.abs());
         if !setup.wants_profiles() {
             let in_blocks =
-                self.window.blocks.iter().zip(self.checkpoint.1.chunks(LANES)).map(|(block, motions)| {
+                self.window.blocks.iter().zip(self.checkpoint.chunks(LANES)).map(|(block, motions)| {
                     let strain =
                         motions.iter().map(|motion| largest(&motion.strain())).fold(0.0, f64::max) / unit;
                     Strained { from: block.left(), to: block.right(), strain }
@@ -207,14 +209,14 @@ impl<'a> March<'a> {
     }
 
     /// The balance since the invariants at the `start`, in the model's units.
-    fn balance(&self, start: Invariants) -> (Drift, Energy) {
+    fn balance(&self, start: Invariants) -> Conservation {
         let (end, internal) = self.window.invariants();
         let work: f64 = self.window.blocks.iter().map(|block| block.work).sum();
-        let (drift, Energy { initial, supplied, stored, lost }) =
+        let Conservation { drift, energy: Energy { initial, supplied, stored, lost } } =
             start.balance(&end, Exchange { internal, lost: work - internal, ..self.exchange });
         let unit =
             self.setup.units.strain.powi(2) / self.setup.bar.sections()[self.setup.first_section()].mass();
         let [initial, supplied, stored, lost] = [initial, supplied, stored, lost].map(|energy| energy / unit);
-        (drift, Energy { initial, supplied, stored, lost })
+        Conservation { drift, energy: Energy { initial, supplied, stored, lost } }
     }
 }

@@ -3,7 +3,7 @@
 use pulp::Simd;
 
 use crate::model::body::elasticity::{Elasticity, Murnaghan};
-use crate::model::loss::Loss;
+use crate::model::loss::{Loss, MaxwellBranch};
 use crate::numerics::exponential::phi;
 use crate::numerics::lanes::{Lanes, get, set};
 
@@ -52,7 +52,7 @@ impl Relaxation {
     /// For steps of `dt`, and a wave of about the frequency `omega`.
     pub fn new(loss: &Loss, dt: f64, omega: f64) -> Self {
         let (mut branches, mut immediate, mut stiffest) = (Vec::new(), 0.0, 1.0);
-        for &(share, time) in loss.branches() {
+        for &MaxwellBranch { modulus: share, time } in loss.branches() {
             let [decay, first, second] = phi::<f64, 3>((-dt / time).max(f64::MIN));
             // Over a step q gains these shares of the strain's latest change and of the one before.
             let (latest, earlier) = (first / 2.0 + second, first / 2.0 - second);

@@ -26,7 +26,7 @@ pub(super) struct Prism {
 
 /// The layers of a `section`: 1 if it is sound.
 pub(super) fn layers(section: &Section) -> u32 {
-    section.layers.map_or(1, |(count, _)| count)
+    section.layers.map_or(1, |layers| layers.count)
 }
 
 fn for_solid(wanted: &str) -> String {

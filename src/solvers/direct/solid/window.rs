@@ -83,9 +83,9 @@ impl<'a> Window<'a> {
         }
         let lane = if reaches_end { (mesh.elements() - 1) % LANES } else { LANES - 1 };
         let last = &mut blocks[blocks.len() - 1];
-        match self.setup.bar.end.filter(|&(x, _)| x == last.right()) {
-            Some((_, End::Free)) => 0.0,
-            Some((_, End::Fixed)) => {
+        match self.setup.bar.end.filter(|end| end.x == last.right()).map(|end| end.kind) {
+            Some(End::Free) => 0.0,
+            Some(End::Fixed) => {
                 let weighted =
                     |line: usize| mesh.weight(line) * last.acceleration[line][0][NODES - 1].0[lane];
                 let reaction =

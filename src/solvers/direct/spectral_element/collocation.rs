@@ -17,7 +17,7 @@ use super::kernel::{Block, BlockModes, Ends, Kernel, plus};
 use super::layer::LayerState;
 use super::memory::{Internal, Memory};
 use super::mesh::Place;
-use super::table::MemoryWeights;
+use super::table::{BranchWeights, MemoryWeights};
 use crate::model::bar::End;
 use crate::model::drive::Drive;
 use crate::model::section::Section;
@@ -64,10 +64,26 @@ pub(super) struct Collocation<'a> {
     strain: [Weights; NODES],
     rate: [[f64; NODES]; NODES],
     tables: Vec<MemoryWeights>,
-    /// For each block: its table, its elements' masses, and its stages.
-    blocks: Vec<(usize, Lanes, Stages)>,
-    /// At each node: the force on the left end, its acceleration, and the force on the right end.
-    ends: [[f64; NODES]; 3],
+    blocks: Vec<BlockScheme>,
+    ends: AtEnds,
+}
+
+struct BlockScheme {
+    /// The index of its weights in `tables`.
+    table: usize,
+    /// Those of its elements.
+    masses: Lanes,
+    stages: Stages,
+}
+
+/// What happens at the bar's ends at each node.
+#[derive(Default)]
+struct AtEnds {
+    /// The force on the left end, and its acceleration.
+    force: [f64; NODES],
+    acceleration: [f64; NODES],
+    /// The force on the right end.
+    reaction: [f64; NODES],
 }
 
 impl<'a> Collocation<'a> {
@@ -81,12 +97,12 @@ impl<'a> Collocation<'a> {
             if last.replace(sections) != Some(sections) {
                 tables.push(MemoryWeights::new(bar, sections, dt));
             }
-            blocks.push((tables.len() - 1, masses, Stages::default()));
+            blocks.push(BlockScheme { table: tables.len() - 1, masses, stages: Stages::default() });
         }
         let strain = std::array::from_fn(|node| Weights::new(node, dt, f64::INFINITY));
         let rate = std::array::from_fn(|node| rate_weights(node, dt));
         let drive = setup.wave.drive().filter(|_| places[0].left == setup.wave.centre);
-        let end = bar.end.filter(|&(x, _)| places[places.len() - 1].right == x).map(|(_, end)| end);
+        let end = bar.end.filter(|end| places[places.len() - 1].right == end.x).map(|end| end.kind);
         Self { layer, drive, end, dt, strain, rate, tables, blocks, ends: Default::default() }
     }
 
@@ -96,7 +112,7 @@ impl<'a> Collocation<'a> {
             branches: vec![BlockModes::default(); table.branches.len()],
             oscillator: table.oscillator.as_ref().map(|_| Box::default()),
         };
-        let blocks = self.blocks.iter().map(|block| internal(&self.tables[block.0]));
+        let blocks = self.blocks.iter().map(|block| internal(&self.tables[block.table]));
         Memory { blocks: blocks.collect(), ..Memory::default() }
     }
 }
@@ -172,14 +188,14 @@ impl LayerStep<'_, '_> {
     /// the part's values at the start of a step.
     #[inline(always)]
     fn begin<S: Simd>(&mut self, simd: S, b: usize, part: usize, at_node: &mut AtNode) {
-        let (table, _, stages) = &mut self.scheme.blocks[b];
+        let BlockScheme { table, stages, .. } = &mut self.scheme.blocks[b];
         let (table, block) = (&self.scheme.tables[*table], &self.blocks[b]);
         let internal = &self.memory.blocks[b];
         for j in 0..if table.is_empty() { 0 } else { MODES } {
             let rate = get::<S>(&block.rate[j], part);
             let mut known =
                 at_nodes!(table.stress, weights => simd.mul_f64s(get::<S>(&weights.rate, part), rate));
-            for ((_, decays), q) in table.branches.iter().zip(&internal.branches) {
+            for (BranchWeights { decays, .. }, q) in table.branches.iter().zip(&internal.branches) {
                 for node in 0..NODES {
                     known[node] = simd.mul_add_e_f64s(
                         get::<S>(&decays[node], part),
@@ -213,7 +229,7 @@ impl LayerStep<'_, '_> {
     #[inline(always)]
     fn keep<S: Simd>(&mut self, simd: S, b: usize, part: usize, nodes: Range<usize>) {
         let found = self.kernel.recover(simd, b, part);
-        for acceleration in &mut self.scheme.blocks[b].2.accelerations[nodes] {
+        for acceleration in &mut self.scheme.blocks[b].stages.accelerations[nodes] {
             for (j, (mode, y)) in acceleration.iter_mut().zip(found).enumerate() {
                 set::<S>(mode, part, simd.mul_f64s(simd.splat_f64s((2 * j + 1) as f64), y));
             }
@@ -223,7 +239,7 @@ impl LayerStep<'_, '_> {
     /// Finds the part's values at `node`.
     #[inline(always)]
     fn visit<S: Simd>(&mut self, simd: S, b: usize, part: usize, node: usize, at_node: &mut AtNode) {
-        let ((table, _, stages), block) = (&self.scheme.blocks[b], &self.blocks[b]);
+        let (BlockScheme { table, stages, .. }, block) = (&self.scheme.blocks[b], &self.blocks[b]);
         let elastic = at_nodes!(self.scheme.strain[node].nodes, weight => simd.splat_f64s(*weight));
         let viscous =
             at_nodes!(self.scheme.tables[*table].stress[node].nodes, weight => get::<S>(weight, part));
@@ -242,7 +258,7 @@ impl LayerStep<'_, '_> {
     #[inline(always)]
     fn finish<S: Simd>(&mut self, simd: S, b: usize, part: usize) -> f64 {
         let (scheme, block) = (&*self.scheme, &mut self.blocks[b]);
-        let (table, masses, stages) = &scheme.blocks[b];
+        let BlockScheme { table, masses, stages } = &scheme.blocks[b];
         let table = &scheme.tables[*table];
         let last = at_nodes!(scheme.strain[NODES - 1].nodes, weight => simd.splat_f64s(*weight));
         let quadrature = at_nodes!(scheme.rate[NODES - 1], weight => simd.splat_f64s(*weight));
@@ -259,7 +275,8 @@ impl LayerStep<'_, '_> {
                 let share = simd.splat_f64s(scheme.rate[NODES - 1][node] / (2 * j + 1) as f64);
                 work = simd.mul_add_e_f64s(share, simd.mul_f64s(stress, rate), work);
             }
-            for ((weights, _), q) in table.branches.iter().zip(&mut internal.branches) {
+            for (BranchWeights { whole: weights, .. }, q) in table.branches.iter().zip(&mut internal.branches)
+            {
                 let kept = simd.mul_f64s(get::<S>(&weights.start, part), get::<S>(&q[j], part));
                 let moved = simd.mul_add_e_f64s(get::<S>(&weights.rate, part), rate, kept);
                 set::<S>(
@@ -288,7 +305,7 @@ impl LayerStep<'_, '_> {
     /// The displacement of the left end at `node`.
     #[inline(always)]
     fn displacement(&self, node: usize) -> f64 {
-        let [_, accelerations, _] = &self.scheme.ends;
+        let accelerations = &self.scheme.ends.acceleration;
         self.scheme.strain[node].apply(self.memory.displacement, self.memory.velocity, accelerations)
     }
 
@@ -298,14 +315,15 @@ impl LayerStep<'_, '_> {
         let end = self.scheme.end.filter(|_| run.end == self.blocks.len());
         let ends = Ends { force, free: matches!(end, Some(End::Free)) };
         let (acceleration, reaction) = self.kernel.solve_vertices::<S>(run, ends);
-        let found = [force.unwrap_or(0.0), acceleration, if end.is_some() { reaction } else { 0.0 }];
-        self.scheme.ends.iter_mut().zip(found).for_each(|(values, value)| values[nodes.clone()].fill(value));
+        self.scheme.ends.force[nodes.clone()].fill(force.unwrap_or(0.0));
+        self.scheme.ends.acceleration[nodes.clone()].fill(acceleration);
+        self.scheme.ends.reaction[nodes].fill(if end.is_some() { reaction } else { 0.0 });
     }
 
     /// Adds the step's work and impulse at the ends, and moves the left one.
     fn exchange(&mut self) {
         self.memory.displacement = self.displacement(NODES - 1);
-        let (Collocation { ends: [force, acceleration, reaction], rate, .. }, memory) =
+        let (Collocation { ends: AtEnds { force, acceleration, reaction }, rate, .. }, memory) =
             (&*self.scheme, &mut *self.memory);
         let velocity = |node: usize| {
             memory.velocity + rate[node].iter().zip(acceleration).map(|(w, a)| w * a).sum::<f64>()

@@ -145,7 +145,7 @@ impl<'a> Elements<'a> {
     fn branches(&self, memory: &Memory, i: usize) -> impl Iterator<Item = (f64, Element)> {
         let held = memory.blocks.get(i / LANES).into_iter().flat_map(|internal| &internal.branches);
         let branches = self.bar.sections()[self.places[i].section].loss.branches().iter().zip(held);
-        branches.map(move |((share, _), q)| (share * self.laws[i].c2, self.element(q, i)))
+        branches.map(move |(branch, q)| (branch.modulus * self.laws[i].c2, self.element(q, i)))
     }
 
     /// The oscillator of element `i`, if it has one, and its state at the Gauss nodes.

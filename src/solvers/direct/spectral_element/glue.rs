@@ -17,12 +17,17 @@ use crate::numerics::lanes::{LANES, Lanes};
 use crate::numerics::legendre::{Element, MODES, Piecewise};
 
 pub(super) struct GlueForces {
-    /// For each block, its elements' half-lengths and their 2εδ.
-    blocks: Vec<(Lanes, Lanes)>,
+    blocks: Vec<GluedBlock>,
     ratio: f64,
     /// What each element adds to the slip besides its strains. Where there is no glue, a [`Mask`](super::mask::Mask) takes
     /// strain away without making the layers slip beyond it, and this holds the difference.
     pub offsets: Vec<Lanes>,
+}
+
+/// The half-length and the 2εδ of each element of a block.
+struct GluedBlock {
+    half: Lanes,
+    pull: Lanes,
 }
 
 /// The slip and N at a vertex.
@@ -43,7 +48,10 @@ impl GlueForces {
     pub fn new(bilayer: &Bilayer, places: &[Place]) -> Self {
         let block = |block: &[Place]| {
             let halves = std::array::from_fn(|i| block[i].length() / 2.0);
-            (Lanes(halves), Lanes(std::array::from_fn(|i| bilayer.pulls(block[i].section)[0])))
+            GluedBlock {
+                half: Lanes(halves),
+                pull: Lanes(std::array::from_fn(|i| bilayer.pulls(block[i].section)[0])),
+            }
         };
         let ([top, bottom], offsets) = (bilayer.masses(), vec![Lanes::default(); places.len() / LANES]);
         Self { blocks: places.chunks(LANES).map(block).collect(), ratio: top / bottom, offsets }
@@ -51,7 +59,7 @@ impl GlueForces {
 
     /// Whether each element of block `b` is glued.
     pub fn holds(&self, b: usize) -> [bool; LANES] {
-        self.blocks[b].1.0.map(|pull| pull != 0.0)
+        self.blocks[b].pull.0.map(|pull| pull != 0.0)
     }
 
     /// The shares of a change of slip that the top and the bottom take, if their centre of mass is to stay.
@@ -62,7 +70,7 @@ impl GlueForces {
     /// The stress in each layer on block `b`, from their strains. `sums` move from its left to its right.
     #[inline(always)]
     pub fn stresses(&self, b: usize, [top, bottom]: [&BlockModes; 2], sums: &mut Sums) -> [BlockModes; 2] {
-        let (half, pull) = &self.blocks[b];
+        let GluedBlock { half, pull } = &self.blocks[b];
         let mut shear = [Lanes::default(); MODES + 2];
         for j in 0..MODES {
             for lane in 0..LANES {

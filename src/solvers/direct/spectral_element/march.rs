@@ -16,10 +16,10 @@ use crate::model::warning::Warning;
 use crate::numerics::interpolate::largest;
 use crate::numerics::lanes::LANES;
 use crate::numerics::legendre::Piecewise;
+use crate::solution::Conservation;
 use crate::solution::outcome::{Outcome, Outcomes};
 use crate::solution::profile::Fields;
 use crate::solution::samples::Samples;
-use crate::solution::{Drift, Energy};
 use crate::solvers::direct::record::{Breakdown, Exchange, Invariants, Phasor, State, so_far};
 use crate::solvers::progress::Progress;
 use crate::theory::horizon::Horizon;
@@ -128,7 +128,7 @@ impl<'a> March<'a> {
     }
 
     /// Keeps the profile at the end time, and gives the balance since the invariants at the `start`.
-    fn finish_profiles(&mut self, start: Invariants) -> (Drift, Energy) {
+    fn finish_profiles(&mut self, start: Invariants) -> Conservation {
         let (end, mut exchange) = (self.look_ahead(self.setup.end, 0.0), Exchange::default());
         for ((layer, bar), weight) in
             self.window.layers.iter().zip(self.setup.bars()).zip(weights(self.setup))

@@ -31,7 +31,7 @@ impl Plan {
 /// The stretch that holds the wave at t = 0, the sensors, and all that can send them an echo.
 fn core(setup: &Setup, horizon: &Horizon) -> (f64, f64) {
     let (sensors, support) = (setup.sensor_span(), setup.wave.support);
-    let echoing = setup.bar.interfaces().iter().copied().chain(setup.bar.end.map(|end| end.0));
+    let echoing = setup.bar.interfaces().iter().copied().chain(setup.bar.end.map(|end| end.x));
     let whole = (sensors.0.min(support.0), sensors.1.max(support.1));
     echoing.filter(|&x| x > support.0 && horizon.matters(x)).fold(whole, |(from, to), x| (from, to.max(x)))
 }

@@ -16,11 +16,12 @@ use crate::theory::scales::Scale;
 
 /// A soliton sheds noise as it crosses the elements. Noise above the quiet level keeps the whole bar behind it awake,
 /// which on a long run costs far more than a finer mesh. So the first mesh is chosen for a share of the aim: `QUIET_RUN`
-/// over the soliton lengths for which a place is stepped, within the range `MESH_SHARES`. On a run of more than
+/// over the soliton lengths for which a place is stepped, from `LEAST_MESH_SHARE` to `MOST_MESH_SHARE`. On a run of more than
 /// `SHORT_RUN` soliton lengths it is also chosen for a share of the amplitude that falls as the square of the length,
-/// down to `FINEST_FOR_LENGTH`. All four were tuned for time, on the paper's cases and on random bars.
+/// down to `FINEST_FOR_LENGTH`. All were tuned for time, on the paper's cases and on random bars.
 const QUIET_RUN: f64 = 120.0;
-const MESH_SHARES: (f64, f64) = (0.04, 0.15);
+const LEAST_MESH_SHARE: f64 = 0.04;
+const MOST_MESH_SHARE: f64 = 0.15;
 const SHORT_RUN: f64 = 10.0;
 const FINEST_FOR_LENGTH: f64 = 3e-6;
 
@@ -32,7 +33,8 @@ const SHORTER: f64 = 0.8;
 const QUIETER: f64 = 0.15;
 
 /// The step shrinks by a factor in this range: by more where it was to blame for the last discrepancy.
-const STEP_FACTORS: (f64, f64) = (0.3, 0.8);
+const LEAST_STEP_FACTOR: f64 = 0.3;
+const MOST_STEP_FACTOR: f64 = 0.8;
 
 /// A discrepancy this many times the largest top mode is not the mesh's doing.
 const BEYOND_THE_MESH: f64 = 5.0;
@@ -84,7 +86,7 @@ impl<'a> Passes<'a> {
         let horizon = Horizon::new(setup, scales, aim);
         let journey = journey(setup, &horizon);
         let share = (QUIET_RUN / (rate * horizon.longest_stay().min(journey).max(0.0)))
-            .clamp(MESH_SHARES.0, MESH_SHARES.1);
+            .clamp(LEAST_MESH_SHARE, MOST_MESH_SHARE);
         let of_the_wave = (SHORT_RUN / (rate * journey)).powi(2).max(FINEST_FOR_LENGTH);
         let plan = |share: f64| {
             let mesh_aim = (share * aim).min(of_the_wave * setup.wave.amplitude);
@@ -184,7 +186,7 @@ impl Refine for Passes<'_> {
             discrepancy.filter(|&discrepancy| discrepancy > BEYOND_THE_MESH * self.compared_tail);
         // The step's error, of order six, should come down to half the tolerance.
         let shortfall = 2.0 * of_the_step.map_or(1.0, |discrepancy| discrepancy / self.tolerance);
-        let step = self.plan.step * shortfall.powf(-1.0 / 6.0).clamp(STEP_FACTORS.0, STEP_FACTORS.1);
+        let step = self.plan.step * shortfall.powf(-1.0 / 6.0).clamp(LEAST_STEP_FACTOR, MOST_STEP_FACTOR);
         self.aim *= TIGHTER;
         let mesh = self.plan.mesh.refined(&coarse.tails, self.aim, SHORTER);
         let wanted = next_plan(self.setup, self.scales, &self.plan, mesh, step);
@@ -223,7 +225,7 @@ fn next_plan(setup: &Setup, scales: &[Scale], plan: &Plan, mesh: Mesh, step: f64
 
 /// The cheapest plan that is fine enough to show the error of `plan`.
 fn cheapest_check(setup: &Setup, scales: &[Scale], plan: &Plan) -> Plan {
-    next_plan(setup, scales, plan, plan.mesh.shrunk(SHORTER), STEP_FACTORS.1 * plan.step)
+    next_plan(setup, scales, plan, plan.mesh.shrunk(SHORTER), MOST_STEP_FACTOR * plan.step)
 }
 
 /// The cost of a run and of that check on it. No run is begun unless both are within the limits.

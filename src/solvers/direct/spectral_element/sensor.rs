@@ -15,13 +15,19 @@ const NODES: usize = 6;
 
 /// What each sensor has read at each step so far.
 pub(super) struct Sensors {
-    /// Each one's index in the setup and its position, from left to right.
-    places: Vec<(usize, f64)>,
+    /// From left to right.
+    places: Vec<SensorPlace>,
     /// For each layer.
     pub strains: Vec<Records>,
     pub velocities: Vec<Records>,
     /// Of no sensors, in a single bar.
     pub slips: Records,
+}
+
+/// A sensor's index in the setup, and its position.
+struct SensorPlace {
+    sensor: usize,
+    x: f64,
 }
 
 /// One quantity at each sensor.
@@ -40,8 +46,9 @@ struct Readings {
 
 impl Sensors {
     pub fn new(setup: &Setup, dt: f64) -> Self {
-        let mut places: Vec<(usize, f64)> = setup.sensors.iter().copied().enumerate().collect();
-        places.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let mut places: Vec<_> =
+            setup.sensors.iter().enumerate().map(|(sensor, &x)| SensorPlace { sensor, x }).collect();
+        places.sort_by(|a, b| a.x.total_cmp(&b.x));
         let records = |count: usize| Records { sensors: vec![Readings::default(); count], dt };
         let for_each_layer = || setup.bars().iter().map(|_| records(places.len())).collect();
         let slips = records(if setup.bilayer.is_some() { places.len() } else { 0 });
@@ -56,7 +63,7 @@ impl Sensors {
         let mut velocities = [0, 1].map(|layer| running(|block| &block.rate, at_left(layer)));
         let mut displacements = [(); 2].map(|()| running(|block| &block.strain, 0.0));
         let (mut offset, mut counted) = (slip_at_left(&window.layers), window.disturbed.start * LANES);
-        for &(sensor, x) in &self.places {
+        for &SensorPlace { sensor, x } in &self.places {
             let element =
                 window.layers[0].elements.holding(x).filter(|i| window.disturbed.contains(&(i / LANES)));
             let mut speeds = [0.0; 2];

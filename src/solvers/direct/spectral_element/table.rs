@@ -6,6 +6,7 @@ use rustfft::num_complex::Complex64;
 
 use crate::model::bar::Bar;
 use crate::model::body::resonance::Oscillator;
+use crate::model::loss::MaxwellBranch;
 use crate::numerics::collocation::{NODES, OscillatorWeights, Weights};
 use crate::numerics::lanes::{LANES, Lanes};
 
@@ -34,11 +35,19 @@ pub(super) struct OscillatorTable {
 
 #[derive(Clone, Default)]
 pub(super) struct MemoryWeights {
-    /// For each branch: its weights for the whole step, and the share of its first q in each node's stress.
-    pub branches: Vec<(LaneWeights, [Lanes; NODES])>,
+    pub branches: Vec<BranchWeights>,
     pub oscillator: Option<OscillatorTable>,
     /// For each node: the weights of the stress of all the branches and the oscillator.
     pub stress: [LaneWeights; NODES],
+}
+
+/// Those of one Maxwell branch.
+#[derive(Clone, Default)]
+pub(super) struct BranchWeights {
+    /// For the whole step.
+    pub whole: LaneWeights,
+    /// The share of its first q in each node's stress.
+    pub decays: [Lanes; NODES],
 }
 
 impl MemoryWeights {
@@ -49,7 +58,9 @@ impl MemoryWeights {
         let mut first = 0;
         for alike in sections.chunk_by(|a, b| a == b) {
             let (lanes, law) = (first..first + alike.len(), bar.stress_law(alike[0]));
-            for (branch, &(share, time)) in bar.sections()[alike[0]].loss.branches().iter().enumerate() {
+            for (branch, &MaxwellBranch { modulus: share, time }) in
+                bar.sections()[alike[0]].loss.branches().iter().enumerate()
+            {
                 table.add_branch(branch, share * law.c2, time, &lanes, dt);
             }
             law.oscillator.inspect(|oscillator| table.add_oscillator(oscillator, &lanes, dt));
@@ -68,7 +79,7 @@ impl MemoryWeights {
             add(&mut to.rate, lanes, scale * weights.rate);
             to.nodes.iter_mut().zip(weights.nodes).for_each(|(to, weight)| add(to, lanes, scale * weight));
         };
-        let (whole, decays) = &mut self.branches[branch];
+        let BranchWeights { whole, decays } = &mut self.branches[branch];
         for (node, weights) in (0..NODES).map(|node| (node, Weights::new(node, dt, time))) {
             add(&mut decays[node], lanes, modulus * weights.start);
             add_all(&mut self.stress[node], modulus, &weights);
