@@ -96,7 +96,7 @@ pub enum Warning {
         /// The length over which the lead soliton draws clear.
         needed: f64,
     },
-    /// Neither a sound bar nor a delaminated one explains a trace.
+    /// Neither a sound bar nor a delaminated one explains a record.
     #[non_exhaustive]
     Misfit {
         /// The variance of the smooth part of the residual over what the noise would give, where the fit is worst.
@@ -124,7 +124,7 @@ pub enum Warning {
     },
     /// A sound verdict says nothing: not even a defect as long as the inspected stretch would be sure to show.
     Blind,
-    /// A trace names physical units, but the inspection or the problem is dimensionless.
+    /// A record names physical units, but the inspection or the problem is dimensionless.
     UnitsIgnored,
     /// The record that drives the bar held noise or detail that the model cannot carry, or that its
     /// samples do not fix. The solution and its stated error are for what is left.
@@ -380,7 +380,7 @@ impl fmt::Display for Warning {
                 rounded(100.0 * (factor - 1.0).abs(), 2), if factor < 1.0 { "lower" } else { "higher" }
             ),
             Self::Blind => "not even a defect as long as the inspected stretch would be sure to show: that takes a shorter pulse, a longer stretch or less noise".into(),
-            Self::UnitsIgnored => "the trace names physical units, but the bar is dimensionless, so the numbers were taken as written".into(),
+            Self::UnitsIgnored => "the record names physical units, but the bar is dimensionless, so the numbers were taken as written".into(),
             Self::DriveCut { share, frequency, physical } => format!(
                 "{}% of the driving record was cut: it lay above the frequency {}, beyond the band that the model carries or the samples fix",
                 rounded(100.0 * share, 2), Hertz.when(physical).rounded(frequency, 3)

@@ -84,7 +84,7 @@ pub(crate) struct ShotDifferences {
 impl ShotDifferences {
     /// No shot is odd for its shape alone if the `fit` misses it by less than this `share` of the wave.
     pub fn of(fit: &Fit<Comparison>, share: f64) -> Result<Self> {
-        let shots = fit.model.traces.len();
+        let shots = fit.model.binned_records.len();
         if shots == 1 {
             return Ok(Self::default());
         }
@@ -123,12 +123,12 @@ impl ShotDifferences {
 fn with_prior(fit: &Fit<Comparison>, name: Name, prior: Option<Normal>) -> Fit<Comparison> {
     let departure =
         |shot| Parameter { prior, low: f64::MIN, high: f64::MAX, ..fit.parameters[name.in_member(shot)] };
-    fit.reconsidered(fit.parameters.with((0..fit.model.traces.len()).map(departure)))
+    fit.reconsidered(fit.parameters.with((0..fit.model.binned_records.len()).map(departure)))
 }
 
 /// Those departures, to first order.
 fn measured(mut fit: Fit<Comparison>, name: Name) -> Result<Vec<Measurement>> {
-    let (local, shots) = (fit.linearised()?, fit.model.traces.len());
+    let (local, shots) = (fit.linearised()?, fit.model.binned_records.len());
     // A departure from the mean has less error than the shot's own value, which is part of that mean.
     let (best, factor) = (local.best(), (shots as f64 / (shots - 1) as f64).sqrt());
     let measurement = |name: Name| Measurement {

@@ -68,11 +68,11 @@ impl<'a> SoundFit<'a> {
         prior: &JointPrior,
         budget: &Budget,
     ) -> Result<Self> {
-        let (mut experiments, mut traces, mut errors) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut experiments, mut binned_records, mut errors) = (Vec::new(), Vec::new(), Vec::new());
         for (member, shot) in shots.iter().enumerate() {
             let own = parameters.seen_by(member);
             let driven = Driven::new(bar.clone(), shot, &own, budget)?;
-            traces.push(far_trace(&driven, shot, &own, shots.len())?);
+            binned_records.push(far_binned(&driven, shot, &own, shots.len())?);
             experiments.push(Arc::new(driven));
             errors.extend(priors::drive_errors(shot, member));
         }
@@ -87,8 +87,12 @@ impl<'a> SoundFit<'a> {
         let driven = Arc::clone(&experiments[0]);
         let experiments = experiments.into_iter().map(|driven| driven as Arc<dyn Experiment>).collect();
         let prior = prior.and(&summing_to_zero(parameters, shots.len()));
-        let comparison =
-            Comparison::new(Predictor::new(experiments, region, ACCURACY), traces, bar.frequency, prior);
+        let comparison = Comparison::new(
+            Predictor::new(experiments, region, ACCURACY),
+            binned_records,
+            bar.frequency,
+            prior,
+        );
         let own = comparison.drifts().chain(errors).collect::<Parameters>();
         let fit = Fit::new(comparison, own.with(parameters.iter().copied()))?;
         Ok(Self { shots: shots.to_vec(), driven, fit })
@@ -123,9 +127,9 @@ impl<'a> SoundFit<'a> {
     }
 }
 
-/// The far trace of a `shot`, which is one of so many. The near gauge's noise is carried along the bar, and counts with
+/// The far record of a `shot`, which is one of so many. The near gauge's noise is carried along the bar, and counts with
 /// its own. So does the rod's error, which is alike in every shot and does not average out.
-fn far_trace(
+fn far_binned(
     driven: &Driven,
     shot: &PreparedShot,
     parameters: &Parameters,
@@ -139,14 +143,14 @@ fn far_trace(
     }))
 }
 
-/// What the rod gets wrong of the shortest waves in a `trace`, as the spectral density of a noise.
+/// What the rod gets wrong of the shortest waves in a `binned` record, as the spectral density of a noise.
 fn short_wave_error(
     bar: &UnknownBar,
     parameters: &Parameters,
-    trace: &BinnedRecord,
+    binned: &BinnedRecord,
 ) -> impl Fn(f64) -> f64 + use<> {
     let limit = TAU * bar.speed(parameters) / (SHORTEST_WAVE * bar.breadth());
-    let density = (SHORT_WAVE_ERROR * trace.arrival.peak).powi(2) * trace.width;
+    let density = (SHORT_WAVE_ERROR * binned.arrival.peak).powi(2) * binned.width;
     move |frequency| density / (1.0 + (limit / frequency).powi(16))
 }
 

@@ -9,22 +9,22 @@ use crate::laboratory::record::{Bin, BinnedRecord};
 use crate::numerics::basis::squares;
 use crate::numerics::interpolate::index_of_largest;
 
-/// The chance that noise alone fails a test anywhere in a trace, and is taken for an error of the model.
+/// The chance that noise alone fails a test anywhere in a record, and is taken for an error of the model.
 const CHANCE: f64 = 0.01;
 
 /// The variance that is allowed for is settled once no bin's would change by more than this factor.
 const SETTLED: f64 = 1.4;
 
 pub(crate) struct LackOfFit {
-    /// For each bin of all the traces, the χ² of the error within two widths.
+    /// For each bin of all the records, the χ² of the error within two widths.
     pub errors: Vec<f64>,
     /// The whole error over the wave, in root mean square.
     pub share: f64,
-    /// The same for each trace.
+    /// The same for each record.
     pub shares: Vec<f64>,
 }
 
-/// The stretch of a trace in which a fit is worst.
+/// The stretch of a record in which a fit is worst.
 pub(crate) struct WorstStretch {
     pub from: f64,
     pub to: f64,
@@ -32,17 +32,17 @@ pub(crate) struct WorstStretch {
     pub excess: f64,
 }
 
-/// The error around each bin of a `trace` that has these whitened `residuals`.
-fn errors(trace: &BinnedRecord, residuals: &[f64]) -> Vec<f64> {
-    let (count, mut errors) = (neighbourhood(trace, 0).len(), vec![0.0_f64; residuals.len()]);
+/// The error around each bin of a `binned` record that has these whitened `residuals`.
+fn errors(binned: &BinnedRecord, residuals: &[f64]) -> Vec<f64> {
+    let (count, mut errors) = (neighbourhood(binned, 0).len(), vec![0.0_f64; residuals.len()]);
     for block in [1, count.div_ceil(16)] {
         let sum = |i: usize| residuals[i..residuals.len().min(i + block)].iter().sum::<f64>() / block as f64;
         let means: Vec<f64> = (0..residuals.len()).map(sum).collect();
         let freedom = count as f64 / block as f64;
         let critical =
-            critical_chi2(freedom, trace.noise.freedom, CHANCE * count as f64 / residuals.len() as f64);
+            critical_chi2(freedom, binned.noise.freedom, CHANCE * count as f64 / residuals.len() as f64);
         for (i, error) in errors.iter_mut().enumerate() {
-            let chi2 = squares(&means[neighbourhood(trace, i)]);
+            let chi2 = squares(&means[neighbourhood(binned, i)]);
             // It grows from zero, so that a test which only just fails changes little.
             *error = error.max((2.0 * (chi2 - critical)).min(chi2 - freedom));
         }
@@ -53,10 +53,10 @@ fn errors(trace: &BinnedRecord, residuals: &[f64]) -> Vec<f64> {
 impl LackOfFit {
     pub fn of(fit: &Fit<Comparison>) -> Self {
         let (mut all, mut shares, mut error, mut wave) = (Vec::new(), Vec::new(), 0.0, 0.0);
-        for (index, trace) in fit.model.traces.iter().enumerate() {
-            let own = errors(trace, &fit.model.whitened(&fit.parameters, index));
-            let own_error = own.iter().sum::<f64>() / neighbourhood(trace, 0).len() as f64;
-            let own_wave = squares(&whitened_wave(trace));
+        for (index, binned) in fit.model.binned_records.iter().enumerate() {
+            let own = errors(binned, &fit.model.whitened(&fit.parameters, index));
+            let own_error = own.iter().sum::<f64>() / neighbourhood(binned, 0).len() as f64;
+            let own_wave = squares(&whitened_wave(binned));
             (error, wave) = (error + own_error, wave + own_wave);
             shares.push((own_error / own_wave).sqrt());
             all.extend(own);
@@ -81,21 +81,21 @@ impl LackOfFit {
     /// of the most.
     pub fn worst(&self, Fit { model, parameters, .. }: &Fit<Comparison>) -> WorstStretch {
         let (mut worst, mut errors, mut sensor) = (index_of_largest(&self.errors), &self.errors[..], 0);
-        while worst >= model.traces[sensor].bins.len() {
-            let count = model.traces[sensor].bins.len();
+        while worst >= model.binned_records[sensor].bins.len() {
+            let count = model.binned_records[sensor].bins.len();
             (worst, errors, sensor) = (worst - count, &errors[count..], sensor + 1);
         }
-        let (trace, reading) = (&model.traces[sensor], model.reading(parameters, sensor));
+        let (binned, reading) = (&model.binned_records[sensor], model.reading(parameters, sensor));
         let is_bad = |i: &usize| errors[*i] >= errors[worst] / 2.0;
         let first = (0..worst).rev().take_while(is_bad).last().unwrap_or(worst);
-        let last = (worst..trace.bins.len()).take_while(is_bad).last().unwrap_or(worst);
-        let (bins, miss) = (&trace.bins[first..=last], |bin: &Bin| (bin.mean - reading.at(bin.time)).abs());
+        let last = (worst..binned.bins.len()).take_while(is_bad).last().unwrap_or(worst);
+        let (bins, miss) = (&binned.bins[first..=last], |bin: &Bin| (bin.mean - reading.at(bin.time)).abs());
         let most = bins.iter().map(miss).fold(0.0, f64::max);
         let times = || bins.iter().filter(|bin| miss(bin) >= most / 3.0).map(|bin| bin.time);
         WorstStretch {
             from: times().fold(f64::MAX, f64::min),
             to: times().fold(f64::MIN, f64::max),
-            excess: 1.0 + errors[worst] / neighbourhood(trace, 0).len() as f64,
+            excess: 1.0 + errors[worst] / neighbourhood(binned, 0).len() as f64,
         }
     }
 }

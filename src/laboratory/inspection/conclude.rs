@@ -81,7 +81,9 @@ pub(super) fn conclude(case: &InspectionCase, extras: ReportDetails) -> Result<(
             .filter(|delay| delay.prior.is_none())
             .map_or(0.0, |delay| delay.value),
         model_error: of_bar_alone.share.max(lack.share).max(LEAST_ERROR),
-        sensors: (0..best.model.traces.len()).map(|index| sensor_fit(best, index)).collect::<Result<_>>()?,
+        sensors: (0..best.model.binned_records.len())
+            .map(|index| sensor_fit(best, index))
+            .collect::<Result<_>>()?,
         warnings: warning::distinct(warnings.into_iter().chain(extras.warnings)),
         setup,
         sound_bar: drawn(&[])?.bar,
@@ -108,21 +110,22 @@ fn changed(case: &InspectionCase, fit: &Fit, local: &Linearised, is_relaxed: boo
     named.map(|factor| Warning::Refitted { parameter: factor.name.label, factor: factor.value }).collect()
 }
 
-/// The model at the samples of the trace with this `index`.
+/// The model at the samples of the record with this `index`.
 fn sensor_fit(fit: &Fit, index: usize) -> Result<SensorFit> {
-    let (trace, reading) = (&fit.model.traces[index], fit.model.reading(&fit.parameters, index));
+    let (binned, reading) = (&fit.model.binned_records[index], fit.model.reading(&fit.parameters, index));
     let (shot, sensor) = fit.model.shot_and_sensor(index);
-    let (recorded, fitted) = (trace.record.clone(), fit.model.fitted(&fit.parameters, index)?);
+    let (recorded, fitted) = (binned.record.clone(), fit.model.fitted(&fit.parameters, index)?);
     let residual = recorded.with_strains((&recorded.strains() - &fitted.strains()).to_vec())?;
     Ok(SensorFit {
-        position: trace.position,
+        position: binned.position,
         shot: shot + 1,
         recorded,
         fitted,
         residual,
-        noise: trace.scatter.deviation,
-        correlation: trace.scatter.correlation,
+        noise: binned.scatter.deviation,
+        correlation: binned.scatter.correlation,
         gain: steady_gain(&fit.parameters.seen_by(shot), sensor),
-        offset: trace.bins.iter().map(|bin| reading.offset(bin.time)).sum::<f64>() / trace.bins.len() as f64,
+        offset: binned.bins.iter().map(|bin| reading.offset(bin.time)).sum::<f64>()
+            / binned.bins.len() as f64,
     })
 }

@@ -137,7 +137,7 @@ impl Inspection {
         self
     }
 
-    /// Fits each sensor's gain, so that its trace may be in volts and of either sign.
+    /// Fits each sensor's gain, so that its record may be in volts and of either sign.
     #[must_use]
     pub fn unknown_gain(mut self) -> Self {
         self.options.gain = true;
@@ -176,12 +176,12 @@ impl Inspection {
 
     limit_setters!();
 
-    /// Finds the defects in one sensor's trace. It needs no starting guess.
+    /// Finds the defects in one sensor's record. It needs no starting guess.
     pub fn locate(&self, signal: &Signal) -> Result<Report> {
         self.locate_all(std::slice::from_ref(signal))
     }
 
-    /// The same from one trace for each sensor, in the order in which they were added.
+    /// The same from one record for each sensor, in the order in which they were added.
     pub fn locate_all(&self, signals: &[Signal]) -> Result<Report> {
         let (options, count) = (&self.options, self.options.sensors.len());
         let budget = Budget::new(self.limits)?;

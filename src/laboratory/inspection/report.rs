@@ -68,7 +68,7 @@ pub struct Sensitivity {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// A sound bar explains the traces.
+    /// A sound bar explains the records.
     Sound,
     /// One delamination or two explain them, and a sound bar does not.
     Delaminated,
@@ -168,12 +168,12 @@ impl Report {
             (Verdict::Sound, _) if self.smallest.is_none() => {
                 "No defect was found, but none was sure to show"
             }
-            (Verdict::Sound, _) => "No defect: a sound bar explains the trace",
+            (Verdict::Sound, _) => "No defect: a sound bar explains the record",
             (Verdict::Delaminated, 1) => "The bar is delaminated",
             (Verdict::Delaminated, 2) => "The bar is delaminated in two places",
             (Verdict::Delaminated, _) => "The bar is delaminated in several places",
             (Verdict::Unexplained, _) => {
-                "Unexplained: neither a sound bar nor a delaminated one fits the trace"
+                "Unexplained: neither a sound bar nor a delaminated one fits the record"
             }
         };
         let simulated = self.sensors.iter().any(|sensor| sensor.recorded.is_simulated());

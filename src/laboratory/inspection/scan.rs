@@ -25,7 +25,7 @@ use crate::solvers::kdv::train::Train;
 const BETAS: usize = 9;
 const RARE_BETAS: usize = 2;
 
-/// A defect on the grid, with its sum of squares and how much later the trace shows its wave.
+/// A defect on the grid, with its sum of squares and how much later the record shows its wave.
 struct Scored {
     squares: f64,
     split: Split,
@@ -38,7 +38,7 @@ struct Scan<'a> {
     model: &'a SolitonExperiment,
     region: Region,
     /// The furthest sensor's.
-    trace: &'a BinnedRecord,
+    binned: &'a BinnedRecord,
     bins: &'a [Bin],
     delay: f64,
     /// Whether the wave may come at any time, and have any size.
@@ -48,14 +48,15 @@ struct Scan<'a> {
 
 /// The best defects of the grid that are unlike each other, given the best `sound` bar.
 pub(super) fn starts(model: &SolitonExperiment, sound: &Fit, search: Search) -> Result<Vec<Parameters>> {
-    let (region, parameters, traces) = (sound.model.predictor.region, &sound.parameters, &sound.model.traces);
-    let sensor = traces.iter().position(|trace| trace.position == region.to).unwrap_or(0);
-    let (trace, gain, delay) = (&traces[sensor], GAIN_FACTOR.of(sensor), parameters.get(DELAY));
+    let (region, parameters, binned_records) =
+        (sound.model.predictor.region, &sound.parameters, &sound.model.binned_records);
+    let sensor = binned_records.iter().position(|binned| binned.position == region.to).unwrap_or(0);
+    let (binned, gain, delay) = (&binned_records[sensor], GAIN_FACTOR.of(sensor), parameters.get(DELAY));
     let scan = Scan {
         model,
         region,
-        trace,
-        bins: &trace.bins[trace.around(4.0, 25.0)],
+        binned,
+        bins: &binned.bins[binned.around(4.0, 25.0)],
         delay: delay.map_or(0.0, |delay| delay.low.midpoint(delay.high)),
         untimed: delay.is_some() || parameters[SPEED_FACTOR].is_free(),
         unscaled: parameters[gain].high == f64::MAX,
@@ -101,14 +102,14 @@ impl Scan<'_> {
         let (&SolitonExperiment { epsilon, units, .. }, region) = (self.model, self.region);
         let wave = Soliton::new(amplitude * self.model.wave.v(), self.model.wave.centre());
         let (v, sensor, span) = (wave.v(), region.to / units.length, region.span() / units.length);
-        // The trace changes with distance on the scale 1/(εv^(3/2)).
+        // The record changes with distance on the scale 1/(εv^(3/2)).
         let stops = (2.0 * epsilon * v.powf(1.5) * span).clamp(8.0, 24.0).ceil();
         let scheme = Scheme::Spectral(Effort::first(1e-2 * wave.amplitude()));
         let mut meter =
             Meter::new(self.model.budget.clone(), format!("the search for a defect, at beta = {beta}"));
         let (rate, width) = (v.sqrt() / 2.0, self.model.width());
         let soliton = Train::sampled(-8.0 * width, 8.0 * width, width / 8.0, |t| -v / 2.0 * sech2(rate * t));
-        // Each marched wave is followed for as long after its arrival as the trace is.
+        // Each marched wave is followed for as long after its arrival as the record is.
         let horizon = span + self.model.end - (sensor - wave.centre());
 
         let mut scored = Vec::new();
@@ -136,10 +137,10 @@ impl Scan<'_> {
     }
 
     /// How well a wave fits that entered the defect at the time `entry`. A few shifts are tried even if
-    /// the trace is timed, since KdV's phase is only approximate.
+    /// the record is timed, since KdV's phase is only approximate.
     fn score(&self, train: &Train, entry: f64, split: Split, amplitude: f64) -> Scored {
         const FINER: f64 = 6.0;
-        let (units, arrival) = (self.model.units, self.trace.arrival);
+        let (units, arrival) = (self.model.units, self.binned.arrival);
         let fine: Vec<f64> = (0..FINER as usize * train.values.len())
             .map(|i| units.strain * interpolate::uniform(&train.values, i as f64 / FINER, 6))
             .collect();
@@ -148,7 +149,7 @@ impl Scan<'_> {
         let aligned = arrival.peak_time - (start + index_of_largest(&fine) as f64 * spacing);
         let shifted = |step: i32| {
             let lateness =
-                if self.untimed { aligned } else { 0.0 } + f64::from(step) * self.trace.width / 20.0;
+                if self.untimed { aligned } else { 0.0 } + f64::from(step) * self.binned.width / 20.0;
             let [mut mm, mut my, mut yy] = [0.0; 3];
             for bin in self.bins {
                 let at = (bin.time - lateness - start) / spacing;

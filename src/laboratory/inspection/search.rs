@@ -9,7 +9,7 @@ use crate::laboratory::forward::Split;
 use crate::laboratory::forward::names::{DELAY, SPEED_FACTOR};
 
 /// The starts begin on blurred residuals if the simpler fit misses by this share of the wave. Only a defect that changes the
-/// trace so greatly can put a soliton in the wrong place.
+/// record so greatly can put a soliton in the wrong place.
 const SCRAMBLED: f64 = 0.3;
 
 /// So many bars with two defects are tried, and the best so many of them are starts.

@@ -13,7 +13,8 @@ use crate::laboratory::fit::{JointPrior, Name, Parameter, Parameters};
 use crate::laboratory::forward::names::{AMPLITUDE_FACTOR, DELAY, GAIN_FACTOR, SPEED_FACTOR, WIDTH_FACTOR};
 use crate::laboratory::forward::{LEAST_BETA, Predictor, Region, SolitonExperiment};
 use crate::laboratory::record::{
-    Arrival, BINS_A_WIDTH, BinnedRecord, Gauge, RADIANS_A_WIDTH, Record, RecordUse, binned, slip_in_time,
+    Arrival, BINS_A_WIDTH, BinnedRecord, Gauge, RADIANS_A_WIDTH, Record, RecordUse, gathered_into_bins,
+    slip_in_time,
 };
 use crate::laboratory::specimen::{Scaling, Specimen};
 use crate::model::budget::Budget;
@@ -62,7 +63,7 @@ impl SolitonExperiment {
     }
 
     /// A sensor's `record` within `gone` of the `delay`, if it shows the wave.
-    fn trace(&self, record: &Record, delay: f64, gone: f64) -> Result<BinnedRecord> {
+    fn binned(&self, record: &Record, delay: f64, gone: f64) -> Result<BinnedRecord> {
         let (signal, width, physical) =
             (record.sound()?, self.width() * self.units.time, self.units.physical);
         let ((first, last), due) = (signal.extent(), delay + self.arrival(record.gauge.position));
@@ -80,15 +81,15 @@ impl SolitonExperiment {
             return Err(Error::invalid("times of the signal", times, allowed));
         }
         let around = signal.between(delay - gone - AROUND * width, delay + gone + AROUND * width)?;
-        let trace = BinnedRecord::new(record.gauge, &around, (delay - gone, delay + gone), width)?;
-        let near = trace.bins.iter().filter(|bin| (bin.time - due).abs() < 5.0 * width).count();
+        let binned = BinnedRecord::new(record.gauge, &around, (delay - gone, delay + gone), width)?;
+        let near = binned.bins.iter().filter(|bin| (bin.time - due).abs() < 5.0 * width).count();
         let allowed = "at least 10 at distinct times: sample faster";
-        require("samples within five widths of the wave", near as f64, near >= 10, allowed).map(|()| trace)
+        require("samples within five widths of the wave", near as f64, near >= 10, allowed).map(|()| binned)
     }
 
     /// The factors on what is stated that the `options` call unknown, and the others with the ranges that they get if the
     /// data contradict them. The wave takes so many `widths` to reach the furthest sensor.
-    fn factors(&self, options: &Options, traces: &[BinnedRecord], widths: f64) -> [Parameters; 2] {
+    fn factors(&self, options: &Options, binned_records: &[BinnedRecord], widths: f64) -> [Parameters; 2] {
         let factor =
             |name: Name, scale: f64, reach: f64| Parameter::new(name, 1.0, scale).plus_or_minus(reach);
         let (mut unknown, mut doubted) = (Vec::new(), Vec::new());
@@ -102,8 +103,8 @@ impl SolitonExperiment {
             factor(SPEED_FACTOR, 0.5 / widths, 0.02),
         );
         sort(options.amplitude, factor(AMPLITUDE_FACTOR, 0.1, 0.3), factor(AMPLITUDE_FACTOR, 0.1, 0.05));
-        for (sensor, trace) in traces.iter().enumerate() {
-            let (name, ratio) = (GAIN_FACTOR.of(sensor), trace.arrival.peak / self.peak());
+        for (sensor, binned) in binned_records.iter().enumerate() {
+            let (name, ratio) = (GAIN_FACTOR.of(sensor), binned.arrival.peak / self.peak());
             sort(options.gain, Parameter::new(name, ratio, ratio.abs()), factor(name, 1.0, 0.05));
         }
         doubted.extend(options.amplitude.then(|| factor(WIDTH_FACTOR, 0.3, 0.1)));
@@ -183,32 +184,34 @@ impl StatedSoliton {
         let (width, travel) = (model.width() * units.time, model.arrival(region.to));
         let mut delay = Parameter::new(DELAY, 0.0, width / 2.0).held();
         if options.delay {
-            let seen = Arrival::of_bins(&binned(&records[0].sound()?, width / BINS_A_WIDTH), width).peak_time;
+            let seen =
+                Arrival::of_bins(&gathered_into_bins(&records[0].sound()?, width / BINS_A_WIDTH), width)
+                    .peak_time;
             delay.value = seen - model.arrival(model.sensors[0]);
             delay = delay.plus_or_minus(3.0 * width + 3.0 * epsilon * wave.v() * travel);
         }
         // By this time the solitons and most of the radiation have gone by.
         let gone = 1.3 * travel + 12.0 * width;
-        let traces: Vec<BinnedRecord> =
-            records.iter().map(|record| model.trace(record, delay.value, gone)).collect::<Result<_>>()?;
+        let binned_records: Vec<BinnedRecord> =
+            records.iter().map(|record| model.binned(record, delay.value, gone)).collect::<Result<_>>()?;
         let peak = model.peak();
-        // A noisy trace may seem to peak either way.
-        let is_turned = |trace: &BinnedRecord| {
-            trace.arrival.peak / peak < -0.5 && trace.arrival.sign * peak < 0.0 && trace.roughness() < 0.1
+        // A noisy record may seem to peak either way.
+        let is_turned = |binned: &BinnedRecord| {
+            binned.arrival.peak / peak < -0.5 && binned.arrival.sign * peak < 0.0 && binned.roughness() < 0.1
         };
-        if !options.gain && traces.iter().any(is_turned) {
+        if !options.gain && binned_records.iter().any(is_turned) {
             let allowed =
                 "the same: turn the signal round with `Signal::scaled(-1.0)`, or use `unknown_gain`";
             return Err(Error::invalid("sign of the signal", "the opposite of the soliton's", allowed));
         }
-        let last = traces.iter().map(|trace| trace.record.extent().1).fold(f64::MIN, f64::max);
-        let [unknown, doubted] = model.factors(options, &traces, travel / width);
+        let last = binned_records.iter().map(|binned| binned.record.extent().1).fold(f64::MIN, f64::max);
+        let [unknown, doubted] = model.factors(options, &binned_records, travel / width);
         let fastest = unknown.with(doubted.iter().copied())[SPEED_FACTOR].high;
         model.end = fastest * (last - delay.low + width / 8.0) / units.time;
 
         let mut warnings = Vec::new();
-        for (record, trace) in records.iter().zip(&traces) {
-            let (from, to) = trace.record.extent();
+        for (record, binned) in records.iter().zip(&binned_records) {
+            let (from, to) = binned.record.extent();
             warnings.extend(record.between(from, to)?.warnings());
         }
         let split = match self {
@@ -216,11 +219,12 @@ impl StatedSoliton {
             Self::Model { .. } => Section::delaminated(2, 1.0),
         };
         // A run's error should be well below the noise of the best-known bin.
-        let accuracy =
-            (0.3 * traces.iter().map(BinnedRecord::roughness).fold(f64::MAX, f64::min)).clamp(1e-4, 3e-3);
+        let accuracy = (0.3 * binned_records.iter().map(BinnedRecord::roughness).fold(f64::MAX, f64::min))
+            .clamp(1e-4, 3e-3);
         let model = Arc::new(model);
         let predictor = Predictor::new(vec![model.clone()], region, accuracy);
-        let comparison = Comparison::new(predictor, traces, RADIANS_A_WIDTH / width, JointPrior::default());
+        let comparison =
+            Comparison::new(predictor, binned_records, RADIANS_A_WIDTH / width, JointPrior::default());
         let held = doubted.iter().map(|factor| factor.held()).chain(options.delay.then_some(delay));
         let parameters = unknown.with(held.chain(comparison.drifts()));
         let case = InspectionCase {

@@ -35,7 +35,7 @@ impl Bin {
 }
 
 /// The bins of `signal`, each with the samples that lie within a `span` of time.
-pub(crate) fn binned(signal: &Signal, span: f64) -> Vec<Bin> {
+pub(crate) fn gathered_into_bins(signal: &Signal, span: f64) -> Vec<Bin> {
     let (times, values) = (&signal.times, &signal.strains);
     let (mut bins, mut first) = (Vec::new(), 0);
     while first < times.len() {

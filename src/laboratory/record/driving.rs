@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
+use super::binned_record::BinnedRecord;
 use super::checked::Record;
 use super::gate::gated;
-use super::trace::BinnedRecord;
 use crate::error::Result;
 use crate::model::graph::Graph;
 use crate::model::signal::Signal;
@@ -44,20 +44,20 @@ struct LeadIn {
 }
 
 impl LeadIn {
-    fn of(trace: &BinnedRecord) -> Self {
-        let quiet = trace.bins.partition_point(|bin| bin.time < trace.arrival.quiet);
-        let (bins, (first, last)) = (&trace.bins[..quiet.max(1)], trace.record.extent());
+    fn of(binned: &BinnedRecord) -> Self {
+        let quiet = binned.bins.partition_point(|bin| bin.time < binned.arrival.quiet);
+        let (bins, (first, last)) = (&binned.bins[..quiet.max(1)], binned.record.extent());
         let mean = |of: &dyn Fn(f64, f64) -> f64| {
             bins.iter().map(|bin| of(bin.time, bin.mean)).sum::<f64>() / bins.len() as f64
         };
         let (middle, level, most) =
-            (mean(&|t, _| t), mean(&|_, e| e), UNKNOWN_LEVEL * trace.arrival.peak.abs());
+            (mean(&|t, _| t), mean(&|_, e| e), UNKNOWN_LEVEL * binned.arrival.peak.abs());
         let unknown =
             Self { middle, level, level_error: most, slope: 0.0, slope_error: most / (last - first) };
         if quiet < FEWEST_BINS {
             return unknown;
         }
-        let level_error = (trace.noise_density(0.0) / (quiet as f64 * trace.spacing)).sqrt();
+        let level_error = (binned.noise_density(0.0) / (quiet as f64 * binned.spacing)).sqrt();
         let variance = mean(&|t, _| (t - middle).powi(2));
         let (seen, error) = (mean(&|t, e| (t - middle) * e) / variance, level_error / variance.sqrt());
         let slope = if seen.abs() > 3.0 * error && quiet >= 4 * FEWEST_BINS { seen } else { 0.0 };
@@ -66,28 +66,28 @@ impl LeadIn {
 }
 
 impl DrivingRecord {
-    /// From a `record` and its `trace`. If it ends before the time `until`, it keeps its last value.
-    pub fn new(record: &Record, trace: &BinnedRecord, until: f64) -> Result<Self> {
-        let LeadIn { middle, level, level_error, slope, slope_error } = LeadIn::of(trace);
-        let samples = trace.record.times.iter().zip(&trace.record.strains);
+    /// From a `record` and its `binned` form. If it ends before the time `until`, it keeps its last value.
+    pub fn new(record: &Record, binned: &BinnedRecord, until: f64) -> Result<Self> {
+        let LeadIn { middle, level, level_error, slope, slope_error } = LeadIn::of(binned);
+        let samples = binned.record.times.iter().zip(&binned.record.strains);
         let mut signal =
-            trace.record.with_strains(samples.map(|(t, e)| e - level - slope * (t - middle)).collect())?;
-        if trace.weight > 1.0 {
-            signal = signal.low_pass(BAND / (2.0 * trace.spacing)).unwrap_or(signal);
+            binned.record.with_strains(samples.map(|(t, e)| e - level - slope * (t - middle)).collect())?;
+        if binned.weight > 1.0 {
+            signal = signal.low_pass(BAND / (2.0 * binned.spacing)).unwrap_or(signal);
         }
 
         // The bar starts at rest, so an error of the level sets in smoothly.
-        let (first, onset) = (signal.extent().0, trace.width / 4.0);
+        let (first, onset) = (signal.extent().0, binned.width / 4.0);
         let rise = move |t: f64| ((t - first) / onset - 3.0).tanh().midpoint(1.0);
         let mut errors: Vec<ErrorShape> = vec![
             Box::new(move |t| level_error * rise(t)),
             Box::new(move |t| slope_error * (t - middle) * rise(t)),
         ];
         for peak in &record.faults.clipped {
-            errors.extend(errors_of_clipping(&signal, trace, peak[0], peak[peak.len() - 1]));
+            errors.extend(errors_of_clipping(&signal, binned, peak[0], peak[peak.len() - 1]));
         }
         errors.extend(errors_of_gaps(&record.gaps));
-        let mut signal = gated(&signal, trace)?;
+        let mut signal = gated(&signal, binned)?;
         let (last, step) = (signal.extent().1, signal.times[1] - first);
         signal.times.extend((1..=((until - last) / step).ceil() as usize).map(|i| last + i as f64 * step));
         signal.strains.resize(signal.times.len(), signal.strains[signal.strains.len() - 1]);
@@ -102,9 +102,9 @@ impl DrivingRecord {
 
 /// The bridge over a peak that was clipped between two times may be out in its height, its lean and its breadth, each by
 /// about half of what it adds.
-fn errors_of_clipping(signal: &Signal, trace: &BinnedRecord, from: f64, to: f64) -> [ErrorShape; 3] {
-    let (centre, reach) = (from.midpoint(to), (0.3 * (to - from)).max(trace.spacing / BAND));
-    let size = 0.5 * (signal.value(centre) - signal.value(from)).abs() + 0.01 * trace.arrival.peak.abs();
+fn errors_of_clipping(signal: &Signal, binned: &BinnedRecord, from: f64, to: f64) -> [ErrorShape; 3] {
+    let (centre, reach) = (from.midpoint(to), (0.3 * (to - from)).max(binned.spacing / BAND));
+    let size = 0.5 * (signal.value(centre) - signal.value(from)).abs() + 0.01 * binned.arrival.peak.abs();
     [0, 1, 2].map(|power| -> ErrorShape {
         Box::new(move |t| size * ((t - centre) / reach).powi(power) * (-((t - centre) / reach).powi(2)).exp())
     })

@@ -6,7 +6,7 @@
 
 use std::f64::consts::PI;
 
-use super::trace::BinnedRecord;
+use super::binned_record::BinnedRecord;
 use crate::error::Result;
 use crate::model::graph::Graph;
 use crate::model::signal::Signal;
@@ -25,15 +25,15 @@ fn below(edge: f64, frequency: f64) -> f64 {
     (-(frequency / edge).powi(6)).exp()
 }
 
-/// That part of `record`, whose noise is that of `trace`.
-pub(super) fn gated(record: &Signal, trace: &BinnedRecord) -> Result<Signal> {
+/// That part of `record`, whose noise is that of its `binned` form.
+pub(super) fn gated(record: &Signal, binned: &BinnedRecord) -> Result<Signal> {
     let (first, last) = record.extent();
-    let times = linspace(first, last, (2.0 * (last - first) / trace.spacing) as usize);
+    let times = linspace(first, last, (2.0 * (last - first) / binned.spacing) as usize);
     let (step, values): (f64, Vec<f64>) =
         (times[1] - first, times.iter().map(|&t| record.value(t)).collect());
     // Frequencies are in radians a step.
-    let noise = |frequency: f64| trace.noise_density(frequency / step) / step;
-    let mut edge = step / trace.width;
+    let noise = |frequency: f64| binned.noise_density(frequency / step) / step;
+    let mut edge = step / binned.width;
     let mut kept = mirrored(&values, 30.0 / edge, |frequency| below(edge, frequency));
     while edge < PI {
         let (octave, reach) =

@@ -1,12 +1,12 @@
-//! A shot as a fit takes it: with the wave's frequency, each gauge's trace, and the record that drives the bar.
+//! A shot as a fit takes it: with the wave's frequency, each gauge's binned record, and the record that drives the bar.
 
 use super::arrival::Arrival;
+use super::binned_record::BinnedRecord;
 use super::bins::RADIANS_A_WIDTH;
 use super::checked::Record;
 use super::driving::DrivingRecord;
 use super::noise::Noise;
 use super::pair::RecordPair;
-use super::trace::BinnedRecord;
 use crate::error::{Error, Result};
 use crate::model::graph::Graph;
 use crate::model::signal::Signal;
@@ -41,16 +41,16 @@ impl PreparedShot {
         require_a_wave(&pair.near, near.peak != 0.0, near.peak)?;
         require_a_wave(&pair.far, far.peak != 0.0, far.peak)?;
         let frequency = middle_frequency(&pair.near.signal, near.level, cut_off);
-        let trace = |record: &Record, samples: &Signal| {
-            let mut trace =
+        let binned = |record: &Record, samples: &Signal| {
+            let mut binned =
                 BinnedRecord::new(record.gauge, samples, samples.extent(), RADIANS_A_WIDTH / frequency)?;
-            let steps = trace.bins.windows(2).map(|pair| (pair[1].mean - pair[0].mean).abs()).collect();
-            let Arrival { begun, peak, .. } = trace.arrival;
+            let steps = binned.bins.windows(2).map(|pair| (pair[1].mean - pair[0].mean).abs()).collect();
+            let Arrival { begun, peak, .. } = binned.arrival;
             require_a_wave(record, begun.is_some() && peak.abs() > CLEAR * quantile(steps, 0.5), peak)?;
-            noise.inspect(|&noise| trace.noise = Noise::white(noise, trace.noise.freedom));
-            Ok::<_, Error>(trace)
+            noise.inspect(|&noise| binned.noise = Noise::white(noise, binned.noise.freedom));
+            Ok::<_, Error>(binned)
         };
-        let (near, far) = (trace(&pair.near, &pair.near.signal)?, trace(&pair.far, &pair.far.sound()?)?);
+        let (near, far) = (binned(&pair.near, &pair.near.signal)?, binned(&pair.far, &pair.far.sound()?)?);
         let drive = DrivingRecord::new(&pair.near, &near, pair.far.signal.extent().1)?;
         Ok(Self { pair, index: 0, frequency, near, far, drive })
     }
@@ -67,7 +67,8 @@ impl PreparedShot {
 
     /// The far gauge's peak over the near one's. It is negative if they rise in opposite directions.
     pub fn peak_ratio(&self) -> f64 {
-        let [near, far] = [&self.near, &self.far].map(|trace| trace.arrival.sign * trace.arrival.peak.abs());
+        let [near, far] =
+            [&self.near, &self.far].map(|binned| binned.arrival.sign * binned.arrival.peak.abs());
         far / near
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::arrival::Arrival;
-use super::bins::{BINS_A_WIDTH, Bin, binned};
+use super::bins::{BINS_A_WIDTH, Bin, gathered_into_bins};
 use super::checked::Gauge;
 use super::faults::resolution;
 use super::noise::{Noise, covariance};
@@ -14,7 +14,7 @@ use crate::model::graph::Graph;
 use crate::model::signal::Signal;
 use crate::numerics::interpolate::quantile;
 
-/// No bin is taken to be known better than to this share of the wave, so that the weights of a trace
+/// No bin is taken to be known better than to this share of the wave, so that the weights of a record
 /// without noise stay finite.
 const FLOOR: f64 = 3e-5;
 
@@ -71,7 +71,7 @@ impl BinnedRecord {
         };
         enough(count)?;
         let record = signal.between(window.0, window.1)?;
-        let bins = binned(&record, width / BINS_A_WIDTH);
+        let bins = gathered_into_bins(&record, width / BINS_A_WIDTH);
         let arrival = Arrival::of_bins(&bins, width);
         let clear = arrival.peak.abs() > 1e-100 + 1e-12 * arrival.level.abs();
         require(
@@ -103,7 +103,7 @@ impl BinnedRecord {
         self.noise.spectrum(frequency * self.spacing) * self.spacing / self.weight.powi(2)
     }
 
-    /// The same trace with more noise, of this spectral `density`.
+    /// The same record with more noise, of this spectral `density`.
     pub fn with_more_noise(&self, density: impl Fn(f64) -> f64) -> Self {
         let spectrum =
             |frequency: f64| density(frequency / self.spacing) * self.weight.powi(2) / self.spacing;
@@ -134,7 +134,8 @@ impl BinnedRecord {
 
 /// The noise of the bins of `signal`, and that of its samples.
 fn noise(signal: &Signal, arrival: &Arrival, width: f64, floor: f64) -> (Noise, SampleNoise) {
-    let (bins, times, values) = (binned(signal, width / BINS_A_WIDTH), &signal.times, &signal.strains);
+    let (bins, times, values) =
+        (gathered_into_bins(signal, width / BINS_A_WIDTH), &signal.times, &signal.strains);
     let Quiet { stretches, has_lead_in } = Quiet::new(arrival, &bins, width);
     let of_bins = |stretch: &Range<usize>| {
         let bins = &bins[stretch.clone()];
