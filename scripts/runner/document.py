@@ -11,7 +11,8 @@ from .common import Failure, write
 from .notebook import documents
 from .report import PLOTLY, TEMPLATES, document_name, inert, library, provenance
 
-GENERATOR = b'<meta name="generator" content="delam document">'
+# What marks a file as one that was written here.
+GENERATOR = "delam document"
 
 
 def render(document: Any, stored: bool) -> str:
@@ -19,6 +20,7 @@ def render(document: Any, stored: bool) -> str:
     return TEMPLATES.get_template("document.html").render(
         title=f"Test report {document['number']}".strip(),
         document=document,
+        generator=GENERATOR,
         inert=inert,
         plotly=library(*PLOTLY),
         provenance=provenance(stored),
@@ -32,7 +34,7 @@ def write_all(executed: Any, report: Path, stored: bool, pdf: bool) -> list[Path
     """
     number = 1
     while (old := report.with_name(document_name(report.stem, number))).exists():
-        if GENERATOR in old.read_bytes():
+        if f'<meta name="generator" content="{GENERATOR}">'.encode() in old.read_bytes():
             old.unlink()
             old.with_suffix(".pdf").unlink(missing_ok=True)
         number += 1

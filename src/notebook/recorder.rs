@@ -7,7 +7,7 @@ use std::sync::Arc;
 use sha2::{Digest, Sha256};
 
 use crate::error::{Error, Result};
-use crate::model::check::{require, require_in};
+use crate::model::check::{finite, require, require_in};
 use crate::model::graph::Graph;
 use crate::model::notation::Unit::Second;
 use crate::{Channel, Reader, Shot, Signal};
@@ -61,7 +61,7 @@ impl Recorder {
         Self::with_reader(Reader::new())
     }
 
-    /// One that starts from any options of a `reader`.
+    /// One that starts from the options of a `reader`, for files that need more than the settings here.
     pub fn with_reader(reader: Reader) -> Self {
         Self {
             reader,
@@ -110,8 +110,8 @@ impl Recorder {
     }
 
     /// Adds the next gauges along the bar, at these `places`. Each has one of the `channels`, which is a heading or a number
-    /// from 1. With twice as many channels each has two, whose gauges are opposite and are averaged. The last call may have
-    /// no channels, and is then passed over.
+    /// from 1. With twice as many channels each has two, whose gauges are opposite and are averaged. A call with no
+    /// channels is passed over if it has no places either, or if it is the last: a shot may then have one gauge alone.
     pub fn gauges(mut self, places: &[f64], channels: &[&str]) -> Self {
         let channel = |text: &&str| text.parse().map_or(Channel::from(*text), Channel::Number);
         self.groups.push(Group { places: places.to_vec(), channels: channels.iter().map(channel).collect() });
@@ -146,7 +146,8 @@ impl Recorder {
     /// The shots in these `files`, in seconds and strain.
     pub fn read(&self, files: &[&str]) -> Result<Vec<Shot>> {
         let wiring = self.wiring()?;
-        require("start of the window", self.from.clamp(f64::MIN, f64::MAX), true, "a number")?;
+        // An infinite start is allowed. Clamping makes that finite, and leaves NaN as it is.
+        finite("start of the window", self.from.clamp(f64::MIN, f64::MAX))?;
         let each = if self.file_per_channel { wiring.len() } else { 1 };
         let allowed =
             format!("a multiple of {each}, the number of channels, since each has a file of its own");

@@ -196,7 +196,7 @@ impl Calibration {
         let of_bar = [
             ("speed", self.speed.written_in(Unit::MetrePerSecond)),
             ("loss angle (rad)", self.loss_angle.to_string()),
-            ("B", modulus),
+            ("nonlinear modulus B", modulus),
         ];
         let of_gauges = match self.places.len() {
             1 => vec![("reflection at the end", self.gain.to_string()), ("gauge's offset", near)],

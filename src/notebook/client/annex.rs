@@ -76,9 +76,7 @@ pub(super) fn sections(report: &Report, basis: &Basis, remarks: Vec<String>) -> 
         explains the record. Of several shots, the one that fits worst is shown.";
     let of_fit = vec![json!({ "figure": drawn(&figure::fit(report)), "caption": caption }), misfits(report)];
     let calibration = basis.baseline.iter().map(|known| {
-        // A client does not know the model's symbols.
-        let plain = |name: String| if name == "B" { "nonlinear modulus".into() } else { name };
-        let rows = known.rows().into_iter().map(|(name, value)| vec![plain(name), value]).collect();
+        let rows = known.rows().into_iter().map(|(name, value)| vec![name, value]).collect();
         table(&["Found from the baseline", "Value (95% interval)"], rows)
     });
     let sections = [
