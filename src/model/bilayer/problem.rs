@@ -3,7 +3,6 @@
 use super::Bilayer;
 use crate::model::drive::DrivenLayers;
 use crate::model::problem::Problem;
-use crate::model::signal::Signal;
 use crate::model::wave::Wave;
 
 /// A [`Bilayer`] or a [`Laminate`](crate::Laminate), a wave sent along it, and what to record. Nothing is checked until
@@ -17,11 +16,6 @@ impl Bilayer {
     /// [`Branches::averaged`](crate::Branches::averaged).
     pub fn problem(&self, wave: impl Into<Wave>, end_time: f64) -> BilayerProblem {
         self.carrying(Problem::new(self.top().clone(), wave, end_time), DrivenLayers::All)
-    }
-
-    /// Drives both layers beyond `x` with the strain of a `record`, as [`Problem::driven`] does one bar.
-    pub fn driven(&self, x: f64, record: &Signal) -> BilayerProblem {
-        self.carrying(Problem::driven(self.top().clone(), x, record), DrivenLayers::All)
     }
 
     /// The `problem` of the top layer, made one of both. Any record drives these `layers`.
