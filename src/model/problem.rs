@@ -39,6 +39,16 @@ enum Source {
 
 /// A bar, a wave sent along it, and what to record. Nothing is checked until [`Self::solve`] or
 /// [`Self::record`].
+///
+/// ```
+/// use delam::{Bar, Curve, Problem, Section, Soliton, SpectralElement};
+/// let bar = Bar::bonded(0.05).then(0.0, Section::delaminated(2, 1.0));
+/// let problem = Problem::new(bar, Soliton::new(0.5, -50.0), 100.0).sensor(20.0).snapshots([50.0]);
+/// let solution = problem.solve(SpectralElement::new(1e-5))?;
+/// assert!(solution.profile_at(50.0)?.lead().position < 20.0);
+/// assert!(solution.signals()[0].lead().position > 50.0); // the peak passes the sensor later
+/// # Ok::<(), delam::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Problem {
     /// The bar and a wave are dimensionless; the times, the gauges and a record are in `units`.

@@ -21,6 +21,13 @@ use crate::numerics::interpolate::{FINE, Stencil, derivative, uniform};
 
 /// A uniform stretch of bar: its sound speed c, nonlinearity α and dispersion β, each relative to
 /// the bonded section. It may also have a density, an area and a loss of its own.
+///
+/// ```
+/// use delam::Section;
+/// assert_eq!(Section::delaminated(2, 1.0).beta(), 0.625); // a square bar that has split in two
+/// let faster = Section::new(1.5, 1.0, 1.0).density(2.0); // another material
+/// assert_eq!(faster.c(), 1.5);
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Section {
     c: f64,

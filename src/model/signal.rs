@@ -42,6 +42,14 @@ impl Quantity {
 /// peaks, samples and CSV. Two signals are equal when their times and strains are.
 ///
 /// A solution also gives a sensor's velocity, stress and slip as signals, whose "strains" are those.
+///
+/// ```
+/// use delam::{Curve, Signal};
+/// let signal = Signal::new(vec![0.0, 1.0, 2.0, 3.0, 4.0], vec![0.0, -3.0, -4.0, -3.0, 0.0])?;
+/// assert!((signal.at(0.5)? + 1.75).abs() < 1e-12);
+/// assert!((signal.lead().position - 2.0).abs() < 1e-6);
+/// # Ok::<(), delam::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Signal {
     pub(crate) times: Vec<f64>,

@@ -29,6 +29,12 @@ pub(crate) fn sech2(z: f64) -> f64 {
 }
 
 /// The exact solitary wave of the bonded bar: a compression of amplitude v/2, running to the right.
+///
+/// ```
+/// let wave = delam::Soliton::new(0.5, -50.0);
+/// assert_eq!(wave.strain(0.05, -50.0, 0.0)?, -0.25); // at its centre, when t = 0
+/// # Ok::<(), delam::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Soliton {
     v: f64,

@@ -33,6 +33,15 @@ const SPACING: &str = "spacing (m)";
 const SMALLEST: &str = "smallest defect (mm)";
 
 /// Simulated tests on a calibrated bar. Each has one shot for the baseline and one for the test, at two gauges.
+///
+/// ```no_run
+/// # use delam::notebook::prelude::*;
+/// # fn example(calibration: Calibration, report: Report) -> delam::Result<()> {
+/// let plans = Plans::new(&calibration, &report, 0.625)?; // for a square bar that splits in two
+/// println!("{}", plans.showing(0.1)?); // those that would show a defect 100 mm long
+/// # Ok(())
+/// # }
+/// ```
 #[derive(Clone, Debug)]
 pub struct Plans {
     table: DataFrame,

@@ -54,6 +54,13 @@ mod sealed {
 }
 
 /// What notebooks do with a polars `DataFrame`.
+///
+/// ```
+/// use delam::notebook::prelude::*;
+/// let squares = sweep([("x", vec![1.0, 2.0, 3.0])], |[x]| Ok(Row::new([("square", x * x)])))?;
+/// assert_eq!(squares.rows_where("x", 2.0)?.numbers("square")?, [4.0]);
+/// # Ok::<(), delam::Error>(())
+/// ```
 pub trait Table: sealed::Sealed {
     /// A column as numbers. An empty cell is an error, which quotes that of a failed case.
     fn numbers(&self, column: &str) -> Result<Vec<f64>>;

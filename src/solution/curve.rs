@@ -16,6 +16,14 @@ use crate::numerics::number::exact;
 const MOST_SAMPLES: f64 = 1e8;
 
 /// A strain against position or time.
+///
+/// ```
+/// use delam::{Bar, Curve, Problem, Soliton, SpectralElement};
+/// let solution = Problem::new(Bar::bonded(0.05), Soliton::new(0.5, 0.0), 10.0).solve(SpectralElement::new(1e-6))?;
+/// assert_eq!(solution.profile().peaks(0.01)?.len(), 1);
+/// assert_eq!(solution.profile().sample(0.0, 20.0, 101)?.len(), 101);
+/// # Ok::<(), delam::Error>(())
+/// ```
 pub trait Curve: Graph {
     /// Points close enough together to show every feature, and the strain at each.
     fn points(&self) -> (Array1<f64>, Array1<f64>) {

@@ -58,6 +58,14 @@ pub(crate) struct Conservation {
 }
 
 /// The profiles and signals that a [`Problem`](crate::Problem) asked for, and how far to trust them.
+///
+/// ```
+/// use delam::{Bar, Problem, Soliton, SpectralElement};
+/// let solution = Problem::new(Bar::bonded(0.05), Soliton::new(0.5, 0.0), 10.0).solve(SpectralElement::new(1e-6))?;
+/// assert!(solution.warnings().is_empty());
+/// assert!((solution.strain(10.25)? + 0.25).abs() < 1e-5); // the soliton has moved on, unchanged
+/// # Ok::<(), delam::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Solution {
     pub(crate) recording: Recording,

@@ -21,6 +21,15 @@ use crate::model::wave::{Soliton, sech2};
 /// The weakly nonlinear solution at an interface at x = 0, to first order in ε.
 ///
 /// The corrections mend the interface only: over X = O(1) the KdV solution stays first-order.
+///
+/// ```
+/// use delam::{Corrections, Section, Soliton};
+/// let corrections = Corrections::new(0.01, Section::new(1.5, 1.0, 1.0), Soliton::new(0.35, -50.0))?;
+/// // The velocity at the interface as the soliton passes, without the corrections and with them.
+/// let (leading, corrected) = (corrections.leading_velocity(50.0)?, corrections.corrected_velocity(50.0)?);
+/// assert!(corrected != leading && (corrected / leading - 1.0).abs() < 0.02);
+/// # Ok::<(), delam::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Corrections {
     section: Section,

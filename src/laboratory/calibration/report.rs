@@ -44,6 +44,15 @@ const POOR: f64 = 0.05;
 ///
 /// With several shots, the values are the series' means, and the offsets and the signals are those of the first that was
 /// kept. With one gauge, the far record is the echo. With more than two, all is from the first and the last, but for `stretches`.
+///
+/// ```no_run
+/// use delam::{Material, Signal, Specimen};
+/// let (near, far) = (Signal::read_channel("shot.csv", 1)?, Signal::read_channel("shot.csv", 2)?);
+/// let bar = Specimen::new(Material::new(1060.0, 4e9, 0.38), 0.01, 0.01);
+/// let calibration = bar.calibrate((0.0, &near), (0.5, &far))?;
+/// println!("{} m/s, with a misfit of {}", calibration.speed.value, calibration.misfit);
+/// # Ok::<(), delam::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Calibration {

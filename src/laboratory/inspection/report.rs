@@ -118,6 +118,15 @@ pub(crate) struct Basis {
 }
 
 /// The answer of [`Inspection::locate`](crate::Inspection::locate).
+///
+/// ```no_run
+/// use delam::{Inspection, Signal, Soliton, Verdict};
+/// let report = Inspection::new(0.04, Soliton::new(0.6, -50.0), 250.0).locate(&Signal::read("record.csv")?)?;
+/// if let (Verdict::Delaminated, Some(defect)) = (report.verdict, report.defect) {
+///     println!("from {} to {} long", defect.length.low, defect.length.high);
+/// }
+/// # Ok::<(), delam::Error>(())
+/// ```
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Report {

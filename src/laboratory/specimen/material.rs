@@ -31,6 +31,14 @@ enum Nonlinearity {
 }
 
 /// An isotropic material, elastic or with loss.
+///
+/// ```
+/// use delam::{Material, Specimen};
+/// let polymer = Material::new(1200.0, 3e9, 0.37).nonlinearity(-1e11).loss_angle(0.02, 50e3);
+/// let speed = Specimen::round(polymer, 0.01).sound_speed()?;
+/// assert!((speed - 1581.1).abs() < 0.1);
+/// # Ok::<(), delam::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Material {
     pub(crate) density: f64,

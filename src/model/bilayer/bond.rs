@@ -4,6 +4,13 @@ use crate::error::Result;
 use crate::model::check::{require, within};
 
 /// How two layers are joined along a section: by a glue that resists slip like a spring, or not at all.
+///
+/// ```
+/// use delam::{Bilayer, Bond, Section};
+/// let (layer, glue) = (Section::BONDED, Bond::soft(1.0, 2.0)); // the top layer is twice as heavy as the bottom
+/// let bilayer = Bilayer::new(0.05).then(0.0, layer, layer, glue).then(40.0, layer, layer, Bond::NONE);
+/// assert_eq!(bilayer.top().interfaces(), [0.0, 40.0]);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bond {
     delta: f64,

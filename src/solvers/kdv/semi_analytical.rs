@@ -38,6 +38,16 @@ const FINEST: f64 = 1e-12;
 /// Leading-order KdV theory, chained through the sections. Its distance from the full problem is
 /// O(ε), whatever the numerical accuracy, and grows along the bar. [`Solution::model_error`]
 /// estimates it, with a warning when it passes 5% of the largest strain.
+///
+/// ```
+/// use delam::{Bar, Curve, Problem, Section, Soliton, SemiAnalytical};
+/// let bar = Bar::bonded(0.05).then(0.0, Section::delaminated(2, 1.0));
+/// let problem = Problem::new(bar, Soliton::new(0.5, -50.0), 100.0);
+/// let solution = problem.solve(SemiAnalytical::spectral(1e-5))?;
+/// assert!(solution.profile().lead().strain < -0.25);
+/// assert!(solution.model_error() > solution.error_estimate()); // the theory's error is the larger
+/// # Ok::<(), delam::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SemiAnalytical(Discretisation);
 

@@ -50,6 +50,15 @@ use crate::solution::outcome::{Outcome, Outcomes};
 /// loss, joints and a recorded drive. It leaves out echoes, and warns of those that matter.
 ///
 /// It follows a signal along the bar. So it takes a record, or a soliton that starts in a section without loss.
+///
+/// ```
+/// use delam::{Bar, Curve, Problem, Section, Soliton, OneWay, SpectralElement};
+/// let bar = Bar::bonded(0.05).then(0.0, Section::delaminated(2, 1.0));
+/// let problem = Problem::new(bar, Soliton::new(0.5, -50.0), 100.0).sensor(30.0);
+/// let (quick, full) = (problem.record(OneWay::new(1e-4))?, problem.record(SpectralElement::new(1e-4))?);
+/// assert!(quick.signals()[0].max_difference(&full.signals()[0])? < 0.002);
+/// # Ok::<(), delam::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OneWay {
     tolerance: f64,

@@ -66,6 +66,13 @@ pub fn bound_states(potential: &[f64], spacing: f64) -> Result<Vec<f64>> {
 /// assert!((deepest.wavenumber - 2.0).abs() < deepest.error);
 /// # Ok::<(), delam::Error>(())
 /// ```
+///
+/// ```
+/// let well: Vec<f64> = (-400..=400).map(|i| -6.0 / (0.05 * f64::from(i)).cosh().powi(2)).collect();
+/// let states = delam::bound_states_with_errors(&well, 0.05)?;
+/// assert!((states[0].wavenumber - 2.0).abs() < 1e-6 && states[0].error < 1e-4);
+/// # Ok::<(), delam::Error>(())
+/// ```
 pub fn bound_states_with_errors(potential: &[f64], spacing: f64) -> Result<Vec<BoundState>> {
     let Some(well) = checked(potential, spacing)? else { return Ok(Vec::new()) };
     let states = vouched(&well, spacing, 1.0, MOST_STATED)?;

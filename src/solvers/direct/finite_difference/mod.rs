@@ -50,6 +50,15 @@ const SURVEY: usize = 16;
 const QUIET: f64 = 1e-14;
 
 /// The paper's second-order scheme for the full Boussinesq problem, on a fixed grid.
+///
+/// ```
+/// use delam::{Bar, Curve, Problem, Section, Soliton, FiniteDifference};
+/// let bar = Bar::bonded(0.05).then(0.0, Section::delaminated(2, 1.0));
+/// let problem = Problem::new(bar, Soliton::new(0.5, -50.0), 100.0);
+/// let solution = problem.solve(FiniteDifference::new(0.1, 0.05).with_error_estimate())?;
+/// assert!(solution.error_estimate().unwrap() < 0.01 && solution.profile().lead().strain < -0.25);
+/// # Ok::<(), delam::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FiniteDifference {
     h: f64,

@@ -60,6 +60,15 @@ use crate::theory::scales::{reach, scales};
 
 /// The method of choice: the full Boussinesq problem, with mesh, step and domain chosen to meet a
 /// tolerance.
+///
+/// ```
+/// use delam::{Bar, Curve, Problem, Section, Soliton, SpectralElement};
+/// let bar = Bar::bonded(0.05).then(0.0, Section::delaminated(2, 1.0));
+/// let problem = Problem::new(bar, Soliton::new(0.5, -50.0), 100.0);
+/// let solution = problem.solve(SpectralElement::new(1e-6))?;
+/// assert!(solution.error_estimate().unwrap() <= 1e-6 && solution.profile().lead().strain < -0.25);
+/// # Ok::<(), delam::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SpectralElement {
     tolerance: f64,
