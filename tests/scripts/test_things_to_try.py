@@ -54,6 +54,7 @@ TRIES = {
         ({"gamma": "10"}, {}, ""),
     ],
     "11": [({"width": "16e-6"}, {}, ""), ({"layers": "4"}, {}, ""), ({"width": "5e-6"}, {}, "too short")],
+    "12": [({"length": "0.3", "share": "0"}, {}, ""), ({"shear_modulus": "1e9"}, {}, ""), ({"length": "0"}, {}, "")],
 }
 
 # Edits that should change no figure.
