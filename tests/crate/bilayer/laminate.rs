@@ -201,7 +201,7 @@ fn bad_units_and_bad_numbers_are_named() {
     );
     assert_names(
         laminate().problem(bell(-3e-4, 1.0).speed(1e5), 1e-4).unwrap().solve(method),
-        &["pulse speed = 1e5"],
+        &["pulse speed = 100000"],
     );
     assert_names(laminate().max_work(1e3).driven(0.0, &blow()).unwrap().solve(method), &["max_work"]);
     for run in [

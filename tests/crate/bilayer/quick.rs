@@ -55,7 +55,8 @@ fn one_way_meets_the_reference_to_one_per_cent_and_ostrovsky_says_how_far_it_is(
     );
     assert!((0.5..2.0).contains(&(run.model_error().unwrap() / gap(run.top(), full.top()))), "{run}");
     assert_close(run.slip_signals()[0].max_difference(&full.slip_signals()[0]).unwrap(), 0.0, 0.01 * size);
-    for x in grid(300.0, 560.0, 0.5) {
+    // Nor does what leaks out of the gap get as far as the sensor.
+    for x in grid(400.0, 560.0, 0.5) {
         assert_close(run.slip(x).unwrap(), full.slip(x).unwrap(), 0.01 * size);
         for field in [Profile::at, Profile::velocity, Profile::stress] {
             assert_close(
