@@ -121,6 +121,7 @@ def render(notebook: Any, path: Path, settings: Settings) -> str:
         title=title.extract().get_text() if title else path.stem,
         question=question.get_text() if question and question.get_text().endswith("?") else "",
         cover=cover(notebook),
+        group=str(notebook.metadata.get("delam-group", "")),
         settings=settings,
         documents=[document_name(path.stem, number) for number, _ in enumerate(documents(notebook), 1)],
         summary="" if settings.error else "".join(map(result, summary)),

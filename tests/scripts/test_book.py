@@ -37,6 +37,15 @@ def test_the_index_gives_each_question_and_a_figure(book):
         assert len(set(pictures)) == len(BOOK)
 
 
+def test_the_index_and_the_readme_group_the_notebooks_alike(book):
+    in_index = {}
+    for link in read_report(book / "index").select(".entry h3 a"):
+        in_index.setdefault(link.find_previous("h2").get_text(), []).append(link["href"].removesuffix(".html"))
+    parts = re.findall(r"^### (.*)\n((?s:.*?))(?=^##)", (ROOT / "README.md").read_text(), re.MULTILINE)
+    in_readme = {name: sorted(re.findall(r"notebooks/([\w-]+)\.ipynb", text)) for name, text in parts}
+    assert list(in_index.items()) == list(in_readme.items()) and sum(map(len, in_index.values())) == len(BOOK)
+
+
 def test_an_inspection_opens_with_its_verdict_and_a_drawing(book):
     opening = read_report(book / "07-find-the-defect").h1.find_next_sibling()
     assert opening.p.get_text().startswith("The bar is delaminated") and '"delaminated"' in opening.script.string
