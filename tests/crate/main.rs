@@ -13,6 +13,7 @@ mod inspection;
 mod kdv;
 mod layout;
 mod limits;
+mod manual;
 mod model_error;
 #[cfg(feature = "notebook")]
 mod notebook;

@@ -57,7 +57,7 @@ impl Material {
     };
 
     /// Polystyrene with loss, after F. Garbuzov's parameters `ps_retarded_nonlin` in the GitHub repository
-    /// fgarbuzov/Spectral. **It is a model, not a measurement**: see `docs/model.md`. Its loss angle is about
+    /// fgarbuzov/Spectral. **It is a model, not a measurement**: see `docs/real-bars.md`. Its loss angle is about
     /// 0.022 from 10 kHz to 1 MHz, and its B is 63 times that of [`Self::POLYSTYRENE`].
     pub const LOSSY_POLYSTYRENE: Self = Self::new(1060.0, 4.25e9, 0.38)
         .nonlinearity(-1.75e12)
