@@ -15,6 +15,7 @@
 //! is the one that decays to the right. Below the glue's own frequency one branch is therefore evanescent, and nothing is
 //! singular. The same march, with the coefficients of first order, solves the coupled Ostrovsky equations.
 
+mod division;
 mod echoes;
 mod equation;
 mod field;
