@@ -12,6 +12,7 @@ pub(crate) mod leg;
 pub(crate) mod meter;
 mod model_error;
 mod ostrovsky;
+mod passes;
 pub(crate) mod periodic;
 mod sampling;
 pub(crate) mod semi_analytical;

@@ -19,7 +19,7 @@ use super::exponential::Effort;
 use super::leg::Scheme;
 use super::meter::Meter;
 use super::model_error::{self, COARSEST_AIM, FINEST_AIM};
-use super::semi_analytical;
+use super::passes;
 use crate::error::{Error, Result};
 use crate::model::bar::Bar;
 use crate::model::drive::Drive;
@@ -95,7 +95,7 @@ fn from_pulse(setup: &Setup, order: Order, tolerance: f64, name: &str) -> Result
     alone.sensors.extend(gauge.is_finite().then_some(gauge));
     let meter = &mut Meter::new(setup.budget.clone(), setup.size(name));
     let mut before = match order {
-        Order::First => semi_analytical::to_tolerance(&alone, tolerance / 2.0, meter)?.0,
+        Order::First => passes::to_tolerance(&alone, tolerance / 2.0, meter)?.0,
         Order::Second => {
             let scheme = Scheme::Spectral(Effort::first(tolerance / 2.0));
             chain::solve(Run::new(&alone, scheme, 1.0, meter, &Progress::silent()))?
