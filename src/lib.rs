@@ -86,7 +86,6 @@ mod manual {
         Layers: "../docs/layers.md",
         Methods: "../docs/methods.md",
         Model: "../docs/model.md",
-        Notebooks: "../docs/notebooks.md",
         Paper: "../docs/paper.md",
         RealBars: "../docs/real-bars.md",
         Records: "../docs/records.md",
