@@ -132,7 +132,7 @@ fn quick() {
     }
 }
 
-/// A pair whose speeds are up to twice apart, with a gap or a weak stretch in four cases of five.
+/// A pair whose speeds are from half to twice the bonded bar's, with a gap or a weak stretch in four cases of five.
 fn random_problem(seed: u64) -> BilayerProblem {
     let random = &mut StdRng::seed_from_u64(seed);
     let signs: [f64; 6] = std::array::from_fn(|_| random.random_range(-1.0..1.0));
