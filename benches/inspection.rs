@@ -1,7 +1,7 @@
-//! How well and how fast defects are found, on seeded traces made by finite differences.
+//! How well and how fast defects are found, on seeded records made by finite differences.
 //!
 //! `cargo bench --bench inspection [-- PART…]`. The part `sample` is run only by name: it writes the
-//! trace that notebook 07 reads.
+//! record that notebook 07 reads.
 
 mod common;
 
@@ -225,7 +225,7 @@ enum Flaw {
 }
 
 impl Flaw {
-    /// The trace without noise, from a bar with the sample's defect if it is `split`.
+    /// The record without noise, from a bar with the sample's defect if it is `split`.
     fn clean(self, split: bool) -> Signal {
         let lossy =
             |section: Section| if let Self::Loss = self { section.loss_angle(4e-4, 0.05) } else { section };

@@ -184,13 +184,13 @@ fn linear_fit(start: &Fit<Comparison>, shot: &PreparedShot) -> Result<Fit<Compar
     let (near, rough) = (shot.near.arrival, start.model.allowing(ROUGH_ERROR, &[]));
     let rise = (near.peak_time - near.risen).min(shot.delay());
     let mut stretch = 2.0 * rise + shot.far.width;
-    let doubt = ((rise + 1.5 * TAU / shot.frequency) / shot.delay()).min(0.5);
-    let steps = 4.0 * doubt * shot.frequency * (shot.delay() + stretch);
+    let margin = ((rise + 1.5 * TAU / shot.frequency) / shot.delay()).min(0.5);
+    let steps = 4.0 * margin * shot.frequency * (shot.delay() + stretch);
     let (first, speed) = (rough.until(shot.far.arrival.risen + stretch), start.parameters[BAR_SPEED].value);
     let at_speed = |factor: f64| {
         with_best_gain(&Fit::new(first.clone(), start.parameters.with_value(BAR_SPEED, factor * speed))?)
     };
-    let mut fits = ranked(linspace(1.0 - doubt, 1.0 + doubt, steps.clamp(2.0, 1e3) as usize), at_speed)?;
+    let mut fits = ranked(linspace(1.0 - margin, 1.0 + margin, steps.clamp(2.0, 1e3) as usize), at_speed)?;
     fits.truncate(4 * FOLLOWED);
     let mut fit = best_of(distinct(fits, 1.0).into_iter().take(FOLLOWED).collect())?;
     while shot.far.arrival.risen + stretch < shot.far.record.extent().1 {
