@@ -174,7 +174,7 @@ impl Tabulate for Bilayer {
 impl Tabulate for Change {
     fn sheet(&self) -> Summary {
         let rows = [
-            ("delay of the peak", short(self.delay)),
+            ("delay of the peak, in the signals' unit of time", short(self.delay)),
             ("change of its height", rounded(100.0 * self.amplitude, 3) + "%"),
         ];
         Summary::new(
