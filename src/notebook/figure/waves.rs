@@ -146,7 +146,7 @@ pub fn fit(report: &Report) -> Plot {
     let faint =
         |(x, y): Points| Scatter::new(x, y).mode(Mode::Lines).line(Line::new().color("#999").width(1.2));
     for (series, sensor) in shown.iter().enumerate() {
-        let kind = if sensor.recorded.is_simulated() { "simulated trace" } else { "recorded" };
+        let kind = if sensor.recorded.is_simulated() { "simulated record" } else { "record" };
         let place = report.unit(Unit::Metre).short(sensor.position);
         let shot = if shown.len() < report.sensors.len() {
             format!(", shot {}", sensor.shot)
