@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::bar::Bar;
-use super::bilayer::Bilayer;
+use super::bilayer::{Bilayer, layers_of};
 use super::budget::Budget;
 use super::check::{finite, require_in, within_in};
 use super::drive::{Drive, DrivenLayers};
@@ -116,9 +116,8 @@ impl Problem {
         unit.when(self.units.physical)
     }
 
-    /// Each layer as a bar. A single bar is its own one layer.
     fn bars(&self) -> &[Bar] {
-        self.bilayer.as_ref().map_or(std::slice::from_ref(&self.bar), |bilayer| &bilayer.layers)
+        layers_of(&self.bar, self.bilayer.as_ref())
     }
 
     pub(crate) fn check(&self) -> Result<Setup> {

@@ -4,7 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 use super::bar::Bar;
-use super::bilayer::Bilayer;
+use super::bilayer::{Bilayer, layers_of};
 use super::budget::{Budget, Cost};
 use super::check::attainable;
 use super::notation::Unit;
@@ -94,9 +94,9 @@ impl Setup {
         }
     }
 
-    /// Each layer as a bar. A single bar is its own one layer.
+    /// Each layer as a bar.
     pub(crate) fn bars(&self) -> &[Bar] {
-        self.bilayer.as_ref().map_or(std::slice::from_ref(&self.bar), |bilayer| &bilayer.layers)
+        layers_of(&self.bar, self.bilayer.as_ref())
     }
 
     /// The same, with one of [`Self::bars`] as its bar.

@@ -107,6 +107,12 @@ impl Outcome {
         discrepancy
     }
 
+    /// The largest difference from `other`, at the nodes and samples of either.
+    pub fn largest_difference(&self, other: &Self, setup: &Setup) -> f64 {
+        let at_own_nodes = |a: &Self, b: &Self| a.discrepancy(b, setup, f64::INFINITY).largest;
+        at_own_nodes(self, other).max(at_own_nodes(other, self))
+    }
+
     /// Gives `note` each position and the difference there, in every profile and signal.
     pub fn compare(&self, other: &Self, setup: &Setup, mut note: impl FnMut(f64, f64)) {
         for (mine, theirs) in self.profiles.iter().zip(&other.profiles) {

@@ -1,3 +1,5 @@
+use std::path::{Path, PathBuf};
+
 use delam::{Bar, Estimate, Problem, Report, Section, Signal, Soliton, Solution, Warning};
 use proptest::test_runner::{Config as ProptestConfig, RngSeed};
 use rand::prelude::*;
@@ -10,6 +12,13 @@ pub fn seeded(cases: u32) -> ProptestConfig {
         max_shrink_iters: 20,
         ..ProptestConfig::default()
     }
+}
+
+/// The files with this `extension` in a `folder`, at any depth.
+pub fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let within = |path: PathBuf| if path.is_dir() { files(&path, extension) } else { vec![path] };
+    let all = folder.read_dir().unwrap().flat_map(|entry| within(entry.unwrap().path()));
+    all.filter(|path| path.extension().is_some_and(|own| own == extension)).collect()
 }
 
 pub fn sech2(z: f64) -> f64 {

@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use crate::common::files;
+
 /// A folder uses only those before it.
 const FOLDERS: [&str; 8] =
     ["numerics", "model", "files", "solution", "theory", "solvers", "laboratory", "notebook"];
@@ -16,11 +18,13 @@ fn source() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
 }
 
-/// The code of each module under a `path`, without its comments and tests.
-fn modules(path: &Path) -> BTreeMap<Module, String> {
-    if path.is_dir() {
-        return path.read_dir().unwrap().flat_map(|entry| modules(&entry.unwrap().path())).collect();
-    }
+/// The code of each module in a `folder`, without its comments and tests.
+fn modules(folder: &Path) -> BTreeMap<Module, String> {
+    files(folder, "rs").iter().filter_map(|path| module_in(path)).collect()
+}
+
+/// The module in the file at `path` and its code, unless it has only tests.
+fn module_in(path: &Path) -> Option<(Module, String)> {
     let relative = path.strip_prefix(source()).unwrap().with_extension("");
     let names = relative.iter().map(|name| name.to_str().unwrap().to_owned());
     let module: Module = names.filter(|name| name != "mod" && name != "lib").collect();
@@ -28,7 +32,7 @@ fn modules(path: &Path) -> BTreeMap<Module, String> {
     let lines = text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines();
     let code = lines.filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n");
     let is_test = module.last().is_some_and(|name| name.ends_with("tests"));
-    (!is_test).then_some((module, code)).into_iter().collect()
+    (!is_test).then_some((module, code))
 }
 
 /// The paths in some `code` that begin with `start`, with that left off. Each name in braces makes one.

@@ -2,18 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::common::files;
+
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
 fn text(path: &Path) -> String {
     std::fs::read_to_string(path).unwrap()
-}
-
-fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
-    let within = |path: PathBuf| if path.is_dir() { files(&path, extension) } else { vec![path] };
-    let all = folder.read_dir().unwrap().flat_map(|entry| within(entry.unwrap().path()));
-    all.filter(|path| path.extension().is_some_and(|own| own == extension)).collect()
 }
 
 fn pages() -> Vec<PathBuf> {

@@ -6,13 +6,13 @@
 
 use super::bar::{DRIVEN_EPSILON, Specimen, TOUCHING};
 use super::material::{Material, SOFTEST};
-use super::piece::Standard;
+use super::piece::{Standard, implausible_side};
 use crate::error::Result;
 use crate::model::bar::Bar;
 use crate::model::bilayer::bond::Bond;
 use crate::model::bilayer::problem::BilayerProblem;
 use crate::model::bilayer::{Bilayer, LAYERS, in_layer};
-use crate::model::check::{finite, positive, require, require_in, too_broad};
+use crate::model::check::{finite, positive, require, require_in};
 use crate::model::drive::DrivenLayers;
 use crate::model::limits::{Limits, limit_setters};
 use crate::model::notation::Unit::Metre;
@@ -236,11 +236,7 @@ impl Laminate {
             ("thickness", self.layers[0].thickness),
             ("thickness", self.layers[1].thickness),
         ];
-        for (side, size) in sides {
-            problem.warnings.extend(
-                too_broad(size).map(|allowed| Warning::implausible(side, Metre.short(size), allowed.into())),
-            );
-        }
+        problem.warnings.extend(sides.into_iter().filter_map(|(name, size)| implausible_side(name, size)));
         let bends = self.layers[0].material != self.layers[1].material || layers != DrivenLayers::All;
         problem.warnings =
             distinct(problem.warnings.into_iter().chain(bends.then_some(Warning::BendingLeftOut)));

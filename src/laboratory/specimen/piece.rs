@@ -40,6 +40,11 @@ pub(crate) struct Standard {
     pub units: Units,
 }
 
+/// A warning if the `size` of the cross-section's side with this `name` was likely given in millimetres.
+pub(super) fn implausible_side(name: &str, size: f64) -> Option<Warning> {
+    too_broad(size).map(|allowed| Warning::implausible(name, Metre.short(size), allowed.into()))
+}
+
 impl Piece {
     /// D, in m².
     pub fn dispersion(&self) -> Result<f64> {
@@ -66,8 +71,7 @@ impl Piece {
 
     /// A warning if its breadth was likely given in millimetres.
     pub fn implausible_breadth(&self) -> Option<Warning> {
-        let (side, breadth) = (self.shape.name_of_breadth(), self.shape.breadth());
-        too_broad(breadth).map(|allowed| Warning::implausible(side, Metre.short(breadth), allowed.into()))
+        implausible_side(self.shape.name_of_breadth(), self.shape.breadth())
     }
 
     /// This piece as the bonded section. If it is linear, the unit of strain is 1.

@@ -149,6 +149,11 @@ impl Bilayer {
     }
 }
 
+/// The layers of a `bilayer` if there is one. Otherwise the `bar` is its own one layer.
+pub(super) fn layers_of<'a>(bar: &'a Bar, bilayer: Option<&'a Bilayer>) -> &'a [Bar] {
+    bilayer.map_or(std::slice::from_ref(bar), |bilayer| &bilayer.layers)
+}
+
 /// The same `error`, naming the `layer` that it is about.
 pub(crate) fn in_layer(mut error: Error, layer: &str) -> Error {
     if let Error::Invalid { value, .. } = &mut error {

@@ -60,8 +60,7 @@ fn discrepancy(setup: &Setup, kdv: &Outcome, weight: f64) -> Result<f64> {
         let aim = (SHARE * discrepancy).clamp(FINEST_AIM * size, COARSEST_AIM * size);
         let better =
             chain::solve(Run::new(setup, Scheme::Spectral(Effort::first(aim)), weight, meter, progress))?;
-        let one_way = |a: &Outcome, b: &Outcome| a.discrepancy(b, setup, f64::INFINITY).largest;
-        discrepancy = one_way(kdv, &better).max(one_way(&better, kdv));
+        discrepancy = kdv.largest_difference(&better, setup);
         if discrepancy > 3.0 * aim {
             break;
         }

@@ -26,7 +26,7 @@ use crate::model::drive::Drive;
 use crate::model::section::Section;
 use crate::model::setup::Setup;
 use crate::model::wave::{Form, Incident};
-use crate::solution::outcome::{Outcome, Outcomes};
+use crate::solution::outcome::Outcomes;
 use crate::solvers::one_way::{Order, two_layers};
 use crate::solvers::progress::Progress;
 
@@ -44,14 +44,12 @@ pub(super) fn solve(setup: &Setup, tolerance: f64, name: &str) -> Result<Outcome
     let roughly = (ROUGHLY * model_error::expected(setup)).clamp(FINEST_AIM * size, COARSEST_AIM * size);
     // The second order is closer by a further factor ε. What it says of its own error counts as well.
     let better = at_order(setup, Order::Second, roughly, name).ok();
-    let discrepancy =
-        |mine: &Outcome, theirs: &Outcome| mine.discrepancy(theirs, setup, f64::INFINITY).largest;
     let error = better.as_ref().map(|better| {
         let discrepancies = outcomes
             .layers
             .iter()
             .zip(&better.layers)
-            .map(|(mine, theirs)| discrepancy(mine, theirs).max(discrepancy(theirs, mine)));
+            .map(|(mine, theirs)| mine.largest_difference(theirs, setup));
         discrepancies.fold(0.0, f64::max).hypot(better.layers[0].model_error.unwrap_or(0.0))
     });
     let peak = outcomes.largest_strain(setup);
