@@ -35,6 +35,7 @@ impl Calibration {
         let (baseline, bar) = (&self.baseline, &self.baseline.bar.stated);
         let places = baseline.pairs[0].places();
         let own = shot.at(&places);
+        // A shot may have more gauges than the calibration. If it lacks one, the error lists all that it has.
         if own.places() != places {
             shot.require_places(&places, "the calibration")?;
         }

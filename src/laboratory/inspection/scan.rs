@@ -17,8 +17,8 @@ use crate::model::wave::{Soliton, sech2};
 use crate::numerics::interpolate::{self, index_of_largest};
 use crate::solvers::kdv::equation::Medium;
 use crate::solvers::kdv::exponential::Effort;
-use crate::solvers::kdv::leg::{Leg, Scheme};
 use crate::solvers::kdv::meter::Meter;
+use crate::solvers::kdv::propagator::{Propagator, Scheme};
 use crate::solvers::kdv::train::Train;
 
 /// The grid has so many β. The lowest few are left to a wide search: they are rare, and most of the work.
@@ -113,13 +113,23 @@ impl Scan<'_> {
         let horizon = span + self.model.end - (sensor - wave.centre());
 
         let mut scored = Vec::new();
-        let mut inside =
-            Leg::new(Medium::kdv(epsilon, Section::new(1.0, 1.0, beta)), scheme, soliton, span, horizon);
+        let mut inside = Propagator::new(
+            Medium::kdv(epsilon, Section::new(1.0, 1.0, beta)),
+            scheme,
+            soliton,
+            span,
+            horizon,
+        );
         for i in 1..=stops as usize {
             let length = span * (i as f64 / stops).powf(1.5);
             inside.carry(length, &mut meter)?;
-            let mut beyond =
-                Leg::new(Medium::kdv(epsilon, Section::BONDED), scheme, inside.train.clone(), span, horizon);
+            let mut beyond = Propagator::new(
+                Medium::kdv(epsilon, Section::BONDED),
+                scheme,
+                inside.train.clone(),
+                span,
+                horizon,
+            );
             // Narrow solitons change fastest just after they leave the defect.
             let gaps = (1.5 * (1.0 - length / span).max(0.0).sqrt() * stops).ceil();
             for j in 0..=gaps as usize {

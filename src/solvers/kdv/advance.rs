@@ -3,7 +3,7 @@
 use rustfft::num_complex::Complex64;
 
 use super::equation::Equation;
-use super::exponential::{Domain, Effort, Integrator, Journey};
+use super::exponential::{COARSEST_AIM, Domain, Effort, Integrator, Journey};
 use super::meter::Meter;
 use crate::error::Result;
 use crate::model::budget::Cost;
@@ -19,9 +19,6 @@ const STEPS_A_LEAP: usize = 128;
 /// The first run aims at this times the tolerance. The errors of its steps largely cancel. The factor is the largest
 /// that was found safe: with a factor of 6, about one random cnoidal wave in 500 has more than its stated error.
 const FIRST_AIM: f64 = 5.0;
-
-/// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
-const COARSEST: f64 = 1e-3;
 
 /// Everywhere on its way, a run's steps are at most this share of those of the run before. Its error, of order four, is
 /// then under a fifteenth of their discrepancy. The share that is taken for it leaves a margin.
@@ -67,7 +64,7 @@ pub(super) fn advance(
     let sharpness = (equation.a.abs() * amplitude / (12.0 * equation.b)).sqrt();
     let points = wave.period * sharpness.max(wavenumber);
     meter.admit(Cost { work: 8.0 * points * journey.nonlinear_lengths(equation), memory: 300.0 * points })?;
-    let effort = Effort::first((FIRST_AIM * tolerance).min(COARSEST * amplitude));
+    let effort = Effort::first((FIRST_AIM * tolerance).min(COARSEST_AIM * amplitude));
     let mut passes = Passes {
         ripple,
         equation,

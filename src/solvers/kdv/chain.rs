@@ -5,7 +5,7 @@
 //! before they are evolved, since they interact; those that cross do not, at leading order. Sweeps
 //! along the bar and back add two orders of reflection each, until nothing changes.
 
-use super::crossing::{Crossing, Path, Run};
+use super::crossing::{Crossing, Path, RunContext};
 use super::interface::leaving;
 use super::launch::launch;
 use super::train::Train;
@@ -28,7 +28,7 @@ const RIGHTWARD: usize = 0;
 const LEFTWARD: usize = 1;
 
 /// The waves of the whole bar.
-pub(super) fn solve(mut run: Run) -> Result<Outcome> {
+pub(super) fn solve(mut run: RunContext) -> Result<Outcome> {
     let (setup, last) = (run.setup, run.setup.bar.interfaces().len());
     let [rightward, leftward] = launch(setup, run.medium(0), run.scheme, run.meter)?;
     let mut crossings = vec![<[Crossing; 2]>::default(); last + 1];
@@ -53,7 +53,7 @@ pub(super) fn solve(mut run: Run) -> Result<Outcome> {
 }
 
 struct Chain<'a> {
-    run: Run<'a>,
+    run: RunContext<'a>,
     /// The latest of each section in each direction.
     crossings: Vec<[Crossing; 2]>,
     /// The part of the wave that runs to the left from the start, ahead of every reflection.

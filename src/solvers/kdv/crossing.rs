@@ -1,8 +1,8 @@
 //! What one wave leaves on record as it crosses one section: profiles and sensors' signals.
 
 use super::equation::Medium;
-use super::leg::{Leg, Scheme};
 use super::meter::Meter;
+use super::propagator::{Propagator, Scheme};
 use super::train::{Passing, Train};
 use crate::error::Result;
 use crate::model::setup::Setup;
@@ -39,7 +39,7 @@ pub(super) struct AtSensor {
 }
 
 /// What all the crossings of one run share.
-pub(super) struct Run<'a> {
+pub(super) struct RunContext<'a> {
     pub setup: &'a Setup,
     pub scheme: Scheme,
     /// The factor on the terms of second order: 0 for KdV.
@@ -49,7 +49,7 @@ pub(super) struct Run<'a> {
     pub horizon: Horizon<'a>,
 }
 
-impl<'a> Run<'a> {
+impl<'a> RunContext<'a> {
     pub fn new(
         setup: &'a Setup,
         scheme: Scheme,
@@ -85,22 +85,32 @@ impl<'a> Run<'a> {
         }
 
         let furthest = stops.last().map_or(0.0, |stop| stop.0);
-        let mut leg = Leg::new(self.medium(section), self.scheme, entry.clone(), furthest, *end);
+        let mut propagator =
+            Propagator::new(self.medium(section), self.scheme, entry.clone(), furthest, *end);
         let (mut profiles, mut signals) = (vec![Vec::new(); times.len()], Vec::new());
         for (distance, sensor) in stops {
-            while let Some(levels) = leg.leap(distance, self.meter)? {
+            while let Some(levels) = propagator.leap(distance, self.meter)? {
                 for (profile, &t) in profiles.iter_mut().zip(times) {
-                    profile.extend(levels.profile(t, leg.travelled, self.scheme.floor(), position));
+                    profile.extend(levels.profile(t, propagator.travelled, self.scheme.floor(), position));
                 }
                 if !self.setup.wants_profiles() {
-                    leg.train.trim(self.scheme.floor(), self.horizon.latest(position(leg.travelled)));
+                    propagator
+                        .train
+                        .trim(self.scheme.floor(), self.horizon.latest(position(propagator.travelled)));
                 }
                 self.meter.hold(profiles.iter().map(|p| 3.0 * size_of_val(&p[..]) as f64).sum())?;
-                self.progress.report(leg.train.start / end);
+                self.progress.report(propagator.train.start / end);
             }
-            signals.extend(sensor.map(|sensor| AtSensor { sensor, train: leg.train.clone() }));
+            signals.extend(sensor.map(|sensor| AtSensor { sensor, train: propagator.train.clone() }));
         }
-        Ok(Crossing { path, entry, exit: leg.train, amplitude: leg.amplitude, profiles, signals })
+        Ok(Crossing {
+            path,
+            entry,
+            exit: propagator.train,
+            amplitude: propagator.amplitude,
+            profiles,
+            signals,
+        })
     }
 }
 

@@ -14,6 +14,9 @@ use crate::model::budget::Cost;
 use crate::numerics::fourier::{Series, other_size, quick_size};
 use crate::numerics::transform::Planner;
 
+/// Two runs that both miss the wave could agree, so no run of KdV aims above this share of its amplitude.
+pub(super) const COARSEST_AIM: f64 = 1e-3;
+
 /// Point-steps that one point of one exponential step is worth.
 const COST: f64 = 8.0;
 

@@ -9,8 +9,8 @@
 //! which is half of it at s = 0, and O(ε²) for a solitary wave at its own speed.
 
 use super::equation::Medium;
-use super::leg::{Leg, Scheme};
 use super::meter::Meter;
+use super::propagator::{Propagator, Scheme};
 use super::train::{Passing, Train};
 use crate::error::Result;
 use crate::model::setup::Setup;
@@ -62,8 +62,8 @@ pub(super) fn launch(
     // KdV is reversible, so a wave is carried back by carrying its mirror image forwards.
     let mut carried_back = |origin: f64, train: Train| {
         let length = (wave.centre - origin).abs();
-        let mut leg = Leg::new(medium, scheme, train.reversed(), length, f64::INFINITY);
-        leg.carry(length, meter).map(|()| (origin, leg.train.reversed()))
+        let mut propagator = Propagator::new(medium, scheme, train.reversed(), length, f64::INFINITY);
+        propagator.carry(length, meter).map(|()| (origin, propagator.train.reversed()))
     };
     let [rightward, leftward] = at_centre;
     Ok([carried_back(origins[0], rightward)?, carried_back(origins[1], leftward)?])
@@ -108,10 +108,10 @@ fn to_second_order(
     // The signal at the centre differs from the profile by how the wave changes on its way there.
     let mut profile = |train: Train| {
         let length = -train.start;
-        let mut leg = Leg::new(medium, scheme, train, length, 0.0);
+        let mut propagator = Propagator::new(medium, scheme, train, length, 0.0);
         let mut elements = Vec::new();
-        while let Some(levels) = leg.leap(length, meter)? {
-            elements.extend(levels.profile(0.0, leg.travelled, scheme.floor(), |distance| distance));
+        while let Some(levels) = propagator.leap(length, meter)? {
+            elements.extend(levels.profile(0.0, propagator.travelled, scheme.floor(), |distance| distance));
         }
         Ok::<_, crate::Error>(Piecewise(elements))
     };

@@ -5,10 +5,10 @@
 //! difference from KdV's is KdV's error: in the shapes, and in the phases that drift with distance.
 
 use super::chain;
-use super::crossing::Run;
-use super::exponential::Effort;
-use super::leg::Scheme;
+use super::crossing::RunContext;
+use super::exponential::{COARSEST_AIM, Effort};
 use super::meter::Meter;
+use super::propagator::Scheme;
 use crate::error::Result;
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
@@ -24,10 +24,9 @@ const MOST_NONLINEAR: f64 = 0.4;
 const MOST_DISPERSIVE: f64 = 0.15;
 
 /// KdV's error is usually about ε(|e| + κ²) of the amplitude. The first run aims at `SHARE` of that,
-/// within these shares of the amplitude. If it finds much less, the next aims at `SHARE` of that.
+/// between `FINEST_AIM` and [`COARSEST_AIM`] of the amplitude. If it finds much less, the next aims at `SHARE` of that.
 const SHARE: f64 = 0.05;
 pub(super) const FINEST_AIM: f64 = 1e-11;
-pub(super) const COARSEST_AIM: f64 = 1e-3;
 const MOST_RUNS: usize = 3;
 
 /// Gives `kdv` its model error, and a warning if that is large.
@@ -58,8 +57,13 @@ fn discrepancy(setup: &Setup, kdv: &Outcome, weight: f64) -> Result<f64> {
     let mut discrepancy = weight * expected(setup);
     for _ in 0..MOST_RUNS {
         let aim = (SHARE * discrepancy).clamp(FINEST_AIM * size, COARSEST_AIM * size);
-        let better =
-            chain::solve(Run::new(setup, Scheme::Spectral(Effort::first(aim)), weight, meter, progress))?;
+        let better = chain::solve(RunContext::new(
+            setup,
+            Scheme::Spectral(Effort::first(aim)),
+            weight,
+            meter,
+            progress,
+        ))?;
         discrepancy = kdv.largest_difference(&better, setup);
         if discrepancy > 3.0 * aim {
             break;

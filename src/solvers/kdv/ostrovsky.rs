@@ -14,12 +14,12 @@
 //! wave as a long, low tail.
 
 use super::chain;
-use super::crossing::Run;
-use super::exponential::Effort;
-use super::leg::Scheme;
+use super::crossing::RunContext;
+use super::exponential::{COARSEST_AIM, Effort};
 use super::meter::Meter;
-use super::model_error::{self, COARSEST_AIM, FINEST_AIM};
+use super::model_error::{self, FINEST_AIM};
 use super::passes;
+use super::propagator::Scheme;
 use crate::error::{Error, Result};
 use crate::model::bar::Bar;
 use crate::model::drive::Drive;
@@ -30,8 +30,9 @@ use crate::solution::outcome::Outcomes;
 use crate::solvers::one_way::{Order, two_layers};
 use crate::solvers::progress::Progress;
 
-/// The solution of second order is found to this share of the error that is expected of the first.
-const ROUGHLY: f64 = 0.1;
+/// The solution of second order is found to this share of the error that is expected of the first. That gives the
+/// estimate one good figure, which is all that a warning needs.
+const SHARE_OF_EXPECTED: f64 = 0.1;
 
 /// The solution to a `tolerance` in the model's units, with the error of its equations.
 pub(super) fn solve(setup: &Setup, tolerance: f64, name: &str) -> Result<Outcomes> {
@@ -41,9 +42,10 @@ pub(super) fn solve(setup: &Setup, tolerance: f64, name: &str) -> Result<Outcome
     }
     let mut outcomes = at_order(setup, Order::First, tolerance, name)?;
     let size = setup.wave.amplitude;
-    let roughly = (ROUGHLY * model_error::expected(setup)).clamp(FINEST_AIM * size, COARSEST_AIM * size);
+    let aim =
+        (SHARE_OF_EXPECTED * model_error::expected(setup)).clamp(FINEST_AIM * size, COARSEST_AIM * size);
     // The second order is closer by a further factor ε. What it says of its own error counts as well.
-    let better = at_order(setup, Order::Second, roughly, name).ok();
+    let better = at_order(setup, Order::Second, aim, name).ok();
     let error = better.as_ref().map(|better| {
         let discrepancies = outcomes
             .layers
@@ -96,7 +98,7 @@ fn from_pulse(setup: &Setup, order: Order, tolerance: f64, name: &str) -> Result
         Order::First => passes::to_tolerance(&alone, tolerance / 2.0, meter)?.0,
         Order::Second => {
             let scheme = Scheme::Spectral(Effort::first(tolerance / 2.0));
-            chain::solve(Run::new(&alone, scheme, 1.0, meter, &Progress::silent()))?
+            chain::solve(RunContext::new(&alone, scheme, 1.0, meter, &Progress::silent()))?
         }
     };
     let arriving = before.signals.split_off(setup.sensors.len()).pop();

@@ -1,10 +1,10 @@
 //! Runs of the KdV chain: what is made ready before them, and their refinement to a tolerance.
 
-use super::crossing::Run;
+use super::crossing::RunContext;
 use super::equation::Equation;
-use super::exponential::Effort;
-use super::leg::Scheme;
+use super::exponential::{COARSEST_AIM, Effort};
 use super::meter::Meter;
+use super::propagator::Scheme;
 use super::{chain, launch};
 use crate::error::Result;
 use crate::model::budget::Cost;
@@ -23,9 +23,6 @@ const FIRST_AIM: f64 = 0.5;
 
 /// Each later run aims at this share of the one before or less, so that the discrepancy is the coarser run's error.
 const TIGHTER: f64 = 0.12;
-
-/// Two runs that both miss the wave could agree, so none aims above this share of its amplitude.
-const COARSEST: f64 = 1e-3;
 
 /// Below this share of the amplitude an aim is lost in rounding.
 const FINEST: f64 = 1e-12;
@@ -52,7 +49,7 @@ pub(super) fn to_tolerance(setup: &Setup, tolerance: f64, meter: &mut Meter) -> 
     })?;
     let (setup, sampling_error) = prepared(setup, 0.0, Some(tolerance));
     let numerical = left_for_runs(tolerance, sampling_error.error);
-    let effort = Effort::first(FIRST_AIM * numerical.min(COARSEST * setup.wave.amplitude));
+    let effort = Effort::first(FIRST_AIM * numerical.min(COARSEST_AIM * setup.wave.amplitude));
     let mut passes =
         Passes { setup: &setup, tolerance: numerical, effort, meter, progress: Progress::new("KdV") };
     let first = passes.run()?;
@@ -74,7 +71,13 @@ impl Passes<'_> {
     fn run(&mut self) -> Result<Outcome> {
         self.progress.next_pass();
         self.meter.begin_pass(self.effort.work_to_follow());
-        chain::solve(Run::new(self.setup, Scheme::Spectral(self.effort), 0.0, self.meter, &self.progress))
+        chain::solve(RunContext::new(
+            self.setup,
+            Scheme::Spectral(self.effort),
+            0.0,
+            self.meter,
+            &self.progress,
+        ))
     }
 }
 
@@ -105,7 +108,7 @@ pub(super) fn foresee(
     resolution: impl Fn(Equation, &Scale) -> (f64, f64),
 ) -> Result<()> {
     let (mut work, mut memory) = (0.0, 0.0_f64);
-    let horizon = Horizon::new(setup, scales, COARSEST * setup.wave.amplitude);
+    let horizon = Horizon::new(setup, scales, COARSEST_AIM * setup.wave.amplitude);
     let last_stop = if setup.wants_profiles() { f64::INFINITY } else { setup.sensor_span().1 };
     for (i, left, right) in setup.bar.pieces((setup.wave.support.0, reach(setup, scales).1.min(last_stop))) {
         let duration = (horizon.latest(left) - horizon.earliest(left)).max(0.0);

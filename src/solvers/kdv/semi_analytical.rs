@@ -1,10 +1,10 @@
 //! The semi-analytical method: its settings and its checks.
 
-use super::crossing::Run;
+use super::crossing::RunContext;
 use super::equation::Equation;
-use super::leg::Scheme;
 use super::meter::Meter;
 use super::passes::{foresee, prepared, to_tolerance};
+use super::propagator::Scheme;
 use super::{chain, model_error, ostrovsky, ssprk};
 use crate::error::{Error, Result};
 use crate::model::check::{positive, require, stable};
@@ -119,7 +119,7 @@ fn by_ssprk(setup: &Setup, h: f64, d_x: f64, meter: &mut Meter) -> Result<(Outco
     stable("d_x", d_x, limit * step_unit)?;
     let (setup, sampling_error) = prepared(setup, h, None);
     let scheme = Scheme::Ssprk { h, step, floor: 1e-8 * setup.wave.amplitude };
-    let mut outcome = chain::solve(Run::new(&setup, scheme, 0.0, meter, &Progress::new("KdV")))?;
+    let mut outcome = chain::solve(RunContext::new(&setup, scheme, 0.0, meter, &Progress::new("KdV")))?;
     outcome.warnings.extend(warnings);
     allow_for(sampling_error, None, &setup, &mut outcome);
     Ok((outcome, setup))

@@ -9,8 +9,9 @@ use super::window::TimeWindow;
 use crate::model::bilayer::Bilayer;
 use crate::theory::scales::shear_lag;
 
-/// The first steps, for each radian that the wave changes by and each fourth root of the accuracy.
-const STEPS: f64 = 0.17;
+/// The first steps, for each radian that the wave changes by and each fourth root of the accuracy. It sets
+/// only where the runs begin: they are refined until two agree.
+const STEPS_A_RADIAN: f64 = 0.17;
 
 /// What glue adds to those radians at most, for each of the wave's own. It is tuned so that two runs usually agree.
 const SHEDDING: f64 = 0.1;
@@ -57,7 +58,7 @@ impl Plan<'_> {
             speeds.push((c * (modulus.re + dispersive + nonlinear / 3.0).sqrt()).min(scale.speed));
         }
         let radians = (to - from) * scale.sharpness * change;
-        let accurate = STEPS * radians * (radians.max(1.0) / self.share).powf(0.25);
+        let accurate = STEPS_A_RADIAN * radians * (radians.max(1.0) / self.share).powf(0.25);
         // A step must not carry slow waves right over the sponge.
         let steps = self.steps * accurate.max((to - from) / (4.0 * slowest * window.width()));
         let masses = self.setup.bilayer.as_ref().map_or([1.0, 0.0], Bilayer::masses);
@@ -76,7 +77,8 @@ impl Plan<'_> {
             self.layers(i).map(|layer| layer.softening(self.setup.bar.epsilon()).abs()).fold(0.0, f64::max);
         let step = |length: f64| {
             length
-                / (STEPS * (length * scale.sharpness * softening * scale.amplitude / self.share).powf(0.25))
+                / (STEPS_A_RADIAN
+                    * (length * scale.sharpness * softening * scale.amplitude / self.share).powf(0.25))
         };
         if self.order == Order::Second {
             // The layers come to share their load within a few shear lags.

@@ -17,8 +17,9 @@ use crate::numerics::matrix::Vector;
 use crate::numerics::simd::arch;
 use crate::numerics::transform::{Planner, Transform};
 
-/// The share of the band over which the results of two layers are rolled off.
-pub(super) const ROLL_OFF: f64 = 0.15;
+/// The share of the band over which the results of two layers are rolled off. The band is widened by as much, so a larger
+/// share costs time and takes nothing from the wave.
+pub(super) const ROLLED_OFF_SHARE: f64 = 0.15;
 
 /// The share of N in the strain of a long wave.
 const LONG_WAVE_FEEDBACK: f64 = 0.75;
@@ -240,7 +241,7 @@ impl<const LAYERS: usize> Equation<LAYERS> {
 /// What a result keeps of the mode at this `share` of the band. A sharp edge would ring through the whole window, and the
 /// steep exponential of two layers would magnify that.
 fn roll_off(share: f64) -> f64 {
-    let x = ((1.0 - share) / ROLL_OFF).min(1.0);
+    let x = ((1.0 - share) / ROLLED_OFF_SHARE).min(1.0);
     x * x * x * (10.0 + x * (6.0 * x - 15.0))
 }
 

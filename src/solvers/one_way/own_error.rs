@@ -10,7 +10,8 @@ use crate::model::setup::Setup;
 /// An error above this share of the wave is warned of.
 const WARNED: f64 = 0.03;
 
-/// A sensor's error is held against its own peak, but against no less than this share of the incident wave.
+/// A sensor's error is held against its own peak, but against no less than this share of the incident wave. It is a
+/// choice, and not tuned: without it a sensor that the wave has hardly reached would always be warned of.
 const QUIET: f64 = 0.1;
 
 /// The weights of the two shifts. They were tuned against spectral elements on 600 random pairs of layers. The echoes need none.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_2_PI, PI};
 
-use super::equation::ROLL_OFF;
+use super::equation::ROLLED_OFF_SHARE;
 use super::leg::Leg;
 use super::waves::Order;
 use super::window::TimeWindow;
@@ -93,7 +93,7 @@ impl<'a> Plan<'a> {
 
     /// The highest frequency that is kept. Two layers need room to roll off their results in.
     pub fn band(&self, i: usize) -> f64 {
-        self.top(i) / if self.setup.bilayer.is_some() { 1.0 - ROLL_OFF } else { 1.0 }
+        self.top(i) / if self.setup.bilayer.is_some() { 1.0 - ROLLED_OFF_SHARE } else { 1.0 }
     }
 
     /// Where the march ends. With no profile to fill, it goes on only to sensors and to what may send an echo.

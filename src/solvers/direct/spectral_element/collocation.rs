@@ -48,7 +48,7 @@ pub(super) fn stable_step(section: &Section, epsilon: f64, wavenumber: f64, ampl
 
 /// A block's values within a step.
 #[derive(Clone, Copy, Default)]
-struct Stages {
+struct StageValues {
     accelerations: [BlockModes; NODES],
     /// The part of the branches' and the oscillator's stress at each node that is known at the start.
     known: [BlockModes; NODES],
@@ -73,7 +73,7 @@ struct BlockScheme {
     table: usize,
     /// Those of its elements.
     masses: Lanes,
-    stages: Stages,
+    stages: StageValues,
 }
 
 /// What happens at the bar's ends at each node.
@@ -97,7 +97,7 @@ impl<'a> Collocation<'a> {
             if last.replace(sections) != Some(sections) {
                 tables.push(MemoryWeights::new(bar, sections, dt));
             }
-            blocks.push(BlockScheme { table: tables.len() - 1, masses, stages: Stages::default() });
+            blocks.push(BlockScheme { table: tables.len() - 1, masses, stages: StageValues::default() });
         }
         let strain = std::array::from_fn(|node| Weights::new(node, dt, f64::INFINITY));
         let rate = std::array::from_fn(|node| rate_weights(node, dt));

@@ -40,8 +40,8 @@ impl Scheme {
     }
 }
 
-/// A wave on its way across a section.
-pub(crate) struct Leg {
+/// What carries one wave across a section.
+pub(crate) struct Propagator {
     /// The wave here, against the time t.
     pub train: Train,
     /// How far it has come.
@@ -70,7 +70,7 @@ pub(super) struct Levels {
     values: Vec<Vec<f64>>,
 }
 
-impl Leg {
+impl Propagator {
     /// `length` is how far the wave may be carried.
     pub fn new(medium: Medium, scheme: Scheme, mut train: Train, length: f64, horizon: f64) -> Self {
         let (equation, epsilon, speed) = (Equation::in_time(medium), medium.epsilon, medium.section.c());
