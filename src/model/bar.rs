@@ -26,6 +26,21 @@ impl End {
     }
 }
 
+/// A part of one section of a bar.
+#[derive(Clone, Copy)]
+pub(crate) struct Segment {
+    /// That section's index in the bar.
+    pub section: usize,
+    pub left: f64,
+    pub right: f64,
+}
+
+impl Segment {
+    pub fn length(&self) -> f64 {
+        self.right - self.left
+    }
+}
+
 /// Where and how a bar ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct BarEnd {
@@ -133,7 +148,7 @@ impl Bar {
     pub(crate) fn changed(&self, stretch: (f64, f64), change: impl Fn(Section) -> Section) -> Self {
         let (mut interfaces, mut sections) = (Vec::new(), Vec::new());
         for part in [(f64::NEG_INFINITY, stretch.0), stretch, (stretch.1, f64::INFINITY)] {
-            for (i, left, _) in self.pieces(part) {
+            for Segment { section: i, left, .. } in self.segments(part) {
                 interfaces.extend(left.is_finite().then_some(left));
                 sections.push(if part == stretch { change(self.sections[i]) } else { self.sections[i] });
             }
@@ -192,11 +207,11 @@ impl Bar {
     }
 
     /// The sections that meet `from..to`, each with its ends cut to that stretch.
-    pub(crate) fn pieces(&self, (from, to): (f64, f64)) -> Vec<(usize, f64, f64)> {
+    pub(crate) fn segments(&self, (from, to): (f64, f64)) -> Vec<Segment> {
         (0..self.sections.len())
             .map(|section| (section, self.ends(section)))
-            .map(|(section, (left, right))| (section, left.max(from), right.min(to)))
-            .filter(|&(_, left, right)| left < right)
+            .map(|(section, (left, right))| Segment { section, left: left.max(from), right: right.min(to) })
+            .filter(|segment| segment.left < segment.right)
             .collect()
     }
 

@@ -7,11 +7,21 @@ use super::simd::arch;
 
 type ModeSlice<'a> = &'a [Complex64];
 
-/// out = Σ c·x over `terms`, plus c·(x + sign·y) for `pair`.
+/// The term c·(x + sign·y), in which two sets of modes share their coefficients.
+#[derive(Clone, Copy)]
+pub(crate) struct SharedTerm<'a> {
+    pub c: ModeSlice<'a>,
+    pub x: ModeSlice<'a>,
+    /// 1 or −1.
+    pub sign: f64,
+    pub y: ModeSlice<'a>,
+}
+
+/// out = Σ c·x over `terms`, plus any `pair`.
 pub(crate) fn combine<const N: usize>(
     out: &mut [Complex64],
     terms: [(ModeSlice, ModeSlice); N],
-    pair: Option<(ModeSlice, ModeSlice, f64, ModeSlice)>,
+    pair: Option<SharedTerm>,
 ) {
     arch().dispatch(Combine { out, terms, pair });
 }
@@ -19,7 +29,7 @@ pub(crate) fn combine<const N: usize>(
 struct Combine<'a, const N: usize> {
     out: &'a mut [Complex64],
     terms: [(ModeSlice<'a>, ModeSlice<'a>); N],
-    pair: Option<(ModeSlice<'a>, ModeSlice<'a>, f64, ModeSlice<'a>)>,
+    pair: Option<SharedTerm<'a>>,
 }
 
 impl<const N: usize> WithSimd for Combine<'_, N> {
@@ -40,7 +50,7 @@ impl<const N: usize> Combine<'_, N> {
         let (out, rest) = S::as_mut_simd_c64s(&mut self.out[first..]);
         let vectors = |modes| S::as_simd_c64s(modes).0;
         let terms = self.terms.map(|(c, x)| (vectors(&c[first..count]), vectors(&x[first..count])));
-        let pair = (self.pair).map(|(c, x, sign, y)| {
+        let pair = self.pair.map(|SharedTerm { c, x, sign, y }| {
             (vectors(&c[first..count]), vectors(&x[first..count]), sign, vectors(&y[first..count]))
         });
         for (j, out) in out.iter_mut().enumerate() {
@@ -72,7 +82,11 @@ mod tests {
                 });
                 for sign in [-1.0, 0.0, 1.0] {
                     let mut out = vec![Complex64::new(9.0, 9.0); count];
-                    combine(&mut out, [(&a, &x), (&b, &y)], (sign != 0.0).then_some((&c, &z, sign, &w)));
+                    combine(
+                        &mut out,
+                        [(&a, &x), (&b, &y)],
+                        (sign != 0.0).then_some(SharedTerm { c: &c, x: &z, sign, y: &w }),
+                    );
                     let plain =
                         |j: usize| a[j] * x[j] + b[j] * y[j] + sign.abs() * c[j] * (z[j] + sign * w[j]);
                     let errors: Vec<f64> = (0..count).map(|j| (out[j] - plain(j)).norm()).collect();

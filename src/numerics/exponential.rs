@@ -14,7 +14,7 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use rustfft::num_complex::{Complex64, ComplexFloat};
 
-use super::combine::combine;
+use super::combine::{SharedTerm, combine};
 
 pub(crate) type Modes = Vec<Complex64>;
 
@@ -114,11 +114,14 @@ impl Stages {
         let Coefficients { half, whole, weights: [first, middle, last] } = coefficients;
         combine(stage, [(&half[0], modes), (&half[1], n0)], None);
         nonlinear(stage, n1);
-        combine(stage, [(&half[0], modes), (&half[1], n0)], Some((&half[2], n1, -1.0, n0)));
+        let change = SharedTerm { c: &half[2], x: n1, sign: -1.0, y: n0 };
+        combine(stage, [(&half[0], modes), (&half[1], n0)], Some(change));
         nonlinear(stage, n2);
-        combine(stage, [(&whole[0], modes), (&whole[1], n0)], Some((&whole[2], n2, -1.0, n0)));
+        let change = SharedTerm { c: &whole[2], x: n2, sign: -1.0, y: n0 };
+        combine(stage, [(&whole[0], modes), (&whole[1], n0)], Some(change));
         nonlinear(stage, n3);
-        combine(stage, [(&whole[0], modes), (first, n0), (last, n3)], Some((middle, n1, 1.0, n2)));
+        let middles = SharedTerm { c: middle, x: n1, sign: 1.0, y: n2 };
+        combine(stage, [(&whole[0], modes), (first, n0), (last, n3)], Some(middles));
         modes.copy_from_slice(stage);
     }
 }

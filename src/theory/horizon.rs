@@ -4,7 +4,7 @@
 //! A disturbance that rides on a strain e is faster than that by the share 6ε|αe|/c², at most.
 
 use super::scales::{Precursor, Scale};
-use crate::model::bar::Bar;
+use crate::model::bar::{Bar, Segment};
 use crate::model::setup::Setup;
 
 /// The stretch in motion is looked at so many times in a run, to estimate the memory that it needs.
@@ -183,13 +183,13 @@ impl<'a> Horizon<'a> {
         Load { point_time, most_points: stepped.into_iter().fold(0.0, f64::max) }
     }
 
-    /// The load of even grids on `pieces` of the bar, with these `counts` of points.
-    pub fn load_of_pieces(&self, pieces: &[(usize, f64, f64)], counts: &[f64]) -> Load {
-        let parts = |(&(_, left, right), &count): (&(usize, f64, f64), &f64)| {
+    /// The load of even grids on `segments` of the bar, with these `counts` of points.
+    pub fn load_of_segments(&self, segments: &[Segment], counts: &[f64]) -> Load {
+        let parts = |(&Segment { left, right, .. }, &count): (&Segment, &f64)| {
             let share = 1.0 / (4 * MOMENTS) as f64;
             (0..4 * MOMENTS).map(move |i| (left + (right - left) * (i as f64 + 0.5) * share, count * share))
         };
-        self.load(pieces.iter().zip(counts).flat_map(parts))
+        self.load(segments.iter().zip(counts).flat_map(parts))
     }
 }
 

@@ -7,7 +7,7 @@
 
 use rustfft::num_complex::Complex64;
 
-use crate::model::bar::{Bar, End};
+use crate::model::bar::{Bar, End, Segment};
 use crate::model::budget::Cost;
 use crate::model::section::Section;
 use crate::numerics::filter;
@@ -38,13 +38,13 @@ pub(crate) struct Transfer {
 impl Transfer {
     /// With the impedances of a `matched` bar, if there is one, it sends only the echoes that this other bar would.
     pub fn new(bar: &Bar, matched: Option<&Bar>, gauge: f64, sensor: f64) -> Self {
-        let stretch = |(index, from, to): (usize, f64, f64)| Stretch {
-            section: bar.sections()[index],
-            impedance: matched.map(|other| other.sections()[other.section_at(from)]),
-            index,
-            length: to - from,
+        let stretch = |segment: Segment| Stretch {
+            section: bar.sections()[segment.section],
+            impedance: matched.map(|other| other.sections()[other.section_at(segment.left)]),
+            index: segment.section,
+            length: segment.length(),
         };
-        let (before, beyond) = (bar.pieces((gauge, sensor)), bar.pieces((sensor, f64::INFINITY)));
+        let (before, beyond) = (bar.segments((gauge, sensor)), bar.segments((sensor, f64::INFINITY)));
         let stretches = before.iter().copied().chain(beyond).map(stretch).collect();
         Self { epsilon: bar.epsilon(), end: bar.end.map(|end| end.kind), stretches, before: before.len() }
     }

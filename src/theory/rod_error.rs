@@ -7,6 +7,7 @@
 
 use rustfft::num_complex::Complex64;
 
+use crate::model::bar::Segment;
 use crate::model::body::elasticity::{Elasticity, Uniaxial};
 use crate::model::body::resonance::Resonance;
 use crate::model::drive::sharpness;
@@ -105,7 +106,7 @@ impl<'a> Way<'a> {
         let (bar, source) = (&setup.bar, setup.wave.centre);
         let furthest = bar.end.map_or(source.max(passage.x), |end| end.x);
         let mut legs: Vec<PathPart> = Vec::new();
-        for (i, from, to) in bar.pieces((source.min(passage.x), furthest)) {
+        for Segment { section: i, left: from, right: to } in bar.segments((source.min(passage.x), furthest)) {
             let (rod, mut solid, body) = (bar.sections()[i], bar.sections()[i], bar.sections()[i].body?);
             if let Some(alike) = legs.iter_mut().find(|leg| leg.rod == rod && leg.rod.body == rod.body) {
                 alike.length += to - from;

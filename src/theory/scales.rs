@@ -2,7 +2,7 @@
 
 use super::fission::well_order;
 use crate::error::Result;
-use crate::model::bar::Bar;
+use crate::model::bar::{Bar, Segment};
 use crate::model::check::require;
 use crate::model::section::Section;
 use crate::model::setup::Setup;
@@ -121,7 +121,7 @@ pub(crate) fn reach_above(setup: &Setup, scales: &[Scale], decay: f64) -> (f64, 
 /// that could not show them at all.
 pub(crate) fn check_grid(setup: &Setup, scales: &[Scale], h: f64) -> Result<Vec<Warning>> {
     let mut warnings = Vec::new();
-    for (section, left, right) in setup.bar.pieces(reach(setup, scales)) {
+    for Segment { section, left, right } in setup.bar.segments(reach(setup, scales)) {
         let width = SECH2_WIDTH / scales[section].sharpness;
         let allowed = format!(
             "well below {}, the width of the solitons that beta = {} gives in section {section}",

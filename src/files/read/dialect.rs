@@ -198,7 +198,9 @@ impl RowShape {
         let mut best: Option<(usize, Self)> = None;
         for candidate in separator.map_or(SEPARATORS.to_vec(), |separator| vec![separator]) {
             let mut fields = FieldSplitter::new(candidate, wrapped);
-            let Some((score, width, numeric)) = commonest(&sample, &mut fields, separator.is_some()) else {
+            let Some(Commonest { score, width, numeric }) =
+                commonest(&sample, &mut fields, separator.is_some())
+            else {
                 continue;
             };
             // "1,5 2,5" splits at commas too, but leaves a field that is no number.
@@ -261,8 +263,17 @@ impl RowShape {
     }
 }
 
-/// The votes for the commonest shape among `rows`, its width and its columns of numbers.
-fn commonest(rows: &[&str], fields: &mut FieldSplitter, given: bool) -> Option<(usize, usize, Vec<usize>)> {
+/// The shape that most rows of a sample have, and the score of their votes.
+struct Commonest {
+    score: usize,
+    /// The number of fields.
+    width: usize,
+    /// The columns that hold numbers.
+    numeric: Vec<usize>,
+}
+
+/// The commonest shape among `rows`, if any has numbers.
+fn commonest(rows: &[&str], fields: &mut FieldSplitter, given: bool) -> Option<Commonest> {
     let (mut votes, spaces) = (BTreeMap::new(), fields.separator == b' ');
     for (age, line) in rows.iter().enumerate() {
         let row = fields.split(line);
@@ -279,7 +290,7 @@ fn commonest(rows: &[&str], fields: &mut FieldSplitter, given: bool) -> Option<(
         *votes.entry((row.len(), numeric)).or_insert(0) += weight * (2 * SAMPLE - age);
     }
     let best = votes.into_iter().filter(|(_, score)| *score > 0).max_by_key(|(_, score)| *score);
-    best.map(|((width, numeric), score)| (score, width, numeric))
+    best.map(|((width, numeric), score)| Commonest { score, width, numeric })
 }
 
 /// Whether a row split at commas has a field such as "5 2", made of the ends of two numbers.

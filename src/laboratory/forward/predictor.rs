@@ -123,8 +123,8 @@ impl Predictor {
     fn demands(&self, setup: &Setup) -> Vec<f64> {
         let (region, unit, bar) = (self.region, setup.units.length, &setup.bar);
         let (to, width) = ((region.to + region.span()) / unit, region.width / unit);
-        let pieces = bar.pieces((setup.wave.centre, to));
-        let mut places: Vec<f64> = pieces.iter().map(|&(_, left, _)| left).chain([to]).collect();
+        let segments = bar.segments((setup.wave.centre, to));
+        let mut places: Vec<f64> = segments.iter().map(|segment| segment.left).chain([to]).collect();
         places.extend(&setup.sensors);
         places.sort_by(f64::total_cmp);
         let sharpness = |section: usize| {

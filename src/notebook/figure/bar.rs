@@ -11,7 +11,7 @@ use super::style::{
 };
 use super::thin::Points;
 use crate::error::Result;
-use crate::model::bar::{BarEnd, End};
+use crate::model::bar::{BarEnd, End, Segment};
 use crate::model::body::cross_section::CrossSection;
 use crate::model::notation::Unit;
 use crate::model::setup::Setup;
@@ -268,7 +268,7 @@ impl Drawing {
         let mut notes = Vec::new();
         // Where the bar has no end it runs off the side.
         let beyond = 0.01 * (view.1 - view.0);
-        for (i, left, right) in self.bar.pieces((view.0 - beyond, view.1 + beyond)) {
+        for Segment { section: i, left, right } in self.bar.segments((view.0 - beyond, view.1 + beyond)) {
             let section = self.bar.sections()[i];
             let slab = |low: f64, high: f64| rectangle((left, right), (low, high));
             let found = self.found_at(left.midpoint(right));

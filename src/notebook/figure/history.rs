@@ -13,6 +13,7 @@ use super::axis::{PREFIXED, viewing};
 use super::style::{Marks, label, layout, legend_name, line, note, plot, section_marks};
 use super::thin::{dense, quantised, thinned, view};
 use crate::error::Result;
+use crate::model::bar::Segment;
 use crate::model::check::{finite, require};
 use crate::model::graph::Graph;
 use crate::model::notation::Unit;
@@ -143,8 +144,8 @@ fn mark_interfaces(
         0.0 => (left, right),
         _ => (left + (speed * first).min(speed * last), left + (speed * first).max(speed * last)),
     };
-    for (i, low, high) in
-        bar.pieces((from, to)).into_iter().filter(|(_, low, high)| high - low > 0.05 * (to - from))
+    for Segment { section: i, left: low, right: high } in
+        bar.segments((from, to)).into_iter().filter(|segment| segment.length() > 0.05 * (to - from))
     {
         // In one line, the name of a narrow section would cover its neighbour's or the colour bar.
         let between = if speed == 0.0 && high - low < 0.3 * (to - from) { "<br>" } else { ", " };

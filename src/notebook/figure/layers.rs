@@ -5,6 +5,7 @@ use plotly::common::Anchor;
 use plotly::layout::Annotation;
 
 use super::style::{ANOTHER, APART, BONDED, coefficients, fill, note, rectangle};
+use crate::model::bar::Segment;
 use crate::model::notation::Unit;
 use crate::numerics::number::rounded;
 use crate::{Bilayer, Bond, Section};
@@ -17,7 +18,9 @@ pub(super) fn sections(bilayer: &Bilayer, plot: &mut Plot, view: (f64, f64)) -> 
     let [mut plain, mut other, mut glue, mut weak, mut apart] = [const { Vec::new() }; 5];
     let (mut notes, span) = (Vec::new(), view.1 - view.0);
     let (is_real, sound) = (bilayer.top().unit == Unit::Metre, bilayer.bonds()[0]);
-    for (i, left, right) in bilayer.top().pieces((view.0 - 0.01 * span, view.1 + 0.01 * span)) {
+    for Segment { section: i, left, right } in
+        bilayer.top().segments((view.0 - 0.01 * span, view.1 + 0.01 * span))
+    {
         let (bond, middle) = (bilayer.bonds()[i], left.midpoint(right));
         for (layer, (bar, heights)) in bilayer.layers.iter().zip(HEIGHTS).enumerate() {
             let section = bar.sections()[i];

@@ -6,6 +6,7 @@ use plotly::layout::{Annotation, Legend, Margin, Shape, ShapeLayer, ShapeLine, S
 use plotly::{Layout, Plot, Scatter};
 
 use super::axis::axis;
+use crate::model::bar::Segment;
 use crate::model::notation::Unit;
 use crate::notebook::display::escape;
 use crate::numerics::number::rounded;
@@ -122,7 +123,7 @@ pub(super) struct Marks {
 /// Shades and names the sections as [`label`] says, where they lie in `view` once moved left by `shift`.
 pub(super) fn section_marks(solution: &Solution, view: (f64, f64), shift: f64) -> Marks {
     let mut marks = Marks::default();
-    for (i, left, right) in solution.bar().pieces((view.0 + shift, view.1 + shift)) {
+    for Segment { section: i, left, right } in solution.bar().segments((view.0 + shift, view.1 + shift)) {
         let (name, shaded) = label(solution, i);
         if shaded {
             let band = Shape::new()

@@ -5,7 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use rustfft::num_complex::Complex64;
 
 use crate::error::Error;
-use crate::model::bar::Bar;
+use crate::model::bar::{Bar, Segment};
 use crate::model::setup::Setup;
 use crate::model::warning::Warning;
 use crate::numerics::interpolate::largest;
@@ -129,7 +129,7 @@ impl Invariants {
 /// A warning for each section that the wave reaches and that traps a visible part of it. The
 /// spectrum of sech² κt is z/sinh z, with z = πω/(2κ).
 pub(super) fn trapped_waves(setup: &Setup, reach: (f64, f64)) -> impl Iterator<Item = Warning> {
-    setup.bar.pieces(reach).into_iter().skip(1).filter_map(|(section, ..)| {
+    setup.bar.segments(reach).into_iter().skip(1).filter_map(|Segment { section, .. }| {
         let cut_off =
             setup.bars().iter().map(|bar| bar.stress_law(section).cut_off()).fold(f64::INFINITY, f64::min);
         let z = FRAC_PI_2 * cut_off / setup.wave.sharpness;

@@ -7,6 +7,7 @@ use super::meter::Meter;
 use super::propagator::Scheme;
 use super::{chain, launch};
 use crate::error::Result;
+use crate::model::bar::Segment;
 use crate::model::budget::Cost;
 use crate::model::setup::Setup;
 use crate::model::wave::Form;
@@ -110,7 +111,9 @@ pub(super) fn foresee(
     let (mut work, mut memory) = (0.0, 0.0_f64);
     let horizon = Horizon::new(setup, scales, COARSEST_AIM * setup.wave.amplitude);
     let last_stop = if setup.wants_profiles() { f64::INFINITY } else { setup.sensor_span().1 };
-    for (i, left, right) in setup.bar.pieces((setup.wave.support.0, reach(setup, scales).1.min(last_stop))) {
+    for Segment { section: i, left, right } in
+        setup.bar.segments((setup.wave.support.0, reach(setup, scales).1.min(last_stop)))
+    {
         let duration = (horizon.latest(left) - horizon.earliest(left)).max(0.0);
         let section = setup.bar.sections()[i];
         let equation = Equation::in_space(section);

@@ -7,6 +7,7 @@ use super::passes::{foresee, prepared, to_tolerance};
 use super::propagator::Scheme;
 use super::{chain, model_error, ostrovsky, ssprk};
 use crate::error::{Error, Result};
+use crate::model::bar::Segment;
 use crate::model::check::{positive, require, stable};
 use crate::model::setup::Setup;
 use crate::numerics::number::exact;
@@ -112,10 +113,11 @@ fn by_ssprk(setup: &Setup, h: f64, d_x: f64, meter: &mut Meter) -> Result<(Outco
     let scales = scales(setup);
     let warnings = check_grid(setup, &scales, h)?;
     foresee(setup, &scales, meter, |_, _| (h, step))?;
-    let limit = |(i, ..): (usize, f64, f64)| {
+    let limit = |Segment { section: i, .. }| {
         ssprk::stable_step(Equation::in_space(setup.bar.sections()[i]), h, scales[i].amplitude)
     };
-    let limit = setup.bar.pieces(reach(setup, &scales)).into_iter().map(limit).fold(f64::INFINITY, f64::min);
+    let limit =
+        setup.bar.segments(reach(setup, &scales)).into_iter().map(limit).fold(f64::INFINITY, f64::min);
     stable("d_x", d_x, limit * step_unit)?;
     let (setup, sampling_error) = prepared(setup, h, None);
     let scheme = Scheme::Ssprk { h, step, floor: 1e-8 * setup.wave.amplitude };

@@ -6,6 +6,7 @@ use super::leg::Leg;
 use super::plan::Plan;
 use super::waves::Order;
 use super::window::TimeWindow;
+use crate::model::bar::Segment;
 use crate::model::bilayer::Bilayer;
 use crate::theory::scales::shear_lag;
 
@@ -106,8 +107,9 @@ impl Plan<'_> {
             .collect()
     }
 
-    /// The legs of section `i` from `from` to `to`.
-    pub fn legs(&self, (i, from, to): (usize, f64, f64), window: TimeWindow) -> Vec<Leg> {
+    /// The legs that a `segment` is divided into.
+    pub fn legs(&self, segment: Segment, window: TimeWindow) -> Vec<Leg> {
+        let Segment { section: i, left: from, right: to } = segment;
         let near_edge = self.near_edge(i);
         let stops = self.setup.sensors.iter().copied().chain(near_edge.iter().map(|near| from + near.reach));
         let mut stops: Vec<f64> = stops.filter(|&x| from < x && x < to).chain([from, to]).collect();

@@ -129,7 +129,7 @@ impl<'a> Plan<'a> {
             }
             _ => (setup.wave.centre, 0.0),
         };
-        let pieces = setup.bar.pieces((start, furthest));
+        let segments = setup.bar.segments((start, furthest));
         // What rings at a resonance's cut-off needs as long a sponge as if that were the top.
         let lowest = |i: usize| match setup.bar.has_true_dispersion() {
             true => setup
@@ -139,7 +139,7 @@ impl<'a> Plan<'a> {
                 .fold(self.top(i), f64::min),
             false => self.top(i),
         };
-        let slowest = pieces.iter().map(|piece| lowest(piece.0)).fold(lowest(first), f64::min);
+        let slowest = segments.iter().map(|segment| lowest(segment.section)).fold(lowest(first), f64::min);
         let closing = self.closing(start, arrival);
         let last = |drive: &Drive| {
             let count = drive.strains.len() - ((setup.end - closing) / drive.step) as usize;
@@ -149,9 +149,9 @@ impl<'a> Plan<'a> {
         let sponge = self.width * (radians / slowest).max(0.1 * (closing - arrival));
         let mut window =
             TimeWindow { opens: arrival - self.width * FRONT / slowest, period: 0.0, sponge, decay: 0.0 };
-        let sections: Vec<_> = pieces
+        let sections: Vec<_> = segments
             .into_iter()
-            .map(|piece| Legs { section: piece.0, legs: self.legs(piece, window) })
+            .map(|segment| Legs { section: segment.section, legs: self.legs(segment, window) })
             .collect();
         let all = || sections.iter().flat_map(|way| way.legs.iter().map(|leg| (way.section, leg)));
         // The fastest waves gain on the window.

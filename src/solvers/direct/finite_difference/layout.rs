@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::model::bar::Segment;
 use crate::model::section::StressLaw;
 use crate::model::setup::Setup;
 use crate::numerics::interpolate::Stencil;
@@ -45,7 +46,7 @@ impl Layout {
     /// Cells of about `h` within `bounds`, each divided in `refinement`.
     pub fn new(setup: &Setup, bounds: (f64, f64), h: f64, refinement: usize) -> Self {
         let mut spans: Vec<Span> = Vec::new();
-        for (section, left, right) in setup.bar.pieces(bounds) {
+        for Segment { section, left, right } in setup.bar.segments(bounds) {
             let first = spans.last().map_or(0, |span| span.cells.end);
             let count = refinement * cell_count(right - left, h);
             let law = setup.bar.stress_law(section);

@@ -27,6 +27,7 @@ use self::grid::Grid;
 use self::layout::{Layout, cell_count};
 use super::record::{Breakdown, so_far, trapped_waves};
 use crate::error::Result;
+use crate::model::bar::Segment;
 use crate::model::budget::Cost;
 use crate::model::check::{positive, require, stable, within};
 use crate::model::setup::Setup;
@@ -113,9 +114,10 @@ impl FiniteDifference {
     /// That of the run within `bounds`, and of any second for the error.
     fn cost(&self, setup: &Setup, scales: &[Scale], bounds: (f64, f64)) -> Cost {
         let (h, dt) = (self.h / setup.units.length, self.dt / setup.units.time);
-        let (pieces, steps) = (setup.bar.pieces(bounds), (setup.end / dt).max(1.0));
-        let counts: Vec<f64> = pieces.iter().map(|(_, left, right)| (right - left) / h).collect();
-        let load = Horizon::new(setup, scales, QUIET * setup.wave.amplitude).load_of_pieces(&pieces, &counts);
+        let (segments, steps) = (setup.bar.segments(bounds), (setup.end / dt).max(1.0));
+        let counts: Vec<f64> = segments.iter().map(|segment| segment.length() / h).collect();
+        let load =
+            Horizon::new(setup, scales, QUIET * setup.wave.amplitude).load_of_segments(&segments, &counts);
         let cells: f64 = counts.iter().sum();
         let stepped =
             if self.domain.is_some() && setup.wants_profiles() { cells } else { load.point_time / setup.end };
@@ -245,11 +247,11 @@ impl Solver for FiniteDifference {
         let warnings = check_grid(&setup, &scales, h)?;
 
         setup.admit(self.cost(&setup, &scales, bounds), &self.name())?;
-        let limit = |(section, left, right): (usize, f64, f64)| {
+        let limit = |Segment { section, left, right }| {
             let spacing = (right - left) / cell_count(right - left, h) as f64;
             2.0 / setup.bar.stress_law(section).frequency(2.0 / spacing, scales[section].amplitude)
         };
-        let limit = setup.bar.pieces(bounds).into_iter().map(limit).fold(f64::INFINITY, f64::min);
+        let limit = setup.bar.segments(bounds).into_iter().map(limit).fold(f64::INFINITY, f64::min);
         stable("dt", self.dt, limit * setup.units.time)?;
 
         let mut outcome = self.march(&setup, &scales, bounds, 1)?;

@@ -7,6 +7,7 @@ use super::forces::Scheme;
 use super::material::{ConstitutiveLaw, Relaxation};
 use super::mesh::{ALONG, ElementRow, Mesh, NODES};
 use super::prism::{Prism, layers};
+use crate::model::bar::Segment;
 use crate::model::budget::Cost;
 use crate::model::setup::Setup;
 use crate::numerics::interpolate::{FINE, largest, linspace};
@@ -71,10 +72,10 @@ fn top_wavenumber(setup: &Setup, prism: &Prism, scale: &Scale, share: f64) -> f6
     wavenumber.min(most)
 }
 
-/// The mesh of run number `pass` on these `pieces` of the bar, each of which has one of the `wavenumbers` as its top.
-fn mesh(setup: &Setup, prism: &Prism, pieces: &[(usize, f64, f64)], wavenumbers: &[f64], pass: i32) -> Mesh {
+/// The mesh of run number `pass` on these `segments` of the bar, each of which has one of the `wavenumbers` as its top.
+fn mesh(setup: &Setup, prism: &Prism, segments: &[Segment], wavenumbers: &[f64], pass: i32) -> Mesh {
     let (bar, most) = (&setup.bar, ACROSS_A_CELL / largest(wavenumbers));
-    let planes = prism.planes(pieces.iter().map(|piece| &bar.sections()[piece.0]));
+    let planes = prism.planes(segments.iter().map(|segment| &bar.sections()[segment.section]));
     let edges = [vec![0.0, prism.width / 2.0], planes].map(|planes| subdivided(&planes, most));
     let cell =
         edges.iter().flat_map(|edges| edges.windows(2)).map(|pair| pair[1] - pair[0]).fold(0.0, f64::max);
@@ -86,7 +87,7 @@ fn mesh(setup: &Setup, prism: &Prism, pieces: &[(usize, f64, f64)], wavenumbers:
     // Beside a crack's tip, a driven face or an end, the nodes along the bar are as close as those across it.
     let least =
         (ALONG.largest_eigenvalue(1.0) / across.largest_eigenvalue.max(upwards.largest_eigenvalue)).sqrt();
-    let graded = |(&(i, from, to), top): (&(usize, f64, f64), &f64)| {
+    let graded = |(&Segment { section: i, left: from, right: to }, top): (&Segment, &f64)| {
         let count = layers(&bar.sections()[i]);
         // A layer also bends, as a beam whose radius of gyration is its height over √12.
         let bending =
@@ -100,7 +101,7 @@ fn mesh(setup: &Setup, prism: &Prism, pieces: &[(usize, f64, f64)], wavenumbers:
             [from, to].map(|x| if is_edge(x) { least } else { usual }),
         )
     };
-    Mesh { across, upwards, stretches: pieces.iter().zip(wavenumbers).flat_map(graded).collect() }
+    Mesh { across, upwards, stretches: segments.iter().zip(wavenumbers).flat_map(graded).collect() }
 }
 
 impl Plan {
@@ -113,13 +114,13 @@ impl Plan {
         pass: i32,
         longest_step: f64,
     ) -> Self {
-        let (speed, loss, pieces) =
-            (prism.section.c(), prism.section.loss, setup.bar.pieces(reach(setup, scales)));
-        let top = |piece: &(usize, f64, f64)| {
-            top_wavenumber(setup, prism, &scales[piece.0], aim / setup.wave.amplitude)
+        let (speed, loss, segments) =
+            (prism.section.c(), prism.section.loss, setup.bar.segments(reach(setup, scales)));
+        let top = |segment: &Segment| {
+            top_wavenumber(setup, prism, &scales[segment.section], aim / setup.wave.amplitude)
         };
-        let wavenumbers: Vec<f64> = pieces.iter().map(top).collect();
-        let mesh = mesh(setup, prism, &pieces, &wavenumbers, pass);
+        let wavenumbers: Vec<f64> = segments.iter().map(top).collect();
+        let mesh = mesh(setup, prism, &segments, &wavenumbers, pass);
 
         let material = ConstitutiveLaw::new(&prism.elasticity, speed * speed);
         let amplitude = scales[setup.first_section()].amplitude * setup.units.strain.abs();
@@ -146,9 +147,10 @@ impl Plan {
     /// A bound on what a run costs.
     pub fn cost(&self, setup: &Setup, scales: &[Scale]) -> Cost {
         let Scheme { mesh, relaxation, dt, .. } = &self.scheme;
-        let pieces: Vec<_> = mesh.stretches.iter().map(|stretch| (0, stretch.from, stretch.to)).collect();
+        let segments: Vec<_> =
+            mesh.stretches.iter().map(|row| Segment { section: 0, left: row.from, right: row.to }).collect();
         let counts: Vec<f64> = mesh.stretches.iter().map(|stretch| stretch.count as f64).collect();
-        let load = Horizon::new(setup, scales, self.quiet).load_of_pieces(&pieces, &counts);
+        let load = Horizon::new(setup, scales, self.quiet).load_of_segments(&segments, &counts);
         let (nodes, elements, steps) =
             ((NODES * mesh.lines()) as f64, counts.iter().sum::<f64>(), setup.end / dt);
         // Up to two blocks at each end are stepped besides, as are the sponges.

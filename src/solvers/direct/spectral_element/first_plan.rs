@@ -5,6 +5,7 @@ use super::mesh::{self, Mesh};
 use super::open_ends::journey;
 use super::plan::{MARGIN, Plan, SPACINGS_AN_ELEMENT};
 use crate::error::Result;
+use crate::model::bar::Segment;
 use crate::model::setup::Setup;
 use crate::theory::horizon::Horizon;
 use crate::theory::scales::{Scale, reach, scales, shear_lag};
@@ -44,8 +45,8 @@ impl Plan {
         let quiet = QUIET * aim;
         let horizon = Horizon::new(setup, scales, quiet);
         let (reach, widest, support) = (reach(setup, scales), horizon.widest(), setup.wave.support);
-        let pieces =
-            setup.bar.pieces((reach.0.max(widest.0.min(support.0)), reach.1.min(widest.1.max(support.1))));
+        let segments =
+            setup.bar.segments((reach.0.max(widest.0.min(support.0)), reach.1.min(widest.1.max(support.1))));
         let spacing = |aim: f64| {
             setup.wave.drive().map_or(f64::INFINITY, |drive| drive.spacing_for(aim / setup.wave.amplitude))
         };
@@ -59,20 +60,22 @@ impl Plan {
         };
         let sizes: Vec<f64> = scales.iter().enumerate().map(size).collect();
         let counts: Vec<f64> =
-            pieces.iter().map(|&(i, left, right)| ((right - left) / sizes[i]).ceil()).collect();
+            segments.iter().map(|segment| (segment.length() / sizes[segment.section]).ceil()).collect();
         let journey = journey(setup, &horizon);
-        let accurate = |&(i, ..): &(usize, f64, f64)| {
+        let accurate = |&Segment { section: i, .. }: &Segment| {
             let rate = scales[i].sharpness * scales[i].speed;
             let growth = PHASE_ERROR * scales[i].amplitude * (SHAPE_ERROR + journey * rate);
             (aim / growth).powf(1.0 / 6.0).min(0.6) / rate
         };
-        let step =
-            pieces.iter().map(accurate).fold((setup.end / 8.0).min(SPACINGS_A_STEP * spacing(aim)), f64::min);
+        let step = segments
+            .iter()
+            .map(accurate)
+            .fold((setup.end / 8.0).min(SPACINGS_A_STEP * spacing(aim)), f64::min);
         let elements: f64 = counts.iter().sum();
         if elements.is_nan() || elements > MANY_ELEMENTS {
-            setup.admit(cost(setup, elements, horizon.load_of_pieces(&pieces, &counts), step), name)?;
+            setup.admit(cost(setup, elements, horizon.load_of_segments(&segments, &counts), step), name)?;
         }
-        let mesh = Mesh::uniform(&pieces, &counts).graded(&setup.bar, |i| beside_interfaces(setup, i));
+        let mesh = Mesh::uniform(&segments, &counts).graded(&setup.bar, |i| beside_interfaces(setup, i));
         let rough = Self { mesh, step, quiet, margin: 0, absorbers: Vec::new() };
         Ok(rough.refined(setup, scales, rough.mesh.clone(), step))
     }

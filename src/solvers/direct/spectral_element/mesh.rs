@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use crate::model::bar::Bar;
+use crate::model::bar::{Bar, Segment};
 use crate::numerics::interpolate::linspace;
 use crate::numerics::lanes::LANES;
 use crate::numerics::legendre::MODES;
@@ -41,11 +41,11 @@ impl Place {
 pub(super) struct Mesh(Vec<(usize, Vec<f64>)>);
 
 impl Mesh {
-    pub fn uniform(pieces: &[(usize, f64, f64)], counts: &[f64]) -> Self {
-        let divide = |(&(section, left, right), &count): (&(usize, f64, f64), &f64)| {
+    pub fn uniform(segments: &[Segment], counts: &[f64]) -> Self {
+        let divide = |(&Segment { section, left, right }, &count): (&Segment, &f64)| {
             (section, linspace(left, right, count as usize))
         };
-        Self(pieces.iter().zip(counts).map(divide).collect())
+        Self(segments.iter().zip(counts).map(divide).collect())
     }
 
     /// This uniform mesh, with its elements shrinking to `least(section)` at each interface of `bar`.
@@ -242,7 +242,11 @@ mod tests {
 
     #[test]
     fn a_stretched_mesh_fits_the_bar_and_leaves_each_sensor_in_its_element() {
-        let mesh = Mesh::uniform(&[(0, -40.0, 0.0), (1, 0.0, 100.0)], &[4.0, 10.0]);
+        let segments = [
+            Segment { section: 0, left: -40.0, right: 0.0 },
+            Segment { section: 1, left: 0.0, right: 100.0 },
+        ];
+        let mesh = Mesh::uniform(&segments, &[4.0, 10.0]);
         let sensors = [70.001, -10.001, 49.999];
         let holding = |mesh: &Mesh| sensors.map(|x| mesh.places().position(|place| place.right > x));
         for interface in [-7.0, 0.01, 30.0] {
