@@ -31,7 +31,10 @@ def folder(data: Path, name: str = NAME) -> Path:
 def install(data: Path, name: str = NAME) -> None:
     """Describe the kernel under one of Jupyter's `data` folders."""
     env = {key: os.environ[key] for key in SETTINGS if key in os.environ} | build_folders.layout_settings()
-    env |= {"DELAM_CACHE": str(CACHE), "IPYTHONDIR": str(CACHE / "settings" / "ipython")}
+    # IPython warns, and takes a temporary folder, if it has to make more than one level of its own.
+    ipython = CACHE / "settings" / "ipython"
+    ipython.mkdir(parents=True, exist_ok=True)
+    env |= {"DELAM_CACHE": str(CACHE), "IPYTHONDIR": str(ipython)}
     spec = {"argv": [*RUNNER, "kernel", "{connection_file}"], "display_name": "Rust (delam)", "language": "rust"}
     write(folder(data, name) / "kernel.json", json.dumps(spec | {"env": env}, indent=1))
 

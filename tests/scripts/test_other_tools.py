@@ -9,6 +9,7 @@ import time
 import nbformat
 import pytest
 from conftest import PRELUDE, ROOT, SOLVE, Kernel, write_notebook
+from runner import kernel_spec
 
 ASK = 'println!("started\\nEVCXR_INPUT_REQUEST:name"); std::thread::sleep(std::time::Duration::from_secs(2));'
 ENDLESS = {
@@ -103,6 +104,15 @@ def test_shift_tab_works_anywhere_on_a_call(kernel, code):
     kernel.value(PRELUDE)
     reply = kernel.client.inspect(code.replace("|", ""), code.index("|"), reply=True, timeout=120)["content"]
     assert "The strain along the bar at the end time" in reply["data"]["text/plain"]
+
+
+def test_a_kernel_registered_from_a_new_cache_gives_ipython_nothing_to_warn_of(tmp_path, monkeypatch):
+    monkeypatch.setattr(kernel_spec, "CACHE", tmp_path / "cache")
+    kernel_spec.install(tmp_path)
+    env = json.loads((kernel_spec.folder(tmp_path) / "kernel.json").read_text())["env"]
+    code = "from IPython.paths import get_ipython_dir; print(get_ipython_dir())"
+    result = subprocess.run([sys.executable, "-c", code], env=os.environ | env, capture_output=True, text=True)
+    assert (result.stdout.strip(), result.stderr) == (env["IPYTHONDIR"], "")
 
 
 @pytest.mark.parametrize("tool", ["papermill", "nbconvert"])
