@@ -28,7 +28,7 @@ def render(document: Any, stored: bool) -> str:
 
 
 def write_all(executed: Any, report: Path, stored: bool, pdf: bool) -> list[Path]:
-    """Write a notebook's documents beside its `report`, and return their paths.
+    """Write a notebook's documents beside its `report`, and return the paths of all their files.
 
     Those of an earlier run are removed first: they may be of another bar. A user's own file of such a name is not.
     """
@@ -43,7 +43,8 @@ def write_all(executed: Any, report: Path, stored: bool, pdf: bool) -> list[Path
         written.append(path := report.with_name(document_name(report.stem, number)))
         write(path, render(document, stored))
         if pdf:
-            write(path.with_suffix(".pdf"), browser.pdf(path, titled=True))
+            written.append(path.with_suffix(".pdf"))
+            write(written[-1], browser.pdf(path, titled=True))
     return written
 
 

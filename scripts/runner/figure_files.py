@@ -75,8 +75,8 @@ def save_each(files: list[tuple[Any, list[Path]]], size: FigureSize) -> None:
             save(page, figure, paths, size)
 
 
-def write_all(executed: Any, folder: Path, formats: list[str], size: FigureSize) -> None:
-    """Write a notebook's figures into `folder`, numbered from 1, in place of any from an earlier run."""
+def write_all(executed: Any, folder: Path, formats: list[str], size: FigureSize) -> int:
+    """Write a notebook's figures into `folder` in place of any from an earlier run, and return how many there are."""
     for old in folder.glob("figure-*"):
         if re.fullmatch(rf"figure-\d+\.({'|'.join(formats)})", old.name):
             old.unlink()
@@ -86,6 +86,7 @@ def write_all(executed: Any, folder: Path, formats: list[str], size: FigureSize)
     ]
     if files:
         save_each(files, size)
+    return len(files)
 
 
 def main(arguments: list[str]) -> int:

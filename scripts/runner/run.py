@@ -83,10 +83,13 @@ def process(job: Job, chosen: argparse.Namespace, kernels: Pool) -> bool:
         write(target, report.render(job.fresh, job.path, settings))
         if chosen.pdf:
             write(target.with_suffix(".pdf"), browser.pdf(target))
+            say(f"{job.path.stem}: wrote {target.with_suffix('.pdf')}")
         for path in document.write_all(job.fresh, target, chosen.stored, chosen.pdf):
             say(f"{job.path.stem}: wrote the client's report, {path}")
         if chosen.figures:
-            figure_files.write_all(job.fresh, chosen.output / job.path.stem, chosen.figures, chosen.figure_size)
+            folder = chosen.output / job.path.stem
+            count = figure_files.write_all(job.fresh, folder, chosen.figures, chosen.figure_size)
+            say(f"{job.path.stem}: " + (f"wrote its figures into {folder}" if count else "it has no figures to write"))
         if error:
             say(f"{job.path.stem}: wrote {target}, as far as the failure")
             return False

@@ -49,6 +49,7 @@ def folder(tmp_path_factory):
     flags = [word for setting in settings.items() for word in ("--set", "=".join(setting))]
     result = run("job.ipynb", *flags, "--pdf", "--output", "out", cwd=folder)
     assert result.returncode == 0, result.stderr
+    assert "job-client.pdf\n" in result.stdout
     return folder
 
 

@@ -32,7 +32,13 @@ def folder(tmp_path_factory):
         (folder / "own" / name).touch()
     result = run(path, "--output", folder, "--pdf", "--figures", "svg,pdf,png", "--figure-size", "120x90")
     assert result.returncode == 0, result.stderr
+    (folder / "said.txt").write_text(result.stdout)
     return folder
+
+
+def test_the_run_names_the_pdf_and_the_folder_of_figures(folder):
+    said = (folder / "said.txt").read_text()
+    assert f"wrote {folder / 'own.pdf'}\n" in said and f"wrote its figures into {folder / 'own'}\n" in said
 
 
 @pytest.mark.parametrize(("stem", "size"), [("my figure", (85, 60)), ("own/figure-1", (120, 90))])
