@@ -16,9 +16,9 @@ use super::glue::{GlueForces, Sums};
 use super::kernel::{Block, BlockModes, Ends, Kernel, plus};
 use super::layer::LayerState;
 use super::memory::{Internal, Memory};
-use super::mesh::Place;
 use super::table::{BranchWeights, MemoryWeights};
 use crate::model::bar::End;
+use crate::model::bar::Segment;
 use crate::model::drive::Drive;
 use crate::model::section::Section;
 use crate::model::setup::Setup;
@@ -87,7 +87,7 @@ struct AtEnds {
 }
 
 impl<'a> Collocation<'a> {
-    pub fn new(setup: &'a Setup, layer: usize, places: &[Place], dt: f64) -> Self {
+    pub fn new(setup: &'a Setup, layer: usize, places: &[Segment], dt: f64) -> Self {
         let bar = &setup.bars()[layer];
         let (mut tables, mut blocks, mut last) = (Vec::new(), Vec::new(), None);
         for block in places.chunks(LANES) {

@@ -6,8 +6,8 @@ use rustfft::num_complex::Complex64;
 
 use super::kernel::{Block, BlockModes, Kernel};
 use super::memory::Memory;
-use super::mesh::{Mesh, Place};
-use crate::model::bar::Bar;
+use super::mesh::Mesh;
+use crate::model::bar::{Bar, Segment};
 use crate::model::body::resonance::Oscillator;
 use crate::model::section::StressLaw;
 use crate::model::setup::Setup;
@@ -20,11 +20,11 @@ use crate::solvers::direct::record::{State, fault};
 /// The strain and its rate at t = 0, on each of `places` that the wave touches, with its index.
 fn at_start(
     setup: &Setup,
-    places: impl Iterator<Item = Place>,
+    places: impl Iterator<Item = Segment>,
 ) -> impl Iterator<Item = (usize, [Element; 2])> {
     let (wave, (from, to)) = (&setup.wave, setup.wave.support);
     let touched = places.enumerate().filter(move |(_, place)| place.left < to && place.right > from);
-    touched.map(|(i, Place { left, right, .. })| {
+    touched.map(|(i, Segment { left, right, .. })| {
         (i, [Element::fit(left, right, |x| wave.state(x).0), Element::fit(left, right, |x| wave.state(x).1)])
     })
 }
@@ -51,7 +51,7 @@ pub(super) fn touched<'a>(layers: impl IntoIterator<Item = &'a [Block]>) -> Rang
 /// A stretch of the mesh with one layer's solution on it.
 pub(super) struct Elements<'a> {
     bar: &'a Bar,
-    pub places: Vec<Place>,
+    pub places: Vec<Segment>,
     pub laws: Vec<StressLaw>,
     pub blocks: Vec<Block>,
 }
@@ -68,7 +68,7 @@ pub(super) struct RunningIntegral {
 
 impl<'a> Elements<'a> {
     /// At rest.
-    pub fn new(bar: &'a Bar, places: Vec<Place>) -> Self {
+    pub fn new(bar: &'a Bar, places: Vec<Segment>) -> Self {
         let laws = places.iter().map(|place| bar.stress_law(place.section)).collect();
         Self { bar, laws, blocks: vec![Block::default(); places.len() / LANES], places }
     }
@@ -84,7 +84,7 @@ impl<'a> Elements<'a> {
     }
 
     fn element(&self, modes: &BlockModes, i: usize) -> Element {
-        let Place { left, right, .. } = self.places[i];
+        let Segment { left, right, .. } = self.places[i];
         Element { left, right, modes: modes.each_ref().map(|m| m.0[i % LANES]) }
     }
 
@@ -126,7 +126,7 @@ impl<'a> Elements<'a> {
 
     /// u_tt at `x`, which element `i` holds, where `kernel` has these blocks.
     pub fn acceleration(&self, i: usize, x: f64, kernel: &Kernel) -> f64 {
-        let ((vertex, modes), Place { left, right, .. }) = (kernel.acceleration(i), self.places[i]);
+        let ((vertex, modes), Segment { left, right, .. }) = (kernel.acceleration(i), self.places[i]);
         vertex + Element { left, right, modes }.integral(x)
     }
 

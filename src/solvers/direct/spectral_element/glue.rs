@@ -11,7 +11,7 @@
 //! in motion. Nothing has moved there, unless that is the gauge of a drive.
 
 use super::kernel::BlockModes;
-use super::mesh::Place;
+use crate::model::bar::Segment;
 use crate::model::bilayer::Bilayer;
 use crate::numerics::lanes::{LANES, Lanes};
 use crate::numerics::legendre::{Element, MODES, Piecewise};
@@ -45,8 +45,8 @@ impl Sums {
 }
 
 impl GlueForces {
-    pub fn new(bilayer: &Bilayer, places: &[Place]) -> Self {
-        let block = |block: &[Place]| {
+    pub fn new(bilayer: &Bilayer, places: &[Segment]) -> Self {
+        let block = |block: &[Segment]| {
             let halves = std::array::from_fn(|i| block[i].length() / 2.0);
             GluedBlock {
                 half: Lanes(halves),

@@ -2,8 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::super::mesh::Place;
 use super::*;
+use crate::model::bar::Segment;
 use crate::model::section::StressLaw;
 use crate::numerics::legendre::Element;
 use crate::numerics::simd::testing::{assert_same, at_each_width, numbers};
@@ -153,7 +153,7 @@ fn the_glue_acts_as_a_body_force_at_every_length_and_width() {
         let places: Vec<_> = top
             .iter()
             .enumerate()
-            .map(|(i, (length, _))| Place { section: i % 3, left: 0.0, right: *length })
+            .map(|(i, (length, _))| Segment { section: i % 3, left: 0.0, right: *length })
             .collect();
         let glue = GlueForces::new(&bilayer, &places);
         at_each_width(|| {

@@ -5,9 +5,8 @@ use std::ops::Range;
 use super::elements::Elements;
 use super::kernel::{Block, Kernel};
 use super::memory::Memory;
-use super::mesh::Place;
 use super::survey::{self, Sizes};
-use crate::model::bar::Bar;
+use crate::model::bar::{Bar, Segment};
 use crate::model::section::StressLaw;
 use crate::numerics::lanes::LANES;
 use crate::solvers::direct::record::State;
@@ -28,10 +27,10 @@ pub(super) struct LayerState<'a> {
 
 impl<'a> LayerState<'a> {
     /// At rest.
-    pub fn new(bar: &'a Bar, places: Vec<Place>, memory: Memory) -> Self {
+    pub fn new(bar: &'a Bar, places: Vec<Segment>, memory: Memory) -> Self {
         let elements = Elements::new(bar, places);
         let lengths: Vec<_> =
-            elements.places.iter().map(Place::length).zip(elements.laws.iter().copied()).collect();
+            elements.places.iter().map(Segment::length).zip(elements.laws.iter().copied()).collect();
         let safe =
             |laws: &[StressLaw]| laws.iter().map(|law| law.c2 / (2.0 * law.nu.abs())).fold(1e50, f64::min);
         Self {

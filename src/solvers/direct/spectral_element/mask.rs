@@ -18,7 +18,7 @@ use pulp::{Simd, WithSimd};
 use super::glue::{GlueForces, integral};
 use super::kernel::{BlockModes, plus};
 use super::layer::{LayerState, slip_at_left};
-use super::mesh::Place;
+use crate::model::bar::Segment;
 use crate::numerics::lanes::{LANES, Lanes};
 use crate::numerics::legendre::{GAUSS, MODES};
 use crate::numerics::range::overlap;
@@ -47,8 +47,8 @@ struct BlockFactors {
 
 impl Mask {
     /// `factor` on these `blocks` of the elements at `places`.
-    pub fn new(places: &[Place], blocks: Range<usize>, factor: impl Fn(f64) -> Factor) -> Self {
-        let on_block = |places: &[Place]| {
+    pub fn new(places: &[Segment], blocks: Range<usize>, factor: impl Fn(f64) -> Factor) -> Self {
+        let on_block = |places: &[Segment]| {
             let at = |z: f64| -> [Factor; LANES] {
                 from_fn(|i| factor(places[i].left + places[i].length() * (z + 1.0) / 2.0))
             };

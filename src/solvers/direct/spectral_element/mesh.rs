@@ -22,20 +22,6 @@ pub(super) fn size_for(scale: &Scale, aim: f64) -> f64 {
     2.0 * PI / (scale.sharpness * (rho - 1.0 / rho))
 }
 
-/// Where an element lies.
-#[derive(Clone, Copy)]
-pub(super) struct Place {
-    pub section: usize,
-    pub left: f64,
-    pub right: f64,
-}
-
-impl Place {
-    pub fn length(&self) -> f64 {
-        self.right - self.left
-    }
-}
-
 /// For each section in the domain: its index in the bar, and the edges of its elements.
 #[derive(Clone)]
 pub(super) struct Mesh(Vec<(usize, Vec<f64>)>);
@@ -125,24 +111,24 @@ impl Mesh {
     }
 
     /// Each element, from left to right.
-    pub fn places(&self) -> impl Iterator<Item = Place> {
+    pub fn places(&self) -> impl Iterator<Item = Segment> {
         self.places_from(0)
     }
 
-    fn places_from(&self, mut skipped: usize) -> impl Iterator<Item = Place> {
+    fn places_from(&self, mut skipped: usize) -> impl Iterator<Item = Segment> {
         self.0.iter().flat_map(move |&(section, ref edges)| {
             let first = skipped.min(edges.len() - 1);
             skipped -= first;
-            edges[first..].windows(2).map(move |pair| Place { section, left: pair[0], right: pair[1] })
+            edges[first..].windows(2).map(move |pair| Segment { section, left: pair[0], right: pair[1] })
         })
     }
 
     /// The elements of these `blocks`. The last of the mesh is repeated until it fills its block.
-    pub fn places_in(&self, blocks: &Range<usize>) -> Vec<Place> {
-        let mut places: Vec<Place> =
+    pub fn places_in(&self, blocks: &Range<usize>) -> Vec<Segment> {
+        let mut places: Vec<Segment> =
             self.places_from(blocks.start * LANES).take(blocks.len() * LANES).collect();
         while let Some(&last) = places.last().filter(|_| !places.len().is_multiple_of(LANES)) {
-            places.push(Place { left: last.right, right: last.right + last.length(), ..last });
+            places.push(Segment { left: last.right, right: last.right + last.length(), ..last });
         }
         places
     }

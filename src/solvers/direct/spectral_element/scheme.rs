@@ -6,8 +6,8 @@ use super::collocation::{self, Collocation};
 use super::glue::GlueForces;
 use super::layer::LayerState;
 use super::memory::Memory;
-use super::mesh::Place;
 use super::symplectic;
+use crate::model::bar::Segment;
 use crate::model::setup::Setup;
 
 pub(super) struct Scheme<'a> {
@@ -18,7 +18,7 @@ pub(super) struct Scheme<'a> {
 
 impl<'a> Scheme<'a> {
     /// For steps of `dt` on the elements at these `places`.
-    pub fn new(setup: &'a Setup, places: &[Place], dt: f64) -> Self {
+    pub fn new(setup: &'a Setup, places: &[Segment], dt: f64) -> Self {
         let layers = 0..if setup.is_conservative() { 0 } else { setup.bars().len() };
         Self {
             collocations: layers.map(|layer| Collocation::new(setup, layer, places, dt)).collect(),

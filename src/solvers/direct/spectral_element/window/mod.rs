@@ -9,10 +9,10 @@ use std::ops::Range;
 
 use super::layer::LayerState;
 use super::mask::Mask;
-use super::mesh::Place;
 use super::plan::Plan;
 use super::scheme::Scheme;
 use super::survey::SURVEY;
+use crate::model::bar::Segment;
 use crate::model::setup::Setup;
 use crate::numerics::lanes::LANES;
 use crate::numerics::range::{hull, overlap, widened};
@@ -103,7 +103,7 @@ impl<'a> Window<'a> {
         }
     }
 
-    pub fn places(&self) -> &[Place] {
+    pub fn places(&self) -> &[Segment] {
         &self.layers[0].elements.places
     }
 
@@ -244,7 +244,7 @@ fn with_room(blocks: &Range<usize>, count: usize) -> Range<usize> {
 }
 
 /// The elements that meet a stretch.
-fn elements_in(places: &[Place], (from, to): (f64, f64)) -> Range<usize> {
+fn elements_in(places: &[Segment], (from, to): (f64, f64)) -> Range<usize> {
     let start = places.partition_point(|place| place.right <= from);
     start..places.partition_point(|place| place.left < to).max(start)
 }
@@ -255,7 +255,7 @@ fn blocks_of(elements: &Range<usize>) -> Range<usize> {
 }
 
 /// For each of the elements at `places`, the blocks that a wave in it could disturb between two surveys.
-fn neighbours(setup: &Setup, places: &[Place], plan: &Plan) -> Vec<Range<usize>> {
+fn neighbours(setup: &Setup, places: &[Segment], plan: &Plan) -> Vec<Range<usize>> {
     let reach = |section: usize| {
         let own = setup.bars().iter().map(|bar| {
             let (epsilon, section) = (bar.epsilon(), &bar.sections()[section]);
