@@ -17,19 +17,19 @@ pub(crate) struct SharedTerm<'a> {
     pub y: ModeSlice<'a>,
 }
 
-/// out = Σ c·x over `terms`, plus any `pair`.
+/// out = Σ c·x over `terms`, plus any `shared` term.
 pub(crate) fn combine<const N: usize>(
     out: &mut [Complex64],
     terms: [(ModeSlice, ModeSlice); N],
-    pair: Option<SharedTerm>,
+    shared: Option<SharedTerm>,
 ) {
-    arch().dispatch(Combine { out, terms, pair });
+    arch().dispatch(Combine { out, terms, shared });
 }
 
 struct Combine<'a, const N: usize> {
     out: &'a mut [Complex64],
     terms: [(ModeSlice<'a>, ModeSlice<'a>); N],
-    pair: Option<SharedTerm<'a>>,
+    shared: Option<SharedTerm<'a>>,
 }
 
 impl<const N: usize> WithSimd for Combine<'_, N> {
@@ -50,11 +50,11 @@ impl<const N: usize> Combine<'_, N> {
         let (out, rest) = S::as_mut_simd_c64s(&mut self.out[first..]);
         let vectors = |modes| S::as_simd_c64s(modes).0;
         let terms = self.terms.map(|(c, x)| (vectors(&c[first..count]), vectors(&x[first..count])));
-        let pair = self.pair.map(|SharedTerm { c, x, sign, y }| {
+        let shared = self.shared.map(|SharedTerm { c, x, sign, y }| {
             (vectors(&c[first..count]), vectors(&x[first..count]), sign, vectors(&y[first..count]))
         });
         for (j, out) in out.iter_mut().enumerate() {
-            let mut sum = match pair {
+            let mut sum = match shared {
                 Some((c, x, sign, y)) if sign < 0.0 => simd.mul_e_c64s(c[j], simd.sub_c64s(x[j], y[j])),
                 Some((c, x, _, y)) => simd.mul_e_c64s(c[j], simd.add_c64s(x[j], y[j])),
                 None => simd.splat_c64s(Complex64::ZERO),

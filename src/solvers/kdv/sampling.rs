@@ -39,7 +39,7 @@ pub(super) fn from_fn(
         return None;
     }
     let (period, size, mut planner) = (to - from, largest(&probes), Planner::new());
-    let mut best: Option<(f64, Series, SamplingError)> = None;
+    let (mut best, mut least_cost) = (None, f64::INFINITY);
     for kept in (0..).map(|doublings| points << doublings).take_while(|&kept| kept < count) {
         let series =
             Series::through(&mut planner, probes.iter().copied().step_by(count / kept).collect(), period);
@@ -50,12 +50,13 @@ pub(super) fn from_fn(
             ..SamplingError::largest(&errors, from, period / count as f64)
         };
         let cost = sampling_error.error * (kept as f64).powi(3);
-        if best.as_ref().is_none_or(|best| cost < best.0) {
-            best = Some((cost, series, sampling_error));
+        if best.is_none() || cost < least_cost {
+            least_cost = cost;
+            best = Some((series, sampling_error.beyond_rounding(size)));
         }
         if sampling_error.error <= ROUNDING * size {
             break;
         }
     }
-    best.map(|(_, series, sampling_error)| (series, sampling_error.beyond_rounding(size)))
+    best
 }

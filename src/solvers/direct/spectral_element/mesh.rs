@@ -22,21 +22,30 @@ pub(super) fn size_for(scale: &Scale, aim: f64) -> f64 {
     2.0 * PI / (scale.sharpness * (rho - 1.0 / rho))
 }
 
-/// For each section in the domain: its index in the bar, and the edges of its elements.
+/// The elements of one section.
 #[derive(Clone)]
-pub(super) struct Mesh(Vec<(usize, Vec<f64>)>);
+struct SectionMesh {
+    /// That section's index in the bar.
+    section: usize,
+    edges: Vec<f64>,
+}
+
+/// The elements of each section in the domain, from left to right.
+#[derive(Clone)]
+pub(super) struct Mesh(Vec<SectionMesh>);
 
 impl Mesh {
     pub fn uniform(segments: &[Segment], counts: &[f64]) -> Self {
-        let divide = |(&Segment { section, left, right }, &count): (&Segment, &f64)| {
-            (section, linspace(left, right, count as usize))
+        let divide = |(&Segment { section, left, right }, &count): (&Segment, &f64)| SectionMesh {
+            section,
+            edges: linspace(left, right, count as usize),
         };
         Self(segments.iter().zip(counts).map(divide).collect())
     }
 
     /// This uniform mesh, with its elements shrinking to `least(section)` at each interface of `bar`.
     pub fn graded(self, bar: &Bar, least: impl Fn(usize) -> f64) -> Self {
-        let grade = |(section, edges): (usize, Vec<f64>)| {
+        let grade = |SectionMesh { section, edges }| {
             let (usual, (left, right)) = (edges[1] - edges[0], (edges[0], edges[edges.len() - 1]));
             // How far each edge of the shorter elements is from the interface. They leave room for one between.
             let (mut depths, mut size) = (vec![0.0], least(section).max(FINEST * usual));
@@ -47,7 +56,7 @@ impl Mesh {
                 size *= GRADING;
             }
             if depths.len() == 1 {
-                return (section, edges);
+                return SectionMesh { section, edges };
             }
             let at = |end: f64, interface: f64| &depths[..if end == interface { depths.len() } else { 1 }];
             let (first, last) = (at(left, bar.ends(section).0), at(right, bar.ends(section).1));
@@ -55,14 +64,14 @@ impl Mesh {
             let middle = linspace(from, to, ((to - from) / usual).ceil() as usize);
             let before = first[..first.len() - 1].iter().map(|depth| left + depth);
             let after = last[..last.len() - 1].iter().rev().map(|depth| right - depth);
-            (section, before.chain(middle).chain(after).collect())
+            SectionMesh { section, edges: before.chain(middle).chain(after).collect() }
         };
         Self(self.0.into_iter().map(grade).collect())
     }
 
     /// This mesh with its last section's elements, beyond `from`, as long as `size` of their left ends allows.
     pub fn coarsened(mut self, from: f64, mut size: impl FnMut(f64) -> f64) -> Self {
-        let Some((_, edges)) = self.0.last_mut() else { return self };
+        let Some(SectionMesh { edges, .. }) = self.0.last_mut() else { return self };
         let old = edges.split_off(edges.partition_point(|&x| x < from).clamp(1, edges.len() - 1));
         let mut length = 0.0;
         for (i, &x) in old.iter().enumerate() {
@@ -83,26 +92,26 @@ impl Mesh {
 
     /// The block that holds `x`, or the nearest one.
     pub fn block_at(&self, x: f64) -> usize {
-        let before = |(_, edges): &(usize, Vec<f64>)| edges[1..].partition_point(|&edge| edge <= x);
+        let before = |part: &SectionMesh| part.edges[1..].partition_point(|&edge| edge <= x);
         (self.0.iter().map(before).sum::<usize>() / LANES).min(self.blocks() - 1)
     }
 
     pub fn len(&self) -> usize {
-        self.0.iter().map(|(_, edges)| edges.len() - 1).sum()
+        self.0.iter().map(|part| part.edges.len() - 1).sum()
     }
 
     /// Each section, with the length of its shortest element.
     pub fn shortest(&self) -> impl Iterator<Item = (usize, f64)> {
         let least = |edges: &[f64]| edges.windows(2).map(|pair| pair[1] - pair[0]).fold(f64::MAX, f64::min);
-        self.0.iter().map(move |(section, edges)| (*section, least(edges)))
+        self.0.iter().map(move |part| (part.section, least(&part.edges)))
     }
 
     /// This mesh with more elements in its fullest section, so that they fill whole blocks. A bar that
     /// has an end cannot be lengthened for that.
     pub fn filled(mut self) -> Self {
         let more = self.len().next_multiple_of(LANES) - self.len();
-        if let Some((_, edges)) = self.0.iter_mut().max_by_key(|(_, edges)| edges.len()).filter(|_| more > 0)
-        {
+        let fullest = self.0.iter_mut().max_by_key(|part| part.edges.len());
+        if let Some(SectionMesh { edges, .. }) = fullest.filter(|_| more > 0) {
             let shrink = (edges.len() - 1) as f64 / (edges.len() - 1 + more) as f64;
             let sizes: Vec<f64> = edges.windows(2).map(|pair| shrink * (pair[1] - pair[0])).collect();
             *edges = equidistribute(edges, &sizes);
@@ -116,7 +125,7 @@ impl Mesh {
     }
 
     fn places_from(&self, mut skipped: usize) -> impl Iterator<Item = Segment> {
-        self.0.iter().flat_map(move |&(section, ref edges)| {
+        self.0.iter().flat_map(move |&SectionMesh { section, ref edges }| {
             let first = skipped.min(edges.len() - 1);
             skipped -= first;
             edges[first..].windows(2).map(move |pair| Segment { section, left: pair[0], right: pair[1] })
@@ -138,7 +147,7 @@ impl Mesh {
     pub fn stretched(&self, bar: &Bar, sensors: &[f64]) -> Self {
         let ends = |edges: &[f64]| (edges[0], edges[edges.len() - 1]);
         let last = self.0.len() - 1;
-        let stretch = |(i, (section, edges)): (usize, &(usize, Vec<f64>))| {
+        let stretch = |(i, SectionMesh { section, edges }): (usize, &SectionMesh)| {
             let (old, new) = (ends(edges), bar.ends(*section));
             let left = if i == 0 { old.0 } else { new.0 };
             // The mesh stops where no wave comes, unless the bar ends first.
@@ -150,16 +159,16 @@ impl Mesh {
             let mut pins: Vec<Pin> =
                 pins.chain([Pin { from: old.0, to: left }, Pin { from: old.1, to: right }]).collect();
             pins.sort_by(|a, b| a.from.total_cmp(&b.from));
-            (*section, edges.iter().map(|&x| moved(x, &pins)).collect())
+            SectionMesh { section: *section, edges: edges.iter().map(|&x| moved(x, &pins)).collect() }
         };
         Self(self.0.iter().enumerate().map(stretch).collect())
     }
 
     /// This mesh with every element shorter by the factor `shrink`.
     pub fn shrunk(&self, shrink: f64) -> Self {
-        let refine = |(section, edges): &(usize, Vec<f64>)| {
+        let refine = |SectionMesh { section, edges }: &SectionMesh| {
             let sizes: Vec<f64> = edges.windows(2).map(|pair| shrink * (pair[1] - pair[0])).collect();
-            (*section, equidistribute(edges, &sizes))
+            SectionMesh { section: *section, edges: equidistribute(edges, &sizes) }
         };
         Self(self.0.iter().map(refine).collect())
     }
@@ -169,7 +178,7 @@ impl Mesh {
     /// by the factor `shrink`.
     pub fn refined(&self, tails: &[f64], aim: f64, shrink: f64) -> Self {
         let mut tails = tails.iter();
-        let refine = |(section, edges): &(usize, Vec<f64>)| {
+        let refine = |SectionMesh { section, edges }: &SectionMesh| {
             let target = |(pair, tail): (&[f64], &f64)| {
                 let most = if *tail > 0.01 * aim { shrink } else { 1.0 };
                 (pair[1] - pair[0]) * (aim / tail).powf(1.0 / 8.0).clamp(0.15, most)
@@ -181,7 +190,7 @@ impl Mesh {
             for i in (1..sizes.len()).rev() {
                 sizes[i - 1] = sizes[i - 1].min(GRADING * sizes[i]);
             }
-            (*section, equidistribute(edges, &sizes))
+            SectionMesh { section: *section, edges: equidistribute(edges, &sizes) }
         };
         Self(self.0.iter().map(refine).collect())
     }
@@ -238,7 +247,7 @@ mod tests {
         for interface in [-7.0, 0.01, 30.0] {
             let stretched = mesh.stretched(&Bar::bonded(0.1).then(interface, Section::BONDED), &sensors);
             assert_eq!(holding(&stretched), holding(&mesh));
-            assert_eq!([stretched.0[0].1[4], stretched.0[1].1[0]], [interface; 2]);
+            assert_eq!([stretched.0[0].edges[4], stretched.0[1].edges[0]], [interface; 2]);
             assert!(stretched.places().all(|place| place.length() > 0.0));
         }
     }
