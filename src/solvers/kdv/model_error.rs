@@ -23,11 +23,13 @@ pub(super) const LARGE: f64 = 0.05;
 const MOST_NONLINEAR: f64 = 0.4;
 const MOST_DISPERSIVE: f64 = 0.15;
 
-/// KdV's error is usually about ε(|e| + κ²) of the amplitude. The first run aims at `SHARE` of that,
-/// between `FINEST_AIM` and [`COARSEST_AIM`] of the amplitude. If it finds much less, the next aims at `SHARE` of that.
+/// KdV's error is usually about ε(|e| + κ²) of the amplitude. The first run aims at `SHARE` of that.
+/// If it finds much less, the next aims at `SHARE` of what it found.
 const SHARE: f64 = 0.05;
-pub(super) const FINEST_AIM: f64 = 1e-11;
 const MOST_RUNS: usize = 3;
+
+/// No run of second order aims at less than this share of the amplitude.
+const FINEST_AIM: f64 = 1e-11;
 
 /// Gives `kdv` its model error, and a warning if that is large.
 pub(super) fn estimate(setup: &Setup, kdv: &mut Outcome) {
@@ -49,14 +51,18 @@ pub(super) fn expected(setup: &Setup) -> f64 {
     setup.bar.epsilon() * (setup.wave.amplitude + setup.wave.sharpness.powi(2)) * setup.wave.amplitude
 }
 
+/// The aim of a run of second order: the one that is `wanted`, kept between the finest and the coarsest.
+pub(super) fn bounded_aim(setup: &Setup, wanted: f64) -> f64 {
+    wanted.clamp(FINEST_AIM * setup.wave.amplitude, COARSEST_AIM * setup.wave.amplitude)
+}
+
 /// The largest difference that the terms of second order make, at this `weight`.
 fn discrepancy(setup: &Setup, kdv: &Outcome, weight: f64) -> Result<f64> {
     let (meter, progress) =
         (&mut Meter::new(setup.budget.clone(), String::new()), &Progress::new("KdV's own error"));
-    let size = setup.wave.amplitude;
     let mut discrepancy = weight * expected(setup);
     for _ in 0..MOST_RUNS {
-        let aim = (SHARE * discrepancy).clamp(FINEST_AIM * size, COARSEST_AIM * size);
+        let aim = bounded_aim(setup, SHARE * discrepancy);
         let better = chain::solve(RunContext::new(
             setup,
             Scheme::Spectral(Effort::first(aim)),

@@ -15,9 +15,9 @@
 
 use super::chain;
 use super::crossing::RunContext;
-use super::exponential::{COARSEST_AIM, Effort};
+use super::exponential::Effort;
 use super::meter::Meter;
-use super::model_error::{self, FINEST_AIM};
+use super::model_error;
 use super::passes;
 use super::propagator::Scheme;
 use crate::error::{Error, Result};
@@ -41,9 +41,7 @@ pub(super) fn solve(setup: &Setup, tolerance: f64, name: &str) -> Result<Outcome
         return Err(Error::invalid("first section", "not bonded", allowed));
     }
     let mut outcomes = at_order(setup, Order::First, tolerance, name)?;
-    let size = setup.wave.amplitude;
-    let aim =
-        (SHARE_OF_EXPECTED * model_error::expected(setup)).clamp(FINEST_AIM * size, COARSEST_AIM * size);
+    let aim = model_error::bounded_aim(setup, SHARE_OF_EXPECTED * model_error::expected(setup));
     // The second order is closer by a further factor ε. What it says of its own error counts as well.
     let better = at_order(setup, Order::Second, aim, name).ok();
     let error = better.as_ref().map(|better| {
