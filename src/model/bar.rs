@@ -1,5 +1,7 @@
 //! The bar: uniform sections joined end to end.
 
+use std::ops::Range;
+
 use super::check::{finite, positive, require};
 use super::notation::Unit;
 use super::section::{Section, StressLaw};
@@ -38,6 +40,10 @@ pub(crate) struct Segment {
 impl Segment {
     pub fn length(&self) -> f64 {
         self.right - self.left
+    }
+
+    pub fn span(&self) -> Range<f64> {
+        self.left..self.right
     }
 }
 

@@ -3,8 +3,10 @@
 //! Places are measured here by the time that the fastest linear wave takes to reach them from the wave's start.
 //! A disturbance that rides on a strain e is faster than that by the share 6ε|αe|/c², at most.
 
+use std::ops::Range;
+
 use super::scales::{Precursor, Scale};
-use crate::model::bar::{Bar, Segment};
+use crate::model::bar::Bar;
 use crate::model::setup::Setup;
 
 /// The stretch in motion is looked at so many times in a run, to estimate the memory that it needs.
@@ -183,13 +185,13 @@ impl<'a> Horizon<'a> {
         Load { point_time, most_points: stepped.into_iter().fold(0.0, f64::max) }
     }
 
-    /// The load of even grids on `segments` of the bar, with these `counts` of points.
-    pub fn load_of_segments(&self, segments: &[Segment], counts: &[f64]) -> Load {
-        let parts = |(&Segment { left, right, .. }, &count): (&Segment, &f64)| {
+    /// The load of even grids on `stretches` of the bar, with these `counts` of points.
+    pub fn load_of_even_grids(&self, stretches: impl Iterator<Item = Range<f64>>, counts: &[f64]) -> Load {
+        let parts = |(Range { start, end }, &count): (Range<f64>, &f64)| {
             let share = 1.0 / (4 * MOMENTS) as f64;
-            (0..4 * MOMENTS).map(move |i| (left + (right - left) * (i as f64 + 0.5) * share, count * share))
+            (0..4 * MOMENTS).map(move |i| (start + (end - start) * (i as f64 + 0.5) * share, count * share))
         };
-        self.load(segments.iter().zip(counts).flat_map(parts))
+        self.load(stretches.zip(counts).flat_map(parts))
     }
 }
 

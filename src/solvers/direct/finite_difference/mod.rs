@@ -116,8 +116,8 @@ impl FiniteDifference {
         let (h, dt) = (self.h / setup.units.length, self.dt / setup.units.time);
         let (segments, steps) = (setup.bar.segments(bounds), (setup.end / dt).max(1.0));
         let counts: Vec<f64> = segments.iter().map(|segment| segment.length() / h).collect();
-        let load =
-            Horizon::new(setup, scales, QUIET * setup.wave.amplitude).load_of_segments(&segments, &counts);
+        let load = Horizon::new(setup, scales, QUIET * setup.wave.amplitude)
+            .load_of_even_grids(segments.iter().map(Segment::span), &counts);
         let cells: f64 = counts.iter().sum();
         let stepped =
             if self.domain.is_some() && setup.wants_profiles() { cells } else { load.point_time / setup.end };

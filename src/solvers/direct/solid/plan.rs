@@ -147,10 +147,9 @@ impl Plan {
     /// A bound on what a run costs.
     pub fn cost(&self, setup: &Setup, scales: &[Scale]) -> Cost {
         let Scheme { mesh, relaxation, dt, .. } = &self.scheme;
-        let segments: Vec<_> =
-            mesh.stretches.iter().map(|row| Segment { section: 0, left: row.from, right: row.to }).collect();
+        let spans = mesh.stretches.iter().map(|row| row.from..row.to);
         let counts: Vec<f64> = mesh.stretches.iter().map(|stretch| stretch.count as f64).collect();
-        let load = Horizon::new(setup, scales, self.quiet).load_of_segments(&segments, &counts);
+        let load = Horizon::new(setup, scales, self.quiet).load_of_even_grids(spans, &counts);
         let (nodes, elements, steps) =
             ((NODES * mesh.lines()) as f64, counts.iter().sum::<f64>(), setup.end / dt);
         // Up to two blocks at each end are stepped besides, as are the sponges.
