@@ -43,8 +43,8 @@ def write_all(executed: Any, report: Path, stored: bool, pdf: bool) -> list[Path
         written.append(path := report.with_name(document_name(report.stem, number)))
         write(path, render(document, stored))
         if pdf:
-            written.append(path.with_suffix(".pdf"))
-            write(written[-1], browser.pdf(path, titled=True))
+            written.append(printed := path.with_suffix(".pdf"))
+            write(printed, browser.pdf(path, titled=True))
     return written
 
 
