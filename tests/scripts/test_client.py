@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from types import SimpleNamespace
 
 import nbformat
 import pytest
@@ -23,7 +24,7 @@ def as_load_cell(sample, folder, stem):
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
+def job(tmp_path_factory):
     folder = tmp_path_factory.mktemp("client")
     for sample, stem in [("baseline", "before-1"), ("shot", "before-2"), ("split-shot", "after")]:
         as_load_cell(sample, folder, stem)
@@ -49,8 +50,16 @@ def folder(tmp_path_factory):
     flags = [word for setting in settings.items() for word in ("--set", "=".join(setting))]
     result = run("job.ipynb", *flags, "--pdf", "--output", "out", cwd=folder)
     assert result.returncode == 0, result.stderr
-    assert "job-client.pdf\n" in result.stdout
-    return folder
+    return SimpleNamespace(folder=folder, stdout=result.stdout)
+
+
+@pytest.fixture(scope="module")
+def folder(job):
+    return job.folder
+
+
+def test_the_run_names_the_clients_pdf(job):
+    assert "job-client.pdf\n" in job.stdout
 
 
 def words(element):

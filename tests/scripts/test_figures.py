@@ -2,6 +2,7 @@
 
 import re
 import struct
+from types import SimpleNamespace
 
 import pytest
 from conftest import FIGURE, PRELUDE, run, write_notebook
@@ -24,7 +25,7 @@ sweep([("a", vec![1.0])], |_| Ok(Row::new(names.iter().zip(1000..).map(|(name, i
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory):
+def job(tmp_path_factory):
     folder = tmp_path_factory.mktemp("figures")
     path = write_notebook(folder / "own.ipynb", PRELUDE, FIGURE, SAVE, MAP, LINES, REAL, WIDE)
     (folder / "own").mkdir()
@@ -32,13 +33,17 @@ def folder(tmp_path_factory):
         (folder / "own" / name).touch()
     result = run(path, "--output", folder, "--pdf", "--figures", "svg,pdf,png", "--figure-size", "120x90")
     assert result.returncode == 0, result.stderr
-    (folder / "said.txt").write_text(result.stdout)
-    return folder
+    return SimpleNamespace(folder=folder, stdout=result.stdout)
 
 
-def test_the_run_names_the_pdf_and_the_folder_of_figures(folder):
-    said = (folder / "said.txt").read_text()
-    assert f"wrote {folder / 'own.pdf'}\n" in said and f"wrote its figures into {folder / 'own'}\n" in said
+@pytest.fixture(scope="module")
+def folder(job):
+    return job.folder
+
+
+def test_the_run_names_the_pdf_and_the_folder_of_figures(job):
+    assert f"wrote {job.folder / 'own.pdf'}\n" in job.stdout
+    assert f"wrote its figures into {job.folder / 'own'}\n" in job.stdout
 
 
 @pytest.mark.parametrize(("stem", "size"), [("my figure", (85, 60)), ("own/figure-1", (120, 90))])
