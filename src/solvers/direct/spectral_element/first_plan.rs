@@ -73,15 +73,8 @@ impl Plan {
             .fold((setup.end / 8.0).min(SPACINGS_A_STEP * spacing(aim)), f64::min);
         let elements: f64 = counts.iter().sum();
         if elements.is_nan() || elements > MANY_ELEMENTS {
-            setup.admit(
-                cost(
-                    setup,
-                    elements,
-                    horizon.load_of_even_grids(segments.iter().map(Segment::span), &counts),
-                    step,
-                ),
-                name,
-            )?;
+            let load = horizon.load_of_even_grids(segments.iter().map(Segment::span), &counts);
+            setup.admit(cost(setup, elements, load, step), name)?;
         }
         let mesh = Mesh::uniform(&segments, &counts).graded(&setup.bar, |i| beside_interfaces(setup, i));
         let rough = Self { mesh, step, quiet, margin: 0, absorbers: Vec::new() };
