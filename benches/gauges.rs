@@ -247,7 +247,7 @@ fn found_clear_of_gauges(split: &[Trial], rig: &Rig) -> String {
     format!("of the {} that are a breadth clear of both gauges, {found} are found", clear().count())
 }
 
-/// Of the defects that are a breadth clear of a middle gauge, how many are put on its right side, and on the wrong one.
+/// Of the defects that are a breadth clear of a middle gauge, how many are put on its correct side, and on the wrong one.
 fn between_the_right_gauges(split: &[Trial], rig: &Rig) -> String {
     let (middle, breadth) = (rig.far / 2.0, rig.width.max(rig.height));
     let (mut clear, mut right, mut wrong) = (0, 0, 0);
@@ -264,7 +264,7 @@ fn between_the_right_gauges(split: &[Trial], rig: &Rig) -> String {
             (clear + 1, right + usize::from(holds == Some(true)), wrong + usize::from(holds == Some(false)));
     }
     format!(
-        "of the {clear} that are a breadth clear of the middle gauge, {right} are put on the right side and {wrong} on the wrong one"
+        "of the {clear} that are a breadth clear of the middle gauge, {right} are put on the correct side and {wrong} on the wrong one"
     )
 }
 
