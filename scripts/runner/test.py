@@ -24,7 +24,7 @@ CHECKS = [
         ["cargo", "clippy", "--locked", "--no-default-features", "--", *LINTS],
     ),
     ("the API documentation", "under a minute", ["cargo", "doc", "--locked", "--no-deps"]),
-    ("the Rust tests and doc tests", "10 minutes at first", ["cargo", "test", "--locked", "--no-fail-fast"]),
+    ("the Rust tests and doc tests", "10 to 15 minutes", ["cargo", "test", "--locked", "--no-fail-fast"]),
     ("every notebook", "2 to 5 minutes, after the set-up", [str(ROOT / "scripts" / "run"), "--check"]),
     ("the scripts, the reports and JupyterLab", "15 to 25 minutes", [*PYTEST, "tests/scripts"]),
 ]
